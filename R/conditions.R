@@ -1,0 +1,57 @@
+# Classed conditions. The first line says what is wrong, and each further line gives a cause or a
+# remedy. Text is pasted and never used as a format, so users' text stays text.
+
+#' @param kind String: "error", "warning" or "message".
+#' @param cause String: the class, less its "ppkrige_" prefix.
+#' @param lines Character vector.
+#' @noRd
+new_condition <- function(kind, cause, lines) {
+  text <- paste0(paste(lines, collapse = "\ni "), if (kind == "message") "\n")
+  structure(
+    list(message = text, call = NULL),
+    class = c(paste0("ppkrige_", c(cause, kind)), kind, "condition")
+  )
+}
+
+#' @param cause String: the class, less its "ppkrige_" prefix.
+#' @param ... Strings, one for each line.
+#' @noRd
+abort <- function(cause, ...) stop(new_condition("error", cause, c(...)))
+
+#' @inheritParams abort
+#' @noRd
+warn <- function(cause, ...) warning(new_condition("warning", cause, c(...)))
+
+#' @inheritParams abort
+#' @noRd
+inform <- function(cause, ...) message(new_condition("message", cause, c(...)))
+
+#' @param name Character vector: names of arguments.
+#' @noRd
+ticked <- function(name) paste0("`", name, "`")
+
+#' @param value Any object, to be named in a message.
+#' @noRd
+describe <- function(value) {
+  if (is.null(value)) {
+    "NULL"
+  } else if (is.object(value) || !is.atomic(value)) {
+    paste0("an object of class ", encodeString(class(value)[1], quote = "\""))
+  } else if (length(value) != 1) {
+    paste("a", mode(value), "vector of length", length(value))
+  } else if (is.character(value)) {
+    encodeString(value, quote = "\"")
+  } else {
+    format(value)
+  }
+}
+
+#' @param share Number from 0 to 1.
+#' @noRd
+as_percentage <- function(share) {
+  paste0(format(signif(100 * share, if (share > 0.99) 4 else 2), scientific = FALSE), "%")
+}
+
+#' @param count Numeric vector of whole numbers.
+#' @noRd
+as_count <- function(count) format(round(count), big.mark = ",", scientific = 6, trim = TRUE)

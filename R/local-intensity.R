@@ -1,0 +1,164 @@
+# The version of the list that a fit is. See docs/format.md before changing what it holds.
+fit_format <- 1L
+
+#' Fit the predictor of the local intensity
+#'
+#' Solves the predictor's equation once. [predict()][predict.local_intensity] then evaluates it on
+#' any pixels or at any locations. [predict_local_intensity()] does both in one call, and explains
+#' the method.
+#'
+#' @inheritParams predict_local_intensity
+#' @param window An `owin`: where the error is controlled, and where [predict()] draws its map by
+#'   default. `NULL` means all of `Frame(X)`.
+#' @param ... Not used. A misspelt argument is an error.
+#' @return An object of class `local_intensity`, with methods for [predict()], [print()],
+#'   [summary()], [plot()], [as.im()] and [Window()]. Its element `error` is the estimated relative
+#'   RMS error of the map over `window`. It is plain R data, so it can be saved with [saveRDS()] or
+#'   sent to another process.
+#' @examples
+#' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
+#' X <- spatstat.data::redwood
+#' X <- X[setminus.owin(Window(X), hole)]
+#' fit <- local_intensity(X, lambda = 62, pcf = function(r) 1 + 1.5 * exp(-(r / 0.09)^2))
+#' fit
+#' predict(fit, locations = data.frame(x = 0.35, y = -0.5))
+#' @export
+local_intensity <- function(
+  X,
+  lambda = NULL,
+  pcf = NULL,
+  window = NULL,
+  ...,
+  mean = c("estimated", "known", "common"),
+  detection = NULL,
+  basis = lattice_basis(),
+  tolerance = 0.005,
+  threads = NULL
+) {
+  check_dots(list(...), character(), local_intensity)
+  settings <- check_settings(mean, basis, tolerance, threads)
+  fit_inputs(resolve_inputs(X, lambda, pcf, detection), window, settings)
+}
+
+#' @inheritParams local_intensity
+#' @noRd
+check_settings <- function(mean, basis, tolerance, threads) {
+  if (!inherits(basis, "ppkrige_basis")) {
+    abort_argument("basis", "the result of `lattice_basis()`", basis)
+  }
+  list(
+    mean = check_choice(mean, "mean", c("estimated", "known", "common")),
+    basis = basis,
+    tolerance = check_number(tolerance, "tolerance", above = 1e-8, below = 1),
+    control = core_control(threads)
+  )
+}
+
+#' @param inputs List, from `resolve_inputs()`.
+#' @param window An `owin`, or `NULL`.
+#' @param settings List, from `check_settings()`.
+#' @noRd
+fit_inputs <- function(inputs, window, settings) {
+  fit <- c(list(format = fit_format), inputs, settings[c("basis", "tolerance")])
+  fit$window <- if (!is.null(window)) check_window(window)
+  fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)
+  solved <- from_core(rust_fit(
+    fit$moments,
+    core_pattern(fit),
+    settings$basis,
+    fit_goal(fit),
+    settings$control
+  ))
+  fit <- structure(c(fit, solved), class = "local_intensity")
+  if (is.null(settings$basis$spacing) && fit$error > fit$tolerance) {
+    warn(
+      "tolerance",
+      paste0(
+        "The estimated error is ",
+        signif(fit$error, 2),
+        ", above the `tolerance` of ",
+        fit$tolerance,
+        "."
+      ),
+      paste0(
+        "A finer basis would pass the limit of ",
+        as_count(size_limit("unknowns")),
+        " unknowns."
+      ),
+      "Accept that error, or raise `options(ppkrige.max_unknowns)`."
+    )
+  }
+  fit
+}
+
+#' The intensities and pair correlations as the tables that the core reads
+#' @param inputs List, from `resolve_inputs()`.
+#' @param mean String.
+#' @param tolerance Number.
+#' @noRd
+tabulate_moments <- function(inputs, mean, tolerance) {
+  exposure <- Map(
+    function(pattern, lambda, detection) {
+      surfaces <- Filter(Negate(is.null), list(lambda, detection))
+      factors <- lapply(surfaces, surface_field, Window(pattern), tolerance)
+      list(region = core_region(Window(pattern)), factors = factors)
+    },
+    inputs$patterns,
+    inputs$lambda,
+    inputs$detection
+  )
+  density <- max(vapply(exposure, function(a) max(a$factors[[1]]$values), 0))
+  diameter <- spatstat.geom::diameter(common_frame(inputs$patterns))
+  kernels <- lapply(inputs$pcf, kernel_table, diameter, density, tolerance)
+  list(exposure = unname(exposure), kernels = kernels, mean = mean)
+}
+
+#' What the core's refinement aims for
+#' @param fit A `local_intensity`, solved or not.
+#' @noRd
+fit_goal <- function(fit) {
+  probes <- probe_points(map_window(fit))
+  weights <- lapply(fit$lambda, function(lambda) {
+    values <- surface_values(lambda, probes$x, probes$y)
+    replace(values, !is.finite(values), 0)
+  })
+  list(
+    tolerance = fit$tolerance,
+    spacing = fit$basis$spacing,
+    limit = size_limit("unknowns"),
+    probes = probes,
+    weights = weights
+  )
+}
+
+#' @inheritParams fit_goal
+#' @noRd
+map_window <- function(fit) {
+  if (is.null(fit[["window"]])) common_frame(fit$patterns) else fit[["window"]]
+}
+
+#' @inheritParams fit_goal
+#' @noRd
+core_pattern <- function(fit) lapply(fit$patterns, core_points)
+
+#' @param fit Any object.
+#' @param name String: the argument.
+#' @noRd
+check_fit <- function(fit, name = "fit") {
+  if (!inherits(fit, "local_intensity")) {
+    abort_argument(name, "the result of `local_intensity()`", fit)
+  }
+  if (!identical(fit$format, fit_format)) {
+    abort(
+      "format",
+      paste0(
+        ticked(name),
+        " has the format ",
+        describe(fit$format),
+        ", which this version cannot read."
+      ),
+      "It was saved by a later ppkrige. Update the package."
+    )
+  }
+  fit
+}

@@ -1,0 +1,105 @@
+#' Plot a fitted predictor
+#'
+#' Draws the map, the outline of the unobserved area, and the observed points. Several types get a
+#' panel each.
+#'
+#' @param x A fit, from [local_intensity()].
+#' @param ... Arguments for [spatstat.geom::plot.im()], such as `col`, `zlim` or `log`; and `dimyx`,
+#'   `eps` or `xy`, which set the pixels.
+#' @param window,type,positive As in [predict.local_intensity()].
+#' @param se Logical: whether to draw the standard errors in place of the prediction.
+#' @param main String: the title.
+#' @param points Logical: whether to draw the points.
+#' @return The image that was drawn, or the list of them, invisibly.
+#' @examples
+#' X <- spatstat.data::redwood
+#' X <- X[setminus.owin(Window(X), disc(0.2, c(0.5, -0.5)))]
+#' plot(local_intensity(X, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2)))
+#' @export
+plot.local_intensity <- function(
+  x,
+  ...,
+  window = NULL,
+  type = c("intensity", "ratio", "missed"),
+  se = FALSE,
+  positive = FALSE,
+  main = NULL,
+  points = TRUE
+) {
+  type <- check_request(type, se, positive)$type
+  check_flag(points, "points")
+  dots <- list(...)
+  is_raster <- seq_along(dots) %in% which(names(dots) %in% raster_arguments)
+  if (!is.null(window)) {
+    window <- check_window(window)
+  }
+  raster <- if (any(is_raster)) {
+    dots[is_raster]
+  } else {
+    plot_pixels(if (is.null(window)) map_window(x) else window)
+  }
+  map <- do.call(
+    predict,
+    c(list(x, window, type = type, se = se, positive = positive || se), raster)
+  )
+  if (se) {
+    map <- map$se
+  }
+  if (is.null(main)) {
+    main <- plot_title(type, se, names(x$patterns))
+  }
+
+  images <- if (is.im(map)) list(map) else map
+  if (length(images) > 1) {
+    old <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(images))), mar = c(1, 1, 2, 3))
+    on.exit(graphics::par(old))
+  }
+  draw <- function(image, pattern, title) draw_map(image, pattern, title, points, dots[!is_raster])
+  Map(draw, images, x$patterns, if (is.language(main)) list(main) else main)
+  invisible(map)
+}
+
+#' Square pixels, 400 along the longer side
+#' @param window An `owin`.
+#' @noRd
+plot_pixels <- function(window) list(eps = max(diff(window$xrange), diff(window$yrange)) / 400)
+
+#' @param type String: the quantity.
+#' @param se Logical.
+#' @param types Character vector, or `NULL` for one type.
+#' @noRd
+plot_title <- function(type, se, types) {
+  quantity <- c(
+    intensity = "Local intensity",
+    ratio = "Ratio to the trend",
+    missed = "Missed intensity"
+  )
+  paste0(quantity[[type]], if (se) ", standard error", if (!is.null(types)) paste0(": ", types))
+}
+
+#' @param image An `im`.
+#' @param pattern A `ppp`.
+#' @param main String.
+#' @param points Logical.
+#' @param arguments List of arguments for `plot.im()`.
+#' @noRd
+draw_map <- function(image, pattern, main, points, arguments) {
+  defaults <- list(
+    main = main,
+    col = grDevices::hcl.colors(256),
+    ribargs = list(las = 1),
+    ribsep = 0.04,
+    ribwid = 0.03
+  )
+  do.call(function(...) spatstat.geom::plot.im(image, ...), utils::modifyList(defaults, arguments))
+  graphics::clip(image$xrange[1], image$xrange[2], image$yrange[1], image$yrange[2])
+  on.exit(do.call(graphics::clip, as.list(graphics::par("usr"))))
+  if (points) {
+    size <- min(0.6, max(0.15, 14 / sqrt(npoints(pattern) + 1)))
+    graphics::points(pattern$x, pattern$y, pch = 16, cex = size, col = grDevices::gray(1, 0.75))
+  }
+  outline <- spatstat.geom::as.polygonal(Window(pattern))
+  for (ring in outline$bdry) {
+    graphics::polygon(ring$x, ring$y, border = "#FF5A36", lwd = 2)
+  }
+}

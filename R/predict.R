@@ -1,0 +1,143 @@
+#' Evaluate a fitted predictor
+#'
+#' @param object,X A fit, from [local_intensity()].
+#' @param window An `owin`: where to predict. `NULL` means the `window` of the fit, over which its
+#'   error was estimated.
+#' @inheritParams predict_local_intensity
+#' @param ... For `predict()`: `dimyx`, `eps` or `xy`, which set the pixels as in
+#'   [spatstat.geom::as.mask()]. For `as.im()`: arguments for `predict()`.
+#' @param W An `owin`: `as.im()`'s name for `window`.
+#' @inherit predict_local_intensity return
+#' @examples
+#' fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))
+#' plot(predict(fit, window = owin(c(-0.2, 1.2), c(-1.2, 0.2)), type = "ratio", dimyx = 200))
+#' as.im(fit)
+#' @export
+predict.local_intensity <- function(
+  object,
+  window = NULL,
+  ...,
+  locations = NULL,
+  type = c("intensity", "ratio", "missed"),
+  se = FALSE,
+  positive = FALSE,
+  threads = NULL
+) {
+  fit <- check_fit(object, "object")
+  raster <- check_dots(list(...), raster_arguments, predict.local_intensity)
+  request <- check_request(type, se, positive)
+  by_default <- is.null(window) && is.null(locations) && is.null(fit[["window"]])
+  targets <- new_targets(
+    if (is.null(window)) map_window(fit) else check_window(window),
+    locations,
+    raster
+  )
+  predict_at(fit, targets, request, core_control(threads), by_default)
+}
+
+#' @rdname predict.local_intensity
+#' @export
+as.im.local_intensity <- function(X, W = NULL, ...) {
+  if (is.null(W)) predict(X, ...) else predict(X, window = W, ...)
+}
+
+#' @inheritParams predict_local_intensity
+#' @noRd
+check_request <- function(type, se, positive) {
+  list(
+    type = check_choice(type, "type", c("intensity", "ratio", "missed")),
+    se = check_flag(se, "se"),
+    positive = check_flag(positive, "positive")
+  )
+}
+
+#' @param fit A `local_intensity`.
+#' @param targets List, from `new_targets()`.
+#' @param request List, from `check_request()`.
+#' @param control List, from `core_control()`.
+#' @param by_default Logical: whether the user left the place to the package.
+#' @noRd
+predict_at <- function(fit, targets, request, control, by_default) {
+  scales <- lapply(seq_along(fit$patterns), function(k) ratio_scale(fit, k, targets, request$type))
+  check_prediction_gaps(fit, scales, targets, by_default)
+  wrap <- function(ratios, finish = identity) {
+    columns <- stats::setNames(finish(Map(`*`, ratios, scales)), names(fit$patterns))
+    wrap_values(columns, targets, unitname(fit$patterns[[1]]))
+  }
+  ratios <- from_core(rust_ratio(
+    fit$solution,
+    fit$moments$kernels,
+    core_pattern(fit),
+    targets$core,
+    control
+  ))
+  estimate <- wrap(ratios, function(columns) treat_negatives(columns, request$positive))
+  if (!is.null(targets$mask)) {
+    attr(estimate, "error") <- fit$error
+  }
+  if (!request$se) {
+    return(estimate)
+  }
+  list(estimate = estimate, se = wrap(ratio_errors(fit, targets, control)))
+}
+
+#' What turns the ratio of one type into the quantity asked for
+#' @param k Whole number: the type.
+#' @param type String: the quantity.
+#' @inheritParams predict_at
+#' @noRd
+ratio_scale <- function(fit, k, targets, type) {
+  if (type == "ratio") {
+    return(1)
+  }
+  lambda <- surface_at(fit$lambda[[k]], targets$x, targets$y)
+  if (type == "intensity") lambda else lambda * (1 - detection_at(fit, k, targets$x, targets$y))
+}
+
+#' The probability that a point of one type is seen: zero outside its window
+#' @param x,y Numeric vectors.
+#' @inheritParams ratio_scale
+#' @noRd
+detection_at <- function(fit, k, x, y) {
+  inside <- inside.owin(x, y, Window(fit$patterns[[k]]))
+  detection <- fit$detection[[k]]
+  replace(
+    as.double(inside),
+    inside,
+    if (is.null(detection)) 1 else surface_at(detection, x[inside], y[inside])
+  )
+}
+
+#' @param scales List of numeric vectors, from `ratio_scale()`.
+#' @inheritParams predict_at
+#' @noRd
+check_prediction_gaps <- function(fit, scales, targets, by_default) {
+  where <- if (is.null(targets$mask)) "`locations`" else "the prediction window"
+  for (k in which(vapply(scales, anyNA, NA))) {
+    gaps <- is.na(scales[[k]])
+    name <- fit$lambda[[k]]$name
+    if (all(gaps)) {
+      abort_gap(name, 1, where)
+    }
+    if (!by_default) warn("gap", gap_message(name, mean(gaps), where))
+  }
+}
+
+#' @param columns List of numeric vectors.
+#' @param positive Logical.
+#' @noRd
+treat_negatives <- function(columns, positive) {
+  if (positive) {
+    return(lapply(columns, pmax, .Machine$double.xmin))
+  }
+  if (do.call(min, c(columns, 0, na.rm = TRUE)) < 0) {
+    share <- mean(unlist(columns) < 0, na.rm = TRUE)
+    warn(
+      "negative",
+      paste(as_percentage(share), "of the predicted values are negative."),
+      "A linear predictor can go below zero beside dense clusters.",
+      "`positive = TRUE` floors them."
+    )
+  }
+  columns
+}

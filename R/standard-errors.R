@@ -1,0 +1,1 @@
+ratio_errors <- function(fit, targets, control) NULL

@@ -1,0 +1,71 @@
+# Windows and the places in them at which to predict.
+
+#' @param window Anything that names a window.
+#' @param name String: how a message calls it.
+#' @noRd
+check_window <- function(window, name = "window") {
+  if (!is.owin(window)) {
+    window <- tryCatch(spatstat.geom::as.owin(window), error = function(e) {
+      abort_argument(name, "a window of class \"owin\"", window, "Make one with `owin()`.")
+    })
+  }
+  if (window$type == "polygonal") {
+    vertices <- sum(vapply(window$bdry, function(ring) length(ring$x), 0))
+    check_size(vertices, "vertices", paste(ticked(name), "has"), "Thin them with `simplify.owin()`")
+  }
+  if (spatstat.geom::is.empty(window) || !spatstat.geom::area(window) > 0) {
+    abort("empty_window", paste(ticked(name), "is empty."), "It must have a positive area.")
+  }
+  window
+}
+
+#' The rectangle around the observed windows, where the map goes by default
+#' @param patterns List of `ppp`.
+#' @noRd
+common_frame <- function(patterns) {
+  extent <- function(axis) range(vapply(patterns, function(x) as.double(x$window[[axis]]), c(0, 0)))
+  spatstat.geom::owin(extent("xrange"), extent("yrange"), unitname = unitname(patterns[[1]]))
+}
+
+#' Points spread evenly over a window, at which the error of a map is measured
+#'
+#' They follow the additive sequence of the plastic number, which lines up with no lattice.
+#' @param window An `owin`.
+#' @param n Whole number: about how many.
+#' @noRd
+probe_points <- function(window, n = 1024) {
+  plastic <- 1.324717957244746
+  scatter <- function(box, count) {
+    steps <- seq_len(count)
+    list(
+      x = box[1] + (box[2] - box[1]) * ((steps / plastic) %% 1),
+      y = box[3] + (box[4] - box[3]) * ((steps / plastic^2) %% 1)
+    )
+  }
+  if (window$type == "rectangle") {
+    return(scatter(core_frame(window), n))
+  }
+  boxes <- covering_boxes(window)
+  areas <- vapply(boxes, function(box) (box[2] - box[1]) * (box[4] - box[3]), 0)
+  counts <- ceiling(areas * min(n / spatstat.geom::area(window), 100 * n / sum(areas)))
+  tried <- do.call(spatstat.geom::concatxy, Map(scatter, boxes, counts))
+  inside <- inside.owin(tried$x, tried$y, window)
+  if (!any(inside)) {
+    return(core_points(spatstat.geom::vertices(window)))
+  }
+  list(x = tried$x[inside], y = tried$y[inside])
+}
+
+#' The frames of a window's islands, so that small plots far apart are not missed
+#' @param window An `owin`.
+#' @noRd
+covering_boxes <- function(window) {
+  if (window$type != "polygonal") {
+    return(list(core_frame(window)))
+  }
+  is_island <- function(ring) {
+    following <- c(seq_along(ring$x)[-1], 1)
+    sum((ring$x - ring$x[following]) * (ring$y + ring$y[following] - 2 * ring$y[1])) > 0
+  }
+  lapply(Filter(is_island, window$bdry), function(ring) c(range(ring$x), range(ring$y)))
+}

@@ -1,0 +1,13 @@
+//! Rectangles and polygonal regions in the plane.
+
+mod groups;
+mod mask;
+mod rect;
+mod region;
+
+pub use groups::separate_groups;
+pub use rect::Rect;
+pub use region::{ring_area, Region};
+
+/// Coordinates `[x, y]`.
+pub type Point = [f64; 2];

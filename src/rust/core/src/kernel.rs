@@ -1,0 +1,171 @@
+//! The kernel `h = g − 1`, as a table.
+//!
+//! The table is linear in `t = (r / reach)²` between nodes that are spaced like floating-point
+//! numbers: evenly within each octave. The bits of `t` are then the index, with no root or
+//! logarithm to take, and the relative resolution is the same at a cusp and in a long tail.
+
+use crate::error::{Error, Result};
+use std::f64::consts::PI;
+
+/// Octaves of `t` in a table: it resolves distances down to `2⁻²⁴` of the reach.
+const OCTAVES: u64 = 48;
+const SMALLEST: f64 = 1.0 / (1_u64 << OCTAVES) as f64;
+const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+
+/// An even function of the lag, zero from its reach onwards.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    reach: f64,
+    inverse_square_reach: f64,
+    rays: usize,
+    /// The low bits of `t` that place it between two nodes.
+    shift: u32,
+    /// Ray after ray, each with a last zero for the interpolation at the reach.
+    values: Vec<f64>,
+}
+
+impl Kernel {
+    /// The distances at which [`Kernel::new`] wants each ray's values. The first is zero.
+    pub fn distances(reach: f64, rays: usize) -> Vec<f64> {
+        let shift = shift_for(rays);
+        let node = |i: u64| reach * f64::from_bits(SMALLEST.to_bits() + (i << shift)).sqrt();
+        (0..nodes_for(shift) as u64).map(|i| if i == 0 { 0.0 } else { node(i) }).collect()
+    }
+
+    /// From values at [`Kernel::distances`] along `rays` directions, at angles `π j / rays`.
+    /// One ray makes an isotropic kernel.
+    pub fn new(reach: f64, rays: usize, table: &[f64]) -> Result<Self> {
+        let shift = shift_for(rays);
+        let nodes = nodes_for(shift);
+        let finite = reach.is_normal() && table.iter().all(|value| value.is_finite());
+        if !(finite && reach > 0.0 && rays > 0 && table.len() == rays * nodes) {
+            return Err(Error::Invalid("the table of a pair correlation is malformed".into()));
+        }
+        let values =
+            table.chunks(nodes).flat_map(|ray| ray.iter().copied().chain([0.0; 2])).collect();
+        Ok(Self { reach, inverse_square_reach: reach.powi(-2), rays, shift, values })
+    }
+
+    /// Tabulates a finite function of the distance.
+    pub fn isotropic(reach: f64, h: impl Fn(f64) -> f64) -> Result<Self> {
+        Self::new(reach, 1, &Self::distances(reach, 1).into_iter().map(h).collect::<Vec<_>>())
+    }
+
+    /// The distance from which `h` is zero.
+    pub fn reach(&self) -> f64 {
+        self.reach
+    }
+
+    /// Whether `h` depends on the distance alone.
+    pub fn is_isotropic(&self) -> bool {
+        self.rays == 1
+    }
+
+    /// `h(dx, dy)`.
+    #[inline(always)]
+    pub fn at(&self, dx: f64, dy: f64) -> f64 {
+        let square = dx * dx + dy * dy;
+        if self.is_isotropic() {
+            return self.along(0, square);
+        }
+        let turn = (dy.atan2(dx) / PI + 1.0) * self.rays as f64;
+        let (ray, weight) = (turn as usize, turn.fract());
+        (1.0 - weight) * self.along(ray % self.rays, square)
+            + weight * self.along((ray + 1) % self.rays, square)
+    }
+
+    #[inline(always)]
+    fn along(&self, ray: usize, square: f64) -> f64 {
+        let t = (square * self.inverse_square_reach).to_bits();
+        let offset = t.clamp(SMALLEST.to_bits(), 1_f64.to_bits()) - SMALLEST.to_bits();
+        let node = ray * (nodes_for(self.shift) + 2) + (offset >> self.shift) as usize;
+        // The bits below the index, read as the mantissa of a number between 1 and 2.
+        let weight = f64::from_bits(1_f64.to_bits() | (offset << (64 - self.shift) >> 12)) - 1.0;
+        let pair = &self.values[node..node + 2];
+        pair[0] + weight * (pair[1] - pair[0])
+    }
+
+    /// `∫ f(h)` over the disc of this radius, by the midpoint rule at two rings an octave of `t`.
+    /// Good to a few per cent, for choosing spacings.
+    pub fn integral_within(&self, radius: f64, f: impl Fn(f64) -> f64) -> f64 {
+        let rays = (0..self.rays).step_by(16);
+        let mean = |square| {
+            rays.clone().map(|ray| f(self.along(ray, square))).sum::<f64>() / rays.len() as f64
+        };
+        let ratio = 0.5_f64.sqrt();
+        let squares =
+            std::iter::successors(Some(radius.min(self.reach).powi(2)), |s| Some(s * ratio));
+        let ring = |square: f64| PI * square * (1.0 - ratio) * mean(0.5 * square * (1.0 + ratio));
+        squares.take(2 * OCTAVES as usize).map(ring).sum()
+    }
+
+    /// The radius within which lies half of `∫ h²`: the scale that a basis must resolve.
+    pub fn scale(&self) -> f64 {
+        let energy = |radius| self.integral_within(radius, |h| h * h);
+        let half = 0.5 * energy(self.reach);
+        let (mut low, mut high) = (self.reach * SMALLEST.sqrt(), self.reach);
+        for _ in 0..10 {
+            let middle = (low * high).sqrt();
+            *(if energy(middle) <= half { &mut low } else { &mut high }) = middle;
+        }
+        high
+    }
+}
+
+/// 128 nodes an octave; a table with many rays makes do with 32.
+fn shift_for(rays: usize) -> u32 {
+    MANTISSA_BITS - if rays == 1 { 7 } else { 5 }
+}
+
+#[inline(always)]
+fn nodes_for(shift: u32) -> usize {
+    (OCTAVES << (MANTISSA_BITS - shift)) as usize
+}
+
+/// The kernels `h_kl = h_lk` between every two types.
+#[derive(Clone, Debug)]
+pub struct Kernels {
+    types: usize,
+    upper: Vec<Kernel>,
+}
+
+impl Kernels {
+    /// From the upper triangle, column by column: `h_00, h_01, h_11, h_02, …`.
+    pub fn new(upper: Vec<Kernel>) -> Result<Self> {
+        let types = (1..=upper.len()).find(|types| types * (types + 1) / 2 == upper.len());
+        let types =
+            types.ok_or(Error::Invalid("the pair correlations do not fill a triangle".into()))?;
+        Ok(Self { types, upper })
+    }
+
+    /// The place of `h_kl` in the upper triangle.
+    pub fn index(k: usize, l: usize) -> usize {
+        k.max(l) * (k.max(l) + 1) / 2 + k.min(l)
+    }
+
+    /// The number of types.
+    pub fn types(&self) -> usize {
+        self.types
+    }
+
+    /// `h_kl`.
+    pub fn between(&self, k: usize, l: usize) -> &Kernel {
+        &self.upper[Self::index(k, l)]
+    }
+
+    /// The upper triangle.
+    pub fn upper(&self) -> &[Kernel] {
+        &self.upper
+    }
+
+    /// The distance from which all are zero.
+    pub fn reach(&self) -> f64 {
+        self.upper.iter().map(Kernel::reach).fold(0.0, f64::max)
+    }
+}
+
+impl From<Kernel> for Kernels {
+    fn from(kernel: Kernel) -> Self {
+        Self { types: 1, upper: vec![kernel] }
+    }
+}

@@ -1,0 +1,135 @@
+//! Tensor B-splines on a rectangle of square cells.
+
+use super::spline::{self, Eight};
+use crate::geometry::{Point, Rect};
+use crate::targets::Targets;
+use crate::vector::CHUNK;
+use rayon::prelude::*;
+
+/// Rounding must not decide whether a rectangle that ends on a line needs another cell.
+const SLACK: f64 = 1e-6;
+
+/// Cell `[i, j]` carries the functions `[i ..= i + degree, j ..= j + degree]`, stored `x` fastest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    /// The lower left corner of the first cell.
+    pub origin: Point,
+    /// The side of a cell.
+    pub spacing: f64,
+    /// The degree of the splines, from 1 to 3.
+    pub degree: usize,
+    /// The number of cells along `x` and `y`.
+    pub cells: [usize; 2],
+}
+
+impl Grid {
+    /// The smallest grid that covers `rect` and whose lines, continued, pass through `anchor`.
+    pub fn covering(rect: &Rect, anchor: Point, spacing: f64, degree: usize) -> Self {
+        let index = |v: f64, axis: usize| (v - anchor[axis]) / spacing;
+        let first = [0, 1].map(|axis| (index(rect.min[axis], axis) + SLACK).floor());
+        let cells = [0, 1].map(|axis| {
+            ((index(rect.max[axis], axis) - SLACK).ceil() - first[axis]).max(1.0) as usize
+        });
+        Self {
+            origin: [0, 1].map(|axis| anchor[axis] + first[axis] * spacing),
+            spacing,
+            degree,
+            cells,
+        }
+    }
+
+    /// This grid continued until it covers `rect` too.
+    pub fn extended(&self, rect: &Rect) -> Self {
+        Self::covering(&self.bounds().union(rect), self.origin, self.spacing, self.degree)
+    }
+
+    /// The number of functions along `x` and `y`.
+    pub fn dims(&self) -> [usize; 2] {
+        self.cells.map(|cells| cells.saturating_add(self.degree))
+    }
+
+    /// The number of functions.
+    pub fn size(&self) -> usize {
+        self.dims()[0].saturating_mul(self.dims()[1])
+    }
+
+    /// The coordinate of a line between cells.
+    pub fn line(&self, axis: usize, index: usize) -> f64 {
+        self.origin[axis] + self.spacing * index as f64
+    }
+
+    /// The rectangle that the cells fill.
+    pub fn bounds(&self) -> Rect {
+        Rect { min: self.origin, max: [0, 1].map(|axis| self.line(axis, self.cells[axis])) }
+    }
+
+    /// The cell nearest to the coordinate `v`, and the place of `v` in it.
+    #[inline(always)]
+    pub fn locate(&self, axis: usize, v: f64) -> (usize, f64) {
+        let place = (v - self.origin[axis]) / self.spacing;
+        let cell = (place as usize).min(self.cells[axis] - 1);
+        (cell, place - cell as f64)
+    }
+
+    /// The first function that lives at the coordinate `v`, and the values from it on.
+    #[inline(always)]
+    pub fn splines_at(&self, axis: usize, v: f64) -> (usize, Eight) {
+        let (cell, u) = self.locate(axis, v);
+        // A degree known to the compiler unrolls the recursion.
+        match self.degree {
+            1 => (cell, spline::values(1, u)),
+            2 => (cell, spline::values(2, u)),
+            _ => (cell, spline::values(3, u)),
+        }
+    }
+
+    /// Visits the index and value of each function that lives at `p`.
+    #[inline(always)]
+    pub fn for_each_function(&self, p: Point, mut visit: impl FnMut(usize, f64)) {
+        let ((i, across), (j, up)) = (self.splines_at(0, p[0]), self.splines_at(1, p[1]));
+        for (b, height) in up.iter().enumerate().take(self.degree + 1) {
+            for (a, width) in across.iter().enumerate().take(self.degree + 1) {
+                visit((j + b) * self.dims()[0] + i + a, width * height);
+            }
+        }
+    }
+
+    /// `c_j = Σ φ_j(x_i)`.
+    pub fn spread(&self, points: &[Point]) -> Vec<f64> {
+        let mut sums = vec![0.0; self.size()];
+        points.iter().for_each(|&p| self.for_each_function(p, |index, value| sums[index] += value));
+        sums
+    }
+
+    /// `Σ v_j φ_j` at the targets: the adjoint of [`Grid::spread`].
+    pub fn interpolate(&self, v: &[f64], targets: &Targets) -> Vec<f64> {
+        let at = |target: usize| {
+            let mut sum = 0.0;
+            self.for_each_function(targets.get(target), |index, value| sum += v[index] * value);
+            sum
+        };
+        (0..targets.len()).into_par_iter().with_min_len(CHUNK / 8).map(at).collect()
+    }
+
+    /// Moves coefficients, for any number of types, to an aligned grid. Functions that `other`
+    /// lacks are dropped, and those that only it has get zero.
+    pub fn transfer(&self, v: &[f64], other: &Self) -> Vec<f64> {
+        let (from, to) = (self.dims(), other.dims());
+        let shift = [0, 1]
+            .map(|axis| ((self.origin[axis] - other.origin[axis]) / self.spacing).round() as isize);
+        let [columns, rows] = [0, 1].map(|axis| {
+            shift[axis].max(0) as usize
+                ..(from[axis] as isize + shift[axis]).clamp(0, to[axis] as isize) as usize
+        });
+        let mut moved = vec![0.0; v.len() / self.size() * other.size()];
+        for (source, target) in v.chunks(self.size()).zip(moved.chunks_mut(other.size())) {
+            for j in rows.clone().filter(|_| !columns.is_empty()) {
+                let start =
+                    (j as isize - shift[1]) * from[0] as isize + columns.start as isize - shift[0];
+                target[j * to[0]..][columns.clone()]
+                    .copy_from_slice(&source[start as usize..][..columns.len()]);
+            }
+        }
+        moved
+    }
+}

@@ -1,0 +1,165 @@
+//! The lattice basis: tensor B-splines on a regular grid. `K` is block Toeplitz, so a product with
+//! it is an FFT and no matrix is stored.
+
+mod convolution;
+mod grid;
+mod mass;
+mod moments;
+mod near_field;
+mod projection;
+mod spline;
+
+pub use convolution::Convolution;
+pub use grid::Grid;
+pub use mass::Mass;
+pub use spline::MAX_DEGREE;
+
+use crate::basis::{Basis, Family, Matrices};
+use crate::error::{ensure_memory, Result};
+use crate::geometry::{Point, Rect};
+use crate::kernel::Kernels;
+use crate::model::{Model, Pattern};
+use crate::monitor::Monitor;
+use crate::targets::Targets;
+use crate::vector::combine;
+
+/// The splines over one group of plots.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lattice {
+    /// Cells that cover the group.
+    pub grid: Grid,
+    /// The rectangle around the group's windows.
+    pub group: Rect,
+    /// The distance within which the points' contributions are summed exactly.
+    pub near_radius: f64,
+}
+
+/// `M` for each type, and `K`.
+pub struct LatticeMatrices {
+    masses: Vec<Mass>,
+    convolution: Convolution,
+}
+
+/// Lattices of one degree. Those of one spacing are all cut from the same infinite grid.
+#[derive(Clone, Copy, Debug)]
+pub struct Lattices {
+    /// The degree of the splines, from 1 to [`MAX_DEGREE`].
+    pub degree: usize,
+}
+
+impl Lattices {
+    fn grids<'a>(&self, model: &'a Model, spacing: f64) -> impl Iterator<Item = Grid> + 'a {
+        let (anchor, degree) = (model.bounds().min, self.degree);
+        model.groups.iter().map(move |group| Grid::covering(group, anchor, spacing, degree))
+    }
+}
+
+impl Family for Lattices {
+    type Basis = Lattice;
+
+    fn size(&self, model: &Model, spacing: f64) -> f64 {
+        self.grids(model, spacing).map(|grid| grid.dims()[0] as f64 * grid.dims()[1] as f64).sum()
+    }
+
+    fn order(&self, model: &Model, spacing: f64) -> f64 {
+        match near_field::radius_for(model, spacing, self.degree) {
+            radius if radius == 0.0 || self.degree == 1 => 2.0,
+            radius if radius < model.kernels.reach() => 2.7,
+            _ => self.degree as f64 + 1.0,
+        }
+    }
+
+    fn build(&self, model: &Model, spacing: f64, _: &Monitor) -> Result<Vec<Lattice>> {
+        // The stencil of M, and the solver's vectors.
+        let doubles = 2 * self.degree * (self.degree + 1) + 1 + 8;
+        let transforms: f64 =
+            self.grids(model, spacing).map(|grid| Convolution::bytes(&grid, &model.kernels)).sum();
+        ensure_memory(
+            transforms + (8 * doubles * model.types()) as f64 * self.size(model, spacing),
+        )?;
+        let near_radius = near_field::radius_for(model, spacing, self.degree);
+        Ok(self
+            .grids(model, spacing)
+            .zip(&model.groups)
+            .map(|(grid, &group)| Lattice { grid, group, near_radius })
+            .collect())
+    }
+}
+
+impl Basis for Lattice {
+    type Matrices = LatticeMatrices;
+
+    fn size(&self) -> usize {
+        self.grid.size()
+    }
+
+    fn group(&self) -> Rect {
+        self.group
+    }
+
+    fn assemble(&self, model: &Model, monitor: &Monitor) -> Result<LatticeMatrices> {
+        let masses = || {
+            model
+                .exposure
+                .iter()
+                .map(|a| Mass::assemble(&self.grid, &a.within(&self.group), monitor))
+                .collect()
+        };
+        let (masses, convolution): (Result<_>, _) =
+            rayon::join(masses, || Convolution::new(&self.grid, &model.kernels, monitor));
+        Ok(LatticeMatrices { masses: masses?, convolution: convolution? })
+    }
+
+    fn spread(&self, points: &[Point]) -> Vec<f64> {
+        self.grid.spread(points)
+    }
+
+    fn potential(
+        &self,
+        kernels: &Kernels,
+        charge: &[f64],
+        pattern: &Pattern,
+        targets: &Targets,
+        monitor: &Monitor,
+    ) -> Result<Vec<Vec<f64>>> {
+        let grid = self.grid.extended(&targets.bounds());
+        let convolution = Convolution::new(&grid, kernels, monitor)?;
+        let mut smooth = convolution.apply(&self.grid.transfer(charge, &grid), monitor)?;
+        let near = (self.near_radius > 0.0)
+            .then(|| near_field::near_parts(kernels, self.near_radius))
+            .transpose()?;
+        if let Some(near) = &near {
+            let spread: Vec<f64> = pattern.iter().flat_map(|points| grid.spread(points)).collect();
+            let is_whole = self.near_radius >= kernels.reach();
+            let convolution =
+                if is_whole { convolution } else { Convolution::new(&grid, near, monitor)? };
+            combine(&mut smooth, &convolution.apply(&spread, monitor)?, |all, blurred| {
+                all - blurred
+            });
+        }
+        let mut values: Vec<_> =
+            smooth.chunks(grid.size()).map(|v| grid.interpolate(v, targets)).collect();
+        if let Some(near) = &near {
+            near_field::add_exact_sums(near, pattern, targets, &mut values, monitor)?;
+        }
+        Ok(values)
+    }
+}
+
+impl Matrices for LatticeMatrices {
+    fn mass_product(&self, v: &[f64], out: &mut [f64]) {
+        let size = v.len() / self.masses.len();
+        for ((mass, v), out) in self.masses.iter().zip(v.chunks(size)).zip(out.chunks_mut(size)) {
+            mass.product(v, out);
+        }
+    }
+
+    fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
+        self.convolution.product(v, out, monitor)
+    }
+
+    fn is_surely_admissible(&self, model: &Model) -> bool {
+        self.convolution
+            .is_admissible_at(&model.summaries.iter().map(|a| a.peak).collect::<Vec<_>>())
+    }
+}

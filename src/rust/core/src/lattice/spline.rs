@@ -1,0 +1,66 @@
+//! Uniform B-splines in one variable.
+
+/// The highest degree of a lattice.
+pub const MAX_DEGREE: usize = 3;
+
+/// Room for the values of a spline, or the coefficients of a polynomial, of degree `2p + 1`.
+pub type Eight = [f64; 2 * MAX_DEGREE + 2];
+
+/// The `degree + 1` splines that live on a cell, from the leftmost, at the place `u ∈ [0, 1]` in it.
+#[inline(always)]
+pub fn values(degree: usize, u: f64) -> Eight {
+    let mut b = Eight::default();
+    b[0] = 1.0;
+    // Cox and de Boor's recursion.
+    for d in 1..=degree {
+        let mut carried = 0.0;
+        for (i, value) in b.iter_mut().enumerate().take(d) {
+            let share = *value / d as f64;
+            *value = carried + (i as f64 + 1.0 - u) * share;
+            carried = (u + (d - 1 - i) as f64) * share;
+        }
+        b[d] = carried;
+    }
+    b
+}
+
+/// The same splines as polynomials in `u`, lowest power first.
+fn polynomials(degree: usize) -> Vec<Eight> {
+    let mut pieces = vec![Eight::default(); degree + 1];
+    pieces[0][0] = 1.0;
+    for d in 1..=degree {
+        let mut next = vec![Eight::default(); degree + 1];
+        for (i, power) in (0..d).flat_map(|i| (0..d).map(move |power| (i, power))) {
+            let share = pieces[i][power] / d as f64;
+            next[i][power] += (i + 1) as f64 * share;
+            next[i][power + 1] -= share;
+            next[i + 1][power] += (d - 1 - i) as f64 * share;
+            next[i + 1][power + 1] += share;
+        }
+        pieces = next;
+    }
+    pieces
+}
+
+/// The polynomial `φ_a φ_b` at `[a][b]`.
+pub fn products(degree: usize) -> Vec<Vec<Eight>> {
+    let pieces = polynomials(degree);
+    let multiply =
+        |a: &Eight, b: &Eight| std::array::from_fn(|n| (0..=n).map(|i| a[i] * b[n - i]).sum());
+    pieces.iter().map(|a| pieces.iter().map(|b| multiply(a, b)).collect()).collect()
+}
+
+/// The eigenvalues of the Gram matrix `∫ φ_i φ_j` on a circle of `period` unit cells.
+pub fn gram_spectrum(degree: usize, period: usize) -> Vec<f64> {
+    // Two splines of degree p convolve to one of degree 2p + 1.
+    let row = values(2 * degree + 1, 0.0);
+    let eigenvalue = |k: usize| {
+        let angle = std::f64::consts::TAU * k as f64 / period as f64;
+        row[degree]
+            + 2.0
+                * (1..=degree)
+                    .map(|lag| row[degree + lag] * (angle * lag as f64).cos())
+                    .sum::<f64>()
+    };
+    (0..period).map(eigenvalue).collect()
+}

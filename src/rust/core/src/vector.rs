@@ -1,0 +1,52 @@
+//! Loops over long vectors. Sums run over fixed chunks, so no bit depends on the number of threads.
+
+use pulp::Arch;
+use rayon::prelude::*;
+
+/// Elements in one task: enough to outweigh the cost of handing it to a thread.
+pub const CHUNK: usize = 1 << 14;
+
+/// Runs `work` compiled for the widest vector instructions that this processor has.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    Arch::new().dispatch(work)
+}
+
+/// `Σ x_i y_i` on one thread, in eight lanes.
+#[inline(always)]
+pub fn serial_dot(x: &[f64], y: &[f64]) -> f64 {
+    let (x_lanes, y_lanes) = (x.chunks_exact(8), y.chunks_exact(8));
+    let rest = x_lanes.remainder().iter().zip(y_lanes.remainder());
+    let mut sums = [0.0; 8];
+    for (x, y) in x_lanes.zip(y_lanes) {
+        for lane in 0..8 {
+            sums[lane] += x[lane] * y[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + rest.map(|(x, y)| x * y).sum::<f64>()
+}
+
+/// `Σ x_i y_i`.
+pub fn dot(x: &[f64], y: &[f64]) -> f64 {
+    let chunks = x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK));
+    let sums: Vec<f64> = chunks.map(|(x, y)| serial_dot(x, y)).collect();
+    sums.iter().sum()
+}
+
+/// `y_i ← update(y_i, x_i)`.
+pub fn combine(y: &mut [f64], x: &[f64], update: impl Fn(f64, f64) -> f64 + Sync) {
+    y.par_chunks_mut(CHUNK).zip(x.par_chunks(CHUNK)).for_each(|(y, x)| {
+        y.iter_mut().zip(x).for_each(|(y, &x)| *y = update(*y, x));
+    });
+}
+
+/// Cuts `v` into consecutive slices of the given lengths.
+pub fn split_mut<T>(mut v: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
+    lengths
+        .map(|length| {
+            let (head, tail) = std::mem::take(&mut v).split_at_mut(length);
+            v = tail;
+            head
+        })
+        .collect()
+}

@@ -1,0 +1,123 @@
+//! Entry points that fit the predictor and evaluate it.
+
+use crate::read::{self, each, get, malformed, number, numbers, text, Moments};
+use crate::run::run;
+use crate::stored::{for_basis_of, read_fit, write_fit, Stored};
+use crate::write::{self, reply};
+use extendr_api::prelude::*;
+use ppkrige_core::basis::Family;
+use ppkrige_core::error::Result;
+use ppkrige_core::lattice::Lattices;
+use ppkrige_core::refine::{refine, Goal};
+use ppkrige_core::system::System;
+
+#[extendr]
+fn rust_fit(moments: Robj, pattern: Robj, basis: Robj, goal: Robj, control: Robj) -> List {
+    reply(|| match text(&basis, "kind")?.as_str() {
+        "lattice" => {
+            let family = Lattices { degree: number(&basis, "degree")? as usize };
+            fit(family, &moments, &pattern, &goal, &control)
+        }
+        _ => Err(malformed("kind")),
+    })
+}
+
+fn fit<F>(family: F, moments: &Robj, pattern: &Robj, goal: &Robj, control: &Robj) -> Result<List>
+where
+    F: Family<Basis: Stored> + Sync,
+{
+    let moments = Moments::read(moments)?;
+    let (pattern, goal) = (read::pattern(pattern, moments.types())?, read_goal(goal)?);
+    let (expected, refined) = run(control, |monitor| {
+        let model = moments.into_model(monitor)?;
+        let expected: Vec<f64> = model.summaries.iter().map(|a| a.total).collect();
+        Ok((expected, refine(&family, &model, &pattern, &goal, monitor)?))
+    })?;
+    let history =
+        |i: usize| refined.history.iter().map(|solve| solve[i] as f64).collect::<Vec<_>>();
+    Ok(list!(
+        solution = write_fit(&refined.fit),
+        expected = expected,
+        spacing = refined.spacing,
+        error = refined.error,
+        unknowns = history(0),
+        iterations = history(1)
+    ))
+}
+
+/// `list(tolerance, spacing, limit, probes, weights)`; `spacing` may be `NULL`.
+fn read_goal(list: &Robj) -> Result<Goal> {
+    Ok(Goal {
+        tolerance: number(list, "tolerance")?,
+        spacing: numbers(list, "spacing")?.first().copied(),
+        limit: number(list, "limit")?,
+        probes: read::targets(&get(list, "probes"))?,
+        weights: each(&get(list, "weights"), |w| {
+            w.as_real_vector().ok_or_else(|| malformed("weights"))
+        })?,
+    })
+}
+
+#[extendr]
+fn rust_ratio(solution: Robj, kernels: Robj, pattern: Robj, targets: Robj, control: Robj) -> List {
+    reply(|| for_basis_of!(&solution, ratio(&solution, &kernels, &pattern, &targets, &control)))
+}
+
+fn ratio<B: Stored>(
+    solution: &Robj,
+    kernels: &Robj,
+    pattern: &Robj,
+    targets: &Robj,
+    control: &Robj,
+) -> Result<List> {
+    let (kernels, targets) = (read::kernels(kernels)?, read::targets(targets)?);
+    let fit = read_fit::<B>(solution, &read::pattern(pattern, kernels.types())?)?;
+    Ok(write::columns(&run(control, |monitor| fit.ratio(&kernels, &targets, monitor))?))
+}
+
+// The ratios for many patterns, from one assembly on the bases of `solution`.
+#[extendr]
+fn rust_replicate(
+    solution: Robj,
+    moments: Robj,
+    patterns: Robj,
+    targets: Robj,
+    accuracy: f64,
+    control: Robj,
+) -> List {
+    reply(|| {
+        for_basis_of!(
+            &solution,
+            replicate(&solution, &moments, &patterns, &targets, accuracy, &control)
+        )
+    })
+}
+
+fn replicate<B: Stored>(
+    solution: &Robj,
+    moments: &Robj,
+    patterns: &Robj,
+    targets: &Robj,
+    accuracy: f64,
+    control: &Robj,
+) -> Result<List> {
+    let (moments, targets) = (Moments::read(moments)?, read::targets(targets)?);
+    let bases = each(&get(solution, "bases"), B::read)?;
+    let patterns = each(patterns, |pattern| read::pattern(pattern, moments.types()))?;
+    let ratios: Vec<_> = run(control, |monitor| {
+        let model = moments.into_model(monitor)?;
+        let system = System::new(&model, bases, monitor)?;
+        let ratio = |pattern| {
+            system.fit(pattern, accuracy, monitor)?.ratio(&model.kernels, &targets, monitor)
+        };
+        patterns.iter().map(ratio).collect()
+    })?;
+    Ok(List::from_values(ratios.iter().map(|ratio| write::columns(ratio))))
+}
+
+extendr_module! {
+    mod fit;
+    fn rust_fit;
+    fn rust_ratio;
+    fn rust_replicate;
+}

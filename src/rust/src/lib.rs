@@ -1,0 +1,19 @@
+//! The boundary between R and `ppkrige-core`: conversion, threads and interrupts, no mathematics.
+//!
+//! Every entry point returns `list(value =)` or `list(failure =)`, and R raises the condition.
+//! extendr's own errors reach R as a `printf` format, so no text may take that road.
+
+mod fit;
+mod numerics;
+mod read;
+mod run;
+mod stored;
+mod write;
+
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod ppkrige;
+    use fit;
+    use numerics;
+}

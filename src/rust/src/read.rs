@@ -1,0 +1,165 @@
+//! From R's plain lists to the core's types. Numbers arrive as doubles.
+
+use extendr_api::prelude::*;
+use ppkrige_core::error::{Error, Result};
+use ppkrige_core::field::Field;
+use ppkrige_core::geometry::{Point, Rect, Region};
+use ppkrige_core::kernel::{Kernel, Kernels};
+use ppkrige_core::measure::Measure;
+use ppkrige_core::model::{Mean, Model, Pattern};
+use ppkrige_core::monitor::Monitor;
+use ppkrige_core::targets::Targets;
+
+/// The error for a part of a list that is missing or of the wrong kind.
+pub fn malformed(name: &str) -> Error {
+    Error::Invalid(format!("`{name}` is missing or malformed"))
+}
+
+/// `list[[name]]`, which is `NULL` when there is none.
+pub fn get(list: &Robj, name: &str) -> Robj {
+    let found = list.as_list().and_then(|list| list.iter().find(|(key, _)| *key == name));
+    found.map_or_else(|| ().into(), |(_, value)| value)
+}
+
+/// Reads every element of a list.
+pub fn each<T>(list: &Robj, read: impl Fn(&Robj) -> Result<T>) -> Result<Vec<T>> {
+    list.as_list().ok_or_else(|| malformed("list"))?.values().map(|item| read(&item)).collect()
+}
+
+/// Finite numbers; none for `NULL`.
+pub fn numbers(list: &Robj, name: &str) -> Result<Vec<f64>> {
+    let value = get(list, name);
+    if value.is_null() {
+        return Ok(vec![]);
+    }
+    let finite = value.as_real_slice().filter(|values| values.iter().all(|v| v.is_finite()));
+    finite.map(<[f64]>::to_vec).ok_or_else(|| malformed(name))
+}
+
+/// Exactly `N` finite numbers.
+pub fn array<const N: usize>(list: &Robj, name: &str) -> Result<[f64; N]> {
+    numbers(list, name)?.try_into().map_err(|_| malformed(name))
+}
+
+/// One finite number.
+pub fn number(list: &Robj, name: &str) -> Result<f64> {
+    array(list, name).map(|[value]| value)
+}
+
+/// One string.
+pub fn text(list: &Robj, name: &str) -> Result<String> {
+    get(list, name).as_str().map(str::to_owned).ok_or_else(|| malformed(name))
+}
+
+/// `c(xmin, xmax, ymin, ymax)`.
+pub fn rect(list: &Robj, name: &str) -> Result<Rect> {
+    array(list, name)
+        .map(|[left, right, bottom, top]| Rect { min: [left, bottom], max: [right, top] })
+}
+
+/// `list(x, y)`.
+pub fn points(list: &Robj) -> Result<Vec<Point>> {
+    let (x, y) = (numbers(list, "x")?, numbers(list, "y")?);
+    (x.len() == y.len())
+        .then(|| x.into_iter().zip(y).map(Point::from).collect())
+        .ok_or_else(|| malformed("y"))
+}
+
+/// A list of `list(x, y)`, one for each of the types.
+pub fn pattern(list: &Robj, types: usize) -> Result<Pattern> {
+    Some(each(list, points)?)
+        .filter(|pattern| pattern.len() == types)
+        .ok_or_else(|| malformed("pattern"))
+}
+
+/// `list(x, y)`, or `list(xcol, yrow)` for a grid.
+pub fn targets(list: &Robj) -> Result<Targets> {
+    match get(list, "xcol").is_null() {
+        true => points(list).map(Targets::Scattered),
+        false => Ok(Targets::Grid(numbers(list, "xcol")?, numbers(list, "yrow")?)),
+    }
+}
+
+/// `list(rings)`, or `list(frame, dims, inside)` for a mask.
+pub fn region(list: &Robj) -> Result<Region> {
+    let inside = get(list, "inside");
+    let Some(inside) = inside.as_logical_slice() else {
+        return Ok(Region { rings: each(&get(list, "rings"), points)? });
+    };
+    let dims = array(list, "dims")?.map(|n| n as usize);
+    if dims[0].saturating_mul(dims[1]) != inside.len() {
+        return Err(malformed("inside"));
+    }
+    Ok(Region::from_mask(
+        &rect(list, "frame")?,
+        dims,
+        &inside.iter().map(Rbool::is_true).collect::<Vec<_>>(),
+    ))
+}
+
+/// `list(frame, dims, values)`, and perhaps `slopes = list(x, y)` and `children`.
+pub fn field(list: &Robj) -> Result<Field> {
+    let children = numbers(list, "children")?.into_iter().map(|index| index as usize).collect();
+    let dims = array(list, "dims")?.map(|n| n as usize);
+    Field::new(
+        rect(list, "frame")?,
+        dims,
+        numbers(list, "values")?,
+        points(&get(list, "slopes"))?,
+        children,
+    )
+}
+
+/// `list(region, factors)`.
+pub fn measure(list: &Robj) -> Result<Measure> {
+    Ok(Measure {
+        region: region(&get(list, "region"))?,
+        factors: each(&get(list, "factors"), field)?.into(),
+    })
+}
+
+/// A list of `list(reach, rays, values)`: the upper triangle.
+pub fn kernels(list: &Robj) -> Result<Kernels> {
+    let kernel = |list: &Robj| {
+        Kernel::new(
+            number(list, "reach")?,
+            number(list, "rays")? as usize,
+            &numbers(list, "values")?,
+        )
+    };
+    Kernels::new(each(list, kernel)?)
+}
+
+/// A model as R sent it. Completing it integrates, which is work for the workers.
+pub struct Moments {
+    exposure: Vec<Measure>,
+    kernels: Kernels,
+    mean: Mean,
+}
+
+impl Moments {
+    /// `list(exposure, kernels, mean)`.
+    pub fn read(list: &Robj) -> Result<Self> {
+        let mean = match text(list, "mean")?.as_str() {
+            "estimated" => Mean::Estimated,
+            "known" => Mean::Known,
+            "common" => Mean::Common,
+            _ => return Err(malformed("mean")),
+        };
+        Ok(Self {
+            exposure: each(&get(list, "exposure"), measure)?,
+            kernels: kernels(&get(list, "kernels"))?,
+            mean,
+        })
+    }
+
+    /// The number of types.
+    pub fn types(&self) -> usize {
+        self.kernels.types()
+    }
+
+    /// The core's model.
+    pub fn into_model(self, monitor: &Monitor) -> Result<Model> {
+        Model::new(self.exposure, self.kernels, self.mean, monitor)
+    }
+}

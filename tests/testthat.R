@@ -1,0 +1,4 @@
+library(testthat)
+library(ppkrige)
+
+test_check("ppkrige")
