@@ -7,7 +7,7 @@ SHELL = bash
 .SHELLFLAGS = -o pipefail -c
 
 .PHONY: demo test test-rust test-r lint check bench install document tarball clean
-.PHONY: setup-run setup-develop setup-bench
+.PHONY: vignettes vignettes-quick setup-run setup-develop setup-bench
 .NOTPARALLEL:
 
 demo: install
@@ -41,6 +41,14 @@ install: setup-run
 document: setup-develop
 	cd src && R CMD SHLIB -o ppkrige.so entrypoint.c
 	Rscript tools/document.R
+
+# Knits the precomputed vignettes again from their sources.
+vignettes: setup-develop install
+	Rscript tools/vignettes.R
+
+# The same sources with few simulations, into build/.
+vignettes-quick: setup-develop install
+	Rscript tools/vignettes.R --quick
 
 # R CMD build would copy all of build/ before it ignored it.
 tarball: setup-develop

@@ -17,6 +17,7 @@
 lattice_basis <- function(degree = 3, spacing = NULL) {
   basis <- list(
     kind = "lattice",
+    fixed = !is.null(spacing),
     degree = check_whole(degree, "degree", 1, 3),
     spacing = if (!is.null(spacing)) check_number(spacing, "spacing")
   )

@@ -44,7 +44,7 @@ local_intensity <- function(
 #' @noRd
 check_settings <- function(mean, basis, tolerance, threads) {
   if (!inherits(basis, "ppkrige_basis")) {
-    abort_argument("basis", "the result of `lattice_basis()`", basis)
+    abort_argument("basis", "from `lattice_basis()` or `mesh_basis()`", basis)
   }
   list(
     mean = check_choice(mean, "mean", c("estimated", "known", "common")),
@@ -70,7 +70,7 @@ fit_inputs <- function(inputs, window, settings) {
     settings$control
   ))
   fit <- structure(c(fit, solved), class = "local_intensity")
-  if (is.null(settings$basis$spacing) && fit$error > fit$tolerance) {
+  if (!settings$basis$fixed && fit$error > fit$tolerance) {
     warn(
       "tolerance",
       paste0(

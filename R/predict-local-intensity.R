@@ -42,8 +42,8 @@
 #' @param positive Logical: whether to raise negative values to the least positive number, as
 #'   [spatstat.explore::density.ppp()] does.
 #' @param mean String. `"estimated"` takes the level \eqn{\beta} from the points, so that only the
-#'   shape of `lambda` need be right. `"known"` trusts `lambda`, and sets \eqn{\beta = 1}. `"common"`
-#'   estimates one level for all types.
+#'   shape of `lambda` need be right. `"known"` trusts `lambda`, and sets \eqn{\beta = 1}.
+#'   `"common"` estimates one level for all types.
 #' @param detection The probability that a point in the observed window was recorded: a number, a
 #'   `function(x, y)` or an image. `NULL` means 1.
 #' @param basis The result of [lattice_basis()].

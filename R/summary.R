@@ -1,8 +1,8 @@
 #' Describe a fitted predictor
 #'
 #' `print()` gives the data, the basis and the numerical error. `summary()` adds the counts and
-#' levels, and the work of each solve. `Window()` is the observed window, or the union of the types'
-#' windows.
+#' levels, and the work of each solve. `Window()` is the observed window, or the union of those of
+#' several types.
 #'
 #' @param object,x,X A fit, from [local_intensity()].
 #' @param ... Not used.

@@ -29,34 +29,31 @@ call_vectorised <- function(f, arguments, name, form) {
 #'
 #' `saveRDS()` leaves the global environment behind, and a variable may change after the fit.
 #' Either would alter what the fit predicts.
-#' @param f Function.
+#' @param f Function; any other object is returned as it is.
 #' @param seen List of the functions that are being frozen, which ends a recursion.
 #' @noRd
 freeze_function <- function(f, seen = list()) {
-  home <- environment(f)
+  home <- if (is.function(f)) environment(f)
   if (is.null(home) || isNamespace(home) || any(vapply(seen, identical, NA, f))) {
     return(f)
   }
   copies <- new.env(parent = home)
   named <- c(all.names(body(f)), unlist(lapply(formals(f), all.names)))
   for (name in setdiff(named, c(names(formals(f)), "..."))) {
-    found <- workspace_variable(name, home)
-    for (value in found) {
-      copies[[name]] <- if (is.function(value)) freeze_function(value, c(seen, f)) else value
-    }
+    list2env(lapply(workspace_variable(name, home), freeze_function, c(seen, f)), copies)
   }
   environment(f) <- copies
   f
 }
 
-#' A list of the variable's value if it is found before any package's, or else an empty list
+#' A named list of the variable if it is found before any package's, or else an empty list
 #' @param name String.
 #' @param where Environment from which to look.
 #' @noRd
 workspace_variable <- function(name, where) {
   while (!isNamespace(where) && !identical(where, baseenv()) && !identical(where, emptyenv())) {
     if (exists(name, where, inherits = FALSE)) {
-      return(tryCatch(list(get(name, where)), error = function(e) list()))
+      return(tryCatch(mget(name, where), error = function(e) list()))
     }
     where <- if (identical(where, globalenv())) emptyenv() else parent.env(where)
   }

@@ -33,8 +33,8 @@ default. \code{NULL} means all of \code{Frame(X)}.}
 \item{...}{Not used. A misspelt argument is an error.}
 
 \item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, so that only the
-shape of \code{lambda} need be right. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}. \code{"common"}
-estimates one level for all types.}
+shape of \code{lambda} need be right. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
+\code{"common"} estimates one level for all types.}
 
 \item{detection}{The probability that a point in the observed window was recorded: a number, a
 \verb{function(x, y)} or an image. \code{NULL} means 1.}

@@ -48,8 +48,8 @@ for the intensity of the points that went unseen.}
 \code{\link[spatstat.explore:density.ppp]{spatstat.explore::density.ppp()}} does.}
 
 \item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, so that only the
-shape of \code{lambda} need be right. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}. \code{"common"}
-estimates one level for all types.}
+shape of \code{lambda} need be right. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
+\code{"common"} estimates one level for all types.}
 
 \item{detection}{The probability that a point in the observed window was recorded: a number, a
 \verb{function(x, y)} or an image. \code{NULL} means 1.}

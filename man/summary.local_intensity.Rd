@@ -24,8 +24,8 @@ frame of \code{unknowns} and \code{iterations}). \code{Window()} gives an \code{
 }
 \description{
 \code{print()} gives the data, the basis and the numerical error. \code{summary()} adds the counts and
-levels, and the work of each solve. \code{Window()} is the observed window, or the union of the types'
-windows.
+levels, and the work of each solve. \code{Window()} is the observed window, or the union of those of
+several types.
 }
 \examples{
 fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))

@@ -6,6 +6,7 @@ suppressPackageStartupMessages({
 })
 # The linter looks names up from here, so it must see what the tests see.
 invisible(testthat::source_test_helpers("tests/testthat", globalenv()))
+source("bench/common.R")
 files <- list.files(
   c("R", "tests", "tools", "bench", "vignettes"),
   "[.](R|Rmd)$",

@@ -4,10 +4,15 @@
 //! extendr's own errors reach R as a `printf` format, so no text may take that road.
 
 mod fit;
+mod mesh;
 mod numerics;
+mod pairs;
 mod read;
 mod run;
+mod simulate;
 mod stored;
+mod variance;
+mod weights;
 mod write;
 
 use extendr_api::prelude::*;
@@ -16,4 +21,9 @@ extendr_module! {
     mod ppkrige;
     use fit;
     use numerics;
+    use variance;
+    use weights;
+    use simulate;
+    use pairs;
+    use mesh;
 }

@@ -5,7 +5,7 @@ mod convolution;
 mod grid;
 mod mass;
 mod moments;
-mod near_field;
+pub mod near_field;
 mod projection;
 mod spline;
 

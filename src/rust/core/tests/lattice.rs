@@ -1,0 +1,99 @@
+//! The lattice's matrices against direct sums and closed forms.
+
+mod common;
+
+use common::*;
+use ppkrige_core::field::Field;
+use ppkrige_core::geometry::{Rect, Region};
+use ppkrige_core::lattice::{Convolution, Grid, Mass};
+use ppkrige_core::measure::Measure;
+use ppkrige_core::monitor::Monitor;
+use ppkrige_core::targets::Targets;
+use ppkrige_core::vector::dot;
+use rand::Rng;
+
+/// The coefficients of the function `x` (axis 0) or `y` (axis 1): the splines' centres.
+fn coordinate(grid: &Grid, axis: usize) -> Vec<f64> {
+    let index = |i: usize| [i % grid.dims()[0], i / grid.dims()[0]][axis];
+    (0..grid.size())
+        .map(|i| grid.line(axis, index(i)) - 0.5 * (grid.degree - 1) as f64 * grid.spacing)
+        .collect()
+}
+
+#[test]
+fn spreading_is_the_adjoint_of_interpolation() {
+    let mut rng = generator(1);
+    for degree in 1..=3 {
+        let grid = Grid::covering(&UNIT, [-0.03, 0.01], 0.11, degree);
+        let (points, v) = (random_points(&mut rng, 50), random_vector(&mut rng, grid.size()));
+        let sum = grid.interpolate(&v, &Targets::Scattered(points.clone())).iter().sum();
+        assert_close(dot(&grid.spread(&points), &v), sum, 1e-12);
+    }
+}
+
+#[test]
+fn mass_has_the_area_and_centroid_of_any_polygon() {
+    let mut rng = generator(2);
+    for trial in 0..60 {
+        let region = random_star(&mut rng);
+        let grid = Grid::covering(&UNIT, [0.0; 2], rng.random_range(0.012..0.4), 1 + trial % 3);
+        let loads = Mass::assemble(&grid, &uniform(region.clone(), 3.0), &Monitor::default())
+            .unwrap()
+            .loads();
+        assert_close(loads.iter().sum(), 3.0 * region.area(), 1e-11);
+        for axis in 0..2 {
+            let moment = 3.0 * region.area() * region.centroid().unwrap()[axis];
+            assert_close(dot(&loads, &coordinate(&grid, axis)), moment, 1e-11);
+        }
+    }
+}
+
+#[test]
+fn mass_integrates_an_affine_density_exactly() {
+    // ∫ (1 + 2x + 3y) x y over the triangle under x + y = 1 is 1/24 + 5/60.
+    let density = Field::new(UNIT, [1, 1], vec![3.5], vec![[2.0, 3.0]], vec![]).unwrap();
+    let region = Region { rings: vec![vec![[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]] };
+    let measure = Measure { region, factors: vec![density].into() };
+    for degree in 1..=3 {
+        let grid = Grid::covering(&UNIT, [0.02, 0.05], 0.13, degree);
+        let mut product = vec![0.0; grid.size()];
+        Mass::assemble(&grid, &measure, &Monitor::default())
+            .unwrap()
+            .product(&coordinate(&grid, 0), &mut product);
+        assert_close(dot(&product, &coordinate(&grid, 1)), 0.125, 1e-13);
+    }
+}
+
+#[test]
+fn convolution_approaches_the_direct_sum() {
+    let mut rng = generator(3);
+    let (sources, targets) = (random_points(&mut rng, 30), random_points(&mut rng, 30));
+    // The second kernel reaches past the grid, and so tests the padding.
+    for scale in [0.1, 0.9] {
+        let wide = Rect { max: [1.5, 1.0], ..UNIT };
+        let grid = Grid::covering(&wide, [0.0; 2], 0.01, 3);
+        let convolution =
+            Convolution::new(&grid, &gaussian(1.0, scale).into(), &Monitor::default()).unwrap();
+        let field = convolution.apply(&grid.spread(&sources), &Monitor::default()).unwrap();
+        for (value, t) in
+            grid.interpolate(&field, &Targets::Scattered(targets.clone())).iter().zip(&targets)
+        {
+            let direct = sources
+                .iter()
+                .map(|s| (-((s[0] - t[0]).powi(2) + (s[1] - t[1]).powi(2)) / scale.powi(2)).exp());
+            assert_close(*value, direct.sum(), 2e-4);
+        }
+    }
+}
+
+#[test]
+fn the_outline_of_a_mask_has_the_area_of_its_pixels() {
+    let mut rng = generator(4);
+    for _ in 0..50 {
+        let inside: Vec<bool> = (0..63).map(|_| rng.random()).collect();
+        let region = Region::from_mask(&UNIT, [9, 7], &inside);
+        let share = |pixels: &[bool]| pixels.iter().filter(|&&is_in| is_in).count() as f64 / 63.0;
+        assert_close(region.area(), share(&inside), 1e-13);
+        assert_close(region.between(0, 0.0, 4.0 / 9.0).area(), share(&inside[..28]), 1e-13);
+    }
+}
