@@ -31,7 +31,7 @@ plot.local_intensity <- function(
   dots <- list(...)
   is_raster <- seq_along(dots) %in% which(names(dots) %in% raster_arguments)
   if (!is.null(window)) {
-    window <- check_window(window)
+    window <- target_window(window, x)
   }
   raster <- if (any(is_raster)) {
     dots[is_raster]

@@ -27,8 +27,11 @@ predict.local_intensity <- function(
   raster <- check_dots(list(...), raster_arguments, predict.local_intensity)
   request <- check_request(type, se, positive)
   by_default <- is.null(window) && is.null(locations) && is.null(fit[["window"]])
+  if (!is.null(locations)) {
+    locations <- target_locations(locations, fit)
+  }
   targets <- new_targets(
-    if (is.null(window)) map_window(fit) else check_window(window),
+    if (is.null(window)) map_window(fit) else target_window(window, fit),
     locations,
     raster
   )
@@ -92,35 +95,6 @@ ratio_scale <- function(fit, k, targets, type) {
   }
   lambda <- surface_at(fit$lambda[[k]], targets$x, targets$y)
   if (type == "intensity") lambda else lambda * (1 - detection_at(fit, k, targets$x, targets$y))
-}
-
-#' The probability that a point of one type is seen: zero outside its window
-#' @param x,y Numeric vectors.
-#' @inheritParams ratio_scale
-#' @noRd
-detection_at <- function(fit, k, x, y) {
-  inside <- inside.owin(x, y, Window(fit$patterns[[k]]))
-  detection <- fit$detection[[k]]
-  replace(
-    as.double(inside),
-    inside,
-    if (is.null(detection)) 1 else surface_at(detection, x[inside], y[inside])
-  )
-}
-
-#' @param scales List of numeric vectors, from `ratio_scale()`.
-#' @inheritParams predict_at
-#' @noRd
-check_prediction_gaps <- function(fit, scales, targets, by_default) {
-  where <- if (is.null(targets$mask)) "`locations`" else "the prediction window"
-  for (k in which(vapply(scales, anyNA, NA))) {
-    gaps <- is.na(scales[[k]])
-    name <- fit$lambda[[k]]$name
-    if (all(gaps)) {
-      abort_gap(name, 1, where)
-    }
-    if (!by_default) warn("gap", gap_message(name, mean(gaps), where))
-  }
 }
 
 #' @param columns List of numeric vectors.
