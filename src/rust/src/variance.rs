@@ -1,5 +1,73 @@
+//! Entry points for standard errors and regional counts.
+
+use crate::read::{self, each, get, malformed, number, Moments};
+use crate::run::run;
+use crate::stored::{for_basis_of, read_fit, Stored};
+use crate::write::{self, reply};
 use extendr_api::prelude::*;
+use ppkrige_core::error::Result;
+use ppkrige_core::variance::{count_variances, predict_counts, ratio_variances, Missed};
+
+// For each type, the variance of the ratio at the targets; no types for an inhibitory process.
+#[extendr]
+fn rust_ratio_variances(moments: Robj, targets: Robj, control: Robj) -> List {
+    reply(|| {
+        let (moments, targets) = (Moments::read(&moments)?, read::targets(&targets)?);
+        let variances = run(&control, |monitor| {
+            ratio_variances(&moments.into_model(monitor)?, &targets, monitor)
+        })?;
+        Ok(write::columns(&variances.unwrap_or_default()))
+    })
+}
+
+// `list(expected, missed, variance)`, each with a number for every one of `regions`.
+#[extendr]
+fn rust_counts(
+    solution: Robj,
+    moments: Robj,
+    pattern: Robj,
+    spacing: f64,
+    regions: Robj,
+    control: Robj,
+) -> List {
+    reply(|| {
+        for_basis_of!(&solution, counts(&solution, &moments, &pattern, spacing, &regions, &control))
+    })
+}
+
+fn counts<B: Stored>(
+    solution: &Robj,
+    moments: &Robj,
+    pattern: &Robj,
+    spacing: f64,
+    regions: &Robj,
+    control: &Robj,
+) -> Result<List> {
+    let moments = Moments::read(moments)?;
+    let fit = read_fit::<B>(solution, &read::pattern(pattern, moments.types())?)?;
+    let regions = each(regions, |region| read_missed(region, moments.types()))?;
+    let (expected, missed, variance) = run(control, |monitor| {
+        let model = moments.into_model(monitor)?;
+        Ok((
+            regions.iter().map(|region| region.total(monitor)).collect::<Result<Vec<_>>>()?,
+            predict_counts(&fit, &model.kernels, spacing, &regions, monitor)?,
+            count_variances(&model, &regions, monitor)?,
+        ))
+    })?;
+    Ok(list!(expected = expected, missed = missed, variance = variance))
+}
+
+/// `list(type, parts)`, with the type counted from 1.
+fn read_missed(list: &Robj, types: usize) -> Result<Missed> {
+    let kind = (number(list, "type")? as usize).checked_sub(1).filter(|&kind| kind < types);
+    Ok(Missed {
+        kind: kind.ok_or_else(|| malformed("type"))?,
+        parts: each(&get(list, "parts"), read::measure)?,
+    })
+}
 
 extendr_module! {
     mod variance;
+    fn rust_ratio_variances;
+    fn rust_counts;
 }

@@ -15,6 +15,7 @@
 #![forbid(unsafe_code)]
 
 pub mod basis;
+pub mod dense;
 pub mod error;
 pub mod fft;
 pub mod field;

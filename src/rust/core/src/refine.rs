@@ -125,7 +125,7 @@ fn finest_spacing(model: &Model, goal: &Goal, unknowns: impl Fn(f64) -> f64) -> 
 }
 
 /// A spacing that resolves the kernel, or at which what stays unresolved is too weak to matter.
-fn first_spacing(model: &Model, tolerance: f64) -> f64 {
+pub(crate) fn first_spacing(model: &Model, tolerance: f64) -> f64 {
     let side = model.groups.iter().map(|group| group.longest_side()).fold(0.0, f64::max);
     let resolving = model.scale() * (tolerance / 0.02).cbrt().min(1.0);
     let mut cells = 16.0;

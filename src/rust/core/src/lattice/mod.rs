@@ -7,11 +7,13 @@ mod mass;
 mod moments;
 pub mod near_field;
 mod projection;
+mod small;
 mod spline;
 
 pub use convolution::Convolution;
 pub use grid::Grid;
 pub use mass::Mass;
+pub use small::{ActiveMass, Function, Lags};
 pub use spline::MAX_DEGREE;
 
 use crate::basis::{Basis, Family, Matrices};

@@ -1,0 +1,65 @@
+//! Dense factorisations on one thread, whose bits therefore do not depend on the size of the pool.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::lu::partial_pivoting::{factor, solve};
+use faer::linalg::matmul::matmul;
+use faer::perm::Perm;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+
+/// `P A = L U`.
+pub struct Lu {
+    factors: Mat<f64>,
+    rows: Perm<usize>,
+}
+
+impl Lu {
+    /// Factorises a square matrix in place.
+    pub fn new(mut matrix: Mat<f64>) -> Self {
+        let n = matrix.nrows();
+        let (mut forward, mut inverse) = (vec![0; n], vec![0; n]);
+        let mut memory = MemBuffer::new(factor::lu_in_place_scratch::<usize, f64>(
+            n,
+            n,
+            Par::Seq,
+            Default::default(),
+        ));
+        let stack = MemStack::new(&mut memory);
+        factor::lu_in_place(
+            matrix.as_mut(),
+            &mut forward,
+            &mut inverse,
+            Par::Seq,
+            stack,
+            Default::default(),
+        );
+        Self { factors: matrix, rows: Perm::new_checked(forward.into(), inverse.into(), n) }
+    }
+
+    /// `B ← A⁻¹ B`.
+    pub fn solve(&self, right: MatMut<f64>) {
+        let scratch =
+            solve::solve_in_place_scratch::<usize, f64>(right.nrows(), right.ncols(), Par::Seq);
+        let (mut memory, factors) = (MemBuffer::new(scratch), self.factors.as_ref());
+        solve::solve_in_place(
+            factors,
+            factors,
+            self.rows.as_ref(),
+            right,
+            Par::Seq,
+            MemStack::new(&mut memory),
+        );
+    }
+
+    /// `b ← A⁻¹ b`.
+    pub fn solve_vector(&self, right: &mut [f64]) {
+        let n = right.len();
+        self.solve(MatMut::from_column_major_slice_mut(right, n, 1));
+    }
+}
+
+/// `A B`.
+pub fn product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
+    let mut out = Mat::zeros(a.nrows(), b.ncols());
+    matmul(&mut out, Accum::Replace, a, b, 1.0, Par::Seq);
+    out
+}
