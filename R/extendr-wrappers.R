@@ -5,6 +5,7 @@ rust_fit <- function(moments, pattern, basis, goal, control) .Call(wrap__rust_fi
 rust_kernel_distances <- function(rays) .Call(wrap__rust_kernel_distances, rays)
 rust_mass <- function(measure, control) .Call(wrap__rust_mass, measure, control)
 rust_nnls <- function(problem, control) .Call(wrap__rust_nnls, problem, control)
+rust_pairs <- function(problem, control) .Call(wrap__rust_pairs, problem, control)
 rust_ratio <- function(solution, kernels, pattern, targets, control) .Call(wrap__rust_ratio, solution, kernels, pattern, targets, control)
 rust_ratio_variances <- function(moments, targets, control) .Call(wrap__rust_ratio_variances, moments, targets, control)
 rust_replicate <- function(solution, moments, patterns, targets, accuracy, control) .Call(wrap__rust_replicate, solution, moments, patterns, targets, accuracy, control)

@@ -1,31 +1,114 @@
-# An admissible pair correlation from a raw estimate. The overlap of two discs is positive definite,
-# and so is any sum of such shapes with weights that are not negative.
+# The default family, h(r) = sum of w_j exp(-(r / s_j)^2) over a ladder of scales s_j. Each term is
+# positive definite, so weights that are not negative are admissible at any intensity. They span
+# the Thomas, exponential, Cauchy and root-exponential shapes, and being smooth they solve quickly.
 
-#' The share of a disc of this diameter that overlaps its copy at distance `r`
-#' @param r,diameter Numeric vectors.
+# The ratio of neighbouring scales.
+scale_ratio <- sqrt(2)
+# The least that a fit lets the spectrum of the counts, 1 + intensity * FT(h), become.
+spectrum_margin <- 0.05
+
+#' @param r,scales Numeric vectors.
+#' @return Matrix with a row for each distance.
 #' @noRd
-disc_overlap <- function(r, diameter) {
-  z <- pmin(r / diameter, 1)
-  2 / pi * (acos(z) - z * sqrt(1 - z^2))
+gaussians <- function(r, scales) exp(-outer(r, scales, "/")^2)
+
+#' The Fourier transforms of `gaussians()`, with a row for each of a fine range of frequencies
+#' @param scales Numeric vector.
+#' @noRd
+gaussian_spectra <- function(scales) {
+  frequencies <- c(0, exp(seq(log(0.2 / max(scales)), log(8 / min(scales)), by = 0.05)))
+  gaussians(frequencies, 2 / scales) %*% diag(pi * scales^2, length(scales))
+}
+
+#' Distances that resolve every scale
+#' @inheritParams gaussian_spectra
+#' @noRd
+telling_distances <- function(scales) {
+  c(0, exp(seq(log(min(scales) / 10), log(3 * max(scales)), by = 0.03)))
+}
+
+#' @param estimate Data frame of rings.
+#' @noRd
+mixture_scales <- function(estimate) {
+  longest <- 0.7 * max(estimate$to)
+  steps <- floor(log(longest / estimate$to[1], scale_ratio) + 0.5)
+  longest / scale_ratio^(max(steps, 0):0)
+}
+
+#' @param estimate Data frame of rings.
+#' @param peak Number: the greatest intensity, or zero if unknown. Only inhibition evaluates it.
+#' @param scales Increasing numeric vector.
+#' @return List: `scale`, `weight`, `level`, and the `fitted` mean of each ring.
+#' @noRd
+fit_gaussians <- function(estimate, peak, scales = mixture_scales(estimate)) {
+  design <- cbind(1, ring_means(estimate, function(r) gaussians(r, scales)))
+  fit_with <- function(solver) {
+    reweighted(estimate, function(weights) {
+      x <- solver(
+        rbind(weights * design, c(1 / level_error, 0 * scales)),
+        c(weights * estimate$g, 1 / level_error)
+      )
+      level <- max(x[1], 1e-3)
+      list(scale = scales, weight = x[-1] / level, level = level, fitted = drop(design %*% x))
+    })
+  }
+  clustered <- fit_with(nonnegative_least_squares)
+  reach <- inhibition_reach(estimate, clustered$level)
+  if (reach == 0) {
+    return(clustered)
+  }
+  regular <- fit_with(function(a, b) inhibited_least_squares(a, b, scales, reach, peak))
+  regular$weight <- regular$weight * admissible_share(scales, regular$weight, peak)
+  regular
+}
+
+#' The distance within which pairs are most clearly lacking, or zero if chance explains any lack
+#' @param estimate Data frame of rings.
+#' @param level Number: the estimate's value at long range.
+#' @noRd
+inhibition_reach <- function(estimate, level) {
+  expected <- level * cumsum(estimate$pairs)
+  lacking <- expected - cumsum(estimate$g * estimate$pairs)
+  evidence <- lacking / sqrt(expected + (ring_error * expected)^2 + 1e-9)
+  if (max(evidence) > 2.5) estimate$to[which.max(evidence)] else 0
+}
+
+#' Least squares in which short scales may have negative weights, so long as g and the spectrum
+#' stay positive
+#' @param design,response Matrix and vector. The unknowns are the level and the weights.
+#' @param scales Numeric vector.
+#' @param reach Number, from `inhibition_reach()`.
+#' @param peak Number: the greatest intensity.
+#' @noRd
+inhibited_least_squares <- function(design, response, scales, reach, peak) {
+  signed <- c(FALSE, scales < 2.5 * reach)
+  identity <- diag(length(signed))
+  constraints <- rbind(
+    identity[!signed, , drop = FALSE],
+    cbind(1, gaussians(telling_distances(scales), scales)),
+    cbind(1 - spectrum_margin, peak * gaussian_spectra(scales))
+  )
+  # Neighbouring Gaussians are nearly collinear: a ridge stops them cancelling to follow noise.
+  ridge <- identity[-1, , drop = FALSE] * ifelse(signed[-1], 1, 1e-2)
+  constrained_least_squares(rbind(design, ridge), c(response, 0 * scales), constraints)
+}
+
+#' The largest factor, up to 1, by which weights keep g and the spectrum positive
+#' @param scales,weights Numeric vectors.
+#' @param peak Number: the greatest intensity.
+#' @noRd
+admissible_share <- function(scales, weights, peak) {
+  depth <- -min(gaussians(telling_distances(scales), scales) %*% weights)
+  1 / max(1, depth, peak / mixture_limit(scales, weights) / (1 - spectrum_margin))
+}
+
+#' The intensity up to which a mixture is surely admissible
+#' @inheritParams admissible_share
+#' @noRd
+mixture_limit <- function(scales, weights) {
+  if (all(weights >= 0)) Inf else 1 / max(-gaussian_spectra(scales) %*% weights, 0)
 }
 
 #' @param estimate An `fv`.
-#' @return A `function(r)`.
 #' @noRd
-fit_mixture <- function(estimate) {
-  r <- estimate[[spatstat.explore::fvnames(estimate, ".x")]]
-  g <- estimate[[spatstat.explore::fvnames(estimate, ".y")]]
-  usable <- is.finite(g) & r > 0
-  if (sum(usable) < 3) {
-    abort("bad_pcf", "`pcf` has fewer than three finite values.", "Estimate it from more points.")
-  }
-  r <- r[usable]
-  diameters <- max(r) * 1.5^(-9:0)
-  # The variance of a kernel estimate falls as 1 / r.
-  problem <- list(
-    design = sqrt(r) * outer(r, diameters, disc_overlap),
-    response = sqrt(r) * (g[usable] - 1)
-  )
-  weights <- from_core(rust_nnls(problem, core_control()))
-  function(r) 1 + drop(outer(r, diameters, disc_overlap) %*% weights)
-}
+fit_mixture <- function(estimate) fit_pcf(estimate)

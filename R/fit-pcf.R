@@ -1,0 +1,163 @@
+#' Fit an admissible pair correlation
+#'
+#' A raw estimate of the pair correlation is often one that no point process has, and predictions
+#' made from it can be wild. `fit_pcf()` finds a function near the estimate that is admissible.
+#' [predict_local_intensity()] does this by itself when `pcf` is `NULL` or an `fv`. Call it to look
+#' at the fit, to choose a family, or to build a member of a family from its parameters.
+#'
+#' @section Families:
+#' | `family` | \eqn{g(r)} |
+#' |---|---|
+#' | `"mixture"` | `1 + sum(weight * exp(-(r / scale)^2))`, over a ladder of scales |
+#' | `"matern"` | Matern clusters: `kappa` parents per unit area, discs of radius `scale` |
+#' | `"root-exponential"` | `1 + exp(-alpha * sqrt(r)) / alpha_prime` |
+#' | `"thomas"` | `1 + exp(-(r / (2 * scale))^2) / (4 * pi * kappa * scale^2)` |
+#' | `"lgcp"` | `exp(var * exp(-r / scale))`, with `var` at most 50 |
+#' | `"inhibitory"` | `1 - depth * exp(-(r / scale)^2)`, with `depth` at most 1 |
+#'
+#' The Matern cluster and root-exponential families are those of Gabriel et al. (2022). Parameters
+#' that [spatstat.model::kppm()] also has mean the same as there.
+#'
+#' The mixture assumes no shape. Its weights are not negative, which makes it admissible at any
+#' intensity, unless close pairs are clearly fewer than chance would give. Then it goes below 1 as
+#' far as `lambda` allows, and so does the inhibitory family. If `lambda` is unknown, `print()`
+#' gives the intensity up to which the result is admissible, and a predictor that needs more fits
+#' it again.
+#'
+#' @section The estimate:
+#' From a pattern, the estimate is the number of pairs in each ring of distances, over the number
+#' that a Poisson process with the same trend and count would have. It never divides by the
+#' intensity at a point, takes any window, and is computed by FFT. Rounded coordinates are first
+#' spread over their cells. An `fv` is averaged over such rings, less its infinite and missing
+#' values.
+#'
+#' Pairs closer than `rmin` are pooled. A spike at zero, as duplicates give, thus keeps its mass and
+#' loses its height. The fit is by weighted least squares, with less weight on isolated spikes. It
+#' includes a factor, the *level*, that is left out of the result, so an estimate whose tail never
+#' returns to 1 still gives a function that does.
+#'
+#' @param x A point pattern of class `ppp`, whose marks are ignored; an estimate of class `fv`, as
+#'   from [spatstat.explore::pcfinhom()]; or `NULL`, to build the function from `...`.
+#' @param family String: one of the families below.
+#' @param ... Positive numbers, named as the parameters of a parametric family. They are held fixed.
+#' @param lambda The intensity: a number, a `function(x, y)`, an image or a fitted model. `NULL`
+#'   means a constant. With an `fv` it is a number or an image, and only bounds the inhibition.
+#' @param detection The probability that a point of a pattern was recorded, in the same forms as
+#'   `lambda`. `NULL` means 1.
+#' @param rmin,rmax Positive numbers: the distance below which pairs are pooled, and the greatest
+#'   distance used. For a pattern, `NULL` means a fraction of the spacing of the points, and about a
+#'   quarter of the side of the window. For an `fv`, it means 4% of its range, and all of it.
+#' @return A vectorised `function(r)` of class `ppkrige_pcf`, with [methods][plot.ppkrige_pcf] for
+#'   `print()`, `plot()` and `coef()`. Pass it as the `pcf` of [predict_local_intensity()].
+#' @examples
+#' g <- fit_pcf(spatstat.data::redwood)
+#' g
+#' g(c(0, 0.05, 0.2))
+#' plot(g)
+#'
+#' # A regular pattern keeps its inhibition.
+#' plot(fit_pcf(spatstat.data::swedishpines))
+#'
+#' # A parametric family: from spatstat's estimate, and from its parameters.
+#' coef(fit_pcf(spatstat.explore::pcf(spatstat.data::redwood), "thomas"))
+#' fit_pcf(family = "matern", kappa = 50, scale = 0.09)
+#' @export
+fit_pcf <- function(
+  x = NULL,
+  family = c("mixture", "matern", "root-exponential", "thomas", "lgcp", "inhibitory"),
+  ...,
+  lambda = NULL,
+  detection = NULL,
+  rmin = NULL,
+  rmax = NULL
+) {
+  family <- check_choice(family, "family", names(pcf_families))
+  fixed <- check_parameters(family, check_dots(list(...), parameter_names(family), fit_pcf))
+  rmin <- if (!is.null(rmin)) check_number(rmin, "rmin")
+  rmax <- if (!is.null(rmax)) check_number(rmax, "rmax")
+  if (!is.null(detection) && !is.ppp(x)) {
+    abort("bad_argument", "`detection` is used only when `x` is a point pattern.")
+  }
+  if (is.null(x)) {
+    return(build_pcf(family, fixed))
+  }
+  found <- if (is.ppp(x)) {
+    estimate_from_pattern(x, lambda, detection, rmin, rmax)
+  } else if (inherits(x, "fv")) {
+    list(estimates = list(read_estimate(x, "x", NULL, rmin, rmax)), peaks = stated_peak(lambda))
+  } else {
+    abort_argument("x", "a point pattern of class \"ppp\", or an estimate of class \"fv\"", x)
+  }
+  fit_family(found$estimates[[1]], family, fixed, found$peaks, unitname(x))
+}
+
+# A pair correlation is not estimated from fewer points than this.
+fewest_points <- 10
+
+#' @param estimate Data frame of rings.
+#' @param unit A `unitname`.
+#' @inheritParams fit_parametric
+#' @noRd
+fit_family <- function(estimate, family, fixed, peak, unit) {
+  if (family == "mixture") {
+    return(mixture_pcf(fit_gaussians(estimate, peak), estimate, unit))
+  }
+  fit <- fit_parametric(estimate, family, fixed, peak)
+  structure(new_pcf(family, fit$parameters, estimate, fit$level, unit), fixed = names(fixed))
+}
+
+#' @inheritParams fit_parametric
+#' @noRd
+build_pcf <- function(family, fixed) {
+  wanted <- parameter_names(family)
+  if (family == "mixture" || length(fixed) < length(wanted)) {
+    abort(
+      "bad_argument",
+      "`x` is missing.",
+      "Pass a point pattern or an estimate, or name a parametric `family` and its parameters.",
+      if (family != "mixture") paste0("This family needs ", toString(ticked(wanted)), ".")
+    )
+  }
+  new_pcf(family, fixed[wanted])
+}
+
+#' @inheritParams fit_pcf
+#' @noRd
+estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {
+  check_size(npoints(x), "points", "`x` has", "Split the region")
+  check_window(Window(x), "Window(x)")
+  if (npoints(x) < fewest_points) {
+    abort(
+      "few_points",
+      paste0("A pair correlation needs ", fewest_points, " points, and `x` has ", npoints(x), "."),
+      "Build one from its parameters, as in `fit_pcf(family = \"thomas\", kappa = , scale = )`."
+    )
+  }
+  detection <- if (!is.null(detection)) as_surface(detection, "detection")
+  if (is.null(lambda)) {
+    lambda <- npoints(x) / from_core(rust_mass(rough_exposure(x, NULL, detection), core_control()))
+  }
+  found <- estimate_pcfs(list(x), list(as_surface(lambda, "lambda")), list(detection), rmin, rmax)
+  if (!any(found$estimates[[1]]$pairs > 0)) {
+    abort(
+      "bad_intensity",
+      "No pairs of points are expected in the window of `x`.",
+      "`lambda`, or `detection`, is zero all over it."
+    )
+  }
+  found
+}
+
+#' The greatest value of the `lambda` that comes with an `fv`; zero if there is none
+#' @inheritParams fit_pcf
+#' @noRd
+stated_peak <- function(lambda) {
+  if (!is.null(lambda) && !is_number(lambda) && !is.im(lambda)) {
+    abort_argument("lambda", "a number or an image when `x` is an estimate", lambda)
+  }
+  max(
+    check_surface_values(as.double(if (is.im(lambda)) lambda$v else lambda), "lambda"),
+    0,
+    na.rm = TRUE
+  )
+}

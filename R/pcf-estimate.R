@@ -1,0 +1,179 @@
+# Raw estimates of pair correlations. Whatever its source, an estimate is a data frame of rings of
+# distances: `from`, `to`, the mean `g` over the ring, and the `pairs` that g = 1 would put in it.
+
+rings_per_octave <- 5
+# The relative error allowed in an intensity that only weighs pairs, or bounds an inhibition.
+rough_tolerance <- 0.05
+
+#' Estimates from point patterns
+#' @param patterns,lambda,detection Lists over the types, as `resolve_pcf()` takes them.
+#' @param rmin,rmax Numbers or `NULL`: the outer edges of the first ring and of the last.
+#' @return List: `estimates`, the upper triangle column by column; and `peaks`, the greatest
+#'   intensity of each type.
+#' @noRd
+estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL) {
+  exposure <- unname(Map(rough_exposure, patterns, lambda, detection))
+  steps <- lapply(patterns, function(X) c(rounding_step(X$x), rounding_step(X$y)))
+  edges <- pattern_edges(patterns, max(unlist(steps)), rmin, rmax)
+  problem <- list(exposure = exposure, pattern = Map(unround, patterns, steps), edges = edges)
+  counted <- from_core(rust_pairs(problem, core_control()))
+  # The level of each intensity is taken from its count, so a wrong factor in it does no harm.
+  counts <- vapply(patterns, npoints, 0)
+  masses <- vapply(exposure, function(a) from_core(rust_mass(a, core_control())), 0)
+  levels <- ifelse(masses > 0, counts / masses, 0)
+  as_estimate <- function(pairs, k, l) {
+    expected <- pairs$expected * levels[k] * levels[l] * (1 - (k == l) / max(counts[k], 1))
+    # The FFT leaves rounding errors where there are no pairs.
+    expected[expected < 1e-12 * counts[k] * counts[l]] <- 0
+    g <- ifelse(expected > 0, pmax(pairs$observed, 0) / expected, 1)
+    new_estimate(edges, g, expected / (1 + (k == l)))
+  }
+  pair <- type_pairs(length(patterns))
+  list(
+    estimates = Map(as_estimate, counted, pair[, 1], pair[, 2]),
+    peaks = vapply(exposure, function(a) field_peak(a$factors[[1]]), 0)
+  )
+}
+
+#' An estimate from spatstat's table, averaged over rings
+#'
+#' Weighting by area tames the spike that dividing by `r` puts near zero.
+#' @param x An `fv`.
+#' @param name String: the argument.
+#' @param X A `ppp`, or `NULL`: the points, whose number says how precise the table is.
+#' @inheritParams estimate_pcfs
+#' @noRd
+read_estimate <- function(x, name, X = NULL, rmin = NULL, rmax = NULL) {
+  check_is_pcf(x, name)
+  r <- x[[spatstat.explore::fvnames(x, ".x")]]
+  g <- x[[spatstat.explore::fvnames(x, ".y")]]
+  usable <- is.finite(g) & r > 0 & r <= min(rmax, Inf)
+  if (sum(usable) < 3) {
+    abort(
+      "bad_pcf",
+      paste(ticked(name), "has fewer than three finite values."),
+      "Estimate it from more points, or over more distances."
+    )
+  }
+  r <- r[usable]
+  rmax <- max(r)
+  edges <- ring_edges(if (is.null(rmin)) max(rmax / 25, r[1]) else rmin, rmax)
+  ring <- findInterval(r, edges, left.open = TRUE, all.inside = TRUE)
+  bounds <- c(max(0, 1.5 * r[1] - 0.5 * r[2]), (r[-1] + r[-length(r)]) / 2, rmax)
+  areas <- pi * diff(bounds^2)
+  sums <- rowsum(cbind(areas * pmax(g[usable], 0), areas), ring)
+  # Without the points: a few hundred, in the square for which spatstat would choose this `rmax`.
+  crowding <- if (is.null(X)) (75 / rmax)^2 else max(npoints(X), 2)^2 / spatstat.geom::area(X)
+  edges <- bounds[c(which(!duplicated(ring)), length(bounds))]
+  new_estimate(edges, sums[, 1] / sums[, 2], crowding / 2 * sums[, 2])
+}
+
+#' Refuses the table of another summary function, such as K
+#' @inheritParams read_estimate
+#' @noRd
+check_is_pcf <- function(x, name) {
+  theory <- x[["theo"]]
+  if (!is.null(theory) && any(abs(theory - 1) > 1e-6, na.rm = TRUE)) {
+    abort(
+      "bad_pcf",
+      paste(ticked(name), "is not a pair correlation: its Poisson value, \"theo\", is not 1."),
+      "Pass the result of `pcfinhom()`, or convert a K function with `pcf()`."
+    )
+  }
+}
+
+#' @param edges Increasing numeric vector.
+#' @param g,pairs Numeric vectors, with an element for each ring.
+#' @noRd
+new_estimate <- function(edges, g, pairs) {
+  list2DF(list(from = edges[-length(edges)], to = edges[-1], g = unname(g), pairs = unname(pairs)))
+}
+
+#' A disc of radius `rmin`, then rings in geometric progression
+#' @param rmin,rmax Numbers.
+#' @noRd
+ring_edges <- function(rmin, rmax) {
+  if (rmin >= rmax) {
+    abort("bad_argument", paste0("`rmin` must be below `rmax`, which is ", signif(rmax, 3), "."))
+  }
+  rings <- max(3, ceiling(rings_per_octave * log2(rmax / rmin) - 1e-6))
+  c(0, rmin * (rmax / rmin)^(0:rings / rings))
+}
+
+#' The rings for some patterns
+#'
+#' No component of a mixture is much shorter than the first ring, and the shortest sets the cost of
+#' a map. Tying that ring to the spacing of the points makes the cost proportional to their number.
+#' @param step Number: the coarsest rounding of a coordinate.
+#' @inheritParams estimate_pcfs
+#' @noRd
+pattern_edges <- function(patterns, step, rmin, rmax) {
+  areas <- vapply(patterns, function(X) spatstat.geom::area(Window(X)), 0)
+  side <- sqrt(max(areas))
+  if (is.null(rmax)) {
+    rmax <- max(min(sqrt(spatstat.geom::area(common_frame(patterns))), 2 * side) / 4, 4 * rmin)
+  }
+  if (is.null(rmin)) {
+    spacing <- 1 / sqrt(max(vapply(patterns, npoints, 0) / areas))
+    rmin <- min(max(min(spacing / 3, side / 100), step), rmax / 4)
+  }
+  ring_edges(rmin, rmax)
+}
+
+#' The step to which coordinates were rounded, or zero
+#' @param values Numeric vector.
+#' @noRd
+rounding_step <- function(values) {
+  gaps <- diff(sort(values))
+  gaps <- gaps[gaps > 1e-9 * sum(gaps)]
+  if (length(gaps) < 5) {
+    return(0)
+  }
+  multiples <- gaps / min(gaps)
+  if (mean(abs(multiples - round(multiples)) < 0.01) > 0.9) min(gaps) else 0
+}
+
+#' Spreads rounded points evenly over their cells, or rings would catch whole shells of pairs
+#' @param X A `ppp`.
+#' @param step Two numbers, from `rounding_step()`.
+#' @noRd
+unround <- function(X, step) {
+  if (all(step == 0)) {
+    return(core_points(X))
+  }
+  # Squares of the rank are as good as random here, and leave R's generator alone.
+  offset <- function(multiplier) ((seq_len(X$n) + X$n)^2 %% 1000003 * multiplier) %% 1 - 0.5
+  rank <- order(X$x, X$y)
+  list(x = X$x[rank] + step[1] * offset(sqrt(2)), y = X$y[rank] + step[2] * offset(sqrt(3)))
+}
+
+#' The intensity of the points that can be seen, as the core reads it
+#' @param X A `ppp`.
+#' @param lambda,detection Surfaces; `detection` may be `NULL`.
+#' @noRd
+rough_exposure <- function(X, lambda, detection = NULL) {
+  surfaces <- Filter(Negate(is.null), list(lambda, detection))
+  factors <- lapply(surfaces, surface_field, Window(X), rough_tolerance)
+  list(region = core_region(Window(X)), factors = factors)
+}
+
+#' @param field List, from `surface_field()`.
+#' @noRd
+field_peak <- function(field) max(field$values)
+
+#' The row and column of each entry of an upper triangle, column by column
+#' @param types Whole number.
+#' @noRd
+type_pairs <- function(types) cbind(sequence(seq_len(types)), rep(seq_len(types), seq_len(types)))
+
+#' The mean of functions over each ring
+#' @param estimate Data frame of rings.
+#' @param f Function from distances to a vector, or to a matrix with a row for each.
+#' @return Matrix with a row for each ring.
+#' @noRd
+ring_means <- function(estimate, f) {
+  nodes <- 8
+  ring <- rep(seq_along(estimate$to), each = nodes)
+  r <- estimate$from[ring] + (estimate$to - estimate$from)[ring] * (seq_len(nodes) - 0.5) / nodes
+  unname(rowsum(r * f(r), ring) / (nodes * (estimate$from + estimate$to) / 2))
+}

@@ -1,0 +1,92 @@
+# The pair correlation of a fitted spatstat model. `pcfmodel()` returns a closure that holds the whole
+# model, and may be undefined or inadmissible, so it is tabulated and tested.
+
+#' @param model A `ppm`, `kppm` or `dppm`.
+#' @inheritParams resolve_pcf
+#' @noRd
+resolve_model_pcf <- function(model, patterns, lambda, detection) {
+  X <- patterns[[1]]
+  check_pcf_unit(unitname(model_points(model)), "pcf", X)
+  table <- tabulate_model_pcf(model, spatstat.geom::diameter(Frame(X)))
+  if (is.character(table)) {
+    inform(
+      "default",
+      "`pcf` was estimated from the points, because the model does not give it.",
+      paste("`pcfmodel()`", table)
+    )
+    return(default_pcfs(patterns, lambda, detection)[[1]])
+  }
+  if (any(table$h < 0)) {
+    table$h <- weaken_inhibition(table, surface_peak(lambda[[1]], X))
+  }
+  g <- if (all(table$h == 0)) poisson_pcf() else tabulated_pcf(table)
+  if (!identical(model, lambda[[1]]$value)) {
+    check_pcf_scale(g, "pcf", X)
+    return(g)
+  }
+  structure(g, origin = "lambda")
+}
+
+#' @param model A `ppm`, `kppm` or `dppm`.
+#' @param diameter Number: the extent of the observed window.
+#' @return List of `r` and `h`, or else a string that says what went wrong.
+#' @noRd
+tabulate_model_pcf <- function(model, diameter) {
+  r <- diameter * 2^seq(-20, 4, by = 1 / 64)
+  g <- tryCatch(suppressWarnings(spatstat.model::pcfmodel(model)(r)), error = conditionMessage)
+  if (is.character(g)) {
+    return(paste("failed:", g))
+  }
+  # Bessel functions overflow long after they have stopped mattering.
+  g[!is.finite(g) & r > diameter] <- 1
+  if (length(g) != length(r) || !all(is.finite(g))) {
+    return("is not finite at every distance, as happens with a hard core.")
+  }
+  list(r = r, h = pmax(as.double(g), 0) - 1)
+}
+
+#' `h`, scaled down as far as it must be to be admissible
+#' @param table List of `r` and `h`.
+#' @param peak Number: the greatest intensity.
+#' @noRd
+weaken_inhibition <- function(table, peak) {
+  share <- (1 - spectrum_margin) / max(-peak * lowest_spectrum(table), 1e-9)
+  if (share < 0.9) {
+    inform(
+      "weakened",
+      paste0("The model's inhibition was scaled down to ", as_percentage(share), "."),
+      "With `lambda`, its own pair correlation would give some counts a negative variance.",
+      "`pcf = NULL` estimates one from the points."
+    )
+  }
+  min(share, 1) * table$h
+}
+
+#' The least value of the Hankel transform, `2 pi * integral of h(r) J0(k r) r dr`
+#' @inheritParams weaken_inhibition
+#' @noRd
+lowest_spectrum <- function(table) {
+  range <- table$r[which.max(-table$h * table$r)]
+  used <- table$r > range / 100 & table$r < 50 * range
+  r <- table$r[used]
+  mass <- 2 * pi * table$h[used] * r^2 * log(table$r[2] / table$r[1])
+  min(besselJ(outer(seq(0, 10, by = 0.25) / range, r), 0) %*% mass)
+}
+
+#' A function that holds the table and nothing else
+#' @inheritParams weaken_inhibition
+#' @noRd
+tabulated_pcf <- function(table) {
+  kept <- seq_len(min(max(which(table$h != 0)) + 1, length(table$h)))
+  body <- call("table_values", range(table$r[kept]), table$h[kept], quote(r))
+  as.function(c(alist(r = ), body), topenv())
+}
+
+#' @param ends Two numbers: the first and last of distances in geometric progression.
+#' @param h Numeric vector: the values there.
+#' @param r Numeric vector.
+#' @noRd
+table_values <- function(ends, h, r) {
+  nodes <- seq(log(ends[1]), log(ends[2]), length.out = length(h))
+  1 + stats::approx(nodes, h, log(pmax(r, ends[1])), yleft = h[1], yright = 0)$y
+}

@@ -1,0 +1,81 @@
+# Signs that a pair correlation and a pattern are in different units of length.
+
+#' The rings of an `fv` that is to be used with a pattern
+#' @param x An `fv`.
+#' @param name String: how messages call it.
+#' @param X A `ppp`.
+#' @noRd
+read_table_for <- function(x, name, X) {
+  check_pcf_unit(unitname(x), name, X)
+  estimate <- read_estimate(x, name, X)
+  reach <- max(estimate$to)
+  if (reach > 3 * spatstat.geom::diameter(Frame(X)) || reach < point_spacing(X) / 30) {
+    warn_scale(name, reach, X)
+  }
+  estimate
+}
+
+#' @param unit A `unitname`, or `NULL`.
+#' @inheritParams read_table_for
+#' @noRd
+check_pcf_unit <- function(unit, name, X) {
+  if (!is.null(unit) && !spatstat.geom::compatible(unit, unitname(X))) {
+    abort(
+      "units",
+      paste0(
+        "The unit of ",
+        ticked(name),
+        " is ",
+        as.character(unit),
+        ", and that of `X` is ",
+        as.character(unitname(X)),
+        "."
+      ),
+      "Estimate it from points in the unit of `X`: `rescale()` converts a pattern."
+    )
+  }
+}
+
+#' Warns if a function is flat over the whole window, or acts on no pair of points
+#' @param g A `function(r)`, or a `function(dx, dy)`.
+#' @inheritParams read_table_for
+#' @noRd
+check_pcf_scale <- function(g, name, X) {
+  diameter <- spatstat.geom::diameter(Frame(X))
+  r <- diameter * 2^seq(-30, 10, by = 1 / 4)
+  h <- abs(kernel_values(g, r, if (is_anisotropic(g)) 4 else 1, diameter))
+  h <- apply(h, 1, max)
+  # The distance that contributes most to the variance of the map, on a logarithmic scale.
+  range <- r[which.max(h * r)]
+  extra_neighbours <- sum(h * 2 * pi * r^2 * log(2) / 4) / point_spacing(X)^2
+  too_long <- range > 3 * diameter && h[r == diameter] > 0.1 * max(h)
+  too_short <- range < point_spacing(X) / 30 && extra_neighbours < 0.01
+  if (max(h) > 0 && (too_long || too_short)) {
+    warn_scale(name, range, X)
+  }
+}
+
+#' @param X A `ppp`.
+#' @noRd
+point_spacing <- function(X) sqrt(spatstat.geom::area(Window(X)) / max(npoints(X), fewest_points))
+
+#' @param range Number: a distance that is typical of the pair correlation.
+#' @inheritParams read_table_for
+#' @noRd
+warn_scale <- function(name, range, X) {
+  diameter <- spatstat.geom::diameter(Frame(X))
+  warn(
+    "scale",
+    paste0(
+      ticked(name),
+      " acts over distances of about ",
+      signif(range, 2),
+      if (range > diameter) {
+        paste0(", but the whole window is ", signif(diameter, 2), " across.")
+      } else {
+        paste0(", but the points are about ", signif(point_spacing(X), 2), " apart.")
+      }
+    ),
+    "Is one in metres and the other in kilometres? Distances must be in the unit of `X`."
+  )
+}
