@@ -7,7 +7,8 @@ SHELL = bash
 .SHELLFLAGS = -o pipefail -c
 
 .PHONY: demo test test-rust test-r lint check bench install document tarball clean
-.PHONY: vignettes vignettes-quick setup-run setup-develop setup-bench
+.PHONY: vignettes vignettes-quick try-install try-limits try-memory fuzz site
+.PHONY: setup-run setup-develop setup-bench
 .NOTPARALLEL:
 
 demo: install
@@ -27,19 +28,36 @@ lint: setup-develop install
 	cargo clippy $(CARGO_FLAGS) --all-targets -- -D warnings
 	Rscript tools/lint.R
 
-check: setup-develop tarball
-	cd build && R CMD check --no-manual ppkrige_*.tar.gz
-	! grep -E '(WARNING|ERROR)$$|R code for possible problems.*NOTE' build/ppkrige.Rcheck/00check.log
+# OPTIONS=... goes to R CMD check.
+check: tarball
+	tools/check.sh build/ppkrige_*.tar.gz $(OPTIONS)
+
+# Each compiles every crate afresh, as a user's install does.
+try-install: tarball
+	env -u CARGO_TARGET_DIR tools/try-install.sh build/ppkrige_*.tar.gz
+	env -u CARGO_TARGET_DIR tools/try-install.sh git
+
+try-limits: setup-develop install
+	Rscript tools/try-limits.R
+	Rscript tools/try-interrupts.R
+
+try-memory: setup-develop install
+	tools/try-memory.sh
+
+# SECONDS_EACH=n is the time for each target.
+fuzz:
+	fuzz/run.sh $(SECONDS_EACH)
 
 # ONLY=name runs only bench/bench-name.R.
 bench: setup-bench install
 	Rscript bench/run.R $(ONLY)
 
+# The symbols stay, for profilers and valgrind.
 install: setup-run
-	R CMD INSTALL --library=build/library --no-test-load . 2>&1 | tail -n 30
+	PPKRIGE_KEEP_SYMBOLS=true R CMD INSTALL --library=build/library --no-test-load . 2>&1 | tail -n 30
 
 document: setup-develop
-	cd src && R CMD SHLIB -o ppkrige.so entrypoint.c
+	./configure && cd src && R CMD SHLIB -o ppkrige.so entrypoint.c
 	Rscript tools/document.R
 
 # Knits the precomputed vignettes again from their sources.
@@ -50,9 +68,13 @@ vignettes: setup-develop install
 vignettes-quick: setup-develop install
 	Rscript tools/vignettes.R --quick
 
+site: setup-develop install
+	Rscript -e 'pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)'
+
 # R CMD build would copy all of build/ before it ignored it.
 tarball: setup-develop
-	rm -rf build/source build/ppkrige_*.tar.gz && mkdir -p build/source
+	rm -rf build/source build/ppkrige_*.tar.gz && mkdir -p build/source/src/rust
+	Rscript tools/vendor.R build/source/src/rust/vendor.tar.xz
 	git ls-files -z --cached --others --exclude-standard | tar -c --null -T - | tar -x -C build/source
 	cd build && R CMD build source
 
@@ -60,4 +82,4 @@ setup-run setup-develop setup-bench:
 	@mkdir -p build/library && tools/setup.sh $(@:setup-%=%)
 
 clean:
-	rm -rf build src/*.o src/*.so
+	./cleanup && rm -rf build src/*.o src/*.so

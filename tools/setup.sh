@@ -9,9 +9,9 @@ programs=""
 case "$1" in
 run) ;;
 develop)
-    packages="$packages callr digest httpuv knitr lintr maps mgcv pkgload remotes rmarkdown roxygen2"
-    packages="$packages sf stars terra testthat units withr"
-    programs="pandoc:pandoc qpdf:qpdf"
+    packages="$packages callr digest httpuv jsonlite knitr lintr maps mgcv pkgload remotes"
+    packages="$packages rmarkdown roxygen2 sf stars terra testthat units withr"
+    programs="git:git pandoc:pandoc qpdf:qpdf xz:xz-utils"
     ;;
 bench)
     packages="$packages callr digest mgcv sf"
@@ -28,7 +28,7 @@ missing_packages() {
     Rscript -e 'cat(Filter(function(p) !nzchar(system.file(package = p)), commandArgs(TRUE)))' $packages
 }
 
-has cargo || { echo "ppkrige needs Rust 1.84 or later: see https://rustup.rs" >&2 && exit 1; }
+sh src/rust/require.sh >/dev/null
 
 if has apt-get; then
     wanted=""
