@@ -42,7 +42,7 @@ try-limits: setup-develop install
 	Rscript tools/try-interrupts.R
 
 try-memory: setup-develop install
-	tools/try-memory.sh
+	Rscript tools/try-memory.R
 
 # SECONDS_EACH=n is the time for each target.
 fuzz:

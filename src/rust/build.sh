@@ -5,7 +5,10 @@ set -eu
 PATH="$PATH:${HOME:-}/.cargo/bin"
 triple="${1:-}"
 folder="${CARGO_TARGET_DIR:-rust/target}"
-[ -n "${CARGO_TARGET_DIR:-}" ] || trap 'rm -rf rust/target' EXIT
+if [ -z "${CARGO_TARGET_DIR:-}" ]; then
+    export CARGO_INCREMENTAL=0
+    trap 'rm -rf rust/target' EXIT
+fi
 
 set -- --release --locked --jobs 2 --manifest-path rust/Cargo.toml
 [ -z "$triple" ] || set -- "$@" --target "$triple"

@@ -1,7 +1,7 @@
 //! From R's plain lists to the core's types. Numbers arrive as doubles.
 
 use extendr_api::prelude::*;
-use ppkrige_core::error::{Error, Result};
+use ppkrige_core::error::{ensure_memory, Error, Result};
 use ppkrige_core::field::Field;
 use ppkrige_core::geometry::{Point, Rect, Region};
 use ppkrige_core::kernel::{Kernel, Kernels};
@@ -9,6 +9,14 @@ use ppkrige_core::measure::Measure;
 use ppkrige_core::model::{Mean, Model, Pattern};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::targets::Targets;
+
+/// What a prediction of one type holds for each target: the ratio, a group's share of it, the
+/// target's copy and index within that group, and R's copy of the answer.
+const BYTES_PER_TARGET: f64 = 48.0;
+/// The copies of a point that its group and the cell list make.
+const BYTES_PER_POINT: f64 = 64.0;
+/// A vertex, its share of a small ring's allocation, and their copies while they are clipped.
+const BYTES_PER_VERTEX: f64 = 96.0;
 
 /// The error for a part of a list that is missing or of the wrong kind.
 pub fn malformed(name: &str) -> Error {
@@ -28,12 +36,23 @@ pub fn each<T>(list: &Robj, read: impl Fn(&Robj) -> Result<T>) -> Result<Vec<T>>
 
 /// Finite numbers; none for `NULL`.
 pub fn numbers(list: &Robj, name: &str) -> Result<Vec<f64>> {
-    let value = get(list, name);
+    copy(finite(&get(list, name), name)?.iter().copied())
+}
+
+fn finite<'a>(value: &'a Robj, name: &str) -> Result<&'a [f64]> {
     if value.is_null() {
-        return Ok(vec![]);
+        return Ok(&[]);
     }
     let finite = value.as_real_slice().filter(|values| values.iter().all(|v| v.is_finite()));
-    finite.map(<[f64]>::to_vec).ok_or_else(|| malformed(name))
+    finite.ok_or_else(|| malformed(name))
+}
+
+/// `collect`, but with an error where that would abort for want of memory.
+fn copy<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    let (mut copy, bytes) = (Vec::new(), (items.len() * size_of::<T>()) as f64);
+    copy.try_reserve_exact(items.len()).map_err(|_| Error::OutOfMemory { bytes })?;
+    copy.extend(items);
+    Ok(copy)
 }
 
 /// Exactly `N` finite numbers.
@@ -59,42 +78,51 @@ pub fn rect(list: &Robj, name: &str) -> Result<Rect> {
 
 /// `list(x, y)`.
 pub fn points(list: &Robj) -> Result<Vec<Point>> {
-    let (x, y) = (numbers(list, "x")?, numbers(list, "y")?);
-    (x.len() == y.len())
-        .then(|| x.into_iter().zip(y).map(Point::from).collect())
-        .ok_or_else(|| malformed("y"))
+    let (x, y) = (get(list, "x"), get(list, "y"));
+    let (x, y) = (finite(&x, "x")?, finite(&y, "y")?);
+    if x.len() != y.len() {
+        return Err(malformed("y"));
+    }
+    copy(x.iter().zip(y).map(|(&x, &y)| [x, y]))
 }
 
 /// A list of `list(x, y)`, one for each of the types.
 pub fn pattern(list: &Robj, types: usize) -> Result<Pattern> {
-    Some(each(list, points)?)
-        .filter(|pattern| pattern.len() == types)
-        .ok_or_else(|| malformed("pattern"))
+    let pattern = each(list, points)?;
+    if pattern.len() != types {
+        return Err(malformed("pattern"));
+    }
+    ensure_memory(BYTES_PER_POINT * pattern.iter().map(Vec::len).sum::<usize>() as f64)?;
+    Ok(pattern)
 }
 
 /// `list(x, y)`, or `list(xcol, yrow)` for a grid.
 pub fn targets(list: &Robj) -> Result<Targets> {
-    match get(list, "xcol").is_null() {
-        true => points(list).map(Targets::Scattered),
-        false => Ok(Targets::Grid(numbers(list, "xcol")?, numbers(list, "yrow")?)),
-    }
+    let targets = match get(list, "xcol").is_null() {
+        true => Targets::Scattered(points(list)?),
+        false => Targets::Grid(numbers(list, "xcol")?, numbers(list, "yrow")?),
+    };
+    ensure_memory(BYTES_PER_TARGET * targets.len() as f64)?;
+    Ok(targets)
 }
 
 /// `list(rings)`, or `list(frame, dims, inside)` for a mask.
 pub fn region(list: &Robj) -> Result<Region> {
     let inside = get(list, "inside");
     let Some(inside) = inside.as_logical_slice() else {
-        return Ok(Region { rings: each(&get(list, "rings"), points)? });
+        let rings = each(&get(list, "rings"), points)?;
+        ensure_memory(BYTES_PER_VERTEX * rings.iter().map(Vec::len).sum::<usize>() as f64)?;
+        return Ok(Region { rings });
     };
     let dims = array(list, "dims")?.map(|n| n as usize);
-    if dims[0].saturating_mul(dims[1]) != inside.len() {
+    if inside.is_empty() || dims[0].saturating_mul(dims[1]) != inside.len() {
         return Err(malformed("inside"));
     }
-    Ok(Region::from_mask(
-        &rect(list, "frame")?,
-        dims,
-        &inside.iter().map(Rbool::is_true).collect::<Vec<_>>(),
-    ))
+    let inside = copy(inside.iter().map(Rbool::is_true))?;
+    // Every vertex ends a horizontal edge, where a column of pixels changes or ends.
+    let edges = inside.windows(2).filter(|pair| pair[0] != pair[1]).count() + 2 * dims[0];
+    ensure_memory(inside.len() as f64 + BYTES_PER_VERTEX * 2.0 * edges as f64)?;
+    Ok(Region::from_mask(&rect(list, "frame")?, dims, &inside))
 }
 
 /// `list(frame, dims, values)`, and perhaps `slopes = list(x, y)` and `children`.

@@ -2,7 +2,8 @@
 
 use crate::read::{number, text};
 use extendr_api::prelude::*;
-use ppkrige_core::error::{Error, Result};
+use extendr_api::SEXP;
+use ppkrige_core::error::{ensure_memory, Error, Result};
 use ppkrige_core::monitor::Monitor;
 use std::ffi::{c_int, c_void};
 use std::sync::mpsc::{channel, RecvTimeoutError};
@@ -13,9 +14,18 @@ const POLL: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_secs(2);
 /// More threads than this are used only on request.
 const DEFAULT_THREADS: usize = 8;
+/// A worker's stack, as Rust sizes it.
+const STACK_BYTES: f64 = 2.1e6;
 
+#[allow(improper_ctypes)] // `SEXP` points to a type that is opaque on purpose.
 extern "C" {
     fn R_CheckUserInterrupt();
+    fn R_tryCatchError(
+        body: extern "C" fn(*mut c_void) -> SEXP,
+        body_data: *mut c_void,
+        handler: extern "C" fn(SEXP, *mut c_void) -> SEXP,
+        handler_data: *mut c_void,
+    ) -> SEXP;
     fn R_ToplevelExec(work: extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
 }
 
@@ -28,50 +38,83 @@ pub fn run<T: Send>(control: &Robj, work: impl FnOnce(&Monitor) -> Result<T> + S
         asked => asked.min(4 * cores),
     };
     let shows_progress = text(control, "progress")? == "show";
+    ensure_memory(threads as f64 * STACK_BYTES)?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool =
         pool.map_err(|cause| Error::Invalid(format!("threads could not be started: {cause}")))?;
 
-    let (monitor, started, (sender, receiver)) = (&Monitor::default(), Instant::now(), channel());
-    let mut has_shown = false;
+    let (monitor, (sender, receiver)) = (&Monitor::default(), channel());
+    let mut progress = Progress { started: Instant::now(), line: String::new() };
     let outcome = pool.in_place_scope(|scope| {
         scope.spawn(move |_| drop(sender.send(work(monitor))));
         loop {
             match receiver.recv_timeout(POLL) {
-                Err(RecvTimeoutError::Timeout) if is_interrupted() => monitor.interrupt(),
-                Err(RecvTimeoutError::Timeout)
-                    if shows_progress && started.elapsed() > PATIENCE =>
-                {
-                    show(&format!(
-                        "ppkrige: {} s, {}",
-                        started.elapsed().as_secs(),
-                        monitor.status()
-                    ));
-                    has_shown = true;
-                }
                 Err(RecvTimeoutError::Timeout) => {}
                 // A worker that panics drops the sender, and the scope then resumes its panic.
                 finished => return finished.unwrap_or(Err(Error::Interrupted)),
             }
+            poll_r().inspect_err(|_| monitor.interrupt())?;
+            if shows_progress {
+                progress.update(&monitor.status());
+            }
         }
     });
-    if has_shown {
-        show("");
+    progress.draw(String::new());
+    outcome
+}
+
+/// One line of the console, redrawn in place.
+struct Progress {
+    started: Instant,
+    line: String,
+}
+
+impl Progress {
+    fn update(&mut self, status: &str) {
+        let elapsed = self.started.elapsed();
+        if elapsed > PATIENCE {
+            let status = if status.is_empty() { "working" } else { status };
+            self.draw(format!("ppkrige: {} s, {status}", elapsed.as_secs()));
+        }
     }
-    monitor.check().and(outcome)
+
+    fn draw(&mut self, line: String) {
+        if line != self.line {
+            reprint!("\r{:<1$}\r", line, self.line.chars().count());
+            self.line = line;
+        }
+    }
 }
 
-fn show(line: &str) {
-    reprint!("\r{:<70}\r", line);
-}
-
-/// `R_CheckUserInterrupt` jumps when one is pending, which would skip Rust's destructors.
-/// `R_ToplevelExec` ends the jump, and consumes the interrupt: R must signal it again.
-fn is_interrupted() -> bool {
-    extern "C" fn check(_: *mut c_void) {
+/// Fails if R wants to stop: for an interrupt, or with an error such as `setTimeLimit()`'s.
+///
+/// Either makes `R_CheckUserInterrupt` jump, which would skip Rust's destructors. `R_ToplevelExec`
+/// ends the jump, and consumes the interrupt: R must signal it again.
+fn poll_r() -> Result<()> {
+    extern "C" fn check(_: *mut c_void) -> SEXP {
         // SAFETY: called on R's thread, in a frame with nothing to drop.
-        unsafe { R_CheckUserInterrupt() }
+        unsafe {
+            R_CheckUserInterrupt();
+            nil_value().get()
+        }
     }
-    // SAFETY: called on R's thread, and `check` ignores its argument.
-    unsafe { R_ToplevelExec(check, std::ptr::null_mut()) == 0 }
+    extern "C" fn keep_message(condition: SEXP, message: *mut c_void) -> SEXP {
+        // SAFETY: R passes a live condition, and `message` is the variable of that name below.
+        unsafe {
+            *message.cast() =
+                Some(text(&Robj::from_sexp(condition), "message").unwrap_or_default());
+            condition
+        }
+    }
+    extern "C" fn check_catching_errors(message: *mut c_void) {
+        // SAFETY: called on R's thread, in a frame with nothing to drop.
+        unsafe { R_tryCatchError(check, std::ptr::null_mut(), keep_message, message) };
+    }
+
+    let mut message: Option<String> = None;
+    // SAFETY: called on R's thread, and `message` outlives the call.
+    if unsafe { R_ToplevelExec(check_catching_errors, (&raw mut message).cast()) } == 0 {
+        return Err(Error::Interrupted);
+    }
+    message.map_or(Ok(()), |message| Err(Error::Invalid(message)))
 }

@@ -57,9 +57,13 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+/// Room for the small allocations that go with a large one, and for a worker's heap to grow.
+const HEADROOM: f64 = 64e6;
+
 /// Fails unless `bytes` could be allocated now. A failed allocation aborts the process, so large
 /// work asks first. The pages are never touched, which makes the question cheap.
 pub fn ensure_memory(bytes: f64) -> Result<()> {
+    let bytes = bytes + HEADROOM;
     let mut trial = Vec::<u8>::new();
     let granted = trial.try_reserve_exact(bytes as usize).is_ok();
     std::hint::black_box(&trial);

@@ -55,8 +55,9 @@ impl Field {
         children: Vec<usize>,
     ) -> Result<Self> {
         let len = values.len();
-        let points_on =
-            |(node, &first): (usize, &usize)| first == 0 || (node < first && first + 4 <= len);
+        let points_on = |(node, &first): (usize, &usize)| {
+            first == 0 || (node < first && first.saturating_add(4) <= len)
+        };
         let well_formed = (1..=len).contains(&dims[0].saturating_mul(dims[1]))
             && [slopes.len(), children.len()].iter().all(|&n| n == 0 || n == len)
             && children.iter().enumerate().all(points_on)
@@ -87,7 +88,7 @@ impl Field {
     }
 
     fn line(&self, axis: usize, index: usize) -> f64 {
-        self.frame.min[axis] + self.frame.sides()[axis] * (index as f64 / self.dims[axis] as f64)
+        self.frame.line(axis, index, self.dims[axis])
     }
 
     fn cells_over(&self, rect: &Rect, axis: usize) -> Range<usize> {

@@ -94,9 +94,7 @@ impl Measure {
         monitor: &Monitor,
         fold: impl Fn(&mut T, f64, Point, f64) + Sync,
     ) -> Result<Vec<T>> {
-        let line = |axis: usize, i: usize| {
-            rect.min[axis] + rect.sides()[axis] * (i as f64 / cells[axis] as f64)
-        };
+        let line = |axis: usize, i: usize| rect.line(axis, i, cells[axis]);
         let lines: Vec<f64> = (0..=cells[0]).map(|i| line(0, i)).collect();
         let fold_row = |j: usize| {
             monitor.check()?;

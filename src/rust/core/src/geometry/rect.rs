@@ -40,6 +40,15 @@ impl Rect {
         [0, 1].map(|axis| 0.5 * (self.min[axis] + self.max[axis]))
     }
 
+    /// Line `index` of those that cut `axis` into `cells` equal parts. The last is exactly the
+    /// far side, which rounding would otherwise miss.
+    pub fn line(&self, axis: usize, index: usize, cells: usize) -> f64 {
+        if index == cells {
+            return self.max[axis];
+        }
+        self.min[axis] + self.sides()[axis] * (index as f64 / cells as f64)
+    }
+
     /// The corners, anticlockwise from the lower left.
     pub fn corners(&self) -> [Point; 4] {
         [self.min, [self.max[0], self.min[1]], self.max, [self.min[0], self.max[1]]]

@@ -1,0 +1,62 @@
+# Random windows that are hard on geometry, with an exact quadrature of their own.
+
+# Some of the triangles of a grid with two lines almost together: slivers, and holes and islands
+# that touch. A mask has whole cells of an even grid instead.
+awkward_window <- function(is_mask) {
+  lines <- function() {
+    inner <- runif(2, 0.1, 0.9)
+    if (is_mask) 0:4 / 4 else sort(c(0, inner, inner[1] + 10^-runif(1, 2, 6), 1))
+  }
+  xs <- lines()
+  ys <- lines()
+  kept <- array(runif(32) < 0.65, c(4, 4, 2))
+  if (is_mask) {
+    kept[, , 2] <- kept[, , 1]
+  }
+  triangles <- apply(which(kept, arr.ind = TRUE), 1, simplify = FALSE, function(cell) {
+    steps <- if (cell[3] == 1) c(0, 1, 1, 0, 0, 1) else c(0, 1, 0, 0, 1, 1)
+    list(x = xs[cell[2] + steps[1:3]], y = ys[cell[1] + steps[4:6]])
+  })
+  window <- if (is_mask) {
+    owin(c(0, 1), c(0, 1), mask = kept[, , 1])
+  } else {
+    owin(c(0, 1), c(0, 1), poly = triangles)
+  }
+  list(window = window, triangles = triangles)
+}
+
+# Points in the triangles: a third at corners, a third on edges, and some twice.
+awkward_points <- function(triangles, n) {
+  places <- vapply(sample(triangles, n, replace = TRUE), FUN.VALUE = c(0, 0), function(triangle) {
+    share <- sample(runif(3) * (1:3 <= sample(3, 1)))
+    c(sum(share / sum(share) * triangle$x), sum(share / sum(share) * triangle$y))
+  })
+  list(x = places[1, ], y = places[2, ])
+}
+
+# The five-point Gauss rule on the square, collapsed onto each triangle.
+triangle_quadrature <- function(triangles) {
+  jacobi <- matrix(0, 5, 5)
+  jacobi[cbind(2:5, 1:4)] <- 1:4 / sqrt(4 * (1:4)^2 - 1)
+  gauss <- eigen(jacobi, symmetric = TRUE)
+  u <- rep((1 + gauss$values) / 2, 5)
+  v <- rep((1 + gauss$values) / 2, each = 5)
+  weight <- c(outer(gauss$vectors[1, ]^2, gauss$vectors[1, ]^2)) * u
+  place <- function(z) z[1] + u * (z[2] - z[1]) + u * v * (z[3] - z[2])
+  nodes <- lapply(triangles, function(t) {
+    data.frame(x = place(t$x), y = place(t$y), weight = weight * det(cbind(1, t$x, t$y)))
+  })
+  do.call(rbind, nodes)
+}
+
+# Nystrom's method for rho = beta + H (N - a rho), with the integral of a rho equal to n.
+nystrom_ratio <- function(nodes, points, lambda, h, targets) {
+  mass <- nodes$weight * lambda(nodes$x, nodes$y)
+  between <- function(p, q) h(sqrt(outer(p$x, q$x, "-")^2 + outer(p$y, q$y, "-")^2))
+  system <- diag(length(mass)) + sweep(between(nodes, nodes), 2, mass, "*")
+  right <- c(rowSums(between(nodes, points)), length(points$x))
+  solution <- solve(rbind(cbind(system, -1), c(mass, 0)), right)
+  charge <- mass * solution[seq_along(mass)]
+  level <- solution[length(mass) + 1]
+  level + rowSums(between(targets, points)) - c(between(targets, nodes) %*% charge)
+}

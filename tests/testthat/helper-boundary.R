@@ -1,0 +1,54 @@
+# Calls to the core are recorded, and replayed in an R that has loaded nothing else. Its heap is
+# small, so gctorture and valgrind are quick.
+
+core_entry_points <- function() ls(asNamespace("ppkrige"), pattern = "^rust_")
+
+# For each call that `code` makes to the core: its entry point, its arguments and its reply.
+record_core_calls <- function(code) {
+  calls <- list()
+  keep <- function(name, frame, reply) {
+    arguments <- mget(names(formals(get(name, asNamespace("ppkrige")))), frame)
+    calls[[length(calls) + 1]] <<- list(name = name, arguments = unname(arguments), reply = reply)
+  }
+  for (name in core_entry_points()) {
+    exit <- bquote(.(keep)(.(name), environment(), returnValue()))
+    suppressMessages(trace(name, exit = exit, print = FALSE, where = asNamespace("ppkrige")))
+  }
+  on.exit(suppressMessages(untrace(core_entry_points(), where = asNamespace("ppkrige"))))
+  force(code)
+  calls
+}
+
+# The replies to `calls` from a new R. `options` go on its command line.
+replay_core_calls <- function(calls, torture, options = character()) {
+  files <- withr::local_tempfile(fileext = c(".R", ".calls", ".replies"))
+  saveRDS(calls, files[2])
+  code <- bquote({
+    dyn.load(.(getLoadedDLLs()[["ppkrige"]][["path"]]))
+    replies <- lapply(readRDS(.(files[2])), function(call) {
+      arguments <- c(paste0("wrap__", call$name), call$arguments, PACKAGE = "ppkrige")
+      gctorture(.(torture))
+      on.exit(gctorture(FALSE))
+      do.call(.Call, arguments)
+    })
+    saveRDS(replies, .(files[3]))
+  })
+  writeLines(deparse(code), files[1])
+  withr::local_envvar(R_DEFAULT_PACKAGES = "NULL", R_ENABLE_JIT = "0", R_TESTS = "")
+  arguments <- shQuote(c("--vanilla", "--no-echo", options, "-f", files[1]))
+  stopifnot(system2(file.path(R.home("bin"), "R"), arguments) == 0)
+  readRDS(files[3])
+}
+
+# Small jobs that between them reach every entry point, and a failure.
+exercise_core <- function() {
+  withr::local_seed(1)
+  withr::local_options(ppkrige.threads = 2)
+  X <- uniform_points(40, holed_square)
+  lambda <- function(x, y) 30 + 20 * x
+  fit <- local_intensity(X, lambda, smooth_g, basis = lattice_basis(spacing = 0.1))
+  predict(fit, dimyx = 4, se = TRUE, positive = TRUE)
+  predict_count(fit, hole)
+  masked <- X[as.mask(holed_square, dimyx = 9)]
+  try(local_intensity(masked, 50, function(r) 1 * (r > 0.2)), silent = TRUE)
+}

@@ -1,0 +1,89 @@
+# Tries each size limit, and then a shortage of memory within the limits, under `ulimit -v`.
+# A refusal must be a classed error, and R must work afterwards. Linux only.
+suppressPackageStartupMessages(library(ppkrige))
+g <- function(r) 1 + exp(-(r / 0.02)^2)
+few <- spatstat.data::redwood
+
+# `ulimit -v` for this process: what it has now, and so many megabytes more.
+limit_memory <- function(spare) {
+  used <- as.numeric(gsub("\\D", "", grep("^VmSize", readLines("/proc/self/status"), value = TRUE)))
+  limit <- sprintf("--as=%.0f", 1024 * used + 1e6 * spare)
+  stopifnot(system2("prlimit", c("--pid", Sys.getpid(), limit)) == 0)
+}
+
+# Calls predict_local_intensity() in a forked child, which alone dies if an allocation aborts.
+attempt <- function(arguments, spare) {
+  arguments <- c(arguments, list(X = few, lambda = 62, pcf = g, positive = TRUE, threads = 2))
+  child <- parallel::mcparallel({
+    limit_memory(spare)
+    seconds <- system.time(gcFirst = FALSE, {
+      outcome <- tryCatch(
+        class(do.call(predict_local_intensity, arguments[!duplicated(names(arguments))]))[1],
+        error = function(e) {
+          if (inherits(e, "ppkrige_limit")) "refused" else conditionMessage(e)
+        }
+      )
+    })
+    gc()
+    stopifnot(is.im(predict_local_intensity(few, 62, g, positive = TRUE, threads = 1)))
+    list(outcome = outcome, seconds = seconds[["elapsed"]])
+  })
+  answer <- suppressWarnings(parallel::mccollect(child))[[1]]
+  if (is.list(answer)) answer else list(outcome = paste("R did not go on", answer), seconds = NA)
+}
+
+scatter <- function(n, ...) ppp(runif(n), runif(n), square(1), ..., check = FALSE)
+circle <- function(n) {
+  angle <- 2 * pi * seq_len(n) / n
+  owin(poly = list(x = cos(angle), y = sin(angle)), check = FALSE)
+}
+speckle <- function(n) owin(c(0, 1), c(0, 1), mask = matrix(runif(n^2) < 0.5, n))
+
+past_a_limit <- alist(
+  points = list(X = scatter(2e7 + 1)),
+  "unknowns, lattice" = list(basis = lattice_basis(spacing = 2e-4)),
+  "unknowns, mesh" = list(basis = mesh_basis(triangles = 1e8)),
+  "pixels, dimyx" = list(dimyx = 8400),
+  "pixels, eps" = list(eps = 1e-4),
+  "pixels, xy" = list(xy = list(x = 1:9000 / 9001, y = -(9000:1) / 9001)),
+  "pixels, locations" = list(locations = list(x = numeric(7e7 + 1), y = numeric(7e7 + 1))),
+  "vertices, window" = list(window = circle(2e6 + 1)),
+  "vertices, X" = list(X = ppp(0, 0, window = circle(2e6 + 1), check = FALSE)),
+  "vertices, mask" = list(X = scatter(50)[speckle(2000)]),
+  types = list(X = scatter(170, marks = gl(17, 10)))
+)
+within_the_limits <- alist(
+  points = list(X = scatter(4e6), lambda = 4e6, pcf = function(r) 1 + 1e-3 * (g(r) - 1)),
+  unknowns = list(basis = lattice_basis(spacing = 1 / 1000)),
+  mesh = list(basis = mesh_basis(triangles = 12000)),
+  pixels = list(dimyx = 2500),
+  types = list(X = scatter(80, marks = gl(8, 10)), lambda = 10, dimyx = 1200),
+  se = list(se = TRUE, basis = lattice_basis(spacing = 1 / 100))
+)
+
+set.seed(1)
+invisible(predict_local_intensity(few, 62, g, positive = TRUE))
+failures <- 0
+show <- function(name, spare, result, is_good) {
+  verdict <- if (is_good) "ok" else "FAILED"
+  cat(sprintf("%-7s%-18s%5d MB %6.2f s  %s\n", verdict, name, spare, result$seconds, result$outcome))
+  failures <<- failures + !is_good
+}
+
+cat("Past a limit: refused within a second, with little memory to spare\n")
+for (name in names(past_a_limit)) {
+  result <- attempt(eval(past_a_limit[[name]]), 150)
+  show(name, 150, result, result$outcome == "refused" && result$seconds < 1)
+}
+
+cat("Within the limits: an error that speaks of memory, until there is enough\n")
+for (name in names(within_the_limits)) {
+  arguments <- eval(within_the_limits[[name]])
+  for (spare in round(100 * 1.35^(0:9))) {
+    result <- attempt(arguments, spare)
+    is_done <- result$outcome %in% c("im", "imlist", "list")
+    show(name, spare, result, is_done || grepl("^refused|^cannot allocate", result$outcome))
+    if (is_done) break
+  }
+}
+quit(status = as.integer(failures > 0))
