@@ -1,42 +1,40 @@
-# From the many forms of `X`, `lambda` and `pcf` to one: a list over the types.
+# From the many forms of `X`, `lambda`, `detection` and `pcf` to one: a list over the types.
 
 #' @inheritParams local_intensity
+#' @param places Named list of the other arguments that may have a CRS.
 #' @return List: `patterns`, `lambda` and `detection`, each a list over the types that is named only
-#'   when there are several; and `pcf`, the upper triangle of pair correlations, column by column.
+#'   when `X` has types; `pcf`, the upper triangle of pair correlations, column by column; and
+#'   `crs`, if any argument has one.
 #' @noRd
-resolve_inputs <- function(X, lambda, pcf, detection) {
-  if (is_point_model(X)) {
-    if (is.null(lambda)) {
-      lambda <- X
-    }
-    if (is.null(pcf) && !inherits(X, "ppm")) {
-      pcf <- X
-    }
-    X <- model_points(X)
+resolve_inputs <- function(X, lambda, pcf, detection, observed = NULL, places = list()) {
+  given <- list(X = X, observed = observed, lambda = lambda, detection = detection)
+  crs <- shared_crs(c(given, places))
+  patterns <- as_patterns(X, observed)
+  if (is.null(lambda)) {
+    lambda <- models_in(X)
   }
-  if (!is.ppp(X)) {
-    abort_argument("X", "a point pattern of class \"ppp\", or a fitted model", X)
+  if (is.null(pcf) && inherits(X, c("kppm", "dppm"))) {
+    pcf <- X
   }
-  check_size(npoints(X), "points", "`X` has", "Split the region")
-  check_window(Window(X), "Window(X)")
-  list(
-    patterns = list(spatstat.geom::unmark(X)),
-    lambda = list(as_surface(lambda, "lambda")),
-    detection = list(if (!is.null(detection)) as_surface(detection, "detection")),
-    pcf = list(as_pcf(pcf))
+  detection <- detection_surfaces(detection, patterns)
+  lambda <- lambda_surfaces(lambda, patterns, detection)
+  inputs <- list(
+    patterns = patterns,
+    lambda = lambda,
+    detection = detection,
+    pcf = resolve_pcf(pcf, patterns, lambda, detection)
   )
+  inputs$crs <- crs
+  inputs
 }
 
-#' @param pcf A function, an `fv` or a fitted model.
+#' The models that `X` brings, in a form that `lambda` takes, or `NULL`
+#' @inheritParams local_intensity
 #' @noRd
-as_pcf <- function(pcf) {
-  if (inherits(pcf, "fv")) {
-    fit_mixture(pcf)
-  } else if (is_point_model(pcf)) {
-    spatstat.model::pcfmodel(pcf)
-  } else if (is.function(pcf)) {
-    pcf
-  } else {
-    abort_argument("pcf", "a `function(r)`, a fitted model, or an estimate from `pcfinhom()`", pcf)
+models_in <- function(X) {
+  if (is_point_model(X)) {
+    X
+  } else if (is_type_list(X)) {
+    lapply(X, models_in)
   }
 }

@@ -8,8 +8,8 @@ fit_format <- 1L
 #' the method.
 #'
 #' @inheritParams predict_local_intensity
-#' @param window An `owin`: where the error is controlled, and where [predict()] draws its map by
-#'   default. `NULL` means all of `Frame(X)`.
+#' @param window An `owin` or sf polygons: where the error is controlled, and where [predict()] draws
+#'   its map by default. `NULL` means all of `Frame(X)`.
 #' @param ... Not used. A misspelt argument is an error.
 #' @return An object of class `local_intensity`, with methods for [predict()], [print()],
 #'   [summary()], [plot()], [as.im()] and [Window()]. Its element `error` is the estimated relative
@@ -29,6 +29,7 @@ local_intensity <- function(
   pcf = NULL,
   window = NULL,
   ...,
+  observed = NULL,
   mean = c("estimated", "known", "common"),
   detection = NULL,
   basis = lattice_basis(),
@@ -37,7 +38,11 @@ local_intensity <- function(
 ) {
   check_dots(list(...), character(), local_intensity)
   settings <- check_settings(mean, basis, tolerance, threads)
-  fit_inputs(resolve_inputs(X, lambda, pcf, detection), window, settings)
+  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, list(window = window))
+  if (!is.null(window)) {
+    window <- target_window(window, inputs)
+  }
+  check_plausible(fit_inputs(inputs, window, settings))
 }
 
 #' @inheritParams local_intensity
@@ -60,7 +65,7 @@ check_settings <- function(mean, basis, tolerance, threads) {
 #' @noRd
 fit_inputs <- function(inputs, window, settings) {
   fit <- c(list(format = fit_format), inputs, settings[c("basis", "tolerance")])
-  fit$window <- if (!is.null(window)) check_window(window)
+  fit$window <- window
   fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)
   solved <- from_core(rust_fit(
     fit$moments,

@@ -34,6 +34,7 @@
 #' @param window An `owin`: where to predict. It may overlap the observed window, or lie outside its
 #'   frame. `NULL` means all of `Frame(X)`.
 #' @param ... `dimyx`, `eps` or `xy`, which set the pixels as in [spatstat.geom::as.mask()].
+#' @param observed sf polygons or an `owin`: where points were looked for, when `X` has no window.
 #' @param locations A `ppp`, or a data frame with columns `x` and `y`: places at which to predict,
 #'   in place of pixels.
 #' @param type String: `"intensity"` for \eqn{\lambda \rho}, `"ratio"` for \eqn{\rho}, or `"missed"`
@@ -71,6 +72,7 @@ predict_local_intensity <- function(
   pcf = NULL,
   window = NULL,
   ...,
+  observed = NULL,
   locations = NULL,
   type = c("intensity", "ratio", "missed"),
   se = FALSE,
@@ -84,12 +86,16 @@ predict_local_intensity <- function(
   raster <- check_dots(list(...), raster_arguments, predict_local_intensity)
   settings <- check_settings(mean, basis, tolerance, threads)
   request <- check_request(type, se, positive)
-  inputs <- resolve_inputs(X, lambda, pcf, detection)
+  places <- list(window = window, locations = locations)
+  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, places)
   if (!is.null(window)) {
-    window <- check_window(window)
+    window <- target_window(window, inputs)
+  }
+  if (!is.null(locations)) {
+    locations <- target_locations(locations, inputs)
   }
   targets <- new_targets(map_window(c(inputs, list(window = window))), locations, raster)
-  fit <- fit_inputs(inputs, window, settings)
+  fit <- check_plausible(fit_inputs(inputs, window, settings))
   predict_at(
     fit,
     targets,

@@ -1,29 +1,40 @@
-# Places that users name for a fit that exists.
+# Places that users name for a fit, in its CRS and its unit.
 
 #' @param window Anything that names a window.
-#' @param fit A `local_intensity`.
-#' @noRd
-target_window <- function(window, fit) check_window(window)
-
-#' @param locations Anything that names points.
-#' @param fit A `local_intensity`.
+#' @param fit A `local_intensity`, or the list from `resolve_inputs()`.
 #' @param name String: the argument.
 #' @noRd
-target_locations <- function(locations, fit, name = "locations") as_locations(locations, name)
+target_window <- function(window, fit, name = "window") {
+  shared_crs(stats::setNames(list(window), name), fit[["crs"]])
+  as_window(window, unitname(fit$patterns[[1]]), name)
+}
 
-#' @param regions An `owin`, a list of them, or a `tess`.
-#' @param fit A `local_intensity`.
-#' @return A named list of `owin`.
+#' @param locations Anything that names points.
+#' @inheritParams target_window
+#' @return List: `x` and `y`.
+#' @noRd
+target_locations <- function(locations, fit, name = "locations") {
+  shared_crs(stats::setNames(list(locations), name), fit[["crs"]])
+  as_locations(locations, name, unitname(fit$patterns[[1]]))
+}
+
+#' @param regions A window, a list of them, a `tess`, or a layer with a region in each feature.
+#' @inheritParams target_window
+#' @return A named list of `owin`. A region that has no name gets its number.
 #' @noRd
 as_regions <- function(regions, fit) {
   if (spatstat.geom::is.tess(regions)) {
     regions <- spatstat.geom::tiles(regions)
-  }
-  if (is.owin(regions) || !is.list(regions)) {
+  } else if (is_vector_layer(regions)) {
+    regions <- layer_features(regions, "regions")
+  } else if (!is_type_list(regions)) {
     regions <- list(regions)
   }
-  if (is.null(names(regions))) {
-    names(regions) <- seq_along(regions)
+  if (length(regions) == 0) {
+    abort("bad_argument", "`regions` holds no region.")
   }
-  lapply(regions, check_window, "regions")
+  labels <- if (is.null(names(regions))) character(length(regions)) else names(regions)
+  unnamed <- which(labels %in% c("", NA))
+  windows <- lapply(unname(unclass(regions)), target_window, fit, "regions")
+  stats::setNames(windows, replace(labels, unnamed, unnamed))
 }

@@ -1,5 +1,44 @@
 # Images as surfaces. An image is constant on each pixel, as `Z[X]` reads it.
 
+#' @param image An `im`.
+#' @inheritParams as_surface
+#' @noRd
+image_surface <- function(image, name, window) {
+  if (!image$type %in% c("real", "integer", "logical")) {
+    abort("bad_argument", paste(ticked(name), "must be a numeric image, not of type", image$type))
+  }
+  if (is_detection(name)) {
+    image <- to_unit(image, window_unit(window), name)
+  } else {
+    check_same_unit(unitname(image), window_unit(window), name)
+  }
+  new_surface("image", stretch_to_window(fill_slivers(image), window), name)
+}
+
+#' Repeats the outermost pixels on each side where the window passes the frame by a sliver
+#' @param image An `im`.
+#' @param window An `owin`, or `NULL`.
+#' @noRd
+stretch_to_window <- function(image, window) {
+  if (is.null(window)) {
+    return(image)
+  }
+  outwards <- c(-1, 1, -1, 1) * rep(c(image$xstep, image$ystep), each = 2)
+  excess <- (core_frame(window) - core_frame(image)) / outwards
+  short <- excess > 1e-9 & excess < 0.5 + 1e-9
+  if (!any(short)) {
+    return(image)
+  }
+  repeated <- function(count, ends) c(if (ends[1]) 1, seq_len(count), if (ends[2]) count)
+  values <- image$v[
+    repeated(image$dim[1], short[3:4]),
+    repeated(image$dim[2], short[1:2]),
+    drop = FALSE
+  ]
+  frame <- core_frame(image) + short * outwards
+  spatstat.geom::im(values, xrange = frame[1:2], yrange = frame[3:4], unitname = unitname(image))
+}
+
 #' Gives each `NA` pixel that touches defined ones their mean
 #'
 #' Pixels on the edge of a polygon are `NA` when their centre is outside it, though part of them is
@@ -9,13 +48,17 @@
 fill_slivers <- function(image) {
   values <- image$v
   storage.mode(values) <- "double"
-  gaps <- which(is.na(values), arr.ind = TRUE)
-  if (nrow(gaps) > 0) {
+  if (anyNA(values)) {
+    gaps <- which(is.na(values), arr.ind = TRUE)
     padded <- rbind(NA, cbind(NA, values, NA), NA)
     place <- gaps[, 1] + 1 + gaps[, 2] * nrow(padded)
-    around <- outer(place, c(outer(-1:1, nrow(padded) * -1:1, "+")), "+")
-    means <- rowMeans(matrix(padded[c(around)], ncol = 9), na.rm = TRUE)
-    values[gaps] <- ifelse(is.nan(means), NA, means)
+    total <- count <- 0
+    for (shift in outer(-1:1, nrow(padded) * -1:1, "+")) {
+      neighbour <- padded[place + shift]
+      count <- count + !is.na(neighbour)
+      total <- total + replace(neighbour, is.na(neighbour), 0)
+    }
+    values[gaps] <- replace(total / count, count == 0, NA)
   }
   image$v <- values
   image$type <- "real"
@@ -45,10 +88,12 @@ image_field <- function(surface, window) {
 #' @param name String: the argument.
 #' @noRd
 screen_values <- function(values, place, window, name) {
-  if (min(values, 0, na.rm = TRUE) < 0 || max(values, 0, na.rm = TRUE) == Inf) {
-    suspects <- which(values < 0 | values == Inf)
+  most <- if (is_detection(name)) 1 else .Machine$double.xmax
+  if (min(values, 0, na.rm = TRUE) < 0 || max(values, 0, na.rm = TRUE) > most) {
+    suspects <- which(values < 0 | values > most)
     at <- place(suspects)
-    values[suspects[!inside.owin(at$x, at$y, window)]] <- 0
+    outside <- suspects[!inside.owin(at$x, at$y, window)]
+    values[outside] <- is_detection(name) & values[outside] > 1
   }
   check_surface_values(values, name)
 }

@@ -1,26 +1,49 @@
 # A surface is an intensity or a probability of detection, whatever form it came in:
 # list(kind, value, name), where `name` is the argument that messages blame.
 
-#' @param value A number, `function(x, y)`, `im` or fitted model.
+#' @param kind String: "constant", "image", "function" or "model".
+#' @param value A number, an `im`, a function or a fitted model.
 #' @param name String: the argument.
 #' @noRd
-as_surface <- function(value, name) {
-  surface <- function(kind, value) list(kind = kind, value = value, name = name)
-  if (is.im(value)) {
-    if (!value$type %in% c("real", "integer", "logical")) {
-      abort("bad_argument", paste(ticked(name), "must be a numeric image, not of type", value$type))
-    }
-    surface("image", fill_slivers(value))
-  } else if (is_point_model(value)) {
-    surface("model", value)
-  } else if (is.function(value)) {
-    surface("function", freeze_function(value))
-  } else if (is_number(value)) {
-    surface("constant", check_surface_values(as.double(value), name))
+new_surface <- function(kind, value, name) list(kind = kind, value = value, name = name)
+
+#' @param value A number, `function(x, y)`, `im`, raster or fitted model.
+#' @param name String: the argument.
+#' @param window An `owin`: the observed window, which has the unit of `X`. Or `NULL`.
+#' @param type String: the type to take from a multitype model. Or `NULL`.
+#' @noRd
+as_surface <- function(value, name, window = NULL, type = NULL) {
+  unit <- window_unit(window)
+  value <- if (is_raster(value)) {
+    raster_image(value, name, unit)
   } else {
-    abort_argument(name, "a number, a `function(x, y)`, an image or a fitted model", value)
+    drop_units(value, unit, if (is_detection(name)) 0 else -2, name)
+  }
+  if (is.im(value)) {
+    image_surface(value, name, window)
+  } else if (is_point_model(value)) {
+    model_surface(value, model_trend(value, window, name, type), name, type)
+  } else if (is.function(value)) {
+    if (inherits(value, "funxy")) {
+      check_same_unit(unitname(Window(value)), unit, name)
+    }
+    new_surface("function", freeze_function(value), name)
+  } else if (is_number(value)) {
+    new_surface("constant", check_surface_values(as.double(value), name), name)
+  } else {
+    model <- if (!is_detection(name)) "a fitted model, "
+    abort_argument(
+      name,
+      paste0("a number, a `function(x, y)`, ", model, "an image or a raster"),
+      value
+    )
   }
 }
+
+#' The constant or the image that a model amounts to, or else the surface itself
+#' @param surface List, from `as_surface()`.
+#' @noRd
+simplest_surface <- function(surface) if (is.null(surface$exact)) surface else surface$exact
 
 #' The surface at some places, unchecked; `NA` in its gaps
 #' @param surface List, from `as_surface()`.
@@ -30,11 +53,12 @@ surface_values <- function(surface, x, y) {
   if (length(x) == 0) {
     return(numeric())
   }
+  surface <- simplest_surface(surface)
   switch(
     surface$kind,
     constant = rep.int(surface$value, length(x)),
     image = as.double(spatstat.geom::lookup.im(surface$value, x, y, naok = TRUE)),
-    model = model_intensity(surface$value, x, y),
+    model = model_values(surface, x, y),
     call_vectorised(surface$value, list(x, y), surface$name, "function(x, y)")
   )
 }
@@ -53,12 +77,22 @@ surface_at <- function(surface, x, y) {
 check_surface_values <- function(values, name) {
   low <- min(values, 0, na.rm = TRUE)
   high <- max(values, 0, na.rm = TRUE)
+  if (is_detection(name) && (high > 1 + 1e-10 || low < -1e-10)) {
+    abort(
+      "bad_detection",
+      paste0(ticked(name), " takes the value ", format(if (high > 1) high else low), "."),
+      "It is a probability, so it must lie between 0 and 1."
+    )
+  }
   if (high == Inf || low < -1e-10 * high) {
     abort(
       "bad_intensity",
       paste0(ticked(name), " takes the value ", format(if (high == Inf) high else low), "."),
       "It must be finite and not negative, both where points were observed and where to predict."
     )
+  }
+  if (is_detection(name) && high > 1) {
+    values <- pmin(values, 1)
   }
   if (low < 0) pmax(values, 0) else values
 }
@@ -70,6 +104,7 @@ check_surface_values <- function(values, name) {
 #' @param where String: how a message calls the window.
 #' @noRd
 surface_field <- function(surface, window, tolerance, where = "the observed window") {
+  surface <- simplest_surface(surface)
   field <- switch(
     surface$kind,
     constant = list(frame = core_frame(window), dims = c(1, 1), values = surface$value),
@@ -88,22 +123,4 @@ surface_field <- function(surface, window, tolerance, where = "the observed wind
     field$values[gaps] <- 0
   }
   field
-}
-
-#' @param name String: the argument.
-#' @param share Number from 0 to 1.
-#' @param where String: the window.
-#' @noRd
-abort_gap <- function(name, share, where) {
-  abort("gap", gap_message(name, share, where))
-}
-
-#' @inheritParams abort_gap
-#' @noRd
-gap_message <- function(name, share, where) {
-  c(
-    paste0(ticked(name), " is NA on ", as_percentage(share), " of ", where, "."),
-    "An image such as `density(X)` is defined only where points were observed.",
-    "Pass a fitted model, a function, or an image that covers it."
-  )
 }

@@ -40,6 +40,7 @@ pixel_targets <- function(mask) {
 #' @inheritParams new_targets
 #' @noRd
 make_mask <- function(window, raster) {
+  raster$eps <- drop_units(raster$eps, unitname(window), 1, "eps")
   for (name in intersect(c("dimyx", "eps"), names(raster))) {
     value <- raster[[name]]
     if (!is.numeric(value) || !length(value) %in% 1:2) {
@@ -63,23 +64,49 @@ make_mask <- function(window, raster) {
   mask
 }
 
-#' @param locations A `ppp`, or a list or data frame with `x` and `y`.
+#' @param locations A `ppp`, sf points, or coordinates.
 #' @param name String: the argument.
+#' @param unit A `unitname` to convert to, or `NULL`.
+#' @return List: `x` and `y`.
 #' @noRd
-as_locations <- function(locations, name = "locations") {
-  x <- if (is.list(locations)) locations[["x"]]
-  y <- if (is.list(locations)) locations[["y"]]
-  if (!is.numeric(x) || !is.numeric(y) || length(x) != length(y)) {
-    abort_argument(name, "a point pattern, or a data frame with `x` and `y`", locations)
+as_locations <- function(locations, name = "locations", unit = NULL) {
+  if (is_vector_layer(locations)) {
+    from <- crs_unit(crs_of(locations, name))
+    points <- layer_points(locations, name)
+  } else {
+    from <- if (is.ppp(locations)) unitname(locations)
+    points <- lapply(coordinate_columns(locations), drop_units, unit, 1, name)
   }
-  if (!all(is.finite(x) & is.finite(y))) {
+  if (!is.numeric(points$x) || !is.numeric(points$y) || length(points$x) != length(points$y)) {
+    wanted <- "a point pattern, sf points, or a table with numeric columns `x` and `y`"
+    abort_argument(name, wanted, locations)
+  }
+  if (!all(is.finite(points$x) & is.finite(points$y))) {
     abort(
       "bad_argument",
       paste(ticked(name), "has coordinates that are not finite."),
       "Remove those rows."
     )
   }
-  core_points(locations)
+  lapply(core_points(points), `*`, unit_factor(from, unit, name))
+}
+
+#' The columns `x` and `y`, in any case or order; or two columns that have no names
+#' @param table A list, a data frame, a matrix, or the two coordinates of one point.
+#' @return List: `x` and `y`, each `NULL` if it was not found.
+#' @noRd
+coordinate_columns <- function(table) {
+  if (is.numeric(table) && is.null(dim(table)) && length(table) == 2) {
+    table <- t(table)
+  }
+  if (is.matrix(table)) {
+    labels <- if (is.null(colnames(table)) && ncol(table) == 2) c("x", "y") else colnames(table)
+    table <- stats::setNames(lapply(seq_len(ncol(table)), function(j) table[, j]), labels)
+  }
+  # A matching pair comes first, since `read.csv()` calls a column of row names "X".
+  pairs <- list(c("x", "y"), c("X", "Y"), c("x", "Y"), c("X", "y"))
+  pair <- if (is.list(table)) Find(function(pair) all(pair %in% names(table)), pairs)
+  if (is.null(pair)) list() else list(x = table[[pair[1]]], y = table[[pair[2]]])
 }
 
 #' Values at the targets, as users get them

@@ -59,3 +59,11 @@ workspace_variable <- function(name, where) {
   }
   list()
 }
+
+#' The number of a function's arguments that have no default
+#' @param f Function.
+#' @noRd
+count_required <- function(f) {
+  arguments <- formals(f)
+  sum(!nzchar(as.character(arguments)) & names(arguments) != "...")
+}

@@ -1,12 +1,23 @@
 # Windows and the places in them at which to predict.
 
-#' @param window Anything that names a window.
+#' A window in the unit of `X`, from any form that users pass
+#' @param unit A `unitname`, or `NULL`.
+#' @inheritParams check_window
+#' @noRd
+as_window <- function(window, unit, name) {
+  if (is_vector_layer(window)) {
+    window <- layer_window(window, name)
+  }
+  to_unit(check_window(window, name), unit, name)
+}
+
+#' @param window Anything that spatstat takes as a window.
 #' @param name String: how a message calls it.
 #' @noRd
 check_window <- function(window, name = "window") {
   if (!is.owin(window)) {
     window <- tryCatch(spatstat.geom::as.owin(window), error = function(e) {
-      abort_argument(name, "a window of class \"owin\"", window, "Make one with `owin()`.")
+      abort_argument(name, "a window (\"owin\") or sf polygons", window, "Make one with `owin()`.")
     })
   }
   if (window$type == "polygonal") {
@@ -14,9 +25,15 @@ check_window <- function(window, name = "window") {
     check_size(vertices, "vertices", paste(ticked(name), "has"), "Thin them with `simplify.owin()`")
   }
   if (spatstat.geom::is.empty(window) || !spatstat.geom::area(window) > 0) {
-    abort("empty_window", paste(ticked(name), "is empty."), "It must have a positive area.")
+    abort_empty_window(name)
   }
   window
+}
+
+#' @inheritParams check_window
+#' @noRd
+abort_empty_window <- function(name) {
+  abort("empty_window", paste(ticked(name), "is empty."), "It must have a positive area.")
 }
 
 #' The rectangle around the observed windows, where the map goes by default
@@ -63,9 +80,12 @@ covering_boxes <- function(window) {
   if (window$type != "polygonal") {
     return(list(core_frame(window)))
   }
-  is_island <- function(ring) {
-    following <- c(seq_along(ring$x)[-1], 1)
-    sum((ring$x - ring$x[following]) * (ring$y + ring$y[following] - 2 * ring$y[1])) > 0
-  }
-  lapply(Filter(is_island, window$bdry), function(ring) c(range(ring$x), range(ring$y)))
+  lapply(Filter(is_anticlockwise, window$bdry), function(ring) c(range(ring$x), range(ring$y)))
+}
+
+#' @param ring List: the `x` and `y` of a polygon's vertices.
+#' @noRd
+is_anticlockwise <- function(ring) {
+  following <- c(seq_along(ring$x)[-1], 1)
+  sum((ring$x - ring$x[following]) * (ring$y + ring$y[following] - 2 * ring$y[1])) > 0
 }

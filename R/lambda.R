@@ -1,0 +1,108 @@
+# The intensity of each type: given, taken from a model, or estimated.
+
+#' @param patterns List of `ppp`, over the types.
+#' @param detection List of surfaces or `NULL`s, over the types.
+#' @inheritParams local_intensity
+#' @return List of surfaces. One that was estimated from the points has `estimated = TRUE`.
+#' @noRd
+lambda_surfaces <- function(lambda, patterns, detection) {
+  types <- names(patterns)
+  values <- by_type(lambda, types, "lambda", shared = FALSE)
+  surfaces <- Map(
+    function(value, pattern, detection, name, type) {
+      if (is.null(value)) {
+        uniform_surface(pattern, detection, name)
+      } else if (is_point_model(value)) {
+        fitted_surface(value, pattern, detection, name, type)
+      } else {
+        as_surface(value, name, Window(pattern))
+      }
+    },
+    values,
+    patterns,
+    detection,
+    type_labels("lambda", types),
+    if (is.null(types)) list(NULL) else types
+  )
+  announce_uniform(surfaces[vapply(values, is.null, NA)], unitname(patterns[[1]]))
+  announce_models(surfaces)
+  surfaces
+}
+
+#' The default: the constant intensity that expects as many points as were seen
+#'
+#' It leaves all structure to the pair correlation, and unlike a trend it is safe to extrapolate.
+#' @param pattern A `ppp`.
+#' @param detection A surface, or `NULL`.
+#' @param name String: the argument.
+#' @noRd
+uniform_surface <- function(pattern, detection, name) {
+  if (npoints(pattern) == 0) {
+    abort(
+      "no_points",
+      paste0("There are no points from which to estimate ", ticked(name), "."),
+      "Pass `lambda` and `pcf`, with `mean = \"known\"`.",
+      if (name != "lambda") "Or drop the empty type: `marks(X) <- droplevels(marks(X))`."
+    )
+  }
+  window <- Window(pattern)
+  searched <- if (is.null(detection)) {
+    spatstat.geom::area(window)
+  } else {
+    integrate_fields(window, list(surface_field(detection, window, 1e-3)))
+  }
+  if (searched == 0) {
+    abort(
+      "bad_detection",
+      paste(ticked(detection$name), "is zero all over the observed window, yet points were seen.")
+    )
+  }
+  c(new_surface("constant", npoints(pattern) / searched, name), estimated = TRUE)
+}
+
+#' @param surfaces List of the surfaces from `uniform_surface()`.
+#' @param unit A `unitname`.
+#' @noRd
+announce_uniform <- function(surfaces, unit) {
+  if (length(surfaces) == 0) {
+    return()
+  }
+  values <- vapply(surfaces, function(surface) format(surface$value, digits = 3), "")
+  if (!is.null(names(surfaces))) {
+    values <- paste0(values, " (", names(surfaces), ")")
+  }
+  per <- if (unit$multiplier == 1) unit$singular else "unit"
+  inform(
+    "default",
+    paste0("`lambda` is taken as constant: ", toString(values), " points per square ", per, "."),
+    "Pass a fitted `ppm()` to use a trend or covariates."
+  )
+}
+
+#' The intensities that the same call would have found from other points
+#' @param fit A `local_intensity`.
+#' @param patterns List of `ppp`, over the types of `fit`.
+#' @return List of surfaces. Those that users gave are kept, and so is that of a type with no points.
+#' @noRd
+refit_lambda <- function(fit, patterns) {
+  surfaces <- fit$lambda
+  types <- names(surfaces)
+  names(patterns) <- types
+  stale <- vapply(surfaces, function(surface) isTRUE(surface$estimated), NA)
+  stale <- stale & vapply(patterns, npoints, 0) > 0
+  refitted <- NULL
+  for (k in which(stale)) {
+    model <- surfaces[[k]]$value
+    name <- surfaces[[k]]$name
+    if (!is_point_model(model)) {
+      surfaces[[k]] <- uniform_surface(patterns[[k]], fit$detection[[k]], name)
+      next
+    }
+    joint <- is_multitype_model(model)
+    if (!joint || !identical(model, refitted$from)) {
+      refitted <- list(from = model, to = refit_model(model, if (joint) patterns else patterns[k]))
+    }
+    surfaces[[k]] <- fitted_surface(refitted$to, patterns[[k]], fit$detection[[k]], name, types[k])
+  }
+  surfaces
+}

@@ -1,0 +1,114 @@
+# Several types of points. Whatever is given for them is matched by name, never by position.
+
+#' Whether an argument is a list with an element for each type
+#' @param value Any object.
+#' @noRd
+is_type_list <- function(value) {
+  is.list(value) &&
+    (!is.object(value) || inherits(value, c("list", "listof", "anylist"))) &&
+    !inherits(value, c("ppm", "kppm", "dppm", "data.frame", "sfc")) &&
+    !(is.numeric(value[["x"]]) && length(value[["x"]]) == length(value[["y"]]))
+}
+
+#' An unmarked pattern for each level of a factor mark; any other mark is ignored
+#' @param X A `ppp`.
+#' @noRd
+split_types <- function(X) {
+  marks <- X$marks
+  X <- spatstat.geom::unmark(X)
+  if (!is.factor(marks)) {
+    return(list(X))
+  }
+  if (anyNA(marks)) {
+    abort(
+      "bad_types",
+      paste0("`X` has ", count_of(sum(is.na(marks)), "point"), " whose type is NA."),
+      "Give every point a type, or ignore the types with `unmark(X)`."
+    )
+  }
+  check_type_names(levels(marks))
+  lapply(split(seq_along(marks), marks), function(members) X[members])
+}
+
+#' @param types Character vector, or `NULL`.
+#' @noRd
+check_type_names <- function(types) {
+  if (length(types) == 0 || anyNA(types) || !all(nzchar(types)) || anyDuplicated(types) > 0) {
+    abort(
+      "bad_types",
+      "Each type in `X` must have a name of its own.",
+      "Pass a pattern with factor marks, or a list such as `list(maple = A, hickory = B)`."
+    )
+  }
+  types
+}
+
+#' How messages call an argument's value for each type
+#' @param name String: the argument.
+#' @inheritParams check_type_names
+#' @noRd
+type_labels <- function(name, types) if (is.null(types)) name else paste0(name, "$", types)
+
+#' An argument's value for each type
+#' @param value Any object.
+#' @param name String: the argument.
+#' @param shared Logical: whether one value may serve every type.
+#' @inheritParams check_type_names
+#' @return List, in the order of `types` and named by them.
+#' @noRd
+by_type <- function(value, types, name, shared) {
+  if (is.null(types)) {
+    return(list(value))
+  }
+  listed <- list_by_type(value, types)
+  if (is.null(listed)) {
+    if (!shared && !is.null(value) && !is_multitype_model(value) && length(types) > 1) {
+      abort(
+        "bad_types",
+        paste0("`X` has ", length(types), " types, so ", ticked(name), " is needed for each."),
+        "Pass a list named by type, or a multitype `ppm()`.",
+        "To treat the points as one type, pass `unmark(X)`."
+      )
+    }
+    listed <- stats::setNames(rep(list(value), length(types)), types)
+  }
+  counts <- vapply(types, function(type) sum(names(listed) == type, na.rm = TRUE), 0)
+  if (any(counts != 1)) {
+    abort(
+      "bad_types",
+      paste0(ticked(name), " needs exactly one element named ", quoted(types[counts != 1][1]), "."),
+      paste0("Types are matched by name, and those of `X` are ", quoted(types), ".")
+    )
+  }
+  listed[types]
+}
+
+#' As a list, if the value has a part for each type; or else `NULL`
+#' @inheritParams by_type
+#' @noRd
+list_by_type <- function(value, types) {
+  if (is_type_list(value)) {
+    unclass(value)
+  } else if (is_raster(value)) {
+    raster_layers(value)
+  } else if (is.numeric(value) && (length(value) > 1 || any(names(value) %in% types))) {
+    if (!inherits(value, "bbox")) as.list(value)
+  } else if (is.function(value) && count_required(value) == 3) {
+    lapply(stats::setNames(nm = types), function_of_type, value, types)
+  }
+}
+
+#' One type's `function(x, y)`, from spatstat's `function(x, y, marks)`
+#' @param type String.
+#' @param f Function.
+#' @inheritParams check_type_names
+#' @noRd
+function_of_type <- function(type, f, types) {
+  mark <- factor(type, types)
+  f <- freeze_function(f)
+  function(x, y) f(x, y, rep(mark, length(x)))
+}
+
+#' @param text Character vector.
+#' @noRd
+quoted <- function(text) toString(encodeString(text, quote = "\""))
