@@ -9,4 +9,6 @@ rust_pairs <- function(problem, control) .Call(wrap__rust_pairs, problem, contro
 rust_ratio <- function(solution, kernels, pattern, targets, control) .Call(wrap__rust_ratio, solution, kernels, pattern, targets, control)
 rust_ratio_variances <- function(moments, targets, control) .Call(wrap__rust_ratio_variances, moments, targets, control)
 rust_replicate <- function(solution, moments, patterns, targets, accuracy, control) .Call(wrap__rust_replicate, solution, moments, patterns, targets, accuracy, control)
+rust_replicate_counts <- function(solution, moments, patterns, request, control) .Call(wrap__rust_replicate_counts, solution, moments, patterns, request, control)
+rust_simulate <- function(design, control) .Call(wrap__rust_simulate, design, control)
 # nolint end

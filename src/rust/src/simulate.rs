@@ -1,5 +1,151 @@
+//! Entry points that simulate patterns, and predict from many of them at once.
+
+use crate::read::{self, each, get, malformed, number, numbers, Moments};
+use crate::run::run;
+use crate::stored::{for_basis_of, Stored};
+use crate::write::{self, reply};
 use extendr_api::prelude::*;
+use ppkrige_core::error::Result;
+use ppkrige_core::geometry::{Point, Region};
+use ppkrige_core::kernel::Kernels;
+use ppkrige_core::lgcp::Lgcp;
+use ppkrige_core::measure::Measure;
+use ppkrige_core::model::Pattern;
+use ppkrige_core::monitor::Monitor;
+use ppkrige_core::system::System;
+use ppkrige_core::variance::{predict_counts, Missed};
+use rayon::prelude::*;
+
+/// What is simulated, and what is recorded of it.
+struct Design {
+    kernels: Kernels,
+    exposure: Vec<Measure>,
+    regions: Vec<Missed>,
+    /// Holds the probes.
+    window: Region,
+    probes: Vec<Point>,
+    limit: usize,
+}
+
+/// The seen points, `ρ` at the probes for each type, and the count missed in each region.
+type Outcome = (Pattern, Vec<Vec<f64>>, Vec<f64>);
+
+impl Design {
+    /// `list(kernels, exposure, regions, window, probes, limit)`.
+    fn read(list: &Robj) -> Result<Self> {
+        let kernels = read::kernels(&get(list, "kernels"))?;
+        let exposure = Some(each(&get(list, "exposure"), read::measure)?);
+        let exposure = exposure.filter(|measures| measures.len() == kernels.types());
+        Ok(Self {
+            exposure: exposure.ok_or_else(|| malformed("exposure"))?,
+            regions: read_regions(list, kernels.types())?,
+            window: read::region(&get(list, "window"))?,
+            probes: read::points(&get(list, "probes"))?,
+            limit: number(list, "limit")? as usize,
+            kernels,
+        })
+    }
+
+    fn process(&self, monitor: &Monitor) -> Result<Lgcp> {
+        let measures = self.exposure.iter().chain(self.regions.iter().flat_map(|b| &b.parts));
+        let regions: Vec<_> = measures.map(|a| &a.region).chain([&self.window]).collect();
+        Lgcp::new(&self.kernels, &regions, monitor)
+    }
+
+    fn simulate(&self, process: &Lgcp, seed: f64, monitor: &Monitor) -> Result<Outcome> {
+        let mut world = process.realise(seed as u64, monitor)?;
+        let ratio = |k| self.probes.iter().map(|&p| world.ratio(k, p)).collect();
+        let ratios = (0..self.kernels.types()).map(ratio).collect();
+        let mut scatter = |k: usize, a: &Measure| world.scatter(k, a, self.limit, monitor);
+        let seen = self.exposure.iter().enumerate().map(|(k, a)| scatter(k, a));
+        let pattern = seen.collect::<Result<_>>()?;
+        let count = |b: &Missed| -> Result<f64> {
+            b.parts.iter().map(|part| Ok(scatter(b.kind, part)?.len() as f64)).sum()
+        };
+        Ok((pattern, ratios, self.regions.iter().map(count).collect::<Result<_>>()?))
+    }
+}
+
+// `list(misfit, resolution, outcomes)`, with a `list(pattern, ratio, missed)` for each of the
+// design's `seeds`.
+#[extendr]
+fn rust_simulate(design: Robj, control: Robj) -> List {
+    reply(|| {
+        let (seeds, design) = (numbers(&design, "seeds")?, Design::read(&design)?);
+        let (misfit, resolution, outcomes) = run(&control, |monitor| {
+            let process = design.process(monitor)?;
+            let outcomes = seeds.par_iter().map(|&seed| design.simulate(&process, seed, monitor));
+            Ok((process.misfit(), process.resolution(), outcomes.collect::<Result<Vec<_>>>()?))
+        })?;
+        let outcomes = List::from_values(outcomes.iter().map(|(pattern, ratio, missed)| {
+            list!(
+                pattern = List::from_values(pattern.iter().map(|points| write_points(points))),
+                ratio = write::columns(ratio),
+                missed = write::numbers(missed)
+            )
+        }));
+        Ok(list!(misfit = misfit, resolution = resolution, outcomes = outcomes))
+    })
+}
+
+// A `list(ratio, missed)` for each pattern, from one assembly on the bases of `solution`.
+// `request` is `list(probes, regions, spacing, accuracy)`.
+#[extendr]
+fn rust_replicate_counts(
+    solution: Robj,
+    moments: Robj,
+    patterns: Robj,
+    request: Robj,
+    control: Robj,
+) -> List {
+    reply(|| for_basis_of!(&solution, counts(&solution, &moments, &patterns, &request, &control)))
+}
+
+fn counts<B: Stored>(
+    solution: &Robj,
+    moments: &Robj,
+    patterns: &Robj,
+    request: &Robj,
+    control: &Robj,
+) -> Result<List> {
+    let (moments, bases) = (Moments::read(moments)?, each(&get(solution, "bases"), B::read)?);
+    let patterns = each(patterns, |pattern| read::pattern(pattern, moments.types()))?;
+    let probes = read::targets(&get(request, "probes"))?;
+    let regions = read_regions(request, moments.types())?;
+    let (spacing, accuracy) = (number(request, "spacing")?, number(request, "accuracy")?);
+    let predictions: Vec<_> = run(control, |monitor| {
+        let model = moments.into_model(monitor)?;
+        let system = System::new(&model, bases, monitor)?;
+        let predict = |pattern| {
+            let fit = system.fit(pattern, accuracy, monitor)?;
+            let missed = predict_counts(&fit, &model.kernels, spacing, &regions, monitor)?;
+            Ok((fit.ratio(&model.kernels, &probes, monitor)?, missed))
+        };
+        patterns.iter().map(predict).collect()
+    })?;
+    Ok(List::from_values(predictions.iter().map(|(ratio, missed)| {
+        list!(ratio = write::columns(ratio), missed = write::numbers(missed))
+    })))
+}
+
+/// `list$regions`: each a `list(type, parts)`, with the type counted from 1.
+fn read_regions(list: &Robj, types: usize) -> Result<Vec<Missed>> {
+    each(&get(list, "regions"), |region| {
+        let kind = (number(region, "type")? as usize).checked_sub(1).filter(|&kind| kind < types);
+        Ok(Missed {
+            kind: kind.ok_or_else(|| malformed("type"))?,
+            parts: each(&get(region, "parts"), read::measure)?,
+        })
+    })
+}
+
+fn write_points(points: &[Point]) -> List {
+    let axis = |i: usize| Doubles::from_values(points.iter().map(|p| p[i]));
+    list!(x = axis(0), y = axis(1))
+}
 
 extendr_module! {
     mod simulate;
+    fn rust_simulate;
+    fn rust_replicate_counts;
 }

@@ -1,0 +1,158 @@
+# The blocks that cross-validation hides, and the folds that they are hidden in.
+
+default_blocks <- 64
+default_folds <- 4
+# The most squares that are tried against a window.
+most_squares <- 5e4
+
+#' @inheritParams cross_validate
+#' @param window An `owin` that is not a mask: where the hidden types were observed.
+#' @return List: the named list `blocks` of `owin`, and the factor `fold` of each.
+#' @noRd
+plan_folds <- function(fit, blocks, folds, window) {
+  if (is.list(folds)) {
+    if (!is.null(blocks)) {
+      abort(
+        "bad_argument",
+        "`folds` holds regions, so `blocks` has no meaning.",
+        "Leave out `blocks`, or give `folds` a label for each block."
+      )
+    }
+    blocks <- given_blocks(fit, folds, "folds")
+    return(list(blocks = blocks, fold = label_folds(names(blocks), length(blocks))))
+  }
+  if (is.null(blocks) || is.atomic(blocks)) {
+    count <- check_whole(if (is.null(blocks)) default_blocks else blocks, "blocks", 2, 1e4)
+    count_of_folds <- check_whole(if (is.null(folds)) default_folds else folds, "folds", 2)
+    return(square_folds(window, count, count_of_folds))
+  }
+  blocks <- given_blocks(fit, blocks, "blocks")
+  if (is.null(folds)) {
+    folds <- names(blocks)
+  } else if (is.numeric(folds) && length(folds) == 1 && length(blocks) > 1) {
+    folds <- sample(rep_len(
+      seq_len(check_whole(folds, "folds", 2, length(blocks))),
+      length(blocks)
+    ))
+  }
+  list(blocks = blocks, fold = label_folds(folds, length(blocks)))
+}
+
+#' @param labels Vector.
+#' @param count Whole number: the blocks.
+#' @noRd
+label_folds <- function(labels, count) {
+  if (!is.atomic(labels) || length(labels) != count || anyNA(labels)) {
+    abort_argument("folds", paste("a number, or a label for each of the", count, "blocks"), labels)
+  }
+  if (is.character(labels)) factor(labels, unique(labels)) else factor(labels)
+}
+
+#' @param regions Anything that `as_regions()` takes.
+#' @param name String: the argument.
+#' @inheritParams cross_validate
+#' @noRd
+given_blocks <- function(fit, regions, name) {
+  blocks <- withCallingHandlers(as_regions(regions, fit), ppkrige_error = function(e) {
+    abort("bad_argument", paste(ticked(name), "does not hold regions."), conditionMessage(e))
+  })
+  if (length(blocks) == 0) {
+    abort("bad_argument", paste(ticked(name), "is empty."), "It must hold at least one region.")
+  }
+  blocks <- stats::setNames(lapply(blocks, exact_outline), make.unique(names(blocks)))
+  blocks <- lapply(blocks, spatstat.geom::`unitname<-`, unitname(fit$patterns[[1]]))
+  areas <- vapply(blocks, spatstat.geom::area, 0)
+  if (sum(areas) > (1 + 1e-4) * spatstat.geom::area(unite(blocks))) {
+    abort(
+      "bad_argument",
+      paste("The regions in", ticked(name), "overlap, so some points would be scored twice."),
+      "Pass regions that share only borders, such as the tiles of a tessellation."
+    )
+  }
+  blocks
+}
+
+#' Near squares that tile the frame, about `count` of them to the area of the window
+#'
+#' Each row shifts the cycle of folds along, so that with four or more folds no two blocks that
+#' touch are hidden together.
+#' @param count,folds Whole numbers.
+#' @inheritParams plan_folds
+#' @noRd
+square_folds <- function(window, count, folds) {
+  frame <- matrix(core_frame(spatstat.geom::boundingbox(window)), 2)
+  sides <- frame[2, ] - frame[1, ]
+  side <- sqrt(spatstat.geom::area(window) / count)
+  # A strip that is narrower than a square is cut along its length only.
+  dims <- pmax(round(sides / side), 1)
+  if (min(sides) < side) {
+    dims[which.max(sides)] <- count
+  }
+  step <- sides / dims
+  places <- occupied_squares(window, frame[1, ], step, dims)
+  # Outer squares overshoot the frame, so that cutting them out leaves no sliver.
+  edges <- function(i, axis) {
+    frame[1, axis] + step[axis] * (i + 0:1 + 1e-3 * c(-(i == 0), i == dims[axis] - 1))
+  }
+  square <- function(i, j) {
+    spatstat.geom::owin(edges(i, 1), edges(j, 2), unitname = unitname(window))
+  }
+  blocks <- Map(square, places$i, places$j)
+  kept <- !vapply(lapply(blocks, overlap, window), is.null, NA)
+  shift <- if (dims[1] == 1) 1 else round(sqrt(folds))
+  fold <- if (folds >= sum(kept)) cumsum(kept) else (places$i + shift * places$j) %% folds
+  list(
+    blocks = stats::setNames(blocks[kept], seq_len(sum(kept))),
+    fold = factor(as.integer(factor(fold[kept])))
+  )
+}
+
+#' The columns `i` and rows `j`, from 0, of the squares that meet the frame of an island
+#' @param corner,step,dims Two numbers each: the grid.
+#' @inheritParams plan_folds
+#' @noRd
+occupied_squares <- function(window, corner, step, dims) {
+  spans <- lapply(covering_boxes(window), function(box) {
+    ends <- floor((box - rep(corner, each = 2)) / rep(step, each = 2))
+    pmax(pmin(ends, rep(dims, each = 2) - 1), 0)
+  })
+  if (sum(vapply(spans, function(s) (s[2] - s[1] + 1) * (s[4] - s[3] + 1), 0)) > most_squares) {
+    abort(
+      "limit",
+      "The observed window is too thin to be cut into this many squares.",
+      "Ask for fewer `blocks`, or pass your own regions."
+    )
+  }
+  places <- lapply(spans, function(s) expand.grid(i = s[1]:s[2], j = s[3]:s[4]))
+  places <- unique(do.call(rbind, places))
+  places[order(places$j, places$i), ]
+}
+
+#' The part of a block in a window, or `NULL` if that is no more than rounding leaves
+#' @param block,window `owin`s that are not masks.
+#' @noRd
+overlap <- function(block, window) {
+  part <- spatstat.geom::intersect.owin(block, window, fatal = FALSE)
+  least <- 1e-7 * min(spatstat.geom::area(block), spatstat.geom::area(window))
+  if (!is.null(part) && !spatstat.geom::is.empty(part) && spatstat.geom::area(part) > least) part
+}
+
+#' @param windows List of `owin`.
+#' @noRd
+unite <- function(windows) {
+  windows <- unique(unname(windows))
+  if (length(windows) == 1) windows[[1]] else do.call(spatstat.geom::union.owin, windows)
+}
+
+#' The number of the first block that holds each point, or 0
+#' @param pattern A `ppp`.
+#' @param blocks List of `owin`, or of `NULL` for a block that is to hold none.
+#' @noRd
+block_of_points <- function(pattern, blocks) {
+  block <- integer(npoints(pattern))
+  for (i in which(!vapply(blocks, is.null, NA))) {
+    free <- which(block == 0)
+    block[free[inside.owin(pattern$x[free], pattern$y[free], blocks[[i]])]] <- i
+  }
+  block
+}

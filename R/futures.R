@@ -1,0 +1,67 @@
+# Many fits at once, wherever `future::plan()` sends them.
+
+#' Does each task on the current plan, with a stream of random numbers of its own
+#'
+#' The results depend on R's seed and on the tasks, and not on the plan. A warning or message that
+#' several tasks give is shown once.
+#' @param tasks List or vector.
+#' @param work Function of this package: `work(task, shared)`.
+#' @param shared List: what all tasks need.
+#' @param threads Whole number or `NULL`: the threads of each task.
+#' @noRd
+map_tasks <- function(tasks, work, shared, threads) {
+  results <- future.apply::future_lapply(
+    tasks,
+    run_task,
+    work = work,
+    shared = shared,
+    settings = task_settings(threads),
+    tick = progressr::progressor(along = tasks),
+    future.globals = FALSE,
+    # Models and users' functions look for spatstat on the search path.
+    future.packages = c("ppkrige", grep("^spatstat", .packages(), value = TRUE)),
+    future.seed = TRUE
+  )
+  conditions <- unlist(lapply(results, `[[`, "conditions"), recursive = FALSE)
+  for (condition in conditions[!duplicated(vapply(conditions, conditionMessage, ""))]) {
+    if (inherits(condition, "warning")) warning(condition) else message(condition)
+  }
+  lapply(results, `[[`, "value")
+}
+
+#' The options that a worker must share with this process to give its results
+#'
+#' Several workers already fill the cores, so each has one thread unless `threads` says otherwise.
+#' @inheritParams map_tasks
+#' @noRd
+task_settings <- function(threads) {
+  own <- options()[startsWith(names(options()), "ppkrige.")]
+  if (!is.null(threads) || future::nbrOfWorkers() > 1) {
+    own$ppkrige.threads <- if (is.null(threads)) 1 else threads
+  }
+  own$ppkrige.progress <- FALSE
+  list(own = own, spatstat = spatstat.geom::spatstat.options()[c("npixel", "ndummy.min")])
+}
+
+#' @param task An element of `tasks`.
+#' @param settings List, from `task_settings()`.
+#' @param tick Function, from `progressr::progressor()`.
+#' @inheritParams map_tasks
+#' @return List: the `value`, and the warnings and messages as `conditions`.
+#' @noRd
+run_task <- function(task, work, shared, settings, tick) {
+  own <- options(settings$own)
+  spatstat <- spatstat.geom::spatstat.options(settings$spatstat)
+  on.exit({
+    options(own)
+    spatstat.geom::spatstat.options(spatstat)
+  })
+  conditions <- list()
+  keep <- function(condition) {
+    conditions[[length(conditions) + 1]] <<- condition
+    tryInvokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+  }
+  value <- withCallingHandlers(work(task, shared), warning = keep, message = keep)
+  tick()
+  list(value = value, conditions = conditions)
+}

@@ -1,0 +1,58 @@
+# A fit's recipe, applied to other points.
+
+#' The fit that the same call would have given for other patterns
+#' @param fit A `local_intensity`.
+#' @param patterns List of `ppp`, one for each type.
+#' @param window An `owin`: where the numerical error is controlled.
+#' @param estimate Logical: whether to estimate again the moments that were estimated.
+#' @param basis A `ppkrige_basis`.
+#' @noRd
+refit_to <- function(fit, patterns, window, estimate = TRUE, basis = fit$basis) {
+  inputs <- c(list(patterns = patterns), unclass(fit)[c("lambda", "detection", "pcf")])
+  if (estimate) {
+    inputs$lambda <- refit_lambda(fit, patterns)
+    inputs$pcf <- refit_pcf(fit$pcf, patterns, inputs$lambda, fit$detection)
+  }
+  fit_inputs(inputs, window, check_settings(fit$moments$mean, basis, fit$tolerance, NULL))
+}
+
+#' The levels that the counts alone give, as for a Poisson process, and their variances
+#' @param fit A `local_intensity`.
+#' @return List: `level` and `variance`, with a number for each type.
+#' @noRd
+trend_levels <- function(fit) {
+  seen <- unname(vapply(fit$patterns, npoints, 0L))
+  if (fit$moments$mean == "known") {
+    return(list(level = 1 + 0 * seen, variance = 0 * seen))
+  }
+  pool <- if (fit$moments$mean == "common") function(x) rep(sum(x), length(x)) else identity
+  level <- pool(seen) / pool(fit$expected)
+  list(level = level, variance = level / pool(fit$expected))
+}
+
+#' What the core predicts for measures of points
+#' @param fit A `local_intensity`.
+#' @param measures List of `list(type, parts)`.
+#' @return List: what `lambda` alone `expected`, the prediction `missed`, and its `variance`.
+#' @noRd
+predict_measures <- function(fit, measures) {
+  from_core(rust_counts(
+    fit$solution,
+    fit$moments,
+    core_pattern(fit),
+    fit$spacing,
+    measures,
+    core_control()
+  ))
+}
+
+#' Runs `code`, and says in an error which part of the work it was
+#' @param part String: a sentence.
+#' @param code Expression.
+#' @noRd
+in_context <- function(part, code) {
+  withCallingHandlers(code, error = function(e) {
+    causes <- setdiff(grep("^ppkrige_", class(e), value = TRUE), "ppkrige_error")
+    abort(c("refit", sub("^ppkrige_", "", causes)), part, conditionMessage(e))
+  })
+}

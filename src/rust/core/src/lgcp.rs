@@ -1,1 +1,0 @@
-//! Log-Gaussian Cox processes.
