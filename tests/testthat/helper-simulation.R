@@ -1,0 +1,41 @@
+# Patterns whose truth is known.
+
+# The pair correlation of a log-Gaussian Cox process with a Gaussian covariance.
+lgcp_g <- function(variance = 0.7, scale = 0.12) function(r) exp(variance * exp(-(r / scale)^2))
+
+# Whole patterns of such a process on the unit square, from the package's simulator.
+lgcp_patterns <- function(nsim, lambda, g) {
+  template <- local_intensity(ppp(0.5, 0.5), lambda, g, mean = "known", tolerance = 0.02)
+  design <- ppkrige:::simulation_design(template, list(), list(x = 0.5, y = 0.5))
+  as_ppp <- function(outcome) ppp(outcome$pattern[[1]]$x, outcome$pattern[[1]]$y)
+  lapply(ppkrige:::simulate_design(design, nsim), as_ppp)
+}
+
+# The paper's thinned Matern cluster process, IMCP(p1, radius).
+matern_patterns <- function(nsim, radius) {
+  thin <- function(X) spatstat.random::rthin(X, step_lambda(X$x, X$y) / 2000)
+  replicate(nsim, thin(spatstat.random::rMatClust(50, radius, 40)), simplify = FALSE)
+}
+
+# The count in the hole of each whole pattern, beside its prediction from the rest. The moments are
+# those of `fit`, so one assembly and one standard error serve all.
+known_hole_counts <- function(fit, patterns, level = 0.95) {
+  request <- list(
+    probes = list(x = 0.5, y = 0.5),
+    regions = ppkrige:::region_measures(fit, list(hole)),
+    spacing = fit$spacing,
+    accuracy = 1e-4
+  )
+  seen <- lapply(patterns, function(X) list(ppkrige:::core_points(X[holed_square])))
+  predictions <- ppkrige:::from_core(ppkrige:::rust_replicate_counts(
+    fit$solution,
+    fit$moments,
+    seen,
+    request,
+    ppkrige:::core_control()
+  ))
+  missed <- vapply(predictions, `[[`, 0, "missed")
+  se <- rep(allow_negative(predict_count(fit, hole))$se, length(missed))
+  truth <- vapply(patterns, function(X) npoints(X[hole]), 0)
+  data.frame(truth, missed, se, ppkrige:::count_interval(missed, se, level))
+}
