@@ -14,7 +14,7 @@ block_deviances <- function(counts, floor) {
 #' The rows of a table for each type, or all of them when it has no types
 #' @param table Data frame.
 #' @noRd
-split_types <- function(table) {
+rows_by_type <- function(table) {
   type <- table[["type"]]
   if (is.null(type)) list(table) else split(table, factor(type, unique(type)))
 }
@@ -50,7 +50,7 @@ score_counts <- function(counts, floor) {
       )
     ))
   }
-  do.call(rbind, unname(lapply(split_types(counts), score)))
+  do.call(rbind, unname(lapply(rows_by_type(counts), score)))
 }
 
 #' @export
@@ -62,7 +62,7 @@ print.ppkrige_cross_validation <- function(x, ...) {
     "in",
     counted(folds, "fold")
   ))
-  Map(print_scores, split_types(x$scores), split_types(x$counts), list(x))
+  Map(print_scores, rows_by_type(x$scores), rows_by_type(x$counts), list(x))
   invisible(x)
 }
 
@@ -115,7 +115,7 @@ print_scores <- function(scores, counts, x) {
 #' @export
 plot.ppkrige_cross_validation <- function(x, ..., type = NULL) {
   check_dots(list(...), character(), plot.ppkrige_cross_validation)
-  tables <- split_types(x$counts)
+  tables <- rows_by_type(x$counts)
   if (!is.null(type) && is.null(names(tables))) {
     abort("bad_argument", "`type` is given, and `x` has only one type.", "Leave it out.")
   }
