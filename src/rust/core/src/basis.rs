@@ -48,6 +48,14 @@ pub trait Matrices: Send + Sync {
     /// `out ← K v`.
     fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()>;
 
+    /// Whether [`Matrices::precondition`] does anything.
+    fn is_preconditioned(&self) -> bool {
+        false
+    }
+
+    /// `v ← P v`, given `weighted = M v`, for a `P` near `(I + K M)⁻¹` with `M P` symmetric.
+    fn precondition(&self, _v: &mut [f64], _weighted: &[f64]) {}
+
     /// Whether a cheap sufficient test shows `M + M K M` to be positive semidefinite.
     fn is_surely_admissible(&self, model: &Model) -> bool;
 }

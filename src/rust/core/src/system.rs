@@ -4,13 +4,15 @@
 //! levels `β` alone.
 
 use crate::basis::{Basis, Matrices};
+use crate::dense::Lu;
 use crate::error::Result;
 use crate::geometry::Rect;
 use crate::model::{Mean, Model, Pattern};
 use crate::monitor::Monitor;
 use crate::predictor::{Fit, GroupFit};
 use crate::solver::{conjugate_gradients, Operator, Solution};
-use crate::vector::{combine, dot, split_mut};
+use crate::vector::{combine, dot, split_mut, sum, CHUNK};
+use faer::Mat;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -63,7 +65,9 @@ impl<'a, B: Basis> System<'a, B> {
 
     /// The sum of `v` over the functions of each type.
     pub fn sum_by_type(&self, v: &[f64]) -> Vec<f64> {
-        self.by_type(|block| v[block].iter().sum())
+        let mut sums = vec![0.0; self.model.types()];
+        self.blocks().for_each(|(k, block)| sums[k] += sum(&v[block]));
+        sums
     }
 
     /// The predictor for `pattern`, solved to a relative residual of `accuracy`.
@@ -117,7 +121,7 @@ impl<'a, B: Basis> System<'a, B> {
         if let Some(field) = field {
             combine(&mut residual, field, |e, f| e + f);
         }
-        let constrained = Constrained { system: self, free: mean.levels(levels.len()) };
+        let constrained = Constrained::new(self, mean);
         conjugate_gradients(
             &constrained,
             Solution { charge, levels, iterations: 0 },
@@ -154,6 +158,17 @@ impl<'a, B: Basis> System<'a, B> {
         })
     }
 
+    fn is_preconditioned(&self) -> bool {
+        self.matrices.iter().any(Matrices::is_preconditioned)
+    }
+
+    fn precondition(&self, v: &mut [f64], weighted: &[f64]) {
+        let parts = split_mut(v, self.spans.iter().map(Range::len));
+        (&self.matrices, &self.spans, parts)
+            .into_par_iter()
+            .for_each(|(matrices, span, v)| matrices.precondition(v, &weighted[span.clone()]));
+    }
+
     /// A random right-hand side excites every mode, so conjugate gradients cannot converge on it
     /// without meeting any negative curvature that there is.
     fn probe_admissibility(&self, monitor: &Monitor) -> Result<()> {
@@ -173,12 +188,6 @@ impl<'a, B: Basis> System<'a, B> {
             span.step_by(size).enumerate().map(move |(k, start)| (k, start..start + size))
         })
     }
-
-    fn by_type(&self, sum: impl Fn(Range<usize>) -> f64) -> Vec<f64> {
-        let mut sums = vec![0.0; self.model.types()];
-        self.blocks().for_each(|(k, block)| sums[k] += sum(block));
-        sums
-    }
 }
 
 /// The points that belong to each group: those nearest to its rectangle.
@@ -197,10 +206,41 @@ pub fn share_points(pattern: &Pattern, groups: &[Rect]) -> Vec<Pattern> {
     shares
 }
 
-/// A system, and the sets of types whose levels are free.
+/// A system, and the constraints on the levels that are free.
 struct Constrained<'a, B: Basis> {
     system: &'a System<'a, B>,
+    /// For each free level, the types that share it.
     free: Vec<Vec<usize>>,
+    /// For each free level, `M P 1` with `1` the indicator of its types.
+    normals: Vec<Vec<f64>>,
+    /// The sums of each normal over the types of each level.
+    gram: Lu,
+}
+
+impl<'a, B: Basis> Constrained<'a, B> {
+    fn new(system: &'a System<'a, B>, mean: Mean) -> Self {
+        let free = mean.levels(system.model.types());
+        let normal = |types: &Vec<usize>| {
+            let blocks =
+                || system.blocks().filter(|(k, _)| types.contains(k)).map(|(_, block)| block);
+            let mut normal = vec![0.0; system.unknowns()];
+            blocks().for_each(|block| {
+                combine(&mut normal[block.clone()], &system.expected[block], |_, m| m)
+            });
+            if system.is_preconditioned() {
+                let mut indicator = vec![0.0; normal.len()];
+                blocks().for_each(|block| indicator[block].fill(1.0));
+                system.precondition(&mut indicator, &normal);
+                system.mass_product(&indicator, &mut normal);
+            }
+            normal
+        };
+        let normals: Vec<Vec<f64>> = free.iter().map(normal).collect();
+        let sums: Vec<Vec<f64>> = normals.iter().map(|normal| system.sum_by_type(normal)).collect();
+        let gram =
+            Mat::from_fn(free.len(), free.len(), |g, h| free[h].iter().map(|&k| sums[g][k]).sum());
+        Self { system, free, normals, gram: Lu::new(gram) }
+    }
 }
 
 impl<B: Basis> Operator for Constrained<'_, B> {
@@ -212,16 +252,25 @@ impl<B: Basis> Operator for Constrained<'_, B> {
         self.system.kernel_product(v, out, monitor)
     }
 
+    fn is_preconditioned(&self) -> bool {
+        self.system.is_preconditioned()
+    }
+
+    fn precondition(&self, v: &mut [f64], weighted: &[f64]) {
+        self.system.precondition(v, weighted);
+    }
+
     fn project(&self, residual: &mut [f64], levels: &mut [f64]) {
-        if self.free.is_empty() {
-            return;
+        let mut constants: Vec<f64> =
+            self.normals.iter().map(|normal| dot(normal, residual)).collect();
+        self.gram.solve_vector(&mut constants);
+        for (types, constant) in self.free.iter().zip(constants) {
+            for (_, block) in self.system.blocks().filter(|(k, _)| types.contains(k)) {
+                residual[block]
+                    .par_chunks_mut(CHUNK)
+                    .for_each(|chunk| chunk.iter_mut().for_each(|e| *e -= constant));
+            }
+            types.iter().for_each(|&k| levels[k] -= constant);
         }
-        let system = self.system;
-        let masses = system.by_type(|block| dot(&system.expected[block.clone()], &residual[block]));
-        let constants = system.levels_for(&masses, 0.0);
-        for (k, block) in system.blocks() {
-            combine(&mut residual[block.clone()], &system.expected[block], |e, _| e - constants[k]);
-        }
-        levels.iter_mut().zip(constants).for_each(|(level, constant)| *level -= constant);
     }
 }

@@ -33,6 +33,12 @@ pub fn dot(x: &[f64], y: &[f64]) -> f64 {
     sums.iter().sum()
 }
 
+/// `Σ x_i`.
+pub fn sum(x: &[f64]) -> f64 {
+    let sums: Vec<f64> = x.par_chunks(CHUNK).map(|x| x.iter().sum()).collect();
+    sums.iter().sum()
+}
+
 /// `y_i ← update(y_i, x_i)`.
 pub fn combine(y: &mut [f64], x: &[f64], update: impl Fn(f64, f64) -> f64 + Sync) {
     y.par_chunks_mut(CHUNK).zip(x.par_chunks(CHUNK)).for_each(|(y, x)| {

@@ -9,6 +9,7 @@ pub mod near_field;
 mod projection;
 mod small;
 mod spline;
+mod two_level;
 
 pub use convolution::Convolution;
 pub use grid::Grid;
@@ -24,6 +25,7 @@ use crate::model::{Model, Pattern};
 use crate::monitor::Monitor;
 use crate::targets::Targets;
 use crate::vector::combine;
+use two_level::TwoLevel;
 
 /// The splines over one group of plots.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +42,7 @@ pub struct Lattice {
 pub struct LatticeMatrices {
     masses: Vec<Mass>,
     convolution: Convolution,
+    preconditioner: Option<TwoLevel>,
 }
 
 /// Lattices of one degree. Those of one spacing are all cut from the same infinite grid.
@@ -109,7 +112,9 @@ impl Basis for Lattice {
         };
         let (masses, convolution): (Result<_>, _) =
             rayon::join(masses, || Convolution::new(&self.grid, &model.kernels, monitor));
-        Ok(LatticeMatrices { masses: masses?, convolution: convolution? })
+        let (masses, convolution) = (masses?, convolution?);
+        let preconditioner = TwoLevel::new(&self.grid, &self.group, model, monitor)?;
+        Ok(LatticeMatrices { masses, convolution, preconditioner })
     }
 
     fn spread(&self, points: &[Point]) -> Vec<f64> {
@@ -158,6 +163,14 @@ impl Matrices for LatticeMatrices {
 
     fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
         self.convolution.product(v, out, monitor)
+    }
+
+    fn is_preconditioned(&self) -> bool {
+        self.preconditioner.is_some()
+    }
+
+    fn precondition(&self, v: &mut [f64], weighted: &[f64]) {
+        self.preconditioner.iter().for_each(|preconditioner| preconditioner.apply(v, weighted));
     }
 
     fn is_surely_admissible(&self, model: &Model) -> bool {
