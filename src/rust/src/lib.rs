@@ -3,6 +3,8 @@
 //! Every entry point returns `list(value =)` or `list(failure =)`, and R raises the condition.
 //! extendr's own errors reach R as a `printf` format, so no text may take that road.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod fit;
 mod mesh;
 mod numerics;

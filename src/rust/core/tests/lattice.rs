@@ -97,3 +97,26 @@ fn the_outline_of_a_mask_has_the_area_of_its_pixels() {
         assert_close(region.between(0, 0.0, 4.0 / 9.0).area(), share(&inside[..28]), 1e-13);
     }
 }
+
+#[test]
+fn flat_cells_give_the_same_product_as_a_stored_stencil() {
+    let mut rng = generator(5);
+    for trial in 0..30 {
+        let steps = random_vector(&mut rng, 15).iter().map(|v| 1.0 + v).collect();
+        let density = Field::new(UNIT, [3, 5], steps, vec![], vec![]).unwrap();
+        let measure = Measure { region: random_star(&mut rng), factors: vec![density].into() };
+        let grid = Grid::covering(&UNIT, [0.0; 2], rng.random_range(0.005..0.1), 1 + trial % 3);
+        let v = random_vector(&mut rng, grid.size());
+        let [stored, flat] = [None, Some(0.0)].map(|flatness| {
+            let mut product = vec![1.0; v.len()];
+            Mass::with_flatness(&grid, &measure, flatness, &Monitor::default())
+                .unwrap()
+                .product(&v, &mut product);
+            product
+        });
+        stored
+            .iter()
+            .zip(flat)
+            .for_each(|(&stored, flat)| assert_close(flat, stored, 1e-9 * grid.spacing.powi(2)));
+    }
+}

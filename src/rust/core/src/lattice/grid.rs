@@ -1,6 +1,6 @@
 //! Tensor B-splines on a rectangle of square cells.
 
-use super::spline::{self, Eight};
+use super::spline::{self, with_order};
 use crate::geometry::{Point, Rect};
 use crate::targets::Targets;
 use crate::vector::CHUNK;
@@ -71,44 +71,86 @@ impl Grid {
         (cell, place - cell as f64)
     }
 
-    /// The first function that lives at the coordinate `v`, and the values from it on.
+    /// The first of the `N = degree + 1` functions that live at the coordinate `v`, and their values.
     #[inline(always)]
-    pub fn splines_at(&self, axis: usize, v: f64) -> (usize, Eight) {
+    fn splines_at<const N: usize>(&self, axis: usize, v: f64) -> (usize, [f64; N]) {
         let (cell, u) = self.locate(axis, v);
-        // A degree known to the compiler unrolls the recursion.
-        match self.degree {
-            1 => (cell, spline::values(1, u)),
-            2 => (cell, spline::values(2, u)),
-            _ => (cell, spline::values(3, u)),
-        }
+        let values = spline::values(N - 1, u);
+        (cell, std::array::from_fn(|i| values[i]))
     }
 
     /// Visits the index and value of each function that lives at `p`.
     #[inline(always)]
     pub fn for_each_function(&self, p: Point, mut visit: impl FnMut(usize, f64)) {
-        let ((i, across), (j, up)) = (self.splines_at(0, p[0]), self.splines_at(1, p[1]));
-        for (b, height) in up.iter().enumerate().take(self.degree + 1) {
-            for (a, width) in across.iter().enumerate().take(self.degree + 1) {
-                visit((j + b) * self.dims()[0] + i + a, width * height);
+        with_order!(self.degree, N, {
+            let ((i, across), (j, up)) =
+                (self.splines_at::<N>(0, p[0]), self.splines_at::<N>(1, p[1]));
+            for (b, height) in up.iter().enumerate() {
+                for (a, width) in across.iter().enumerate() {
+                    visit((j + b) * self.dims()[0] + i + a, width * height);
+                }
             }
-        }
+        });
     }
 
     /// `c_j = Σ φ_j(x_i)`.
     pub fn spread(&self, points: &[Point]) -> Vec<f64> {
+        // A task owns a band of rows and goes through all points in order, so the bands change no bit.
+        let (width, rows) = (self.dims()[0], self.dims()[1]);
+        let band =
+            rows.div_ceil(points.len().div_ceil(CHUNK).clamp(1, rayon::current_num_threads()));
         let mut sums = vec![0.0; self.size()];
-        points.iter().for_each(|&p| self.for_each_function(p, |index, value| sums[index] += value));
+        sums.par_chunks_mut(band * width).enumerate().for_each(|(index, sums)| {
+            let cells = (index * band).saturating_sub(self.degree)..(index + 1) * band;
+            for &p in points.iter().filter(|p| cells.contains(&self.locate(1, p[1]).0)) {
+                self.for_each_function(p, |function, value| {
+                    if let Some(sum) = sums.get_mut(function.wrapping_sub(index * band * width)) {
+                        *sum += value;
+                    }
+                });
+            }
+        });
         sums
     }
 
     /// `Σ v_j φ_j` at the targets: the adjoint of [`Grid::spread`].
     pub fn interpolate(&self, v: &[f64], targets: &Targets) -> Vec<f64> {
-        let at = |target: usize| {
+        let at = |&p: &Point| {
             let mut sum = 0.0;
-            self.for_each_function(targets.get(target), |index, value| sum += v[index] * value);
+            self.for_each_function(p, |index, value| sum += v[index] * value);
             sum
         };
-        (0..targets.len()).into_par_iter().with_min_len(CHUNK / 8).map(at).collect()
+        match targets {
+            Targets::Scattered(points) => {
+                points.par_iter().with_min_len(CHUNK / 8).map(at).collect()
+            }
+            Targets::Grid(x, y) => {
+                with_order!(self.degree, N, self.interpolate_on_grid::<N>(v, x, y))
+            }
+        }
+    }
+
+    /// One axis after the other.
+    fn interpolate_on_grid<const N: usize>(&self, v: &[f64], x: &[f64], y: &[f64]) -> Vec<f64> {
+        let width = self.dims()[0];
+        let ups: Vec<_> = y.iter().map(|&y| self.splines_at::<N>(1, y)).collect();
+        let blend = |values: &[f64], weights: &[f64; N]| {
+            values[..N].iter().zip(weights).map(|(a, b)| a * b).sum()
+        };
+        let mut values = vec![0.0; x.len() * y.len()];
+        let columns = values
+            .par_chunks_mut(y.len().max(1))
+            .zip(x)
+            .with_min_len(CHUNK.div_ceil(self.dims()[1]));
+        columns.for_each(|(column, &x)| {
+            let (i, across) = self.splines_at::<N>(0, x);
+            let line: Vec<f64> = v.chunks(width).map(|row| blend(&row[i..], &across)).collect();
+            column
+                .iter_mut()
+                .zip(&ups)
+                .for_each(|(value, (j, up))| *value = blend(&line[*j..], up));
+        });
+        values
     }
 
     /// Moves coefficients, for any number of types, to an aligned grid. Functions that `other`

@@ -1,147 +1,118 @@
-//! The mass matrix on a lattice, `M_ij = ∫ a φ_i φ_j`: a symmetric stencil that varies in space.
+//! The mass matrix on a lattice, `M_ij = ∫ a φ_i φ_j`, as the sum of a stored stencil and a product
+//! over flat cells that needs only their masses.
 
+use super::flat;
 use super::grid::Grid;
-use super::moments::{Moments, RowIntegrator};
-use super::spline::{self, Eight};
+use super::moments::{CellRow, RowIntegrator};
+use super::spline::with_order;
+use super::stencil::{Segment, Stencil};
 use crate::error::Result;
 use crate::measure::Measure;
 use crate::monitor::Monitor;
-use crate::vector::{serial_dot, vectorised, CHUNK};
+use crate::vector::vectorised;
 use rayon::prelude::*;
-use std::array::from_fn;
 
-/// Rows of functions assembled by one task, which repeats the `degree` rows of cells below them.
-const BAND: usize = 32;
+/// Rows of functions in one task, which repeats the `degree` rows of cells below them.
+const BAND: usize = 64;
 
-/// The upper half of the stencil: for each row of functions, one array along `x` for each offset.
+/// `M` for one type.
 pub struct Mass {
-    dims: [usize; 2],
-    offsets: Vec<(isize, usize)>,
-    entries: Vec<f64>,
+    grid: Grid,
+    stencil: Stencil,
+    /// For each row of functions, what the uneven cells add.
+    segments: Vec<Vec<Segment>>,
+    /// For each row of cells, the masses of the flat ones; empty if there are none.
+    flat: Vec<Vec<f64>>,
 }
 
 impl Mass {
-    /// Integrates over the part of the measure that the grid covers.
+    /// Integrates exactly over the part of the measure that the grid covers, and stores every entry.
     pub fn assemble(grid: &Grid, measure: &Measure, monitor: &Monitor) -> Result<Self> {
-        let (p, dims) = (grid.degree as isize, grid.dims());
-        let offsets: Vec<(isize, usize)> = (0..=grid.degree)
-            .flat_map(|dy| (if dy == 0 { 0 } else { -p }..=p).map(move |dx| (dx, dy)))
-            .collect();
-        let row_length = offsets.len() * dims[0];
-        let mut entries = vec![0.0; row_length * dims[1]];
-        let (integrator, products) = (RowIntegrator::new(grid), spline::products(grid.degree));
-        entries.par_chunks_mut(BAND * row_length).enumerate().try_for_each(|(band, rows)| {
-            let first = band * BAND;
-            let cell_rows = first.saturating_sub(grid.degree)..(first + BAND).min(grid.cells[1]);
+        Self::with_flatness(grid, measure, None, monitor)
+    }
+
+    /// As [`Mass::assemble`], but a density that varies over a cell by no more than the share
+    /// `flatness` counts as constant there. That moves its mass by under a tenth of that share of
+    /// the cell's side.
+    pub fn with_flatness(
+        grid: &Grid,
+        measure: &Measure,
+        flatness: Option<f64>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (integrator, stencil) = (RowIntegrator::new(grid, flatness), Stencil::new(grid.degree));
+        let assemble_band = |first: usize| {
+            let rows = first.saturating_sub(grid.degree)..grid.dims()[1].min(first + BAND);
             let mut strip = grid.bounds();
             (strip.min[1], strip.max[1]) =
-                (grid.line(1, cell_rows.start), grid.line(1, cell_rows.end));
+                (grid.line(1, rows.start), grid.line(1, rows.end.min(grid.cells[1])));
             let measure = measure.within(&strip);
-            let mut cells = vec![Moments::default(); grid.cells[0]];
-            for j in cell_rows {
+            let mut recent: Vec<CellRow> = (0..=grid.degree).map(|_| CellRow::default()).collect();
+            let mut band = Vec::new();
+            for j in rows {
                 monitor.check()?;
-                integrator.integrate(&measure, j, &mut cells);
-                for (c, row) in (first..)
-                    .zip(rows.chunks_mut(row_length))
-                    .filter_map(|(at, row)| Some((at.checked_sub(j)?, row)))
-                    .take_while(|(c, _)| *c <= grid.degree)
-                {
-                    vectorised(
+                recent.rotate_right(1);
+                match j < grid.cells[1] {
+                    true => integrator.integrate(&measure, j, &mut recent[0]),
+                    false => recent[0] = CellRow::default(),
+                }
+                if j >= first {
+                    let segments = vectorised(
                         #[inline(always)]
-                        || add_cells(&cells, &products, c, row),
+                        || stencil.assemble_row(&recent),
                     );
+                    band.push((segments, std::mem::take(&mut recent[0].flat)));
                 }
             }
-            Ok(())
-        })?;
-        Ok(Self { dims, offsets, entries })
+            Ok(band)
+        };
+        let bands: Vec<_> = (0..grid.dims()[1])
+            .into_par_iter()
+            .step_by(BAND)
+            .map(assemble_band)
+            .collect::<Result<_>>()?;
+        let (segments, mut flat): (Vec<_>, Vec<Vec<f64>>) = bands.into_iter().flatten().unzip();
+        flat.truncate(if flat.iter().flatten().any(|&mass| mass != 0.0) {
+            grid.cells[1]
+        } else {
+            0
+        });
+        Ok(Self { grid: *grid, stencil, segments, flat })
     }
 
     /// `out ← M v`.
     pub fn product(&self, v: &[f64], out: &mut [f64]) {
-        let width = self.dims[0];
-        let rows = out.par_chunks_mut(width).enumerate().with_min_len(CHUNK.div_ceil(2 * width));
-        rows.for_each(|(j, out)| {
+        let width = self.grid.dims()[0];
+        out.par_chunks_mut(BAND * width).enumerate().for_each(|(band, out)| {
             vectorised(
                 #[inline(always)]
-                || self.row_product(j, v, out),
-            )
+                || {
+                    match self.flat.is_empty() {
+                        true => out.fill(0.0),
+                        false => with_order!(
+                            self.grid.degree,
+                            N,
+                            flat::product::<N>(&self.flat, v, band * BAND, out)
+                        ),
+                    }
+                    for (j, row) in (band * BAND..).zip(out.chunks_mut(width)) {
+                        self.stencil.add_product(&self.segments, j, v, row);
+                    }
+                },
+            );
         });
     }
 
-    /// Visits `(i, j, M_ij)` for every entry that is not zero.
-    pub fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, f64)) {
-        let width = self.dims[0];
-        for (array, values) in self.entries.chunks(width).enumerate() {
-            let (row, (dx, dy)) =
-                (array / self.offsets.len(), self.offsets[array % self.offsets.len()]);
-            for (column, &value) in values.iter().enumerate().filter(|(_, &value)| value != 0.0) {
-                let (i, j) =
-                    (row * width + column, (row + dy) * width + column.wrapping_add_signed(dx));
-                visit(i, j, value);
-                if i != j {
-                    visit(j, i, value);
-                }
-            }
-        }
+    /// Visits `(i, j, M_ij)` for every entry that is not zero, of a matrix from [`Mass::assemble`].
+    pub fn for_each_entry(&self, visit: impl FnMut(usize, usize, f64)) {
+        assert!(self.flat.is_empty(), "bug: flat cells have no stored entries");
+        self.stencil.for_each_entry(&self.segments, self.grid.dims()[0], visit);
     }
 
     /// `M 1`: the integral of each function.
     pub fn loads(&self) -> Vec<f64> {
-        let mut loads = vec![0.0; self.dims[0] * self.dims[1]];
+        let mut loads = vec![0.0; self.grid.size()];
         self.product(&vec![1.0; loads.len()], &mut loads);
         loads
-    }
-
-    #[inline(always)]
-    fn row_product(&self, j: usize, v: &[f64], out: &mut [f64]) {
-        let width = self.dims[0];
-        let stencil = |row: usize, offset: usize| {
-            &self.entries[(row * self.offsets.len() + offset) * width..][..width]
-        };
-        let values = |row: usize| &v[row * width..][..width];
-        out.fill(0.0);
-        for (offset, &(dx, dy)) in self.offsets.iter().enumerate() {
-            // The entry stored at `near + i` couples that function to the one at `far + i`, `dy` rows up.
-            let (near, far) = ((-dx).max(0) as usize, dx.max(0) as usize);
-            if j + dy < self.dims[1] {
-                add_products(&mut out[near..], &stencil(j, offset)[near..], &values(j + dy)[far..]);
-            }
-            if j >= dy && offset > 0 {
-                add_products(
-                    &mut out[far..],
-                    &stencil(j - dy, offset)[near..],
-                    &values(j - dy)[near..],
-                );
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn add_products(out: &mut [f64], a: &[f64], b: &[f64]) {
-    out.iter_mut().zip(a).zip(b).for_each(|((out, a), b)| *out += a * b);
-}
-
-/// Adds a row of cells to the stencils of the functions that are `c`-th from the bottom on them.
-#[inline(always)]
-fn add_cells(cells: &[Moments], products: &[Vec<Eight>], c: usize, row: &mut [f64]) {
-    let degree = products.len() - 1;
-    let width = cells.len() + degree;
-    for (i, moments) in cells.iter().enumerate().filter(|(_, moments)| moments[0][0] > 0.0) {
-        for (dy, up) in products[c][c..].iter().enumerate() {
-            let mut along = Eight::default();
-            for (coefficient, moments) in up.iter().zip(moments).take(2 * degree + 1) {
-                along = from_fn(|s| along[s] + coefficient * moments[s]);
-            }
-            let centre = dy * (2 * degree + 1);
-            for (a, b) in (0..=degree).flat_map(|a| (a..=degree).map(move |b| (a, b))) {
-                let entry = serial_dot(&products[a][b], &along);
-                row[(centre + b - a) * width + i + a] += entry;
-                if dy > 0 && a < b {
-                    row[(centre + a - b) * width + i + b] += entry;
-                }
-            }
-        }
     }
 }

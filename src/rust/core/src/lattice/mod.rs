@@ -2,6 +2,7 @@
 //! it is an FFT and no matrix is stored.
 
 mod convolution;
+mod flat;
 mod grid;
 mod mass;
 mod moments;
@@ -9,6 +10,7 @@ pub mod near_field;
 mod projection;
 mod small;
 mod spline;
+mod stencil;
 mod two_level;
 
 pub use convolution::Convolution;
@@ -21,11 +23,18 @@ use crate::basis::{Basis, Family, Matrices};
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Point, Rect};
 use crate::kernel::Kernels;
+use crate::measure::Measure;
 use crate::model::{Model, Pattern};
 use crate::monitor::Monitor;
 use crate::targets::Targets;
 use crate::vector::combine;
+use rayon::prelude::*;
 use two_level::TwoLevel;
+
+/// Up to this many functions, a whole stencil stays in the cache, and is the faster form of `M`.
+const CACHED_FUNCTIONS: usize = 20_000;
+/// On a larger lattice, the relative variation within which a cell's density counts as constant.
+const FLATNESS: f64 = 0.01;
 
 /// The splines over one group of plots.
 #[derive(Clone, Debug, PartialEq)]
@@ -103,17 +112,18 @@ impl Basis for Lattice {
     }
 
     fn assemble(&self, model: &Model, monitor: &Monitor) -> Result<LatticeMatrices> {
-        let masses = || {
-            model
-                .exposure
-                .iter()
-                .map(|a| Mass::assemble(&self.grid, &a.within(&self.group), monitor))
-                .collect()
-        };
-        let (masses, convolution): (Result<_>, _) =
-            rayon::join(masses, || Convolution::new(&self.grid, &model.kernels, monitor));
-        let (masses, convolution) = (masses?, convolution?);
         let preconditioner = TwoLevel::new(&self.grid, &self.group, model, monitor)?;
+        // The preconditioner is positive only if its M is this one's, to the last digits.
+        let flatness = if preconditioner.is_some() { 0.0 } else { FLATNESS };
+        let flatness = (self.size() > CACHED_FUNCTIONS).then_some(flatness);
+        let mass = |a: &Measure| {
+            Mass::with_flatness(&self.grid, &a.within(&self.group), flatness, monitor)
+        };
+        let (masses, convolution): (Result<_>, _) = rayon::join(
+            || model.exposure.par_iter().map(mass).collect(),
+            || Convolution::new(&self.grid, &model.kernels, monitor),
+        );
+        let (masses, convolution) = (masses?, convolution?);
         Ok(LatticeMatrices { masses, convolution, preconditioner })
     }
 

@@ -8,77 +8,153 @@ use crate::geometry::Region;
 use crate::measure::Measure;
 use crate::quadrature::gauss;
 use std::array::from_fn;
+use std::ops::RangeInclusive;
 
 /// The moments of one cell, at `[t][s]`, for powers up to twice the degree.
 pub type Moments = [Eight; 7];
 
+/// A measure on a row of cells. A cell is *flat* when it lies in the region and its density hardly
+/// varies: its mass then says all there is to say.
+#[derive(Default)]
+pub struct CellRow {
+    /// The mass of each flat cell, and zero for the others.
+    pub flat: Vec<f64>,
+    /// The other cells that have any mass, from the left.
+    pub uneven: Vec<(usize, Moments)>,
+}
+
+/// What the pieces in a cell amount to.
+#[derive(Clone, Copy)]
+struct Survey {
+    mass: f64,
+    /// The share of the cell that rectangles cover; `NaN` once the boundary cuts it.
+    covered: f64,
+    least: f64,
+    most: f64,
+}
+
 /// Integrates a measure over the rows of a grid.
 pub struct RowIntegrator<'a> {
     grid: &'a Grid,
+    flatness: Option<f64>,
     lines: Vec<f64>,
     edge_rule: Vec<(f64, f64)>,
 }
 
 impl<'a> RowIntegrator<'a> {
-    pub fn new(grid: &'a Grid) -> Self {
+    /// `flatness` is the relative variation that a flat cell may have. With `None`, no cell is flat.
+    pub fn new(grid: &'a Grid, flatness: Option<f64>) -> Self {
         let lines = (0..=grid.cells[0]).map(|i| grid.line(0, i)).collect();
-        Self { grid, lines, edge_rule: gauss(2 * grid.degree + 2) }
+        Self { grid, flatness, lines, edge_rule: gauss(2 * grid.degree + 2) }
     }
 
-    /// Overwrites `cells` with the moments along row `j`.
-    pub fn integrate(&self, measure: &Measure, j: usize, cells: &mut [Moments]) {
-        cells.fill(Moments::default());
-        let row = [self.grid.line(1, j), self.grid.line(1, j + 1)];
-        measure.for_each_piece(&self.lines, row, &mut |patch, shape| match shape {
-            None => self.add_rectangle(patch, row[0], cells),
-            Some(shape) => self.add_polygon(patch, shape, row[0], cells),
+    /// Overwrites `row` with the measure on row `j`.
+    pub fn integrate(&self, measure: &Measure, j: usize, row: &mut CellRow) {
+        let (bottom, mut pieces) = (self.grid.line(1, j), Vec::new());
+        let span = [bottom, self.grid.line(1, j + 1)];
+        measure.for_each_piece(&self.lines, span, &mut |patch, shape| {
+            pieces.push((*patch, shape.cloned()))
         });
-    }
 
-    /// The density as `c₀ + c₁ u + c₂ v` in cell `i`, times the cell's area.
-    fn local_density(&self, patch: &Patch, i: usize, bottom: f64) -> [f64; 3] {
-        let side = self.grid.spacing;
-        [patch.at([self.lines[i], bottom]), patch.slope[0] * side, patch.slope[1] * side]
-            .map(|c| c * side * side)
-    }
-
-    fn add_rectangle(&self, patch: &Patch, bottom: f64, cells: &mut [Moments]) {
-        let (rect, side) = (patch.rect, self.grid.spacing);
-        let up = power_integrals((rect.min[1] - bottom) / side, (rect.max[1] - bottom) / side);
-        let whole = power_integrals(0.0, 1.0);
-        let (first, last) =
-            (self.grid.locate(0, rect.min[0]).0, self.grid.locate(0, rect.max[0]).0);
-        for (i, cell) in cells.iter_mut().enumerate().take(last + 1).skip(first) {
-            let place = |x: f64| ((x - self.lines[i]) / side).clamp(0.0, 1.0);
-            let inner = first < i && i < last;
-            let across =
-                if inner { whole } else { power_integrals(place(rect.min[0]), place(rect.max[0])) };
-            let [level, tilt, rise] = self.local_density(patch, i, bottom);
-            let tilted: Eight = from_fn(|s| level * across[s] + tilt * across[s + 1]);
-            for (t, moments) in cell.iter_mut().enumerate().take(2 * self.grid.degree + 1) {
-                *moments =
-                    from_fn(|s| moments[s] + tilted[s] * up[t] + rise * up[t + 1] * across[s]);
+        row.flat.clear();
+        row.uneven.clear();
+        let mut slots = vec![None; self.grid.cells[0]];
+        for (i, cell) in self.survey(&pieces).into_iter().enumerate() {
+            let is_even = |flatness: f64| {
+                cell.covered > 1.0 - 1e-9 && cell.most - cell.least <= flatness * cell.most
+            };
+            let is_flat = cell.covered == 0.0 || self.flatness.is_some_and(is_even);
+            row.flat.push(if is_flat { cell.mass } else { 0.0 });
+            if !is_flat {
+                slots[i] = Some(row.uneven.len());
+                row.uneven.push((i, Moments::default()));
+            }
+        }
+        for (patch, shape) in &pieces {
+            for i in self.cells_of(patch, shape.is_some()) {
+                let Some(slot) = slots[i] else { continue };
+                match shape {
+                    None => self.add_rectangle(patch, [i, j], &mut row.uneven[slot].1),
+                    Some(shape) => self.add_polygon(patch, shape, [i, j], &mut row.uneven[slot].1),
+                }
             }
         }
     }
 
+    /// The cells that a piece lies in. One that the boundary cuts lies in one.
+    fn cells_of(&self, patch: &Patch, is_cut: bool) -> RangeInclusive<usize> {
+        let [left, right] = if is_cut {
+            [patch.rect.centre()[0]; 2]
+        } else {
+            [patch.rect.min[0], patch.rect.max[0]]
+        };
+        self.grid.locate(0, left).0..=self.grid.locate(0, right).0
+    }
+
+    fn survey(&self, pieces: &[(Patch, Option<Region>)]) -> Vec<Survey> {
+        let mut cells = vec![
+            Survey { mass: 0.0, covered: 0.0, least: f64::INFINITY, most: 0.0 };
+            self.grid.cells[0]
+        ];
+        let per_cell = self.grid.spacing.powi(-2);
+        for (patch, shape) in pieces {
+            let (rect, height) = (patch.rect, patch.rect.sides()[1]);
+            for i in self.cells_of(patch, shape.is_some()) {
+                let (left, right) =
+                    (rect.min[0].max(self.lines[i]), rect.max[0].min(self.lines[i + 1]));
+                let (cell, area) = (&mut cells[i], (right - left) * height);
+                if shape.is_some() {
+                    cell.covered = f64::NAN;
+                } else if area * per_cell > 1e-12 {
+                    let mean = patch.at([0.5 * (left + right), rect.centre()[1]]);
+                    let swing = 0.5
+                        * (patch.slope[0].abs() * (right - left) + patch.slope[1].abs() * height);
+                    cell.mass += mean * area;
+                    cell.covered += area * per_cell;
+                    (cell.least, cell.most) =
+                        (cell.least.min(mean - swing), cell.most.max(mean + swing));
+                }
+            }
+        }
+        cells
+    }
+
+    /// A point in the coordinates of a cell.
+    fn local(&self, p: [f64; 2], cell: [usize; 2]) -> [f64; 2] {
+        [0, 1].map(|axis| (p[axis] - self.grid.line(axis, cell[axis])) / self.grid.spacing)
+    }
+
+    /// The density as `c₀ + c₁ u + c₂ v` in a cell, times the cell's area.
+    fn local_density(&self, patch: &Patch, cell: [usize; 2]) -> [f64; 3] {
+        let (side, corner) =
+            (self.grid.spacing, [0, 1].map(|axis| self.grid.line(axis, cell[axis])));
+        [patch.at(corner), patch.slope[0] * side, patch.slope[1] * side].map(|c| c * side * side)
+    }
+
+    fn add_rectangle(&self, patch: &Patch, cell: [usize; 2], moments: &mut Moments) {
+        let [low, high] = [patch.rect.min, patch.rect.max]
+            .map(|p| self.local(p, cell).map(|u| u.clamp(0.0, 1.0)));
+        let [across, up] = [0, 1].map(|axis| power_integrals(low[axis], high[axis]));
+        let [level, tilt, rise] = self.local_density(patch, cell);
+        let tilted: Eight = from_fn(|s| level * across[s] + tilt * across[s + 1]);
+        for (t, moments) in moments.iter_mut().enumerate() {
+            *moments = from_fn(|s| moments[s] + tilted[s] * up[t] + rise * up[t + 1] * across[s]);
+        }
+    }
+
     /// Green's theorem: `∫∫ f du dv = ∮ F dv`, with `F` the integral of `f` along `u` from 0.
-    fn add_polygon(&self, patch: &Patch, shape: &Region, bottom: f64, cells: &mut [Moments]) {
-        let i = self.grid.locate(0, patch.rect.centre()[0]).0;
-        let [level, tilt, rise] = self.local_density(patch, i, bottom);
-        let local =
-            |p: [f64; 2]| [p[0] - self.lines[i], p[1] - bottom].map(|d| d / self.grid.spacing);
-        for (p, q) in shape.edges().filter(|(p, q)| p[1] != q[1]).map(|(p, q)| (local(p), local(q)))
-        {
+    fn add_polygon(&self, patch: &Patch, shape: &Region, cell: [usize; 2], moments: &mut Moments) {
+        let [level, tilt, rise] = self.local_density(patch, cell);
+        for (p, q) in shape.edges().filter(|(p, q)| p[1] != q[1]) {
+            let (p, q) = (self.local(p, cell), self.local(q, cell));
             for &(node, weight) in &self.edge_rule {
                 let [u, v] = [0, 1].map(|axis| p[axis] + node * (q[axis] - p[axis]));
                 let across = power_integrals(0.0, u);
+                let primitive: Eight =
+                    from_fn(|s| (level + rise * v) * across[s] + tilt * across[s + 1]);
                 let mut factor = weight * (q[1] - p[1]);
-                for moments in cells[i].iter_mut().take(2 * self.grid.degree + 1) {
-                    *moments = from_fn(|s| {
-                        moments[s]
-                            + factor * ((level + rise * v) * across[s] + tilt * across[s + 1])
-                    });
+                for moments in moments.iter_mut() {
+                    *moments = from_fn(|s| moments[s] + factor * primitive[s]);
                     factor *= v;
                 }
             }

@@ -6,6 +6,27 @@ pub const MAX_DEGREE: usize = 3;
 /// Room for the values of a spline, or the coefficients of a polynomial, of degree `2p + 1`.
 pub type Eight = [f64; 2 * MAX_DEGREE + 2];
 
+/// Evaluates `$body` with `$order = degree + 1` as a constant, so that loops over splines unroll.
+macro_rules! with_order {
+    ($degree:expr, $order:ident, $body:expr) => {
+        match $degree {
+            1 => {
+                const $order: usize = 2;
+                $body
+            }
+            2 => {
+                const $order: usize = 3;
+                $body
+            }
+            _ => {
+                const $order: usize = 4;
+                $body
+            }
+        }
+    };
+}
+pub(super) use with_order;
+
 /// The `degree + 1` splines that live on a cell, from the leftmost, at the place `u ∈ [0, 1]` in it.
 #[inline(always)]
 pub fn values(degree: usize, u: f64) -> Eight {
@@ -15,7 +36,7 @@ pub fn values(degree: usize, u: f64) -> Eight {
     for d in 1..=degree {
         let mut carried = 0.0;
         for (i, value) in b.iter_mut().enumerate().take(d) {
-            let share = *value / d as f64;
+            let share = *value * (1.0 / d as f64);
             *value = carried + (i as f64 + 1.0 - u) * share;
             carried = (u + (d - 1 - i) as f64) * share;
         }

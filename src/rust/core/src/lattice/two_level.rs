@@ -52,12 +52,13 @@ impl TwoLevel {
             };
             (0..model.types()).map(with).sum::<f64>()
         };
-        if (0..model.types()).all(|k| strength(k) < STRONG_CLUSTERING) {
+        let strength = (0..model.types()).map(strength).fold(0.0, f64::max);
+        if strength < STRONG_CLUSTERING {
             return Ok(None);
         }
-        // A dense solve of this size costs about as much as one product with K.
-        let budget =
-            (5.0 * ((fine.size() * model.types()) as f64).sqrt()).clamp(600.0, MOST_UNKNOWNS);
+        // A dense solve of 5 √unknowns costs about one product with K. Strong clustering repays more.
+        let unknowns = (fine.size() * model.types()) as f64;
+        let budget = (5.0 * unknowns.max(25.0 * strength).sqrt()).clamp(600.0, MOST_UNKNOWNS);
         let coarsened = |step: usize| Grid {
             spacing: step as f64 * fine.spacing,
             cells: fine.cells.map(|n| n.div_ceil(step)),
