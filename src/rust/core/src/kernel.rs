@@ -20,16 +20,15 @@ pub struct Kernel {
     rays: usize,
     /// The low bits of `t` that place it between two nodes.
     shift: u32,
-    /// Ray after ray, each with a last zero for the interpolation at the reach.
-    values: Vec<f64>,
+    /// Ray after ray, the intercept and slope from each node to the next, and then a zero line.
+    lines: Vec<[f64; 2]>,
 }
 
 impl Kernel {
     /// The distances at which [`Kernel::new`] wants each ray's values. The first is zero.
     pub fn distances(reach: f64, rays: usize) -> Vec<f64> {
         let shift = shift_for(rays);
-        let node = |i: u64| reach * f64::from_bits(SMALLEST.to_bits() + (i << shift)).sqrt();
-        (0..nodes_for(shift) as u64).map(|i| if i == 0 { 0.0 } else { node(i) }).collect()
+        (0..nodes_for(shift)).map(|index| reach * node(index, shift).sqrt()).collect()
     }
 
     /// From values at [`Kernel::distances`] along `rays` directions, at angles `π j / rays`.
@@ -41,9 +40,16 @@ impl Kernel {
         if !(finite && reach > 0.0 && rays > 0 && table.len() == rays * nodes) {
             return Err(Error::Invalid("the table of a pair correlation is malformed".into()));
         }
-        let values =
-            table.chunks(nodes).flat_map(|ray| ray.iter().copied().chain([0.0; 2])).collect();
-        Ok(Self { reach, inverse_square_reach: reach.powi(-2), rays, shift, values })
+        let line = |ray: &[f64], index: usize| {
+            let [from, to] = [index, index + 1].map(|i| ray.get(i).copied().unwrap_or(0.0));
+            let slope = (to - from) / (node(index + 1, shift) - node(index, shift));
+            [from - slope * node(index, shift), slope]
+        };
+        let lines = table
+            .chunks(nodes)
+            .flat_map(|ray| (0..=nodes).map(move |index| line(ray, index)))
+            .collect();
+        Ok(Self { reach, inverse_square_reach: reach.powi(-2), rays, shift, lines })
     }
 
     /// Tabulates a finite function of the distance.
@@ -74,15 +80,21 @@ impl Kernel {
             + weight * self.along((ray + 1) % self.rays, square)
     }
 
+    /// An isotropic `h` as a function of `t`, with the table's layout known to the compiler.
+    #[inline(always)]
+    pub fn profile(&self) -> Option<impl Fn(f64) -> f64 + Sync + '_> {
+        const SHIFT: u32 = shift_for(1);
+        let lines: &[[f64; 2]; nodes_for(SHIFT) + 1] = self.lines.as_slice().try_into().ok()?;
+        self.is_isotropic().then_some(
+            #[inline(always)]
+            move |t: f64| look_up(lines, SHIFT, t),
+        )
+    }
+
     #[inline(always)]
     fn along(&self, ray: usize, square: f64) -> f64 {
-        let t = (square * self.inverse_square_reach).to_bits();
-        let offset = t.clamp(SMALLEST.to_bits(), 1_f64.to_bits()) - SMALLEST.to_bits();
-        let node = ray * (nodes_for(self.shift) + 2) + (offset >> self.shift) as usize;
-        // The bits below the index, read as the mantissa of a number between 1 and 2.
-        let weight = f64::from_bits(1_f64.to_bits() | (offset << (64 - self.shift) >> 12)) - 1.0;
-        let pair = &self.values[node..node + 2];
-        pair[0] + weight * (pair[1] - pair[0])
+        let lines = &self.lines[ray * (nodes_for(self.shift) + 1)..];
+        look_up(lines, self.shift, (square * self.inverse_square_reach).min(1.0))
     }
 
     /// `∫ f(h)` over the disc of this radius, by the midpoint rule at two rings an octave of `t`.
@@ -113,13 +125,28 @@ impl Kernel {
 }
 
 /// 128 nodes an octave; a table with many rays makes do with 32.
-fn shift_for(rays: usize) -> u32 {
+const fn shift_for(rays: usize) -> u32 {
     MANTISSA_BITS - if rays == 1 { 7 } else { 5 }
 }
 
 #[inline(always)]
-fn nodes_for(shift: u32) -> usize {
+const fn nodes_for(shift: u32) -> usize {
     (OCTAVES << (MANTISSA_BITS - shift)) as usize
+}
+
+/// The `t` of a node.
+fn node(index: usize, shift: u32) -> f64 {
+    match index {
+        0 => 0.0,
+        _ => f64::from_bits(SMALLEST.to_bits() + ((index as u64) << shift)),
+    }
+}
+
+#[inline(always)]
+fn look_up(lines: &[[f64; 2]], shift: u32, t: f64) -> f64 {
+    let index = (t.to_bits() >> shift).saturating_sub(SMALLEST.to_bits() >> shift) as usize;
+    let [intercept, slope] = lines[index.min(nodes_for(shift))];
+    intercept + slope * t
 }
 
 /// The kernels `h_kl = h_lk` between every two types.

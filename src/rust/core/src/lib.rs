@@ -16,6 +16,7 @@
 
 pub mod basis;
 pub mod dense;
+pub mod direct;
 pub mod error;
 pub mod fft;
 pub mod field;

@@ -73,10 +73,15 @@ impl<'a, B: Basis> System<'a, B> {
     /// The predictor for `pattern`, solved to a relative residual of `accuracy`.
     pub fn fit(&self, pattern: &Pattern, accuracy: f64, monitor: &Monitor) -> Result<Fit<B>> {
         let shares = share_points(pattern, &self.bases.iter().map(B::group).collect::<Vec<_>>());
-        let mut spread = Vec::with_capacity(self.unknowns());
-        for (basis, share) in self.bases.iter().zip(&shares) {
-            share.iter().for_each(|points| spread.extend(basis.spread(points)));
-        }
+        let spreads = self
+            .bases
+            .iter()
+            .zip(&shares)
+            .flat_map(|(basis, share)| share.iter().map(|points| basis.spread(points)));
+        let spread = spreads.reduce(|mut all, next| {
+            all.extend(next);
+            all
+        });
         let counts: Vec<f64> = pattern.iter().map(|points| points.len() as f64).collect();
         let levels = self.levels_for(&counts, 1.0);
         let scale = levels
@@ -85,8 +90,14 @@ impl<'a, B: Basis> System<'a, B> {
             .map(|(level, total)| level * level * total)
             .sum::<f64>()
             .sqrt();
-        let solution =
-            self.solve(spread, None, levels, self.model.mean, accuracy * scale, monitor)?;
+        let solution = self.solve(
+            spread.unwrap_or_default(),
+            None,
+            levels,
+            self.model.mean,
+            accuracy * scale,
+            monitor,
+        )?;
         Ok(self.package(solution, shares))
     }
 

@@ -8,9 +8,11 @@ use super::spline;
 use crate::quadrature::gauss;
 use std::array::from_fn;
 
-/// Functions handled at once: a few vectors' worth, which stay in registers.
-const LANES: usize = 8;
-type Lanes = [f64; LANES];
+/// Functions along `x` that are handled together, so that their work space stays in the L1 cache.
+const STRIP: usize = 256;
+/// A strip, and the neighbours on either side.
+const LINE: usize = STRIP + 2 * spline::MAX_DEGREE + 2;
+type Line = [f64; LINE];
 
 /// Overwrites `out`, the rows of functions from `first` on, with the product of the flat cells'
 /// mass matrix and `v`. `masses` has a row for each row of cells.
@@ -24,27 +26,42 @@ pub fn product<const N: usize>(masses: &[Vec<f64>], v: &[f64], first: usize, out
     let gram: [[f64; N]; N] =
         from_fn(|a| from_fn(|b| (0..N).map(|node| weighted[node][a] * splines[node][b]).sum()));
 
-    // Every line has N − 1 zeros before it, and enough after it for whole lanes.
-    let line = || vec![0.0; width + 2 * N + LANES];
-    let (mut mass, mut values, mut products): (_, [_; N], [_; N]) =
-        (line(), from_fn(|_| line()), from_fn(|_| line()));
     let rows = first..first + out.len() / width;
+    let (mut mass, mut values, mut sums): (Line, [Line; N], _) =
+        ([0.0; LINE], [[0.0; LINE]; N], [[0.0; STRIP]; N]);
     out.fill(0.0);
     for (j, cells) in masses.iter().enumerate().take(rows.end).skip(first.saturating_sub(N - 1)) {
-        mass[N - 1..][..cells.len()].copy_from_slice(cells);
-        let coefficients: [&[f64]; N] = from_fn(|c| &v[(j + c) * width..][..width]);
-        for (values, splines) in values.iter_mut().zip(&splines) {
-            blend(&mut values[N - 1..][..width], coefficients, splines, |_, sum| sum);
-        }
-        band_products(&mass, &gram, &values, &mut products, width);
-        for c in (0..N).filter(|c| rows.contains(&(j + c))) {
-            let row = &mut out[(j + c - first) * width..][..width];
-            blend(
-                row,
-                from_fn(|node| &products[node][..width]),
-                &weighted.map(|node| node[c]),
-                |old, sum| old + sum,
-            );
+        for start in (0..width).step_by(STRIP) {
+            // Place N − 1 of a line is the strip's first function, or the last cell that it lives on.
+            let (from, skipped) = (start.saturating_sub(N - 1), (N - 1).saturating_sub(start));
+            let (len, count) =
+                ((start + STRIP + N - 1).min(width) - from, STRIP.min(width - start));
+            let cells = &cells[from..cells.len().min(start + STRIP)];
+            mass[..skipped].fill(0.0);
+            mass[skipped..][..cells.len()].copy_from_slice(cells);
+            mass[skipped + cells.len()..].fill(0.0);
+            for (values, splines) in values.iter_mut().zip(&splines) {
+                blend(
+                    &mut values[skipped..][..len],
+                    splines,
+                    from_fn(|c| &v[(j + c) * width + from..]),
+                    |_, new| new,
+                );
+            }
+            for i in 0..count {
+                for (sums, sum) in sums.iter_mut().zip(band_product(&mass, &gram, &values, i)) {
+                    sums[i] = sum;
+                }
+            }
+            for c in (0..N).filter(|c| rows.contains(&(j + c))) {
+                let row = &mut out[(j + c - first) * width + start..][..count];
+                blend(
+                    row,
+                    &weighted.map(|node| node[c]),
+                    from_fn(|node| &sums[node][..]),
+                    |old, new| old + new,
+                );
+            }
         }
     }
 }
@@ -53,46 +70,39 @@ pub fn product<const N: usize>(masses: &[Vec<f64>], v: &[f64], first: usize, out
 #[inline(always)]
 fn blend<const N: usize>(
     out: &mut [f64],
-    lines: [&[f64]; N],
     weights: &[f64; N],
+    lines: [&[f64]; N],
     update: impl Fn(f64, f64) -> f64,
 ) {
     let lines = lines.map(|line| &line[..out.len()]);
-    for (i, out) in out.iter_mut().enumerate() {
-        *out = update(
-            *out,
-            (1..N).fold(weights[0] * lines[0][i], |sum, k| sum + weights[k] * lines[k][i]),
+    for i in 0..out.len() {
+        out[i] = update(
+            out[i],
+            (1..N).fold(weights[0] * lines[0][i], |sum, k| weights[k].mul_add(lines[k][i], sum)),
         );
     }
 }
 
-/// The one-dimensional mass matrix of a row of cells, times each line of `values`.
+/// Row `i` of the one-dimensional mass matrix of a row of cells, times each line of `values`.
 #[inline(always)]
-fn band_products<const N: usize>(
-    mass: &[f64],
+fn band_product<const N: usize>(
+    mass: &Line,
     gram: &[[f64; N]; N],
-    values: &[Vec<f64>; N],
-    products: &mut [Vec<f64>; N],
-    width: usize,
-) {
-    let lanes = |line: &[f64], at: usize| -> Lanes { from_fn(|lane| line[at..at + LANES][lane]) };
-    for i in (0..width).step_by(LANES) {
-        // Function i is the a-th on cell i − a.
-        let cells: [Lanes; N] = from_fn(|a| lanes(mass, i + N - 1 - a));
-        let mut sums = [Lanes::default(); N];
-        for diagonal in 0..2 * N - 1 {
-            let mut entry = Lanes::default();
-            for a in (N - 1).saturating_sub(diagonal)..N.min(2 * N - 1 - diagonal) {
-                entry =
-                    from_fn(|lane| entry[lane] + cells[a][lane] * gram[a][a + diagonal + 1 - N]);
-            }
-            for (sum, values) in sums.iter_mut().zip(values) {
-                let values = lanes(values, i + diagonal);
-                *sum = from_fn(|lane| sum[lane] + entry[lane] * values[lane]);
-            }
-        }
-        for (products, sum) in products.iter_mut().zip(&sums) {
-            products[i..i + LANES].copy_from_slice(sum);
+    values: &[Line; N],
+    i: usize,
+) -> [f64; N] {
+    let mut entries = [0.0; 2 * spline::MAX_DEGREE + 1];
+    // Function i is the a-th on cell i − a.
+    for (a, gram) in gram.iter().enumerate() {
+        for (b, gram) in gram.iter().enumerate() {
+            entries[N - 1 + b - a] = gram.mul_add(mass[i + N - 1 - a], entries[N - 1 + b - a]);
         }
     }
+    let mut sums = [0.0; N];
+    for (diagonal, entry) in entries.iter().enumerate().take(2 * N - 1) {
+        for (sum, values) in sums.iter_mut().zip(values) {
+            *sum = entry.mul_add(values[i + diagonal], *sum);
+        }
+    }
+    sums
 }

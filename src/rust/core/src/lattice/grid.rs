@@ -95,22 +95,27 @@ impl Grid {
 
     /// `c_j = Σ φ_j(x_i)`.
     pub fn spread(&self, points: &[Point]) -> Vec<f64> {
+        let mut sums = vec![0.0; self.size()];
+        self.add_spread(points, 1.0, &mut sums);
+        sums
+    }
+
+    /// Adds `weight × c` to `sums`.
+    pub fn add_spread(&self, points: &[Point], weight: f64, sums: &mut [f64]) {
         // A task owns a band of rows and goes through all points in order, so the bands change no bit.
         let (width, rows) = (self.dims()[0], self.dims()[1]);
         let band =
             rows.div_ceil(points.len().div_ceil(CHUNK).clamp(1, rayon::current_num_threads()));
-        let mut sums = vec![0.0; self.size()];
         sums.par_chunks_mut(band * width).enumerate().for_each(|(index, sums)| {
             let cells = (index * band).saturating_sub(self.degree)..(index + 1) * band;
             for &p in points.iter().filter(|p| cells.contains(&self.locate(1, p[1]).0)) {
                 self.for_each_function(p, |function, value| {
                     if let Some(sum) = sums.get_mut(function.wrapping_sub(index * band * width)) {
-                        *sum += value;
+                        *sum += weight * value;
                     }
                 });
             }
         });
-        sums
     }
 
     /// `Σ v_j φ_j` at the targets: the adjoint of [`Grid::spread`].

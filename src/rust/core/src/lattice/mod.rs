@@ -140,20 +140,28 @@ impl Basis for Lattice {
         monitor: &Monitor,
     ) -> Result<Vec<Vec<f64>>> {
         let grid = self.grid.extended(&targets.bounds());
-        let convolution = Convolution::new(&grid, kernels, monitor)?;
-        let mut smooth = convolution.apply(&self.grid.transfer(charge, &grid), monitor)?;
         let near = (self.near_radius > 0.0)
             .then(|| near_field::near_parts(kernels, self.near_radius))
             .transpose()?;
-        if let Some(near) = &near {
-            let spread: Vec<f64> = pattern.iter().flat_map(|points| grid.spread(points)).collect();
-            let is_whole = self.near_radius >= kernels.reach();
-            let convolution =
-                if is_whole { convolution } else { Convolution::new(&grid, near, monitor)? };
-            combine(&mut smooth, &convolution.apply(&spread, monitor)?, |all, blurred| {
-                all - blurred
-            });
+        let is_all_near = self.near_radius >= kernels.reach();
+
+        // K d − K_near c is what the splines carry.
+        let mut sources = self.grid.transfer(charge, &grid);
+        if is_all_near {
+            for (sources, points) in sources.chunks_mut(grid.size()).zip(pattern) {
+                grid.add_spread(points, -1.0, sources);
+            }
         }
+        let mut smooth = Convolution::new(&grid, kernels, monitor)?.apply(&sources, monitor)?;
+        if let Some(near) = near.as_ref().filter(|_| !is_all_near) {
+            sources.fill(0.0);
+            for (sources, points) in sources.chunks_mut(grid.size()).zip(pattern) {
+                grid.add_spread(points, 1.0, sources);
+            }
+            let blurred = Convolution::new(&grid, near, monitor)?.apply(&sources, monitor)?;
+            combine(&mut smooth, &blurred, |all, blurred| all - blurred);
+        }
+        drop(sources);
         let mut values: Vec<_> =
             smooth.chunks(grid.size()).map(|v| grid.interpolate(v, targets)).collect();
         if let Some(near) = &near {
