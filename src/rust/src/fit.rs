@@ -1,37 +1,57 @@
 //! Entry points that fit the predictor and evaluate it.
 
+use crate::mesh::read_triangulation;
 use crate::read::{self, each, get, malformed, number, numbers, text, Moments};
 use crate::run::run;
 use crate::stored::{for_basis_of, read_fit, write_fit, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
-use ppkrige_core::basis::Family;
 use ppkrige_core::error::Result;
 use ppkrige_core::lattice::Lattices;
-use ppkrige_core::refine::{refine, Goal};
+use ppkrige_core::mesh::{fit_fixed, Fixed, Meshes};
+use ppkrige_core::model::{Model, Pattern};
+use ppkrige_core::monitor::Monitor;
+use ppkrige_core::refine::{refine, Goal, Refined};
 use ppkrige_core::system::System;
 
 #[extendr]
 fn rust_fit(moments: Robj, pattern: Robj, basis: Robj, goal: Robj, control: Robj) -> List {
-    reply(|| match text(&basis, "kind")?.as_str() {
-        "lattice" => {
-            let family = Lattices { degree: number(&basis, "degree")? as usize };
-            fit(family, &moments, &pattern, &goal, &control)
+    reply(|| {
+        let (degree, data) = (number(&basis, "degree")? as usize, [&moments, &pattern, &goal]);
+        match (text(&basis, "kind")?.as_str(), read_fixed(&basis)?) {
+            ("lattice", _) => fit(data, &control, |model, pattern, goal, monitor| {
+                refine(&Lattices { degree }, model, pattern, goal, monitor)
+            }),
+            ("mesh", None) => fit(data, &control, |model, pattern, goal, monitor| {
+                refine(&Meshes { degree }, model, pattern, goal, monitor)
+            }),
+            ("mesh", Some(fixed)) => fit(data, &control, |model, pattern, goal, monitor| {
+                fit_fixed(&fixed, degree, model, pattern, goal, monitor)
+            }),
+            _ => Err(malformed("kind")),
         }
-        _ => Err(malformed("kind")),
     })
 }
 
-fn fit<F>(family: F, moments: &Robj, pattern: &Robj, goal: &Robj, control: &Robj) -> Result<List>
-where
-    F: Family<Basis: Stored> + Sync,
-{
+/// A basis's own `mesh`, or else its number of `triangles`, if it has either.
+fn read_fixed(basis: &Robj) -> Result<Option<Fixed>> {
+    match get(basis, "mesh") {
+        mesh if mesh.is_null() => Ok(numbers(basis, "triangles")?.pop().map(Fixed::Triangles)),
+        mesh => Ok(Some(Fixed::Given(read_triangulation(&mesh)?))),
+    }
+}
+
+fn fit<B: Stored>(
+    [moments, pattern, goal]: [&Robj; 3],
+    control: &Robj,
+    solve: impl Fn(&Model, &Pattern, &Goal, &Monitor) -> Result<Refined<B>> + Sync,
+) -> Result<List> {
     let moments = Moments::read(moments)?;
     let (pattern, goal) = (read::pattern(pattern, moments.types())?, read_goal(goal)?);
     let (expected, refined) = run(control, |monitor| {
         let model = moments.into_model(monitor)?;
         let expected: Vec<f64> = model.summaries.iter().map(|a| a.total).collect();
-        Ok((expected, refine(&family, &model, &pattern, &goal, monitor)?))
+        Ok((expected, solve(&model, &pattern, &goal, monitor)?))
     })?;
     let history =
         |i: usize| refined.history.iter().map(|solve| solve[i] as f64).collect::<Vec<_>>();

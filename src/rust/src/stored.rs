@@ -1,11 +1,13 @@
 //! A fit as plain R data, and back. This is the saved format: see `docs/format.md`.
 
+use crate::mesh::{read_triangulation, write_triangulation};
 use crate::read::{self, array, each, get, malformed, number, numbers};
 use crate::write;
 use extendr_api::prelude::*;
 use ppkrige_core::basis::Basis;
 use ppkrige_core::error::Result;
 use ppkrige_core::lattice::{Grid, Lattice, MAX_DEGREE};
+use ppkrige_core::mesh::Mesh;
 use ppkrige_core::model::Pattern;
 use ppkrige_core::predictor::{Fit, GroupFit};
 use ppkrige_core::system::share_points;
@@ -57,6 +59,25 @@ impl Stored for Lattice {
     }
 }
 
+impl Stored for Mesh {
+    const KIND: &'static str = "mesh";
+
+    fn read(list: &Robj) -> Result<Self> {
+        let degree = number(list, "degree")? as usize;
+        Self::new(read_triangulation(list)?, degree, read::rect(list, "group")?)
+    }
+
+    fn write(&self) -> List {
+        let [vertices, triangles] = write_triangulation(self.triangulation());
+        list!(
+            vertices = vertices,
+            triangles = triangles,
+            degree = self.degree() as f64,
+            group = write::rect(&self.group())
+        )
+    }
+}
+
 /// `list(kind, levels, bases, charges)`.
 pub fn write_fit<B: Stored>(fit: &Fit<B>) -> List {
     list!(
@@ -90,6 +111,7 @@ macro_rules! for_basis_of {
     ($solution:expr, $work:ident($($argument:expr),*)) => {
         match $crate::read::text($solution, "kind")?.as_str() {
             "lattice" => $work::<ppkrige_core::lattice::Lattice>($($argument),*),
+            "mesh" => $work::<ppkrige_core::mesh::Mesh>($($argument),*),
             _ => Err($crate::read::malformed("kind")),
         }
     };

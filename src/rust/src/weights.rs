@@ -1,5 +1,54 @@
+//! The entry point for weight functions.
+
+use crate::read::{self, each, get, malformed, number, Moments};
+use crate::run::run;
+use crate::stored::{for_basis_of, Stored};
+use crate::write::{self, reply};
 use extendr_api::prelude::*;
+use ppkrige_core::error::Result;
+use ppkrige_core::system::System;
+use ppkrige_core::weights::{weight_function, Source, Weighted};
+
+// `list(values, intercept)` for each place of `request = list(places, type, accuracy)`.
+#[extendr]
+fn rust_weights(
+    solution: Robj,
+    moments: Robj,
+    request: Robj,
+    targets: Robj,
+    control: Robj,
+) -> List {
+    reply(|| for_basis_of!(&solution, weights(&solution, &moments, &request, &targets, &control)))
+}
+
+fn weights<B: Stored + Weighted>(
+    solution: &Robj,
+    moments: &Robj,
+    request: &Robj,
+    targets: &Robj,
+    control: &Robj,
+) -> Result<List> {
+    let (moments, targets) = (Moments::read(moments)?, read::targets(targets)?);
+    let bases = each(&get(solution, "bases"), B::read)?;
+    let (places, accuracy) = (read::points(&get(request, "places"))?, number(request, "accuracy")?);
+    let kind = (number(request, "type")? as usize).checked_sub(1);
+    let kind = kind.filter(|&kind| kind < moments.types()).ok_or_else(|| malformed("type"))?;
+    let functions: Vec<_> = run(control, |monitor| {
+        let model = moments.into_model(monitor)?;
+        let system = System::new(&model, bases, monitor)?;
+        let at = |&place| {
+            weight_function(&model, &system, Source { place, kind }, &targets, accuracy, monitor)
+        };
+        places.iter().map(at).collect()
+    })?;
+    Ok(List::from_values(
+        functions
+            .iter()
+            .map(|w| list!(values = write::columns(&w.values), intercept = w.intercept)),
+    ))
+}
 
 extendr_module! {
     mod weights;
+    fn rust_weights;
 }

@@ -147,7 +147,9 @@ impl Plan {
         let tiles = |area: f64| area / (0.5 * HEIGHT * side * side);
         match edge {
             Edge::Followed => (tiles(self.area) + rim, rim),
-            Edge::Covered => ((tiles(self.area) + rim).min(tiles(self.group.area()) + box_rim), rim),
+            Edge::Covered => {
+                ((tiles(self.area) + rim).min(tiles(self.group.area()) + box_rim), rim)
+            }
         }
     }
 

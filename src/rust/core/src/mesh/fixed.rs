@@ -130,7 +130,9 @@ fn clipped(mesh: &Triangulation, degree: usize, model: &Model, monitor: &Monitor
             return Err(Error::Invalid(format!("`mesh` misses {share}; {remedy}")));
         } else if excess > COVER_SLACK {
             let remedy = "remove those that are repeated or folded over";
-            return Err(Error::Invalid(format!("triangles of `mesh` overlap on {share}; {remedy}")));
+            return Err(Error::Invalid(format!(
+                "triangles of `mesh` overlap on {share}; {remedy}"
+            )));
         }
     }
     Mesh::new(mesh.meeting(&overlaps)?, degree, model.bounds())

@@ -46,7 +46,8 @@ impl NodalMatrix {
             let columns = columns_of(space, row, kernel.reach());
             Ok(columns.into_iter().map(|column| (column, tile(row, column))).collect())
         };
-        let rows: Vec<Vec<_>> = (0..places.len()).into_par_iter().map(row).collect::<Result<_>>()?;
+        let rows: Vec<Vec<_>> =
+            (0..places.len()).into_par_iter().map(row).collect::<Result<_>>()?;
         let lanes = (rows.iter().map(Vec::len).sum::<usize>() / LANE_TILES).clamp(1, LANES);
         Ok(Self { rows, lanes })
     }
