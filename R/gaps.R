@@ -65,7 +65,14 @@ leaves_window <- function(surface, window, targets, defined) {
     return(length(outside) > 0)
   }
   sliver <- 2 * sqrt(image$xstep^2 + image$ystep^2)
-  any(spatstat.geom::distfun(window)(targets$x[outside], targets$y[outside]) > sliver)
+  x <- targets$x[outside]
+  y <- targets$y[outside]
+  if (window$type != "mask") {
+    return(any(spatstat.geom::distfun(window)(x, y) > sliver))
+  }
+  # Tracing the outline of a mask, as `distfun()` would, can take many seconds.
+  distances <- spatstat.geom::lookup.im(spatstat.geom::distmap(window), x, y, naok = TRUE)
+  anyNA(distances) || any(distances > sliver + max(window$xstep, window$ystep))
 }
 
 #' @param values Vector.

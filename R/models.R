@@ -138,14 +138,23 @@ exact_surface <- function(surface, covariates) {
   if (length(covariates) == 0) {
     return(new_surface("constant", surface_at(surface, 0, 0), surface$name))
   }
-  grids <- unique(lapply(covariates, function(z) if (is.im(z)) c(core_frame(z), z$dim)))
   image <- covariates[[1]]
-  if (length(grids) == 1 && is.im(image) && prod(image$dim) <= model_image_limit) {
+  if (all(vapply(covariates, same_pixels, NA, image)) && prod(image$dim) <= model_image_limit) {
     x <- rep(image$xcol, each = image$dim[1])
     image$v <- matrix(model_values(surface, x, rep.int(image$yrow, image$dim[2])), image$dim[1])
     image$type <- "real"
     new_surface("image", image, surface$name)
   }
+}
+
+#' Whether both are images on one grid, but for the rounding in the files that they came from
+#' @param a,b Any objects.
+#' @noRd
+same_pixels <- function(a, b) {
+  is.im(a) &&
+    is.im(b) &&
+    all(a$dim == b$dim) &&
+    all(abs(core_frame(a) - core_frame(b)) < 0.002 * min(a$xstep, a$ystep))
 }
 
 #' @param surface List, from `model_surface()`.

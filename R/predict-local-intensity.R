@@ -12,6 +12,65 @@
 #' \eqn{h} it is \eqn{\beta \lambda}. For a regular pattern it means something only where points can
 #' still be missed.
 #'
+#' @section What is estimated:
+#' Only `X` is needed, and a message says what was chosen for the rest. Without `lambda` the
+#' intensity is taken as constant, which leaves all structure to the pair correlation. Without `pcf`
+#' that is estimated from the points, as [fit_pcf()] does. Duplicated points are kept.
+#'
+#' @section Fitted models:
+#' A model given as `X` supplies the points and `lambda`. A `kppm` or a `dppm` supplies `pcf` too,
+#' while for a `ppm` it is estimated. Pass the model rather than `predict(model)`, which stops at the
+#' edge of the observed window.
+#'
+#' * Covariates must be known where you predict, so they cannot be in a data frame.
+#' * For a Gibbs model, `lambda` is spatstat's approximation to its intensity, not its trend.
+#' * `ppm(subset = )` leaves the window as it was, and all of that counts as observed. To hold an
+#'   area out, cut it from the pattern: `X[setminus.owin(Window(X), area)]`.
+#'
+#' @section Imperfect detection:
+#' With `detection` \eqn{\pi}, the recorded points have the intensity \eqn{\pi \lambda}, which takes
+#' the place of \eqn{\lambda} in both integrals. `type = "missed"` maps
+#' \eqn{(1 - \pi) \lambda \rho}, with \eqn{\pi = 0} outside the observed window.
+#'
+#' `lambda` is always the intensity of all points. A model of the recorded points estimates
+#' \eqn{\pi \lambda}, so it is divided by \eqn{\pi}. Unless \eqn{\pi} is constant, such a model
+#' needs the term `offset(log(p))`, where `p` is `detection` or a multiple of it, and is refused
+#' without it. Other offsets stay in `lambda`. A number, a function or an image is never divided, and
+#' nor is a model of other points that has no such offset.
+#'
+#' @section Several types:
+#' The types are the levels of a factor mark, or the names of a list of patterns, each of which has
+#' its own window. Every type is predicted from the points of all of them. Other kinds of marks are
+#' ignored; `unmark(X)` ignores a factor too.
+#'
+#' `lambda` is then a multitype `ppm`, a `function(x, y, marks)`, or a list, a vector or a raster
+#' with an element or a layer named after each type. `detection` and `observed` may also be one value
+#' for all types. `pcf` is a square list-matrix with the types as its row and column names. Types
+#' are matched by name, never by position.
+#'
+#' @section Layers and units:
+#' Points and polygons may come from sf or terra, and rasters from terra or stars. Such points have
+#' no window, so give it as `observed`. Their types are their attribute, if they have only one and it
+#' is a factor. All layers that have a CRS must have the same one, and it must be planar.
+#'
+#' Windows, locations and an image of `detection` are converted to the unit of `X`. An image or a
+#' model of the intensity in another unit is refused. Whatever has no unit is taken to be in that of
+#' `X`.
+#'
+#' @section Gaps:
+#' An `NA` pixel next to defined ones takes their mean, so that an image need not follow the edge of
+#' a polygon exactly. Any other gap in the observed window is an error. A gap where you predict gives
+#' `NA` and a warning; with the default `window`, the warning comes only if nothing outside the
+#' observed window could be predicted.
+#'
+#' There are warnings too if points lie where `lambda` or `detection` is zero, and if `lambda` passes
+#' ten times its greatest value in the observed window.
+#'
+#' @section Standard errors:
+#' `se = TRUE` gives the root mean squared error of the map as a prediction of the random intensity
+#' that drives a Cox or cluster process. It takes the shape of `lambda` and the pair correlation as
+#' known. A regular pattern has no such intensity, but [predict_count()] gives errors for its counts.
+#'
 #' @section Numerical error:
 #' The equation is solved on finer and finer bases, until the difference between two of them puts
 #' the relative RMS error over `window` below `tolerance`. The estimate is the attribute `"error"`
@@ -25,18 +84,23 @@
 #' A linear predictor can go below zero beside dense clusters, however fine the basis. Such values
 #' are returned as they are, with a warning, unless `positive = TRUE`.
 #'
-#' @param X A point pattern (`ppp`) whose window is where points were looked for. Or a fitted model
-#'   (`ppm`, `kppm`), which also supplies `lambda` and `pcf`.
+#' @param X The observed points: a pattern (`ppp`) whose window is where they were looked for; a
+#'   fitted model (`ppm`, `kppm`, `dppm`); or sf points or a table of coordinates, with `observed`.
+#'   Or a list of these, named by type.
 #' @param lambda The intensity of all points, seen or not: a number, a vectorised `function(x, y)`,
-#'   an image (`im`) or a fitted model. It must be defined in the unobserved area too.
-#' @param pcf The pair correlation: a vectorised `function(r)`, a fitted model, or an estimate
-#'   (`fv`) from [spatstat.explore::pcfinhom()], to which an admissible function is fitted.
-#' @param window An `owin`: where to predict. It may overlap the observed window, or lie outside its
-#'   frame. `NULL` means all of `Frame(X)`.
+#'   an image (`im`), a terra or stars raster, or a fitted model. It must be defined in the
+#'   unobserved area too. `NULL` means that of a model `X`, or else a constant.
+#' @param pcf The pair correlation: the result of [fit_pcf()]; a vectorised `function(r)`, or
+#'   `function(dx, dy)` if it depends on direction; a fitted model; or an estimate (`fv`) from
+#'   [spatstat.explore::pcfinhom()], to which an admissible function is fitted. `NULL` means that of
+#'   a `kppm` or `dppm` `X`, or else an estimate from the points.
+#' @param window An `owin` or sf polygons: where to predict. It may overlap the observed window, or
+#'   lie outside its frame. `NULL` means all of `Frame(X)`.
 #' @param ... `dimyx`, `eps` or `xy`, which set the pixels as in [spatstat.geom::as.mask()].
-#' @param observed sf polygons or an `owin`: where points were looked for, when `X` has no window.
-#' @param locations A `ppp`, or a data frame with columns `x` and `y`: places at which to predict,
-#'   in place of pixels.
+#' @param observed sf polygons or an `owin`: where points were looked for. Only for an `X` that has
+#'   no window of its own.
+#' @param locations Places at which to predict, in place of pixels: a `ppp`, sf points, or a data
+#'   frame or matrix with columns `x` and `y`, in any case or order.
 #' @param type String: `"intensity"` for \eqn{\lambda \rho}, `"ratio"` for \eqn{\rho}, or `"missed"`
 #'   for the intensity of the points that went unseen.
 #' @param se Logical: whether to return standard errors too.
@@ -46,25 +110,41 @@
 #'   shape of `lambda` need be right. `"known"` trusts `lambda`, and sets \eqn{\beta = 1}.
 #'   `"common"` estimates one level for all types.
 #' @param detection The probability that a point in the observed window was recorded: a number, a
-#'   `function(x, y)` or an image. `NULL` means 1.
-#' @param basis The result of [lattice_basis()].
+#'   `function(x, y)`, an image or a raster, with values from 0 to 1. `NULL` means 1.
+#' @param basis The result of [lattice_basis()], or of [mesh_basis()] for the paper's triangles.
 #' @param tolerance Number between 0 and 1: the relative RMS error that the map may have from
 #'   discretisation. A basis of a fixed size overrides it.
 #' @param threads Whole number, or `NULL` for the [default][ppkrige-package]. The result does not
 #'   depend on it.
 #' @return An image (`im`) of the values at pixel centres, in the unit of `X`. With `locations`, a
-#'   numeric vector. With `se = TRUE`, a list of two such objects, `estimate` and `se`.
+#'   numeric vector. With several types, an `imlist`, or with `locations` a data frame with a column
+#'   for each type. With `se = TRUE`, a list of two such objects, `estimate` and `se`.
 #' @references Gabriel, E., Rodríguez-Cortés, F., Coville, J., Mateu, J. and Chadœuf, J. (2022).
 #'   Mapping the intensity function of a non-stationary point process in unobserved areas.
 #'   \doi{10.48550/arXiv.2111.14403}
-#' @seealso [local_intensity()] keeps the fit, for several maps from one solve.
+#' @seealso [local_intensity()] keeps the fit, for several maps from one solve, and for
+#'   [predict_count()], [weight_function()] and [cross_validate()].
+#'   `vignette("ppkrige")` goes from a fitted model to a map; `vignette("detection")` and
+#'   `vignette("types")` continue from there.
 #' @examples
 #' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
 #' X <- spatstat.data::redwood
 #' X <- X[setminus.owin(Window(X), hole)]
-#' map <- predict_local_intensity(spatstat.model::kppm(X, ~1, "Thomas"), positive = TRUE)
+#' map <- predict_local_intensity(X, positive = TRUE)
 #' plot(map)
 #' attr(map, "error")
+#'
+#' # From a cluster model, at one place, with its standard error
+#' model <- spatstat.model::kppm(X, ~1, "Thomas")
+#' predict_local_intensity(model, locations = data.frame(x = 0.35, y = -0.5), se = TRUE)
+#'
+#' # What a search that finds four points in five has missed
+#' plot(predict_local_intensity(model, detection = 0.8, type = "missed", positive = TRUE))
+#'
+#' # Maples, surveyed in the west alone, from hickories surveyed everywhere
+#' trees <- split(spatstat.data::lansing)
+#' survey <- list(maple = trees$maple[owin(c(0, 0.5), c(0, 1))], hickory = trees$hickory)
+#' plot(predict_local_intensity(survey, positive = TRUE))
 #' @export
 predict_local_intensity <- function(
   X,
