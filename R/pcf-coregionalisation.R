@@ -40,7 +40,7 @@ fit_jointly <- function(estimates, peaks, unit) {
   weights <- keep_cross_positive(weights, scales, pair) + inhibition
   lapply(seq_along(estimates), function(p) {
     fit <- list(scale = scales, weight = weights[, p], level = max(solution[1, p], 1e-3))
-    mixture_pcf(fit, estimates[[p]], unit)
+    structure(mixture_pcf(fit, estimates[[p]], unit), cross = !p %in% own)
   })
 }
 

@@ -13,7 +13,7 @@ rough_tolerance <- 0.05
 #' @noRd
 estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL) {
   exposure <- unname(Map(rough_exposure, patterns, lambda, detection))
-  steps <- lapply(patterns, function(X) c(rounding_step(X$x), rounding_step(X$y)))
+  steps <- lapply(patterns, rounding_steps)
   edges <- pattern_edges(patterns, max(unlist(steps)), rmin, rmax)
   problem <- list(exposure = exposure, pattern = Map(unround, patterns, steps), edges = edges)
   counted <- from_core(rust_pairs(problem, core_control()))
@@ -31,7 +31,7 @@ estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL)
   pair <- type_pairs(length(patterns))
   list(
     estimates = Map(as_estimate, counted, pair[, 1], pair[, 2]),
-    peaks = vapply(exposure, function(a) field_peak(a$factors[[1]]), 0)
+    peaks = vapply(exposure, peak_intensity, 0)
   )
 }
 
@@ -120,7 +120,17 @@ pattern_edges <- function(patterns, step, rmin, rmax) {
   ring_edges(rmin, rmax)
 }
 
-#' The step to which coordinates were rounded, or zero
+#' The steps to which `x` and `y` were rounded, or zeros
+#'
+#' Steps that are far from equal are no rounding: the points lie on lines, such as transects.
+#' @param X A `ppp`.
+#' @noRd
+rounding_steps <- function(X) {
+  steps <- c(rounding_step(X$x), rounding_step(X$y))
+  if (max(steps) < 5 * min(steps)) steps else c(0, 0)
+}
+
+#' The step of which nearly all gaps between values are multiples, or zero
 #' @param values Numeric vector.
 #' @noRd
 rounding_step <- function(values) {
@@ -135,7 +145,7 @@ rounding_step <- function(values) {
 
 #' Spreads rounded points evenly over their cells, or rings would catch whole shells of pairs
 #' @param X A `ppp`.
-#' @param step Two numbers, from `rounding_step()`.
+#' @param step Two numbers, from `rounding_steps()`.
 #' @noRd
 unround <- function(X, step) {
   if (all(step == 0)) {
@@ -157,9 +167,13 @@ rough_exposure <- function(X, lambda, detection = NULL) {
   list(region = core_region(Window(X)), factors = factors)
 }
 
-#' @param field List, from `surface_field()`.
+#' The greatest intensity in the window, whether or not the points there can be seen
+#' @param exposure List, from `rough_exposure()`.
 #' @noRd
-field_peak <- function(field) max(field$values)
+peak_intensity <- function(exposure) {
+  exposure$factors <- exposure$factors[1]
+  from_core(rust_peak(exposure, core_control()))
+}
 
 #' The row and column of each entry of an upper triangle, column by column
 #' @param types Whole number.

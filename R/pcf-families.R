@@ -32,7 +32,7 @@ pcf_families <- list(
     guess = function(height, range) c(kappa = 1 / (pi * height * range^2), scale = range / 2)
   ),
   lgcp = list(
-    title = "log-Gaussian Cox, exponential covariance",
+    title = "log-Gaussian Cox",
     formula = "exp(var * exp(-r / scale))",
     h = function(r, p) expm1(p$var * exp(-r / p$scale)),
     guess = function(height, range) c(var = log1p(height), scale = range),
@@ -91,12 +91,13 @@ mixture_pcf <- function(fit, estimate = NULL, unit = NULL) {
 #' @noRd
 poisson_pcf <- function() mixture_pcf(list(scale = numeric(), weight = numeric()))
 
-#' The intensity up to which a member of a family is surely admissible
+#' The intensity up to which a member of a family is surely admissible. Between two types that
+#' depends on the other pairs.
 #' @param g A `ppkrige_pcf`.
 #' @noRd
 intensity_limit <- function(g) {
   limit <- pcf_families[[attr(g, "family")]]$limit
-  if (is.null(limit)) Inf else limit(attr(g, "parameters"))
+  if (is.null(limit) || isTRUE(attr(g, "cross"))) Inf else limit(attr(g, "parameters"))
 }
 
 #' @param family String.

@@ -23,8 +23,7 @@ plot.ppkrige_pcf <- function(
   ylab = "g(r)",
   main = NULL
 ) {
-  estimate <- attr(x, "estimate")
-  estimate <- estimate[estimate$pairs > 0, ]
+  estimate <- if (!is.null(attr(x, "estimate"))) join_sparse_rings(attr(x, "estimate"))
   steps <- estimate$g / attr(x, "level")
   if (is.null(xlim)) {
     xlim <- c(0, if (length(steps) > 0) max(estimate$to) else plotted_range(x))
@@ -35,7 +34,7 @@ plot.ppkrige_pcf <- function(
     x(r),
     type = "n",
     xlim = xlim,
-    ylim = if (is.null(ylim)) range(0, 1.2, x(r), steps[estimate$pairs * x(0) > 1]) else ylim,
+    ylim = if (is.null(ylim)) range(0, 1.2, x(r), steps) else ylim,
     xlab = if (is.null(xlab)) paste(c("r", unit_label(x)), collapse = " ") else xlab,
     ylab = ylab,
     main = if (is.null(main)) paste("Pair correlation:", pcf_title(x)) else main,
@@ -82,6 +81,17 @@ print.ppkrige_pcf <- function(x, ...) {
 coef.ppkrige_pcf <- function(object, ...) {
   parameters <- attr(object, "parameters")
   if (attr(object, "family") == "mixture") do.call(cbind, parameters) else unlist(parameters)
+}
+
+#' Rings with so few pairs that their noise would fill a plot are joined to their neighbours
+#' @param estimate Data frame of rings.
+#' @noRd
+join_sparse_rings <- function(estimate) {
+  estimate <- estimate[estimate$pairs > 0, ]
+  group <- pmax(cumsum(estimate$pairs * pmax(estimate$g, 1)) %/% 10, 1)
+  sums <- rowsum(cbind(estimate$g * estimate$pairs, estimate$pairs), group)
+  edges <- c(estimate$from[!duplicated(group)], max(estimate$to))
+  new_estimate(edges, sums[, 1] / sums[, 2], sums[, 2])
 }
 
 #' @param g A `ppkrige_pcf`.

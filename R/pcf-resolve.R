@@ -102,13 +102,13 @@ describe_pcf <- function(g, X) {
 #' @param pcf A function or an `fv`.
 #' @param name String: how messages call it.
 #' @param X A `ppp`.
-#' @param lambda A surface.
+#' @param lambda The surface that bounds an inhibition; `NULL` between two types, which has no such
+#'   bound of its own.
 #' @noRd
 resolve_one_pcf <- function(pcf, name, X, lambda) {
-  delayedAssign("peak", surface_peak(lambda, X))
   if (inherits(pcf, "fv")) {
     estimate <- read_table_for(pcf, name, X)
-    return(fit_family(estimate, "mixture", list(), peak, unitname(X)))
+    return(fit_family(estimate, "mixture", list(), surface_peak(lambda, X), unitname(X)))
   }
   if (!is.function(pcf)) {
     wanted <- "`NULL`, a `function(r)`, a fitted model, or an estimate from `pcfinhom()`"
@@ -116,7 +116,7 @@ resolve_one_pcf <- function(pcf, name, X, lambda) {
   }
   if (inherits(pcf, "ppkrige_pcf")) {
     check_pcf_unit(attr(pcf, "unit"), name, X)
-    pcf <- structure(refit_if_too_regular(pcf, name, peak), origin = NULL)
+    pcf <- structure(refit_if_too_regular(pcf, name, surface_peak(lambda, X)), origin = NULL)
   } else {
     pcf <- freeze_function(pcf)
   }
@@ -147,7 +147,8 @@ refit_if_too_regular <- function(g, name, peak) {
   fit_family(attr(g, "estimate"), attr(g, "family"), fixed, peak, attr(g, "unit"))
 }
 
-#' @param lambda A surface.
-#' @param X A `ppp`.
+#' @inheritParams resolve_one_pcf
 #' @noRd
-surface_peak <- function(lambda, X) field_peak(surface_field(lambda, Window(X), rough_tolerance))
+surface_peak <- function(lambda, X) {
+  if (is.null(lambda)) 0 else peak_intensity(rough_exposure(X, lambda))
+}

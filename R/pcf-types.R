@@ -25,9 +25,7 @@ resolve_pcf_matrix <- function(pcf, patterns, lambda) {
     if (length(sides) == 2) {
       check_symmetric(pcf[sides], labels[sides], patterns[[k]])
     }
-    # Only a type's own pair correlation is bounded by its intensity.
-    bound <- if (k == l) lambda[[k]] else as_surface(0, "lambda")
-    resolve_one_pcf(pcf[[sides[1]]], labels[sides[1]], patterns[[k]], bound)
+    resolve_one_pcf(pcf[[sides[1]]], labels[sides[1]], patterns[[k]], if (k == l) lambda[[k]])
   }
   Map(resolve_entry, pair[, 1], pair[, 2])
 }

@@ -22,6 +22,15 @@ fn rust_mass(measure: Robj, control: Robj) -> List {
     })
 }
 
+// The greatest density of a measure.
+#[extendr]
+fn rust_peak(measure: Robj, control: Robj) -> List {
+    reply(|| {
+        let measure = read::measure(&measure)?;
+        run(&control, |monitor| Ok(measure.summary(monitor)?.peak))
+    })
+}
+
 // Non-negative least squares for `problem = list(design, response)`.
 #[extendr]
 fn rust_nnls(problem: Robj, control: Robj) -> List {
@@ -35,5 +44,6 @@ extendr_module! {
     mod numerics;
     fn rust_kernel_distances;
     fn rust_mass;
+    fn rust_peak;
     fn rust_nnls;
 }
