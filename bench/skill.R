@@ -43,7 +43,7 @@ covariate_at <- function(covariate, places) {
 }
 
 # Square pixels over the window: their area inside it, count, fold, block and scoring cell.
-skill_case <- function(name, shift = 0) {
+skill_case <- function(name) {
   data <- skill_data(name)
   frame <- Frame(data$X)
   side <- sqrt(area(frame)) / blocks_per_side / pixels_per_block
@@ -56,8 +56,8 @@ skill_case <- function(name, shift = 0) {
   j <- row(areas$v)[inside] - 1
   places <- ppp(areas$xcol[i + 1], areas$yrow[j + 1], window = extent)
   pixel <- nncross(data$X, places, what = "which")
-  tile <- function(size) paste((i + shift) %/% size, (j + shift) %/% size)
-  parity <- function(index) ((index + shift) %/% pixels_per_block) %% 2
+  tile <- function(size) paste(i %/% size, j %/% size)
+  parity <- function(index) (index %/% pixels_per_block) %% 2
   covariates <- lapply(data$covariates, covariate_at, places)
   names(covariates) <- paste0("z", seq_along(covariates))
   pixels <- data.frame(

@@ -212,8 +212,10 @@ impl LagGrid {
             let extent = |axis: usize| sides[axis] * self.cells.dims[axis] as f64 / mean_radius;
             let first = extent(0).min(1.0).acos();
             let span = (extent(1).min(1.0).asin() - first).max(0.0);
-            let angles = (0..DIRECTIONS).map(|d| first + span * (d as f64 + 0.5) / DIRECTIONS as f64);
-            let values = angles.map(|angle| at(mean_radius * angle.cos(), mean_radius * angle.sin()));
+            let angles =
+                (0..DIRECTIONS).map(|d| first + span * (d as f64 + 0.5) / DIRECTIONS as f64);
+            let values =
+                angles.map(|angle| at(mean_radius * angle.cos(), mean_radius * angle.sin()));
             *sum += area * span / FRAC_PI_2 * values.sum::<f64>() / DIRECTIONS as f64;
         }
     }
