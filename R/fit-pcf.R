@@ -40,8 +40,9 @@
 #'   from [spatstat.explore::pcfinhom()]; or `NULL`, to build the function from `...`.
 #' @param family String: one of the families below.
 #' @param ... Positive numbers, named as the parameters of a parametric family. They are held fixed.
-#' @param lambda The intensity: a number, a `function(x, y)`, an image or a fitted model. `NULL`
-#'   means a constant. With an `fv` it is a number or an image, and only bounds the inhibition.
+#' @param lambda The intensity: a number, a `function(x, y)`, an image, a raster or a fitted model.
+#'   `NULL` means a constant. With an `fv` it is a number or an image, and only bounds the
+#'   inhibition.
 #' @param detection The probability that a point of a pattern was recorded, in the same forms as
 #'   `lambda`. `NULL` means 1.
 #' @param rmin,rmax Positive numbers: the distance below which pairs are pooled, and the greatest
@@ -133,11 +134,10 @@ estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {
       "Build one from its parameters, as in `fit_pcf(family = \"thomas\", kappa = , scale = )`."
     )
   }
-  detection <- if (!is.null(detection)) as_surface(detection, "detection")
-  if (is.null(lambda)) {
-    lambda <- npoints(x) / from_core(rust_mass(rough_exposure(x, NULL, detection), core_control()))
-  }
-  found <- estimate_pcfs(list(x), list(as_surface(lambda, "lambda")), list(detection), rmin, rmax)
+  patterns <- list(spatstat.geom::unmark(x))
+  detection <- detection_surfaces(detection, patterns)
+  lambda <- suppressMessages(lambda_surfaces(lambda, patterns, detection), "ppkrige_default")
+  found <- estimate_pcfs(patterns, lambda, detection, rmin, rmax)
   if (!any(found$estimates[[1]]$pairs > 0)) {
     abort(
       "bad_intensity",

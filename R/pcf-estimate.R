@@ -162,7 +162,7 @@ unround <- function(X, step) {
 #' @param lambda,detection Surfaces; `detection` may be `NULL`.
 #' @noRd
 rough_exposure <- function(X, lambda, detection = NULL) {
-  surfaces <- Filter(Negate(is.null), list(lambda, detection))
+  surfaces <- c(list(lambda), if (!is.null(detection)) list(detection))
   factors <- lapply(surfaces, surface_field, Window(X), rough_tolerance)
   list(region = core_region(Window(X)), factors = factors)
 }

@@ -108,7 +108,3 @@ admissible_share <- function(scales, weights, peak) {
 mixture_limit <- function(scales, weights) {
   if (all(weights >= 0)) Inf else 1 / max(-gaussian_spectra(scales) %*% weights, 0)
 }
-
-#' @param estimate An `fv`.
-#' @noRd
-fit_mixture <- function(estimate) fit_pcf(estimate)

@@ -6,7 +6,7 @@
 #' @noRd
 resolve_model_pcf <- function(model, patterns, lambda, detection) {
   X <- patterns[[1]]
-  check_pcf_unit(unitname(model_points(model)), "pcf", X)
+  check_same_unit(unitname(model_points(model)), unitname(X), "pcf")
   table <- tabulate_model_pcf(model, spatstat.geom::diameter(Frame(X)))
   if (is.character(table)) {
     inform(

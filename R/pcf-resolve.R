@@ -34,6 +34,14 @@ refit_pcf <- function(pcfs, patterns, lambda, detection) {
     pcf <- suppressMessages(resolve_model_pcf(lambda[[1]]$value, patterns, lambda, detection))
     return(list(pcf))
   }
+  if (length(pcfs) == 1 && inherits(pcfs[[1]], "ppkrige_pcf")) {
+    # A trend that was fitted again may be too high for an inhibition that suited the first.
+    pcfs[[1]] <- suppressMessages(refit_if_too_regular(
+      pcfs[[1]],
+      "pcf",
+      surface_peak(lambda[[1]], patterns[[1]])
+    ))
+  }
   pcfs
 }
 
@@ -94,8 +102,7 @@ describe_pcf <- function(g, X) {
   if (!any(felt)) {
     return("it is near 1, so the map is near the trend")
   }
-  unit <- summary(unitname(X))
-  reach <- paste(c(signif(max(r[felt]), 2), unit$plural, unit$explain), collapse = " ")
+  reach <- paste(signif(max(r[felt]), 2), describe_unit(unitname(X)))
   paste0("g(0) = ", signif(round(g(0), 2), 2), ", and g is near 1 beyond ", reach)
 }
 
@@ -115,7 +122,7 @@ resolve_one_pcf <- function(pcf, name, X, lambda) {
     abort_argument(name, wanted, pcf)
   }
   if (inherits(pcf, "ppkrige_pcf")) {
-    check_pcf_unit(attr(pcf, "unit"), name, X)
+    check_same_unit(attr(pcf, "unit"), unitname(X), name)
     pcf <- structure(refit_if_too_regular(pcf, name, surface_peak(lambda, X)), origin = NULL)
   } else {
     pcf <- freeze_function(pcf)

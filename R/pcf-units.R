@@ -6,34 +6,13 @@
 #' @param X A `ppp`.
 #' @noRd
 read_table_for <- function(x, name, X) {
-  check_pcf_unit(unitname(x), name, X)
+  check_same_unit(unitname(x), unitname(X), name)
   estimate <- read_estimate(x, name, X)
   reach <- max(estimate$to)
   if (reach > 3 * spatstat.geom::diameter(Frame(X)) || reach < point_spacing(X) / 30) {
     warn_scale(name, reach, X)
   }
   estimate
-}
-
-#' @param unit A `unitname`, or `NULL`.
-#' @inheritParams read_table_for
-#' @noRd
-check_pcf_unit <- function(unit, name, X) {
-  if (!is.null(unit) && !spatstat.geom::compatible(unit, unitname(X))) {
-    abort(
-      "units",
-      paste0(
-        "The unit of ",
-        ticked(name),
-        " is ",
-        as.character(unit),
-        ", and that of `X` is ",
-        as.character(unitname(X)),
-        "."
-      ),
-      "Estimate it from points in the unit of `X`: `rescale()` converts a pattern."
-    )
-  }
 }
 
 #' Warns if a function is flat over the whole window, or acts on no pair of points

@@ -14,7 +14,10 @@ skill_data <- function(name) {
       covariates = spatstat.data::gorillas.extra[c("elevation", "waterdist", "vegetation")]
     ),
     lightning = list(
-      X = unmark(subset(spatstat.data::clmfires, marks(spatstat.data::clmfires)$cause == "lightning")),
+      X = unmark(subset(
+        spatstat.data::clmfires,
+        marks(spatstat.data::clmfires)$cause == "lightning"
+      )),
       covariates = spatstat.data::clmfires.extra$clmcov100[c("elevation", "slope", "landuse")]
     ),
     earthquakes = {

@@ -22,8 +22,9 @@ from \code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}; or \
 
 \item{...}{Positive numbers, named as the parameters of a parametric family. They are held fixed.}
 
-\item{lambda}{The intensity: a number, a \verb{function(x, y)}, an image or a fitted model. \code{NULL}
-means a constant. With an \code{fv} it is a number or an image, and only bounds the inhibition.}
+\item{lambda}{The intensity: a number, a \verb{function(x, y)}, an image, a raster or a fitted model.
+\code{NULL} means a constant. With an \code{fv} it is a number or an image, and only bounds the
+inhibition.}
 
 \item{detection}{The probability that a point of a pattern was recorded, in the same forms as
 \code{lambda}. \code{NULL} means 1.}

@@ -49,7 +49,10 @@ test_that("a model of coregionalisation is recovered from its own curves", {
 test_that("any estimates at all become admissible and not negative", {
   withr::local_seed(1)
   for (trial in 1:8) {
-    curves <- replicate(9, stats::approxfun(0:5 / 20, stats::rexp(6) * c(stats::runif(2) < 0.5, 1, 1, 1, 1)))
+    curves <- replicate(
+      9,
+      stats::approxfun(0:5 / 20, stats::rexp(6) * c(stats::runif(2) < 0.5, 1, 1, 1, 1))
+    )
     pcfs <- resolved(pair_matrix(lapply(curves, as_estimate), names(lansing)[1:3]), lansing[1:3])
     expect_gt(least_eigenvalue(pcfs, lansing[1:3]), 0.03)
     for (terms in lapply(pcfs, coef)) {
@@ -83,7 +86,10 @@ test_that("a matrix is matched by name, and may leave out one side", {
 test_that("spatstat's cross estimates pass straight in", {
   X <- spatstat.data::amacrine
   estimate <- function(i, j) spatstat.explore::pcfcross(X, i, j, correction = "translate")
-  pcfs <- resolved(pair_matrix(Map(estimate, rep(names(amacrine), 2), rep(names(amacrine), each = 2))), amacrine)
+  pcfs <- resolved(
+    pair_matrix(Map(estimate, rep(names(amacrine), 2), rep(names(amacrine), each = 2))),
+    amacrine
+  )
   expect_gt(least_eigenvalue(pcfs, amacrine), 0.04)
   expect_equal(values_at(pcfs, 0.06), values_at(resolved(NULL, amacrine), 0.06), tolerance = 0.15)
 })
