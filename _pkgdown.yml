@@ -10,14 +10,32 @@ reference:
   - local_intensity
   - predict.local_intensity
   - predict_count
+  - predict_replicates
+- title: Estimate the pair correlation
+  contents:
+  - fit_pcf
+  - plot.ppkrige_pcf
+- title: Judge a prediction
+  contents:
+  - cross_validate
+  - plot.ppkrige_cross_validation
+  - check_accuracy
 - title: Look at a fit
   contents:
   - plot.local_intensity
   - summary.local_intensity
+  - weight_function
+  - plot.weight_function
 - title: Discretise
   desc: The functions on which the predictor's equation is solved.
   contents:
   - lattice_basis
+  - mesh_basis
+  - as_mesh
+  - read_msh
+- title: Data
+  contents:
+  - hellenic_earthquakes
 - title: Options and limits
   contents:
   - ppkrige-package

@@ -13,11 +13,16 @@ cpu_seconds <- function(pid) {
 # The CPU seconds from an interrupt, sent after `delay` of them, until `call` has stopped.
 latency <- function(call, delay) {
   child <- parallel::mcparallel({
-    tryCatch({
-      eval(call)
-      # A call that ends early waits for its interrupt.
-      repeat sqrt(2)
-    }, interrupt = identity)
+    tryCatch(
+      {
+        eval(call)
+        # A call that ends early waits for its interrupt.
+        repeat {
+          sqrt(2)
+        }
+      },
+      interrupt = identity
+    )
     cpu_seconds(Sys.getpid())
   })
   while ((sent <- cpu_seconds(child$pid)) < delay) {

@@ -66,7 +66,14 @@ invisible(predict_local_intensity(few, 62, g, positive = TRUE))
 failures <- 0
 show <- function(name, spare, result, is_good) {
   verdict <- if (is_good) "ok" else "FAILED"
-  cat(sprintf("%-7s%-18s%5d MB %6.2f s  %s\n", verdict, name, spare, result$seconds, result$outcome))
+  cat(sprintf(
+    "%-7s%-18s%5d MB %6.2f s  %s\n",
+    verdict,
+    name,
+    spare,
+    result$seconds,
+    result$outcome
+  ))
   failures <<- failures + !is_good
 }
 

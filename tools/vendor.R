@@ -42,8 +42,8 @@ prune <- function(crate, features) {
   files <- list.files(crate, recursive = TRUE, all.files = TRUE)
   spare <- files[!is_needed(crate, files, features)]
   unlink(file.path(crate, spare))
-  # Cargo looks for the targets that a manifest lists, and documentation includes pictures.
-  file.create(file.path(crate, grep("^[^/]*/[^/]*([.]rs|[.]svg|/main[.]rs)$", spare, value = TRUE)))
+  # Empty files stand in for the targets that a manifest lists, and the pictures that docs include.
+  file.create(file.path(crate, grep("^[^/]+/[^/]+(/main[.]rs)?$", spare, value = TRUE)))
   writeLines(paste0("{\"files\":{},\"package\":\"", package, "\"}"), checksums)
 }
 

@@ -11,14 +11,14 @@ awkward_window <- function(is_mask) {
   ys <- lines()
   kept <- array(runif(32) < 0.65, c(4, 4, 2))
   if (is_mask) {
-    kept[, , 2] <- kept[, , 1]
+    kept[,, 2] <- kept[,, 1]
   }
   triangles <- apply(which(kept, arr.ind = TRUE), 1, simplify = FALSE, function(cell) {
     steps <- if (cell[3] == 1) c(0, 1, 1, 0, 0, 1) else c(0, 1, 0, 0, 1, 1)
     list(x = xs[cell[2] + steps[1:3]], y = ys[cell[1] + steps[4:6]])
   })
   window <- if (is_mask) {
-    owin(c(0, 1), c(0, 1), mask = kept[, , 1])
+    owin(c(0, 1), c(0, 1), mask = kept[,, 1])
   } else {
     owin(c(0, 1), c(0, 1), poly = triangles)
   }
@@ -34,19 +34,21 @@ awkward_points <- function(triangles, n) {
   list(x = places[1, ], y = places[2, ])
 }
 
-# The five-point Gauss rule on the square, collapsed onto each triangle.
+# The Gauss rule on the square, collapsed onto each triangle. A longer triangle gets more nodes.
 triangle_quadrature <- function(triangles) {
-  jacobi <- matrix(0, 5, 5)
-  jacobi[cbind(2:5, 1:4)] <- 1:4 / sqrt(4 * (1:4)^2 - 1)
-  gauss <- eigen(jacobi, symmetric = TRUE)
-  u <- rep((1 + gauss$values) / 2, 5)
-  v <- rep((1 + gauss$values) / 2, each = 5)
-  weight <- c(outer(gauss$vectors[1, ]^2, gauss$vectors[1, ]^2)) * u
-  place <- function(z) z[1] + u * (z[2] - z[1]) + u * v * (z[3] - z[2])
-  nodes <- lapply(triangles, function(t) {
-    data.frame(x = place(t$x), y = place(t$y), weight = weight * det(cbind(1, t$x, t$y)))
-  })
-  do.call(rbind, nodes)
+  rule <- function(triangle) {
+    n <- 3 + ceiling(12 * max(diff(range(triangle$x)), diff(range(triangle$y))))
+    k <- seq_len(n - 1)
+    jacobi <- replace(matrix(0, n, n), cbind(k + 1, k), k / sqrt(4 * k^2 - 1))
+    gauss <- eigen(jacobi, symmetric = TRUE)
+    u <- rep((1 + gauss$values) / 2, n)
+    v <- rep((1 + gauss$values) / 2, each = n)
+    place <- function(z) z[1] + u * (z[2] - z[1]) + u * v * (z[3] - z[2])
+    jacobian <- u * det(cbind(1, triangle$x, triangle$y))
+    weight <- jacobian * c(outer(gauss$vectors[1, ]^2, gauss$vectors[1, ]^2))
+    data.frame(x = place(triangle$x), y = place(triangle$y), weight = weight)
+  }
+  do.call(rbind, lapply(triangles, rule))
 }
 
 # Nystrom's method for rho = beta + H (N - a rho), with the integral of a rho equal to n.

@@ -49,6 +49,15 @@ exercise_core <- function() {
   fit <- local_intensity(X, lambda, smooth_g, basis = lattice_basis(spacing = 0.1))
   predict(fit, dimyx = 4, se = TRUE, positive = TRUE)
   predict_count(fit, hole)
+  predict_replicates(fit, list(X), dimyx = 2, positive = TRUE)
+  weight_function(fit, list(x = 0.5, y = 0.5), dimyx = 4)
+  check_accuracy(fit, nsim = 2, regions = hole)
+  fit_pcf(spatstat.data::redwood)
+  fit_pcf(spatstat.data::cells, "inhibitory")
+  on_mesh <- local_intensity(X, lambda, smooth_g, basis = mesh_basis(triangles = 60))
+  mesh <- read_msh(write_msh(as_mesh(on_mesh), withr::local_tempfile()))
+  local_intensity(X, lambda, smooth_g, basis = mesh_basis(mesh = mesh))
+  withr::with_pdf(NULL, plot(mesh))
   masked <- X[as.mask(holed_square, dimyx = 9)]
   try(local_intensity(masked, 50, function(r) 1 * (r > 0.2)), silent = TRUE)
 }
