@@ -8,11 +8,10 @@ use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::error::Result;
 use ppkrige_core::lattice::Lattices;
-use ppkrige_core::mesh::{fit_fixed, Fixed, Meshes};
+use ppkrige_core::mesh::{fit_fixed, Fixed, Meshes, Repeatable, Repeated};
 use ppkrige_core::model::{Model, Pattern};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::refine::{refine, Goal, Refined};
-use ppkrige_core::system::System;
 
 #[extendr]
 fn rust_fit(moments: Robj, pattern: Robj, basis: Robj, goal: Robj, control: Robj) -> List {
@@ -113,7 +112,7 @@ fn rust_replicate(
     })
 }
 
-fn replicate<B: Stored>(
+fn replicate<B: Stored + Repeatable>(
     solution: &Robj,
     moments: &Robj,
     patterns: &Robj,
@@ -126,9 +125,9 @@ fn replicate<B: Stored>(
     let patterns = each(patterns, |pattern| read::pattern(pattern, moments.types()))?;
     let ratios: Vec<_> = run(control, |monitor| {
         let model = moments.into_model(monitor)?;
-        let system = System::new(&model, bases, monitor)?;
+        let solver = Repeated::new(&model, bases, patterns.len(), monitor)?;
         let ratio = |pattern| {
-            system.fit(pattern, accuracy, monitor)?.ratio(&model.kernels, &targets, monitor)
+            solver.fit(pattern, accuracy, monitor)?.ratio(&model.kernels, &targets, monitor)
         };
         patterns.iter().map(ratio).collect()
     })?;

@@ -6,7 +6,7 @@ use crate::stored::{for_basis_of, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::error::Result;
-use ppkrige_core::system::System;
+use ppkrige_core::mesh::Repeated;
 use ppkrige_core::weights::{weight_function, Source, Weighted};
 
 // `list(values, intercept)` for each place of `request = list(places, type, accuracy)`.
@@ -35,10 +35,9 @@ fn weights<B: Stored + Weighted>(
     let kind = kind.filter(|&kind| kind < moments.types()).ok_or_else(|| malformed("type"))?;
     let functions: Vec<_> = run(control, |monitor| {
         let model = moments.into_model(monitor)?;
-        let system = System::new(&model, bases, monitor)?;
-        let at = |&place| {
-            weight_function(&model, &system, Source { place, kind }, &targets, accuracy, monitor)
-        };
+        let solver = Repeated::new(&model, bases, places.len(), monitor)?;
+        let at =
+            |&place| weight_function(&solver, Source { place, kind }, &targets, accuracy, monitor);
         places.iter().map(at).collect()
     })?;
     Ok(List::from_values(

@@ -12,10 +12,10 @@ use crate::error::Result;
 use crate::geometry::{Point, Rect};
 use crate::kernel::Kernels;
 use crate::lattice::{Convolution, Lattice};
-use crate::mesh::Mesh;
-use crate::model::{Model, Pattern};
+use crate::mesh::{Mesh, Repeatable, Repeated};
+use crate::model::Pattern;
 use crate::monitor::Monitor;
-use crate::system::System;
+
 use crate::targets::Targets;
 use crate::vector::combine;
 
@@ -38,7 +38,7 @@ pub struct Weights {
 }
 
 /// The adjoint of [`Basis::potential`] at one target.
-pub trait Weighted: Basis {
+pub trait Weighted: Repeatable {
     /// The coefficients of `h_kt(· − x₀)`, type after type.
     fn field(&self, kernels: &Kernels, source: Source, monitor: &Monitor) -> Result<Vec<f64>>;
 
@@ -59,13 +59,13 @@ pub trait Weighted: Basis {
 
 /// The weights of the prediction at `source`, which they reproduce to a relative `accuracy`.
 pub fn weight_function<B: Weighted>(
-    model: &Model,
-    system: &System<B>,
+    solver: &Repeated<B>,
     source: Source,
     targets: &Targets,
     accuracy: f64,
     monitor: &Monitor,
 ) -> Result<Weights> {
+    let Repeated { model, system, .. } = solver;
     let kernels = &model.kernels;
     let is_in_reach = |basis: &B| basis.group().distance(source.place) <= kernels.reach();
     let mut field = vec![0.0; system.unknowns()];
@@ -77,7 +77,7 @@ pub fn weight_function<B: Weighted>(
     let expected: f64 = model.summaries.iter().map(|a| a.total).sum();
     let target = accuracy / expected.max(1.0).sqrt();
     let (zeros, levels) = (vec![0.0; field.len()], system.levels_for(&counts, 0.0));
-    let solution = system.solve(zeros, Some(&field), levels, model.mean, target, monitor)?;
+    let solution = solver.solve(zeros, Some(&field), levels, target, monitor)?;
     let mut coefficients = vec![0.0; field.len()];
     system.kernel_product(&solution.charge, &mut coefficients, monitor)?;
     combine(&mut coefficients, &field, |induced, direct| induced + direct);

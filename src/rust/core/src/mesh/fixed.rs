@@ -1,5 +1,5 @@
 //! A fit on a mesh that the user chose. There is no finer mesh to compare it with, so its error is
-//! measured against a lattice that is several times more accurate.
+//! measured against a lattice that is about ten times as accurate.
 
 use super::family::{edge_for, Meshes, Plan};
 use super::generate::HEIGHT;
@@ -61,7 +61,7 @@ pub fn fit_fixed(
     let map = fit.ratio(&model.kernels, &goal.probes, monitor)?;
     let mut gap = goal.distance(&map, &truth);
     // The moments were tabulated for the tolerance, so errors far below it cannot be told.
-    let wanted = |gap: f64| (0.2 * gap).max(0.05 * goal.tolerance);
+    let wanted = |gap: f64| (0.1 * gap).max(0.05 * goal.tolerance);
     let mut asked = 0.01;
     while doubt.min(asked) > 1.5 * wanted(gap) {
         asked = wanted(gap);

@@ -35,21 +35,15 @@ impl Mass {
         Ok(Self { blocks: space.triangle_tree.map_clipped(&measure.region, &block)? })
     }
 
-    /// Visits every `(i, j, value)` that adds to `M`.
-    #[inline]
-    pub fn for_each_term(&self, space: &Space, mut visit: impl FnMut(usize, usize, f64)) {
-        for (triangle, block) in self.blocks.iter().enumerate() {
-            let nodes = space.nodes_of(triangle);
-            for (row, &i) in block.chunks(nodes.len()).zip(nodes) {
-                row.iter().zip(nodes).for_each(|(&value, &j)| visit(i, j, value));
-            }
-        }
-    }
-
     /// `out ← M v`.
     pub fn product(&self, space: &Space, v: &[f64], out: &mut [f64]) {
         out.fill(0.0);
-        self.for_each_term(space, |i, j, value| out[i] += value * v[j]);
+        for (triangle, block) in self.blocks.iter().enumerate() {
+            let nodes = space.nodes_of(triangle);
+            for (row, &i) in block.chunks(nodes.len()).zip(nodes) {
+                out[i] += row.iter().zip(nodes).map(|(value, &j)| value * v[j]).sum::<f64>();
+            }
+        }
     }
 }
 

@@ -7,9 +7,11 @@ mod element;
 mod family;
 mod fixed;
 mod generate;
+mod lu;
 mod mass;
 pub mod msh;
 mod nodal;
+mod repeated;
 mod space;
 mod tree;
 mod triangle;
@@ -19,12 +21,14 @@ pub use element::MAX_DEGREE;
 pub use family::Meshes;
 pub use fixed::{fit_fixed, Fixed};
 pub use generate::{triangulate, Edge};
+pub use repeated::{Repeatable, Repeated};
 pub use triangulation::Triangulation;
 
 use crate::basis::{Basis, Matrices};
 use crate::error::{ensure_memory, Error, Result};
 use crate::geometry::{Point, Rect};
 use crate::kernel::Kernels;
+use crate::measure::Measure;
 use crate::model::{Model, Pattern};
 use crate::monitor::Monitor;
 use crate::targets::Targets;
@@ -86,6 +90,11 @@ impl Mesh {
         (0..targets.len()).into_par_iter().with_min_len(256).map(at).collect()
     }
 
+    fn masses(&self, model: &Model, monitor: &Monitor) -> Result<Vec<Mass>> {
+        let of_type = |a: &Measure| Mass::assemble(&self.space, &a.within(&self.group), monitor);
+        model.exposure.iter().map(of_type).collect()
+    }
+
     /// About the memory that a system on it takes.
     pub fn bytes(&self, kernels: &Kernels) -> f64 {
         let entries = kernels.upper().iter().map(|h| NodalMatrix::entries(&self.space, h));
@@ -116,12 +125,11 @@ impl Basis for Mesh {
         ensure_memory(self.bytes(&model.kernels))?;
         monitor.report(format!("assembling {} unknowns", self.size() * model.types()));
         let (space, upper) = (&self.space, model.kernels.upper());
-        let masses =
-            model.exposure.iter().map(|a| Mass::assemble(space, &a.within(&self.group), monitor));
+
         let kernels = upper.iter().map(|kernel| NodalMatrix::new(space, kernel, monitor));
         Ok(MeshMatrices {
             space: space.clone(),
-            masses: masses.collect::<Result<_>>()?,
+            masses: self.masses(model, monitor)?,
             kernels: kernels.collect::<Result<_>>()?,
         })
     }

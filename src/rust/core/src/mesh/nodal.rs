@@ -38,8 +38,7 @@ impl NodalMatrix {
         let places = space.node_tree.gather(&space.nodes);
         let tile = |row: usize, column: usize| -> Tile {
             let share = if row == column { 0.5 } else { 1.0 };
-            places[row]
-                .map(|p| places[column].map(|q| share * kernel.at(p[0] - q[0], p[1] - q[1]) as f32))
+            places[row].map(|p| places[column].map(|q| share * entry(kernel, p, q)))
         };
         let row = |row: usize| {
             monitor.check()?;
@@ -88,6 +87,12 @@ impl NodalMatrix {
         }
         Ok(())
     }
+}
+
+/// `h(p − q)`, as it is stored.
+#[inline(always)]
+pub fn entry(kernel: &Kernel, p: Point, q: Point) -> f32 {
+    kernel.at(p[0] - q[0], p[1] - q[1]) as f32
 }
 
 /// One pass over a row's tiles serves both `U v` and `Uᵀ v`.
