@@ -13,12 +13,12 @@
 #' \eqn{\lambda(x_0) - \int a w}.
 #'
 #' @param fit A fit, from [local_intensity()].
-#' @param at The place \eqn{x_0}, observed or not, as `c(x, y)`. Or several: a `ppp`, or a data
-#'   frame with columns `x` and `y`.
+#' @param at The place \eqn{x_0}, observed or not, as `c(x, y)`. Or several: a `ppp`, sf points,
+#'   or a table with columns `x` and `y`.
 #' @param ... `dimyx`, `eps` or `xy`, which set the pixels as in [spatstat.geom::as.mask()].
 #' @param of String: the type that is predicted, when there are several.
-#' @param locations A `ppp`, or a data frame with columns `x` and `y`: places at which to give the
-#'   weights, in place of pixels.
+#' @param locations Points, in any form that `at` takes: places at which to give the weights, in
+#'   place of pixels.
 #' @inheritParams predict_local_intensity
 #' @return An image (`im`) that is `NA` outside the observed window, with a
 #'   [plot method][plot.weight_function]. Its attribute `"intercept"` is what the prediction adds
@@ -84,10 +84,7 @@ predicted_type <- function(fit, of) {
 #' @inheritParams weight_function
 #' @noRd
 weight_places <- function(at, fit) {
-  if (is.numeric(at) && !is.object(at) && length(at) == 2) {
-    at <- if (setequal(names(at), c("x", "y"))) as.list(at) else list(x = at[[1]], y = at[[2]])
-  }
-  at <- core_points(target_locations(at, fit, "at"))
+  at <- target_locations(at, fit, "at")
   if (length(at$x) == 0) {
     abort("bad_argument", "`at` holds no place.", "Pass one as `c(x, y)`.")
   }

@@ -9,15 +9,15 @@ weight_function(fit, at, ..., of = NULL, locations = NULL, threads = NULL)
 \arguments{
 \item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}}.}
 
-\item{at}{The place \eqn{x_0}, observed or not, as \code{c(x, y)}. Or several: a \code{ppp}, or a data
-frame with columns \code{x} and \code{y}.}
+\item{at}{The place \eqn{x_0}, observed or not, as \code{c(x, y)}. Or several: a \code{ppp}, sf points,
+or a table with columns \code{x} and \code{y}.}
 
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
 \item{of}{String: the type that is predicted, when there are several.}
 
-\item{locations}{A \code{ppp}, or a data frame with columns \code{x} and \code{y}: places at which to give the
-weights, in place of pixels.}
+\item{locations}{Points, in any form that \code{at} takes: places at which to give the weights, in
+place of pixels.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
