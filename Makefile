@@ -2,13 +2,15 @@
 export CARGO_TARGET_DIR ?= $(CURDIR)/build/target
 export R_LIBS := $(CURDIR)/build/library$(if $(R_LIBS),:$(R_LIBS))
 export PATH := $(PATH):$(HOME)/.cargo/bin
+# A bare system has no locale, and R's tools then warn about UTF-8 text.
+export LANG ?= C.UTF-8
 CARGO_FLAGS = --manifest-path src/rust/Cargo.toml --workspace --locked
 SHELL = bash
 .SHELLFLAGS = -o pipefail -c
 
 .PHONY: demo test test-rust test-r lint check bench install document tarball clean
 .PHONY: vignettes vignettes-quick try-install try-limits try-memory fuzz site
-.PHONY: setup-run setup-develop setup-bench
+.PHONY: setup-run setup-develop setup-bench setup-site
 .NOTPARALLEL:
 
 demo: install
@@ -68,7 +70,7 @@ vignettes: setup-develop install
 vignettes-quick: setup-develop install
 	Rscript tools/vignettes.R --quick
 
-site: setup-develop install
+site: setup-site install
 	Rscript -e 'pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)'
 
 # R CMD build would copy all of build/ before it ignored it.
@@ -78,7 +80,7 @@ tarball: setup-develop
 	git ls-files -z --cached --others --exclude-standard | tar -c --null -T - | tar -x -C build/source
 	cd build && R CMD build source
 
-setup-run setup-develop setup-bench:
+setup-run setup-develop setup-bench setup-site:
 	@mkdir -p build/library && tools/setup.sh $(@:setup-%=%)
 
 clean:

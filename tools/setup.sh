@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what is missing for a task, and nothing when nothing is: tools/setup.sh run|develop|bench
+# Installs what is missing for a task, and nothing when nothing is: tools/setup.sh run|develop|bench|site
 # R and its packages come from Debian where there is apt, and otherwise from CRAN.
 set -eu
 cd "$(dirname "$0")/.."
@@ -13,11 +13,15 @@ develop)
     packages="$packages rmarkdown roxygen2 sf stars terra testthat units withr"
     programs="git:git pandoc:pandoc qpdf:qpdf xz:xz-utils"
     ;;
+site)
+    packages="$packages knitr pkgdown rmarkdown sf stars terra"
+    programs="pandoc:pandoc"
+    ;;
 bench)
     packages="$packages callr digest mgcv sf"
     programs="FreeFem++-nw:freefem++,libfreefem++,libopenblas0-pthread /usr/bin/time:time"
     ;;
-*) echo "usage: $0 run|develop|bench" >&2 && exit 2 ;;
+*) echo "usage: $0 run|develop|bench|site" >&2 && exit 2 ;;
 esac
 
 has() { command -v "$1" >/dev/null 2>&1; }
