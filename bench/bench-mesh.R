@@ -1,4 +1,4 @@
-# The triangular basis: beside FreeFem++ on its own mesh, beside the lattice, and on scattered plots.
+# The triangular basis: beside FreeFem++ on its mesh, beside the lattice, and on scattered plots.
 source("tests/testthat/helper-mesh.R", local = TRUE)
 
 mesh_file <- tempfile(fileext = ".msh")

@@ -1,5 +1,5 @@
 # Measures error against time for each basis and degree, and rewrites the table that the vignette
-# "How it works" plots. Run `make install`, then `R_LIBS=build/library Rscript bench/mesh-degrees.R`.
+# "How it works" plots. After `make install`: `R_LIBS=build/library Rscript bench/mesh-degrees.R`.
 source("bench/common.R")
 options(ppkrige.threads = 1)
 
