@@ -70,7 +70,7 @@ print_table(
   lapply(list(lattice_basis(), mesh_basis(2)), plots_row)
 )
 
-# Three places are solved by conjugate gradients, and 200 by a factorisation if it is quicker.
+# Five places are solved by conjugate gradients, and 200 by a factorisation if it is quicker.
 repeated_row <- function(name, triangles) {
   case <- bench_case(name)
   fit <- local_intensity(case$X, step_lambda, case$g, hole, basis = mesh_basis(1, triangles))
@@ -78,8 +78,8 @@ repeated_row <- function(name, triangles) {
     at <- list(x = seq(0.3, 0.7, length.out = count), y = rep(0.5, count))
     median_seconds(function() weight_function(fit, at, locations = case$X[1]), budget = 1)
   }
-  times <- vapply(c(1, 3, 200), seconds, 0)
-  one_by_one <- times[1] + 199 * (times[2] - times[1]) / 2
+  times <- vapply(c(1, 5, 200), seconds, 0)
+  one_by_one <- times[1] + 199 * (times[2] - times[1]) / 4
   list(
     case = name,
     unknowns = fit$unknowns,

@@ -72,11 +72,15 @@ impl Family for Meshes {
     /// and 1.5 at the cusp of `exp(−√r)`.
     fn order(&self, model: &Model, spacing: f64) -> f64 {
         const STEP: f64 = 1.5;
+        // Two meshes share the smooth part of their error, which their difference hides in part.
+        // Claiming less than the true order makes up for that, where h is smooth enough to matter.
+        const CAUTION: f64 = 0.7;
         let of_type = |k: usize| {
             let error = |step| roughness(model.kernels.between(k, k), self.degree + 1, step);
             (error(STEP * spacing) / error(spacing)).log(STEP)
         };
-        (0..model.types()).map(of_type).fold(self.degree as f64 + 1.0, f64::min).max(1.0)
+        let order = (0..model.types()).map(of_type).fold(self.degree as f64 + 1.0, f64::min);
+        (CAUTION * order).max(order.clamp(1.0, 2.0 * CAUTION))
     }
 
     fn build(&self, model: &Model, spacing: f64, monitor: &Monitor) -> Result<Vec<Mesh>> {
