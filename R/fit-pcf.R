@@ -20,9 +20,9 @@
 #'
 #' The mixture assumes no shape. Its weights are not negative, which makes it admissible at any
 #' intensity, unless close pairs are clearly fewer than chance would give. Then it goes below 1 as
-#' far as `lambda` allows, and so does the inhibitory family. If `lambda` is unknown, `print()`
-#' gives the intensity up to which the result is admissible, and a predictor that needs more fits
-#' it again.
+#' far as `lambda` allows, less a margin for the error of the estimate. The inhibitory family too
+#' stays within what `lambda` allows. If `lambda` is unknown, `print()` gives the intensity up to
+#' which the result is admissible, and a predictor that needs more fits it again.
 #'
 #' @section The estimate:
 #' From a pattern, the estimate is the number of pairs in each ring of distances, over the number

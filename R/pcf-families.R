@@ -57,7 +57,7 @@ pcf_families <- list(
 #' @noRd
 new_pcf <- function(family, parameters, estimate = NULL, level = NULL, unit = NULL) {
   structure(
-    as.function(c(alist(r = ), call("family_values", family, parameters, quote(r))), topenv()),
+    function_of_r("family_values", family, parameters),
     family = family,
     parameters = parameters,
     estimate = estimate,
@@ -65,6 +65,14 @@ new_pcf <- function(family, parameters, estimate = NULL, level = NULL, unit = NU
     unit = unit,
     class = c("ppkrige_pcf", "function")
   )
+}
+
+#' `function(r) name(..., r)`, with the values in its body and no environment of its own
+#' @param name String: a function of this package.
+#' @param ... Plain values: its first arguments.
+#' @noRd
+function_of_r <- function(name, ...) {
+  as.function(c(formals(function(r) r), as.call(list(as.name(name), ..., quote(r)))), topenv())
 }
 
 #' @param r Numeric vector or array, whose shape is kept.

@@ -57,6 +57,7 @@ fit_gaussians <- function(estimate, peak, scales = mixture_scales(estimate)) {
   if (reach == 0) {
     return(clustered)
   }
+  peak <- cautious_peak(estimate, peak)
   regular <- fit_with(function(a, b) inhibited_least_squares(a, b, scales, reach, peak))
   regular$weight <- regular$weight * admissible_share(scales, regular$weight, peak)
   regular
@@ -71,6 +72,18 @@ inhibition_reach <- function(estimate, level) {
   lacking <- expected - cumsum(estimate$g * estimate$pairs)
   evidence <- lacking / sqrt(expected + (ring_error * expected)^2 + 1e-9)
   if (max(evidence) > 2.5) estimate$to[which.max(evidence)] else 0
+}
+
+#' The intensity for which an inhibition must be admissible
+#'
+#' From `n` points the spectrum is known to about `2 / sqrt(n)`. A fit that takes it nearer to zero
+#' than that predicts worse than the trend, because the predictor divides by it.
+#' @inheritParams fit_gaussians
+#' @noRd
+cautious_peak <- function(estimate, peak) {
+  points <- 2 * estimate$pairs[1] / (peak * pi * estimate$to[1]^2)
+  margin <- min(max(2 / sqrt(points), spectrum_margin, na.rm = TRUE), 0.3)
+  peak * (1 - spectrum_margin) / (1 - margin)
 }
 
 #' Least squares in which short scales may have negative weights, so long as g and the spectrum

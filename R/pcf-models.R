@@ -1,5 +1,5 @@
-# The pair correlation of a fitted spatstat model. `pcfmodel()` returns a closure that holds the whole
-# model, and may be undefined or inadmissible, so it is tabulated and tested.
+# The pair correlation of a fitted spatstat model. `pcfmodel()` returns a closure that holds the
+# whole model, and may be undefined or inadmissible, so it is tabulated and tested.
 
 #' @param model A `ppm`, `kppm` or `dppm`.
 #' @inheritParams resolve_pcf
@@ -36,6 +36,10 @@ tabulate_model_pcf <- function(model, diameter) {
   g <- tryCatch(suppressWarnings(spatstat.model::pcfmodel(model)(r)), error = conditionMessage)
   if (is.character(g)) {
     return(paste("failed:", g))
+  }
+  if (inherits(model, "dppm") && is.null(model$fitted$kernel)) {
+    # A family that is defined by its spectrum gets a Fourier series, which repeats with the window.
+    g[r > spatstat.geom::shortside(Frame(model_points(model))) / 2] <- 1
   }
   # Bessel functions overflow long after they have stopped mattering.
   g[!is.finite(g) & r > diameter] <- 1
@@ -78,8 +82,7 @@ lowest_spectrum <- function(table) {
 #' @noRd
 tabulated_pcf <- function(table) {
   kept <- seq_len(min(max(which(table$h != 0)) + 1, length(table$h)))
-  body <- call("table_values", range(table$r[kept]), table$h[kept], quote(r))
-  as.function(c(alist(r = ), body), topenv())
+  function_of_r("table_values", range(table$r[kept]), table$h[kept])
 }
 
 #' @param ends Two numbers: the first and last of distances in geometric progression.

@@ -1,5 +1,5 @@
-# From everything that users may pass as `pcf` to admissible functions. A function that was estimated
-# here has the attribute `origin`, which tells `refit_pcf()` to estimate it again.
+# From everything that users may pass as `pcf` to admissible functions. One that was estimated here
+# has the attribute `origin`, which tells `refit_pcf()` to estimate it again.
 
 #' @param pcf `NULL`, a function, an `fv`, a fitted model, or a square list-matrix over the types.
 #' @param patterns List of `ppp`, named when there are several types.

@@ -40,27 +40,26 @@ match_pcf_types <- function(pcf, patterns) {
     wanted <- paste("`NULL` or a square list-matrix for", length(patterns), "types")
     abort_argument("pcf", wanted, pcf, example)
   }
-  if (length(patterns) == 1 && length(pcf) == 1) {
-    return(pcf)
-  }
-  if (length(patterns) == 1) {
-    abort(
-      "bad_argument",
-      paste("`pcf` is for", nrow(pcf), "types, but `X` has one."),
-      "Types are the levels of factor marks, or the names of a list of patterns."
-    )
-  }
-  for (given in list(rownames(pcf), colnames(pcf))) {
-    if (!all(types %in% given) || anyDuplicated(given)) {
+  if (is.null(types)) {
+    if (length(pcf) != 1) {
       abort(
         "bad_argument",
-        "The rows and columns of `pcf` must name each type once.",
-        paste0("The types are ", toString(encodeString(types, quote = "\"")), "."),
-        example
+        paste("`pcf` is for", nrow(pcf), "types, but `X` has none."),
+        "Types are the levels of factor marks, or the names of a list of patterns."
       )
     }
+    return(pcf)
   }
-  pcf[types, types]
+  named_once <- function(given) all(table(factor(given, types)) == 1)
+  if (!all(named_once(rownames(pcf)), named_once(colnames(pcf)))) {
+    abort(
+      "bad_argument",
+      "The rows and columns of `pcf` must name each type once.",
+      paste0("The types are ", toString(encodeString(types, quote = "\"")), "."),
+      example
+    )
+  }
+  pcf[types, types, drop = FALSE]
 }
 
 #' How messages call each entry

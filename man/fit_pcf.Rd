@@ -60,9 +60,9 @@ that \code{\link[spatstat.model:kppm]{spatstat.model::kppm()}} also has mean the
 
 The mixture assumes no shape. Its weights are not negative, which makes it admissible at any
 intensity, unless close pairs are clearly fewer than chance would give. Then it goes below 1 as
-far as \code{lambda} allows, and so does the inhibitory family. If \code{lambda} is unknown, \code{print()}
-gives the intensity up to which the result is admissible, and a predictor that needs more fits
-it again.
+far as \code{lambda} allows, less a margin for the error of the estimate. The inhibitory family too
+stays within what \code{lambda} allows. If \code{lambda} is unknown, \code{print()} gives the intensity up to
+which the result is admissible, and a predictor that needs more fits it again.
 }
 
 \section{The estimate}{

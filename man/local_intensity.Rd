@@ -10,6 +10,7 @@ local_intensity(
   pcf = NULL,
   window = NULL,
   ...,
+  observed = NULL,
   mean = c("estimated", "known", "common"),
   detection = NULL,
   basis = lattice_basis(),
@@ -18,28 +19,35 @@ local_intensity(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) whose window is where points were looked for. Or a fitted model
-(\code{ppm}, \code{kppm}), which also supplies \code{lambda} and \code{pcf}.}
+\item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
+fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf points or a table of coordinates, with \code{observed}.
+Or a list of these, named by type.}
 
 \item{lambda}{The intensity of all points, seen or not: a number, a vectorised \verb{function(x, y)},
-an image (\code{im}) or a fitted model. It must be defined in the unobserved area too.}
+an image (\code{im}), a terra or stars raster, or a fitted model. It must be defined in the
+unobserved area too. \code{NULL} means that of a model \code{X}, or else a constant.}
 
-\item{pcf}{The pair correlation: a vectorised \verb{function(r)}, a fitted model, or an estimate
-(\code{fv}) from \code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}, to which an admissible function is fitted.}
+\item{pcf}{The pair correlation: the result of \code{\link[=fit_pcf]{fit_pcf()}}; a vectorised \verb{function(r)}, or
+\verb{function(dx, dy)} if it depends on direction; a fitted model; or an estimate (\code{fv}) from
+\code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}, to which an admissible function is fitted. \code{NULL} means that of
+a \code{kppm} or \code{dppm} \code{X}, or else an estimate from the points.}
 
-\item{window}{An \code{owin}: where the error is controlled, and where \code{\link[=predict]{predict()}} draws its map by
-default. \code{NULL} means all of \code{Frame(X)}.}
+\item{window}{An \code{owin} or sf polygons: where the error is controlled, and where \code{\link[=predict]{predict()}} draws
+its map by default. \code{NULL} means all of \code{Frame(X)}.}
 
 \item{...}{Not used. A misspelt argument is an error.}
+
+\item{observed}{sf polygons or an \code{owin}: where points were looked for. Only for an \code{X} that has
+no window of its own.}
 
 \item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, so that only the
 shape of \code{lambda} need be right. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
 \code{"common"} estimates one level for all types.}
 
 \item{detection}{The probability that a point in the observed window was recorded: a number, a
-\verb{function(x, y)} or an image. \code{NULL} means 1.}
+\verb{function(x, y)}, an image or a raster, with values from 0 to 1. \code{NULL} means 1.}
 
-\item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}}.}
+\item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}}, or of \code{\link[=mesh_basis]{mesh_basis()}} for the paper's triangles.}
 
 \item{tolerance}{Number between 0 and 1: the relative RMS error that the map may have from
 discretisation. A basis of a fixed size overrides it.}

@@ -32,5 +32,10 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
 \author{
 \strong{Maintainer}: ppkrige developers \email{ppkrige@example.org} [copyright holder]
 
+Other contributors:
+\itemize{
+  \item The authors of the bundled Rust crates (see the file AUTHORS) [copyright holder]
+}
+
 }
 \keyword{internal}

@@ -27,8 +27,8 @@ error was estimated.}
 \item{...}{For \code{predict()}: \code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in
 \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}. For \code{as.im()}: arguments for \code{predict()}.}
 
-\item{locations}{A \code{ppp}, or a data frame with columns \code{x} and \code{y}: places at which to predict,
-in place of pixels.}
+\item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf points, or a data
+frame or matrix with columns \code{x} and \code{y}, in any case or order.}
 
 \item{type}{String: \code{"intensity"} for \eqn{\lambda \rho}, \code{"ratio"} for \eqn{\rho}, or \code{"missed"}
 for the intensity of the points that went unseen.}
@@ -45,7 +45,8 @@ depend on it.}
 }
 \value{
 An image (\code{im}) of the values at pixel centres, in the unit of \code{X}. With \code{locations}, a
-numeric vector. With \code{se = TRUE}, a list of two such objects, \code{estimate} and \code{se}.
+numeric vector. With several types, an \code{imlist}, or with \code{locations} a data frame with a column
+for each type. With \code{se = TRUE}, a list of two such objects, \code{estimate} and \code{se}.
 }
 \description{
 Evaluate a fitted predictor

@@ -10,6 +10,7 @@ predict_local_intensity(
   pcf = NULL,
   window = NULL,
   ...,
+  observed = NULL,
   locations = NULL,
   type = c("intensity", "ratio", "missed"),
   se = FALSE,
@@ -22,22 +23,29 @@ predict_local_intensity(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) whose window is where points were looked for. Or a fitted model
-(\code{ppm}, \code{kppm}), which also supplies \code{lambda} and \code{pcf}.}
+\item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
+fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf points or a table of coordinates, with \code{observed}.
+Or a list of these, named by type.}
 
 \item{lambda}{The intensity of all points, seen or not: a number, a vectorised \verb{function(x, y)},
-an image (\code{im}) or a fitted model. It must be defined in the unobserved area too.}
+an image (\code{im}), a terra or stars raster, or a fitted model. It must be defined in the
+unobserved area too. \code{NULL} means that of a model \code{X}, or else a constant.}
 
-\item{pcf}{The pair correlation: a vectorised \verb{function(r)}, a fitted model, or an estimate
-(\code{fv}) from \code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}, to which an admissible function is fitted.}
+\item{pcf}{The pair correlation: the result of \code{\link[=fit_pcf]{fit_pcf()}}; a vectorised \verb{function(r)}, or
+\verb{function(dx, dy)} if it depends on direction; a fitted model; or an estimate (\code{fv}) from
+\code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}, to which an admissible function is fitted. \code{NULL} means that of
+a \code{kppm} or \code{dppm} \code{X}, or else an estimate from the points.}
 
-\item{window}{An \code{owin}: where to predict. It may overlap the observed window, or lie outside its
-frame. \code{NULL} means all of \code{Frame(X)}.}
+\item{window}{An \code{owin} or sf polygons: where to predict. It may overlap the observed window, or
+lie outside its frame. \code{NULL} means all of \code{Frame(X)}.}
 
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
-\item{locations}{A \code{ppp}, or a data frame with columns \code{x} and \code{y}: places at which to predict,
-in place of pixels.}
+\item{observed}{sf polygons or an \code{owin}: where points were looked for. Only for an \code{X} that has
+no window of its own.}
+
+\item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf points, or a data
+frame or matrix with columns \code{x} and \code{y}, in any case or order.}
 
 \item{type}{String: \code{"intensity"} for \eqn{\lambda \rho}, \code{"ratio"} for \eqn{\rho}, or \code{"missed"}
 for the intensity of the points that went unseen.}
@@ -52,9 +60,9 @@ shape of \code{lambda} need be right. \code{"known"} trusts \code{lambda}, and s
 \code{"common"} estimates one level for all types.}
 
 \item{detection}{The probability that a point in the observed window was recorded: a number, a
-\verb{function(x, y)} or an image. \code{NULL} means 1.}
+\verb{function(x, y)}, an image or a raster, with values from 0 to 1. \code{NULL} means 1.}
 
-\item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}}.}
+\item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}}, or of \code{\link[=mesh_basis]{mesh_basis()}} for the paper's triangles.}
 
 \item{tolerance}{Number between 0 and 1: the relative RMS error that the map may have from
 discretisation. A basis of a fixed size overrides it.}
@@ -64,7 +72,8 @@ depend on it.}
 }
 \value{
 An image (\code{im}) of the values at pixel centres, in the unit of \code{X}. With \code{locations}, a
-numeric vector. With \code{se = TRUE}, a list of two such objects, \code{estimate} and \code{se}.
+numeric vector. With several types, an \code{imlist}, or with \code{locations} a data frame with a column
+for each type. With \code{se = TRUE}, a list of two such objects, \code{estimate} and \code{se}.
 }
 \description{
 Maps the intensity of a point process given the points that were seen, both where it was not
@@ -80,6 +89,80 @@ So the map rises near more points than were expected, and falls near fewer. Beyo
 \eqn{h} it is \eqn{\beta \lambda}. For a regular pattern it means something only where points can
 still be missed.
 }
+\section{What is estimated}{
+
+Only \code{X} is needed, and a message says what was chosen for the rest. Without \code{lambda} the
+intensity is taken as constant, which leaves all structure to the pair correlation. Without \code{pcf}
+that is estimated from the points, as \code{\link[=fit_pcf]{fit_pcf()}} does. Duplicated points are kept.
+}
+
+\section{Fitted models}{
+
+A model given as \code{X} supplies the points and \code{lambda}. A \code{kppm} or a \code{dppm} supplies \code{pcf} too,
+while for a \code{ppm} it is estimated. Pass the model rather than \code{predict(model)}, which stops at the
+edge of the observed window.
+\itemize{
+\item Covariates must be known where you predict, so they cannot be in a data frame.
+\item For a Gibbs model, \code{lambda} is spatstat's approximation to its intensity, not its trend.
+\item \code{ppm(subset = )} leaves the window as it was, and all of that counts as observed. To hold an
+area out, cut it from the pattern: \code{X[setminus.owin(Window(X), area)]}.
+}
+}
+
+\section{Imperfect detection}{
+
+With \code{detection} \eqn{\pi}, the recorded points have the intensity \eqn{\pi \lambda}, which takes
+the place of \eqn{\lambda} in both integrals. \code{type = "missed"} maps
+\eqn{(1 - \pi) \lambda \rho}, with \eqn{\pi = 0} outside the observed window.
+
+\code{lambda} is always the intensity of all points. A model of the recorded points estimates
+\eqn{\pi \lambda}, so it is divided by \eqn{\pi}. Unless \eqn{\pi} is constant, such a model
+needs the term \code{offset(log(p))}, where \code{p} is \code{detection} or a multiple of it, and is refused
+without it. Other offsets stay in \code{lambda}. A number, a function or an image is never divided, and
+nor is a model of other points that has no such offset.
+}
+
+\section{Several types}{
+
+The types are the levels of a factor mark, or the names of a list of patterns, each of which has
+its own window. Every type is predicted from the points of all of them. Other kinds of marks are
+ignored; \code{unmark(X)} ignores a factor too.
+
+\code{lambda} is then a multitype \code{ppm}, a \verb{function(x, y, marks)}, or a list, a vector or a raster
+with an element or a layer named after each type. \code{detection} and \code{observed} may also be one value
+for all types. \code{pcf} is a square list-matrix with the types as its row and column names. Types
+are matched by name, never by position.
+}
+
+\section{Layers and units}{
+
+Points and polygons may come from sf or terra, and rasters from terra or stars. Such points have
+no window, so give it as \code{observed}. Their types are their attribute, if they have only one and it
+is a factor. All layers that have a CRS must have the same one, and it must be planar.
+
+Windows, locations and an image of \code{detection} are converted to the unit of \code{X}. An image or a
+model of the intensity in another unit is refused. Whatever has no unit is taken to be in that of
+\code{X}.
+}
+
+\section{Gaps}{
+
+An \code{NA} pixel next to defined ones takes their mean, so that an image need not follow the edge of
+a polygon exactly. Any other gap in the observed window is an error. A gap where you predict gives
+\code{NA} and a warning; with the default \code{window}, the warning comes only if nothing outside the
+observed window could be predicted.
+
+There are warnings too if points lie where \code{lambda} or \code{detection} is zero, and if \code{lambda} passes
+ten times its greatest value in the observed window.
+}
+
+\section{Standard errors}{
+
+\code{se = TRUE} gives the root mean squared error of the map as a prediction of the random intensity
+that drives a Cox or cluster process. It takes the shape of \code{lambda} and the pair correlation as
+known. A regular pattern has no such intensity, but \code{\link[=predict_count]{predict_count()}} gives errors for its counts.
+}
+
 \section{Numerical error}{
 
 The equation is solved on finer and finer bases, until the difference between two of them puts
@@ -101,9 +184,21 @@ are returned as they are, with a warning, unless \code{positive = TRUE}.
 hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
 X <- spatstat.data::redwood
 X <- X[setminus.owin(Window(X), hole)]
-map <- predict_local_intensity(spatstat.model::kppm(X, ~1, "Thomas"), positive = TRUE)
+map <- predict_local_intensity(X, positive = TRUE)
 plot(map)
 attr(map, "error")
+
+# From a cluster model, at one place, with its standard error
+model <- spatstat.model::kppm(X, ~1, "Thomas")
+predict_local_intensity(model, locations = data.frame(x = 0.35, y = -0.5), se = TRUE)
+
+# What a search that finds four points in five has missed
+plot(predict_local_intensity(model, detection = 0.8, type = "missed", positive = TRUE))
+
+# Maples, surveyed in the west alone, from hickories surveyed everywhere
+trees <- split(spatstat.data::lansing)
+survey <- list(maple = trees$maple[owin(c(0, 0.5), c(0, 1))], hickory = trees$hickory)
+plot(predict_local_intensity(survey, positive = TRUE))
 }
 \references{
 Gabriel, E., Rodríguez-Cortés, F., Coville, J., Mateu, J. and Chadœuf, J. (2022).
@@ -111,5 +206,8 @@ Mapping the intensity function of a non-stationary point process in unobserved a
 \doi{10.48550/arXiv.2111.14403}
 }
 \seealso{
-\code{\link[=local_intensity]{local_intensity()}} keeps the fit, for several maps from one solve.
+\code{\link[=local_intensity]{local_intensity()}} keeps the fit, for several maps from one solve, and for
+\code{\link[=predict_count]{predict_count()}}, \code{\link[=weight_function]{weight_function()}} and \code{\link[=cross_validate]{cross_validate()}}.
+\code{vignette("ppkrige")} goes from a fitted model to a map; \code{vignette("detection")} and
+\code{vignette("types")} continue from there.
 }

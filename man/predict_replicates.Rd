@@ -26,8 +26,8 @@ error was estimated.}
 
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
-\item{locations}{A \code{ppp}, or a data frame with columns \code{x} and \code{y}: places at which to predict,
-in place of pixels.}
+\item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf points, or a data
+frame or matrix with columns \code{x} and \code{y}, in any case or order.}
 
 \item{type}{String: \code{"intensity"} for \eqn{\lambda \rho}, \code{"ratio"} for \eqn{\rho}, or \code{"missed"}
 for the intensity of the points that went unseen.}

@@ -103,6 +103,14 @@ test_that("determinantal and Gibbs models keep an admissible inhibition", {
   expect_message(local_intensity(cells, 200, models[[1]]), "scaled", class = "ppkrige_weakened")
 })
 
+test_that("a determinantal kernel from a Fourier series does not repeat", {
+  model <- spatstat.model::dppm(cells ~ 1, spatstat.model::dppGauss)
+  model$fitted <- spatstat.model::dppPowerExp(lambda = 42, alpha = 0.1, nu = 3, d = 2)
+  g <- fit_quietly(cells, 42, model)$pcf[[1]]
+  expect_lt(g(0.01), 0.2)
+  expect_identical(g(c(1, 2, 10)), c(1, 1, 1))
+})
+
 test_that("a model with no pair correlation falls back on the points", {
   default <- ratio_map(fit_quietly(cells, 42))
   models <- list(

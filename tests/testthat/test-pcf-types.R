@@ -102,7 +102,7 @@ test_that("a malformed matrix is refused with the entry at fault", {
   refused(smooth_g, "square list-matrix for 2 types")
   refused(matrix(four, 2), "must name each type once")
   refused(pair_matrix(four, c("on", "of")), "\"off\", \"on\"")
-  refused(pair_matrix(four), "`X` has one", amacrine[1])
+  refused(pair_matrix(four), "`X` has none", unname(amacrine[1]))
   refused(pair_matrix(replace(four, 4, list(NULL))), "pcf[[\"on\", \"on\"]]")
   refused(pair_matrix(replace(four, 2:3, list(NULL))), "Only one of the two")
   refused(pair_matrix(replace(four, 2, list(function(r) 1 + exp(-9 * r)))), "differ")
