@@ -19,14 +19,13 @@ use crate::monitor::Monitor;
 use crate::system::share_points;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
-use std::f64::consts::{FRAC_PI_2, PI};
 
 /// Rings that start within this many cells are counted one by one.
 const NEAR_CELLS: f64 = 8.0;
 /// Past this many distances, the close pairs of an even sample of the points stand for all.
 const NEAR_BUDGET: usize = 50_000_000;
-/// Directions in a quadrant over which a near ring is averaged.
-const DIRECTIONS: usize = 8;
+/// Radii, and directions in a quadrant, over which a near ring is integrated.
+const NODES: usize = 8;
 
 /// Ordered pairs in each ring, for one pair of types.
 #[derive(Clone, Debug, PartialEq)]
@@ -205,18 +204,18 @@ impl LagGrid {
             let along = |j: usize| (1.0 - u.fract()) * node(i, j) + u.fract() * node(i + 1, j);
             ((1.0 - v.fract()) * along(j) + v.fract() * along(j + 1)) / (sides[0] * sides[1])
         };
+        let midpoints = |from: f64, to: f64| {
+            let step = (to - from).max(0.0) / NODES as f64;
+            (0..NODES).map(move |node| (from + step * (node as f64 + 0.5), step))
+        };
+        let around_circle = |r: f64| {
+            // In a strip narrower than the circle, only the directions along it have pairs.
+            let extent = |axis: usize| (sides[axis] * self.cells.dims[axis] as f64 / r).min(1.0);
+            let quadrant = midpoints(extent(0).acos(), extent(1).asin());
+            4.0 * r * quadrant.map(|(t, dt)| at(r * t.cos(), r * t.sin()) * dt).sum::<f64>()
+        };
         for (ring, sum) in edges.windows(2).zip(sums) {
-            let area = PI * (ring[1].powi(2) - ring[0].powi(2));
-            let mean_radius = 2.0 * PI / 3.0 * (ring[1].powi(3) - ring[0].powi(3)) / area;
-            // In a strip narrower than the ring, only the directions along it have pairs.
-            let extent = |axis: usize| sides[axis] * self.cells.dims[axis] as f64 / mean_radius;
-            let first = extent(0).min(1.0).acos();
-            let span = (extent(1).min(1.0).asin() - first).max(0.0);
-            let angles =
-                (0..DIRECTIONS).map(|d| first + span * (d as f64 + 0.5) / DIRECTIONS as f64);
-            let values =
-                angles.map(|angle| at(mean_radius * angle.cos(), mean_radius * angle.sin()));
-            *sum += area * span / FRAC_PI_2 * values.sum::<f64>() / DIRECTIONS as f64;
+            *sum += midpoints(ring[0], ring[1]).map(|(r, dr)| around_circle(r) * dr).sum::<f64>();
         }
     }
 }
