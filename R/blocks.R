@@ -26,7 +26,14 @@ plan_folds <- function(fit, blocks, folds, window) {
     count_of_folds <- check_whole(if (is.null(folds)) default_folds else folds, "folds", 2)
     return(square_folds(window, count, count_of_folds))
   }
-  blocks <- given_blocks(fit, blocks, "blocks")
+  group_blocks(given_blocks(fit, blocks, "blocks"), folds)
+}
+
+#' The folds of a user's own blocks
+#' @param blocks Named list of `owin`.
+#' @inheritParams cross_validate
+#' @noRd
+group_blocks <- function(blocks, folds) {
   if (is.null(folds)) {
     folds <- names(blocks)
   } else if (is.numeric(folds) && length(folds) == 1 && length(blocks) > 1) {

@@ -4,9 +4,10 @@
 #' again to the rest, and predicts the number of points that were recorded in each hidden block. The
 #' same is done with the trend alone, and both are scored against the true counts.
 #'
-#' Whatever the fit estimated is estimated again without the hidden points: a fitted model, a
-#' default intensity, a default pair correlation. What was given as a number, a function or an image
-#' is kept. If that was itself made from all of the points, the scores flatter it.
+#' Whatever the fit estimated is estimated again without the hidden points: the model that
+#' gives `lambda` (with its pair correlation), a default intensity, a default pair correlation. What
+#' was given as a number, a function, an image, an `fv` or a separate model for `pcf` is kept. If
+#' that was itself made from all of the points, the scores flatter it.
 #'
 #' The trend alone is the same refitted `lambda`, times `detection`, with the level that a Poisson
 #' model takes from the points that stay (or 1, for `mean = "known"`). Its interval is that of a

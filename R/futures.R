@@ -10,6 +10,10 @@
 #' @param threads Whole number or `NULL`: the threads of each task.
 #' @noRd
 map_tasks <- function(tasks, work, shared, threads) {
+  # If the generator was never used, future.apply would leave it switched to another kind.
+  if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
+    stats::runif(1)
+  }
   results <- future.apply::future_lapply(
     tasks,
     run_task,

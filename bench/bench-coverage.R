@@ -3,6 +3,7 @@
 source("tests/testthat/helper-simulation.R", local = TRUE)
 
 nsim <- 1000
+nsim_estimated <- 400
 exponential_g <- function(r) exp(0.8 * exp(-r / 0.07))
 processes <- list(
   "Matern cluster, R = 0.09" = list(g = matern_g(0.09), simulate = function() {
@@ -19,8 +20,8 @@ processes <- list(
 # The intensity of each half from a Poisson model, and the default pair correlation.
 estimated_hole_count <- function(X) {
   seen <- X[holed_square]
-  left <- function(x, y) x <= 0.5
-  fit <- suppressMessages(local_intensity(seen, ppm(seen ~ left), window = hole, tolerance = 0.02))
+  trend <- ppm(seen ~ left, data = list(left = function(x, y) x <= 0.5))
+  fit <- suppressMessages(local_intensity(seen, trend, window = hole, tolerance = 0.02))
   count <- allow_negative(predict_count(fit, hole))
   data.frame(truth = npoints(X[hole]), count[c("missed", "se", "lower", "upper")])
 }
@@ -30,6 +31,7 @@ row <- function(process, moments, counts) {
   list(
     process = process,
     moments = moments,
+    simulations = nrow(counts),
     "mean count" = mean(counts$truth),
     bias = mean(errors),
     RMSE = sqrt(mean(errors^2)),
@@ -46,10 +48,10 @@ for (name in names(processes)) {
   patterns <- processes[[name]]$simulate()
   fit <- local_intensity(patterns[[1]][holed_square], step_lambda, processes[[name]]$g, hole)
   known <- row(name, "known", known_hole_counts(fit, patterns))
-  estimated <- do.call(rbind, lapply(patterns, estimated_hole_count))
+  estimated <- do.call(rbind, lapply(patterns[seq_len(nsim_estimated)], estimated_hole_count))
   rows <- c(rows, list(known, row(name, "estimated", estimated)))
 }
-print_table(paste("95% intervals for the hole's count, in", nsim, "simulations"), rows)
+print_table("95% intervals for the hole's count", rows)
 for (result in Filter(function(result) result$moments == "known", rows)) {
   stopifnot(abs(result[["% covered"]] - 95) <= 2)
 }

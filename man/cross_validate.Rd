@@ -57,9 +57,10 @@ again to the rest, and predicts the number of points that were recorded in each 
 same is done with the trend alone, and both are scored against the true counts.
 }
 \details{
-Whatever the fit estimated is estimated again without the hidden points: a fitted model, a
-default intensity, a default pair correlation. What was given as a number, a function or an image
-is kept. If that was itself made from all of the points, the scores flatter it.
+Whatever the fit estimated is estimated again without the hidden points: the model that
+gives \code{lambda} (with its pair correlation), a default intensity, a default pair correlation. What
+was given as a number, a function, an image, an \code{fv} or a separate model for \code{pcf} is kept. If
+that was itself made from all of the points, the scores flatter it.
 
 The trend alone is the same refitted \code{lambda}, times \code{detection}, with the level that a Poisson
 model takes from the points that stay (or 1, for \code{mean = "known"}). Its interval is that of a

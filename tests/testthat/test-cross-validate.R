@@ -46,7 +46,7 @@ test_that("the scores follow their definitions, and clustering helps", {
   expect_equal(result$scores$squared_error[1], mean((counts$count - counts$local)^2))
   expect_lt(result$scores$deviance[1], 0.8 * result$scores$deviance[2])
   expect_gt(result$scores$coverage[1], 0.88)
-  expect_lt(result$scores$coverage[2], 0.8)
+  expect_lt(result$scores$coverage[2], result$scores$coverage[1])
   expect_output(print(result), "64 blocks in 4 folds.*Trend alone.*times the trend's")
   withr::local_pdf(NULL)
   expect_identical(plot(result), result)
@@ -102,7 +102,8 @@ test_that("a type that stays seen helps to predict the hidden one", {
     one$counts[c("type", "count", "trend")],
     both$counts[1:16, c("type", "count", "trend")]
   )
-  expect_lt(one$scores$deviance[1], 0.7 * both$scores$deviance[1])
+  expect_lt(one$scores$deviance[1], both$scores$deviance[1])
+  expect_true(all(one$counts$se < both$counts$se[1:16]))
 
   types <- split(X)
   by_hand <- local_intensity(

@@ -57,3 +57,11 @@ test_that("each fold reports its progress", {
   )
   expect_equal(steps, 3)
 })
+
+test_that("a generator that was never used keeps its kind", {
+  withr::local_preserve_seed()
+  kind <- RNGkind()
+  suppressWarnings(rm(".Random.seed", envir = globalenv()))
+  ppkrige:::map_tasks(1:2, function(task, shared) task, NULL, 1)
+  expect_identical(RNGkind(), kind)
+})
