@@ -11,7 +11,7 @@ run) ;;
 develop)
     packages="$packages callr digest httpuv jsonlite knitr lintr maps mgcv pkgload remotes"
     packages="$packages rmarkdown roxygen2 sf stars terra testthat units withr"
-    programs="git:git pandoc:pandoc qpdf:qpdf xz:xz-utils"
+    programs="checkbashisms:devscripts git:git pandoc:pandoc qpdf:qpdf xz:xz-utils"
     ;;
 site)
     packages="$packages knitr pkgdown rmarkdown sf stars terra"

@@ -42,10 +42,10 @@ calls <- alist(
   solve = local_intensity(many, 1e6, function(r) g(20 * r), basis = lattice_basis(3, 1 / 1000)),
   map = predict(fit, dimyx = 2500, positive = TRUE),
   mask = local_intensity(speckled, 1000, g),
-  mesh = local_intensity(few, 1000, g, basis = mesh_basis(triangles = 8000)),
+  mesh = local_intensity(few, 1000, g, basis = mesh_basis(triangles = 1e5)),
   errors = predict(fit, se = TRUE, positive = TRUE, dimyx = 512),
   counts = predict_count(fit, quadrats(square(1), 8)),
-  pcf = fit_pcf(many[1:1e5])
+  pcf = fit_pcf(many)
 )
 
 worst <- 0

@@ -55,9 +55,9 @@ past_a_limit <- alist(
 within_the_limits <- alist(
   points = list(X = scatter(4e6), lambda = 4e6, pcf = function(r) 1 + 1e-3 * (g(r) - 1)),
   unknowns = list(basis = lattice_basis(spacing = 1 / 1000)),
-  mesh = list(basis = mesh_basis(triangles = 12000)),
+  mesh = list(basis = mesh_basis(triangles = 2e5)),
   pixels = list(dimyx = 2500),
-  types = list(X = scatter(80, marks = gl(8, 10)), lambda = 10, dimyx = 1200),
+  types = list(X = scatter(800, marks = gl(8, 100)), lambda = NULL, pcf = NULL, dimyx = 1200),
   se = list(se = TRUE, basis = lattice_basis(spacing = 1 / 100))
 )
 
@@ -86,7 +86,7 @@ for (name in names(past_a_limit)) {
 cat("Within the limits: an error that speaks of memory, until there is enough\n")
 for (name in names(within_the_limits)) {
   arguments <- eval(within_the_limits[[name]])
-  for (spare in round(100 * 1.35^(0:9))) {
+  for (spare in round(200 * 1.25^(0:11))) {
     result <- attempt(arguments, spare)
     is_done <- result$outcome %in% c("im", "imlist", "list")
     show(name, spare, result, is_done || grepl("^refused|^cannot allocate", result$outcome))

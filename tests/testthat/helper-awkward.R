@@ -11,14 +11,14 @@ awkward_window <- function(is_mask) {
   ys <- lines()
   kept <- array(runif(32) < 0.65, c(4, 4, 2))
   if (is_mask) {
-    kept[,, 2] <- kept[,, 1]
+    kept[17:32] <- kept[1:16]
   }
   triangles <- apply(which(kept, arr.ind = TRUE), 1, simplify = FALSE, function(cell) {
     steps <- if (cell[3] == 1) c(0, 1, 1, 0, 0, 1) else c(0, 1, 0, 0, 1, 1)
     list(x = xs[cell[2] + steps[1:3]], y = ys[cell[1] + steps[4:6]])
   })
   window <- if (is_mask) {
-    owin(c(0, 1), c(0, 1), mask = kept[,, 1])
+    owin(c(0, 1), c(0, 1), mask = matrix(kept[1:16], 4))
   } else {
     owin(c(0, 1), c(0, 1), poly = triangles)
   }

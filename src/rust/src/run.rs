@@ -3,7 +3,7 @@
 use crate::read::{number, text};
 use extendr_api::prelude::*;
 use extendr_api::SEXP;
-use ppkrige_core::error::{ensure_memory, Error, Result};
+use ppkrige_core::error::{ensure_memory, Error, Result, HEADROOM};
 use ppkrige_core::monitor::Monitor;
 use std::ffi::{c_int, c_void};
 use std::sync::mpsc::{channel, RecvTimeoutError};
@@ -14,8 +14,8 @@ const POLL: Duration = Duration::from_millis(50);
 const PATIENCE: Duration = Duration::from_secs(2);
 /// More threads than this are used only on request.
 const DEFAULT_THREADS: usize = 8;
-/// A worker's stack, as Rust sizes it.
-const STACK_BYTES: f64 = 2.1e6;
+/// A worker's stack, and the address space that glibc reserves for its heap.
+const THREAD_BYTES: f64 = 70e6;
 
 #[allow(improper_ctypes)] // `SEXP` points to a type that is opaque on purpose.
 extern "C" {
@@ -38,7 +38,7 @@ pub fn run<T: Send>(control: &Robj, work: impl FnOnce(&Monitor) -> Result<T> + S
         asked => asked.min(4 * cores),
     };
     let shows_progress = text(control, "progress")? == "show";
-    ensure_memory(threads as f64 * STACK_BYTES)?;
+    ensure_memory(threads as f64 * (THREAD_BYTES + HEADROOM))?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool =
         pool.map_err(|cause| Error::Invalid(format!("threads could not be started: {cause}")))?;
