@@ -5,8 +5,7 @@
 #' @noRd
 is_type_list <- function(value) {
   is.list(value) &&
-    (!is.object(value) || inherits(value, c("list", "listof", "anylist"))) &&
-    !inherits(value, c("ppm", "kppm", "dppm", "data.frame", "sfc")) &&
+    (!is.object(value) || inherits(value, c("solist", "listof", "anylist"))) &&
     !(is.numeric(value[["x"]]) && length(value[["x"]]) == length(value[["y"]]))
 }
 

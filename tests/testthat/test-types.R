@@ -123,6 +123,7 @@ test_that("types that do not match are refused", {
   refused("`detection` needs", marked, detection = list(oak = 0.5))
   refused("name of its own", unname(trees))
   refused("name of its own", list())
+  refused("`X` must be", spatstat.data::simplenet, class = "ppkrige_bad_argument")
   refused("type is NA", suppressWarnings(setmarks(marked, replace(marks(marked), 1, NA))))
   refused("`X` has none", trees$oak, ppm(marked ~ marks))
   refused("`lambda\\$ash` takes the value -1", marked, list(oak = 1, ash = -1), class = "ppkrige_bad_intensity")
