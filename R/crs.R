@@ -16,7 +16,8 @@ need_package <- function(package, name) {
 
 #' @param x Any object.
 #' @param name String: the argument.
-#' @return `NULL`, or a list: `wkt`, `proj`, whether it is `geographic`, and the `metres` in its unit.
+#' @return `NULL`, or a list: `wkt`, `proj`, whether it is `geographic`, and the `metres` in its
+#'   unit.
 #' @noRd
 crs_of <- function(x, name = "X") {
   if (inherits(x, c("SpatRaster", "SpatVector"))) {

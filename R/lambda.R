@@ -82,7 +82,8 @@ announce_uniform <- function(surfaces, unit) {
 #' The intensities that the same call would have found from other points
 #' @param fit A `local_intensity`.
 #' @param patterns List of `ppp`, over the types of `fit`.
-#' @return List of surfaces. Those that users gave are kept, and so is that of a type with no points.
+#' @return List of surfaces. Those that users gave are kept, and so is that of a type with no
+#'   points.
 #' @noRd
 refit_lambda <- function(fit, patterns) {
   surfaces <- fit$lambda

@@ -8,8 +8,8 @@ fit_format <- 1L
 #' the method.
 #'
 #' @inheritParams predict_local_intensity
-#' @param window An `owin` or sf polygons: where the error is controlled, and where [predict()] draws
-#'   its map by default. `NULL` means all of `Frame(X)`.
+#' @param window An `owin` or sf polygons: where the error is controlled, and where [predict()]
+#'   draws its map by default. `NULL` means all of `Frame(X)`.
 #' @param ... Not used. A misspelt argument is an error.
 #' @return An object of class `local_intensity`, with methods for [predict()], [print()],
 #'   [summary()], [plot()], [as.im()] and [Window()]. Its element `error` is the estimated relative

@@ -19,8 +19,8 @@
 #'
 #' @section Fitted models:
 #' A model given as `X` supplies the points and `lambda`. A `kppm` or a `dppm` supplies `pcf` too,
-#' while for a `ppm` it is estimated. Pass the model rather than `predict(model)`, which stops at the
-#' edge of the observed window.
+#' while for a `ppm` it is estimated. Pass the model rather than `predict(model)`, which stops at
+#' the edge of the observed window.
 #'
 #' * Covariates must be known where you predict, so they cannot be in a data frame.
 #' * For a Gibbs model, `lambda` is spatstat's approximation to its intensity, not its trend.
@@ -35,8 +35,8 @@
 #' `lambda` is always the intensity of all points. A model of the recorded points estimates
 #' \eqn{\pi \lambda}, so it is divided by \eqn{\pi}. Unless \eqn{\pi} is constant, such a model
 #' needs the term `offset(log(p))`, where `p` is `detection` or a multiple of it, and is refused
-#' without it. Other offsets stay in `lambda`. A number, a function or an image is never divided, and
-#' nor is a model of other points that has no such offset.
+#' without it. Other offsets stay in `lambda`. A number, a function or an image is never divided,
+#' and nor is a model of other points that has no such offset.
 #'
 #' @section Several types:
 #' The types are the levels of a factor mark, or the names of a list of patterns, each of which has
@@ -44,14 +44,14 @@
 #' ignored; `unmark(X)` ignores a factor too.
 #'
 #' `lambda` is then a multitype `ppm`, a `function(x, y, marks)`, or a list, a vector or a raster
-#' with an element or a layer named after each type. `detection` and `observed` may also be one value
-#' for all types. `pcf` is a square list-matrix with the types as its row and column names. Types
-#' are matched by name, never by position.
+#' with an element or a layer named after each type. `detection` and `observed` may also be one
+#' value for all types. `pcf` is a square list-matrix with the types as its row and column names.
+#' Types are matched by name, never by position.
 #'
 #' @section Layers and units:
 #' Points and polygons may come from sf or terra, and rasters from terra or stars. Such points have
-#' no window, so give it as `observed`. Their types are their attribute, if they have only one and it
-#' is a factor. All layers that have a CRS must have the same one, and it must be planar.
+#' no window, so give it as `observed`. Their types are their attribute, if they have only one and
+#' it is a factor. All layers that have a CRS must have the same one, and it must be planar.
 #'
 #' Windows, locations and an image of `detection` are converted to the unit of `X`. An image or a
 #' model of the intensity in another unit is refused. Whatever has no unit is taken to be in that of
@@ -59,17 +59,18 @@
 #'
 #' @section Gaps:
 #' An `NA` pixel next to defined ones takes their mean, so that an image need not follow the edge of
-#' a polygon exactly. Any other gap in the observed window is an error. A gap where you predict gives
-#' `NA` and a warning; with the default `window`, the warning comes only if nothing outside the
-#' observed window could be predicted.
+#' a polygon exactly. Any other gap in the observed window is an error. A gap where you predict
+#' gives `NA` and a warning; with the default `window`, the warning comes only if nothing outside
+#' the observed window could be predicted.
 #'
-#' There are warnings too if points lie where `lambda` or `detection` is zero, and if `lambda` passes
-#' ten times its greatest value in the observed window.
+#' There are warnings too if points lie where `lambda` or `detection` is zero, and if `lambda`
+#' passes ten times its greatest value in the observed window.
 #'
 #' @section Standard errors:
 #' `se = TRUE` gives the root mean squared error of the map as a prediction of the random intensity
 #' that drives a Cox or cluster process. It takes the shape of `lambda` and the pair correlation as
-#' known. A regular pattern has no such intensity, but [predict_count()] gives errors for its counts.
+#' known. A regular pattern has no such intensity, but [predict_count()] gives errors for its
+#' counts.
 #'
 #' @section Numerical error:
 #' The equation is solved on finer and finer bases, until the difference between two of them puts

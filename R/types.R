@@ -5,7 +5,7 @@
 #' @noRd
 is_type_list <- function(value) {
   is.list(value) &&
-    (!is.object(value) || inherits(value, c("solist", "listof", "anylist"))) &&
+    (!is.object(value) || inherits(value, c("solist", "splitppp", "listof", "anylist"))) &&
     !(is.numeric(value[["x"]]) && length(value[["x"]]) == length(value[["y"]]))
 }
 

@@ -32,8 +32,8 @@ unobserved area too. \code{NULL} means that of a model \code{X}, or else a const
 \code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}, to which an admissible function is fitted. \code{NULL} means that of
 a \code{kppm} or \code{dppm} \code{X}, or else an estimate from the points.}
 
-\item{window}{An \code{owin} or sf polygons: where the error is controlled, and where \code{\link[=predict]{predict()}} draws
-its map by default. \code{NULL} means all of \code{Frame(X)}.}
+\item{window}{An \code{owin} or sf polygons: where the error is controlled, and where \code{\link[=predict]{predict()}}
+draws its map by default. \code{NULL} means all of \code{Frame(X)}.}
 
 \item{...}{Not used. A misspelt argument is an error.}
 

@@ -99,8 +99,8 @@ that is estimated from the points, as \code{\link[=fit_pcf]{fit_pcf()}} does. Du
 \section{Fitted models}{
 
 A model given as \code{X} supplies the points and \code{lambda}. A \code{kppm} or a \code{dppm} supplies \code{pcf} too,
-while for a \code{ppm} it is estimated. Pass the model rather than \code{predict(model)}, which stops at the
-edge of the observed window.
+while for a \code{ppm} it is estimated. Pass the model rather than \code{predict(model)}, which stops at
+the edge of the observed window.
 \itemize{
 \item Covariates must be known where you predict, so they cannot be in a data frame.
 \item For a Gibbs model, \code{lambda} is spatstat's approximation to its intensity, not its trend.
@@ -118,8 +118,8 @@ the place of \eqn{\lambda} in both integrals. \code{type = "missed"} maps
 \code{lambda} is always the intensity of all points. A model of the recorded points estimates
 \eqn{\pi \lambda}, so it is divided by \eqn{\pi}. Unless \eqn{\pi} is constant, such a model
 needs the term \code{offset(log(p))}, where \code{p} is \code{detection} or a multiple of it, and is refused
-without it. Other offsets stay in \code{lambda}. A number, a function or an image is never divided, and
-nor is a model of other points that has no such offset.
+without it. Other offsets stay in \code{lambda}. A number, a function or an image is never divided,
+and nor is a model of other points that has no such offset.
 }
 
 \section{Several types}{
@@ -129,16 +129,16 @@ its own window. Every type is predicted from the points of all of them. Other ki
 ignored; \code{unmark(X)} ignores a factor too.
 
 \code{lambda} is then a multitype \code{ppm}, a \verb{function(x, y, marks)}, or a list, a vector or a raster
-with an element or a layer named after each type. \code{detection} and \code{observed} may also be one value
-for all types. \code{pcf} is a square list-matrix with the types as its row and column names. Types
-are matched by name, never by position.
+with an element or a layer named after each type. \code{detection} and \code{observed} may also be one
+value for all types. \code{pcf} is a square list-matrix with the types as its row and column names.
+Types are matched by name, never by position.
 }
 
 \section{Layers and units}{
 
 Points and polygons may come from sf or terra, and rasters from terra or stars. Such points have
-no window, so give it as \code{observed}. Their types are their attribute, if they have only one and it
-is a factor. All layers that have a CRS must have the same one, and it must be planar.
+no window, so give it as \code{observed}. Their types are their attribute, if they have only one and
+it is a factor. All layers that have a CRS must have the same one, and it must be planar.
 
 Windows, locations and an image of \code{detection} are converted to the unit of \code{X}. An image or a
 model of the intensity in another unit is refused. Whatever has no unit is taken to be in that of
@@ -148,19 +148,20 @@ model of the intensity in another unit is refused. Whatever has no unit is taken
 \section{Gaps}{
 
 An \code{NA} pixel next to defined ones takes their mean, so that an image need not follow the edge of
-a polygon exactly. Any other gap in the observed window is an error. A gap where you predict gives
-\code{NA} and a warning; with the default \code{window}, the warning comes only if nothing outside the
-observed window could be predicted.
+a polygon exactly. Any other gap in the observed window is an error. A gap where you predict
+gives \code{NA} and a warning; with the default \code{window}, the warning comes only if nothing outside
+the observed window could be predicted.
 
-There are warnings too if points lie where \code{lambda} or \code{detection} is zero, and if \code{lambda} passes
-ten times its greatest value in the observed window.
+There are warnings too if points lie where \code{lambda} or \code{detection} is zero, and if \code{lambda}
+passes ten times its greatest value in the observed window.
 }
 
 \section{Standard errors}{
 
 \code{se = TRUE} gives the root mean squared error of the map as a prediction of the random intensity
 that drives a Cox or cluster process. It takes the shape of \code{lambda} and the pair correlation as
-known. A regular pattern has no such intensity, but \code{\link[=predict_count]{predict_count()}} gives errors for its counts.
+known. A regular pattern has no such intensity, but \code{\link[=predict_count]{predict_count()}} gives errors for its
+counts.
 }
 
 \section{Numerical error}{

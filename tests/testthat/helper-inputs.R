@@ -10,7 +10,14 @@ spots <- data.frame(x = c(0.51, 0.38, 0.11, 0.93, 0.62), y = c(0.52, 0.61, 0.21,
 
 # Without correlation and with a known mean, the map is `lambda` as the package read it.
 lambda_as_read <- function(X, lambda = NULL, locations = spots, ..., pcf = no_correlation) {
-  suppressMessages(predict_local_intensity(X, lambda, pcf, locations = locations, mean = "known", ...))
+  suppressMessages(predict_local_intensity(
+    X,
+    lambda,
+    pcf,
+    locations = locations,
+    mean = "known",
+    ...
+  ))
 }
 
 poisson_points <- function(lambda, window = holed_square, seed = 1) {
@@ -32,11 +39,22 @@ missed_count_study <- function(simulations, region = square(1)) {
   runs <- replicate(simulations, {
     everything <- spatstat.random::rThomas(50, 0.04, 12)
     seen <- stats::runif(npoints(everything)) < detection[everything]
-    fit <- suppressMessages(local_intensity(everything[seen], 600, g, detection = detection, threads = 1))
+    fit <- suppressMessages(local_intensity(
+      everything[seen],
+      600,
+      g,
+      detection = detection,
+      threads = 1
+    ))
     count <- allow_negative(predict_count(fit, region, threads = 1))
     total <- npoints(everything[region])
     covered <- count$lower <= total && total <= count$upper
-    c(missed = total - count$observed, error = count$total - total, se = count$se, covered = covered)
+    c(
+      missed = total - count$observed,
+      error = count$total - total,
+      se = count$se,
+      covered = covered
+    )
   })
   list(
     missed = mean(runs["missed", ]),

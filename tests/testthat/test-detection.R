@@ -31,11 +31,20 @@ test_that("detection agrees with a dense solve for the recorded points", {
   few <- X[seq(1, npoints(X), 5)]
   h <- function(dx, dy) smooth_g(sqrt(dx^2 + dy^2)) - 1
   dense <- function(dimyx) dense_prediction(few, recorded, h, spots, dimyx) / do.call(fading, spots)
-  fit <- local_intensity(few, function(x, y) slope(x, y) / 5, smooth_g, detection = fading, tolerance = 1e-3)
+  fit <- local_intensity(
+    few,
+    function(x, y) slope(x, y) / 5,
+    smooth_g,
+    detection = fading,
+    tolerance = 1e-3
+  )
   truth <- (4 * dense(40) - dense(20)) / 3
   expect_lt(relative_rms(predict(fit, locations = spots), truth), 2e-3)
   seen <- do.call(fading, spots) * c(0, 0, 1, 1, 0)
-  expect_lt(relative_rms(predict(fit, locations = spots, type = "missed"), truth * (1 - seen)), 2e-3)
+  expect_lt(
+    relative_rms(predict(fit, locations = spots, type = "missed"), truth * (1 - seen)),
+    2e-3
+  )
 })
 
 test_that("a detection that is no probability is refused", {
@@ -62,7 +71,11 @@ test_that("points that cannot have been recorded give a warning", {
 
 test_that("the default intensity allows for detection", {
   searched <- 0.6 * (1 - exp(-1.5)) - 0.3 * 0.6 * (exp(-0.525) - exp(-0.975))
-  expect_equal(lambda_as_read(X, detection = fading), rep(npoints(X) / searched, 5), tolerance = 1e-4)
+  expect_equal(
+    lambda_as_read(X, detection = fading),
+    rep(npoints(X) / searched, 5),
+    tolerance = 1e-4
+  )
 })
 
 test_that("an offset for detection is counted once, however it is written", {
@@ -96,19 +109,29 @@ test_that("an offset for detection is counted once, however it is written", {
 
 test_that("an offset for something else stays in the intensity", {
   model <- ppm(X ~ offset(log(slope)) + offset(log(fading)))
-  expect_equal(lambda_as_read(model, detection = fading), exp(coef(model)[[1]]) * do.call(slope, spots))
+  expect_equal(
+    lambda_as_read(model, detection = fading),
+    exp(coef(model)[[1]]) * do.call(slope, spots)
+  )
 })
 
 test_that("a model is carried across the places where nothing could be recorded", {
   p <- as.im(function(x, y) fading(x, y) * (x < 0.5), square(1), dimyx = 20)
   seen <- X[X$x < 0.5]
   model <- ppm(seen ~ x + offset(log(p)), subset = p > 0)
-  expect_equal(lambda_as_read(seen, model, detection = p), exp(coef(model)[[1]] + coef(model)[[2]] * spots$x))
+  expect_equal(
+    lambda_as_read(seen, model, detection = p),
+    exp(coef(model)[[1]] + coef(model)[[2]] * spots$x)
+  )
 })
 
 test_that("a model that has absorbed the detection is refused", {
   for (model in list(ppm(X ~ x + y), ppm(X ~ 1), ppm(X ~ offset(log(slope))))) {
-    expect_error(lambda_as_read(model, detection = fading), "offset\\(log\\(p", class = "ppkrige_missing_offset")
+    expect_error(
+      lambda_as_read(model, detection = fading),
+      "offset\\(log\\(p",
+      class = "ppkrige_missing_offset"
+    )
   }
 })
 
@@ -134,7 +157,10 @@ test_that("a refitted model still counts detection once", {
   model <- function(points) ppm(points ~ x + offset(log(p)), nd = 40)
   fit <- suppressMessages(local_intensity(model(X), pcf = smooth_g, detection = p))
   beta <- coef(model(half))
-  expect_equal(surface_at(refit_lambda(fit, list(half))[[1]], spots$x, spots$y), exp(beta[[1]] + beta[[2]] * spots$x))
+  expect_equal(
+    surface_at(refit_lambda(fit, list(half))[[1]], spots$x, spots$y),
+    exp(beta[[1]] + beta[[2]] * spots$x)
+  )
 })
 
 test_that("the missed count is unbiased, and its intervals cover", {

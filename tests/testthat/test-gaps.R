@@ -40,7 +40,11 @@ test_that("a gap in the prediction window is NA, and is an error if it is all of
 })
 
 test_that("the default window warns only when nothing unobserved could be predicted", {
-  for (lambda in list(density(X, 0.2), predict(ppm(X ~ x)), without(function(x, y) inside.owin(x, y, hole)))) {
+  for (lambda in list(
+    density(X, 0.2),
+    predict(ppm(X ~ x)),
+    without(function(x, y) inside.owin(x, y, hole))
+  )) {
     expect_warning(map <- map_of(lambda), "nothing is predicted there", class = "ppkrige_gap")
     expect_true(is.na(map[list(x = 0.5, y = 0.5), drop = FALSE]))
   }
@@ -64,7 +68,9 @@ test_that("a trend that extrapolates wildly gives a warning", {
     class = "ppkrige_extrapolation"
   )
   expect_no_warning(map_of(steep, owin(c(0, 2), c(0, 1))))
-  peak <- function(centre) function(x, y) 100 + 1e4 * exp(-((x - centre)^2 + (y - centre)^2) / 0.002^2)
+  peak <- function(centre) {
+    function(x, y) 100 + 1e4 * exp(-((x - centre)^2 + (y - centre)^2) / 0.002^2)
+  }
   expect_warning(map_of(peak(0.525)), class = "ppkrige_extrapolation")
   expect_no_warning(map_of(peak(0.125)))
 })

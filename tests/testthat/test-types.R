@@ -11,11 +11,17 @@ at_spots <- function(...) {
 # The paper's form for several types by a dense midpoint rule: weights on the points of every type,
 # under its single constraint (`common`) or one for each type.
 dense_types <- function(patterns, lambdas, strengths, common, dimyx) {
-  nodes <- do.call(rbind, lapply(seq_along(patterns), function(k) {
-    at <- rasterxy.mask(as.mask(Window(patterns[[k]]), dimyx = dimyx), drop = TRUE)
-    data.frame(at, type = k, mass = lambdas[[k]](at$x, at$y) / dimyx^2)
-  }))
-  points <- do.call(rbind, lapply(seq_along(patterns), function(k) cbind(coords(patterns[[k]]), type = k)))
+  nodes <- do.call(
+    rbind,
+    lapply(seq_along(patterns), function(k) {
+      at <- rasterxy.mask(as.mask(Window(patterns[[k]]), dimyx = dimyx), drop = TRUE)
+      data.frame(at, type = k, mass = lambdas[[k]](at$x, at$y) / dimyx^2)
+    })
+  )
+  points <- do.call(
+    rbind,
+    lapply(seq_along(patterns), function(k) cbind(coords(patterns[[k]]), type = k))
+  )
   wanted <- merge(spots, data.frame(type = seq_along(patterns)))
   h <- function(p, q) strengths[p$type, q$type] * (smooth_g(crossdist(p$x, p$y, q$x, q$y)) - 1)
   level <- function(p) if (common) matrix(1, nrow(p)) else outer(p$type, seq_along(patterns), "==")
@@ -45,7 +51,13 @@ test_that("uncorrelated types give the single-type maps", {
   detection <- list(oak = NULL, ash = function(x, y) 1 - y / 2)
   both <- at_spots(trees, lambdas, apart, detection = detection, se = TRUE)
   for (type in names(trees)) {
-    alone <- at_spots(trees[[type]], lambdas[[type]], apart[[type, type]], detection = detection[[type]], se = TRUE)
+    alone <- at_spots(
+      trees[[type]],
+      lambdas[[type]],
+      apart[[type, type]],
+      detection = detection[[type]],
+      se = TRUE
+    )
     expect_equal(both$estimate[[type]], alone$estimate, tolerance = 1e-3)
     expect_equal(both$se[[type]], alone$se, tolerance = 0.01)
   }
@@ -70,7 +82,10 @@ test_that("factor marks, a split pattern and a list are one input", {
   expect_s3_class(maps, "imlist")
   expect_named(maps, c("oak", "ash"))
   expect_identical(predict_local_intensity(split(marked), lambdas, linked, dimyx = 8), maps)
-  expect_identical(at_spots(marked, c(ash = 90, elm = 1, oak = 65), linked), at_spots(marked, list(oak = 65, ash = 90), linked))
+  expect_identical(
+    at_spots(marked, c(ash = 90, elm = 1, oak = 65), linked),
+    at_spots(marked, list(oak = 65, ash = 90), linked)
+  )
 })
 
 test_that("other kinds of marks are ignored", {
@@ -126,7 +141,12 @@ test_that("types that do not match are refused", {
   refused("`X` must be", spatstat.data::simplenet, class = "ppkrige_bad_argument")
   refused("type is NA", suppressWarnings(setmarks(marked, replace(marks(marked), 1, NA))))
   refused("`X` has none", trees$oak, ppm(marked ~ marks))
-  refused("`lambda\\$ash` takes the value -1", marked, list(oak = 1, ash = -1), class = "ppkrige_bad_intensity")
+  refused(
+    "`lambda\\$ash` takes the value -1",
+    marked,
+    list(oak = 1, ash = -1),
+    class = "ppkrige_bad_intensity"
+  )
   refused("`X\\$ash` must be", list(oak = trees$oak, ash = "none"), class = "ppkrige_bad_argument")
   refused("droplevels", marked[marks(marked) == "oak"], NULL, class = "ppkrige_no_points")
   refused("max_types", setmarks(trees$oak, factor(1:60)), class = "ppkrige_limit")
