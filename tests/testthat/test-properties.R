@@ -1,0 +1,53 @@
+# Random awkward windows, kernels and units, on both bases, against a dense solve.
+# PPKRIGE_TRIALS=500 makes a long search of it.
+
+kernel_shapes <- list(
+  function(z) exp(-z^2),
+  function(z) (1 + z^2)^-3,
+  function(z) (1 + 2 * z + 4 * z^2 / 3) * exp(-2 * z),
+  function(z) exp(-z^2) * besselJ(2 * z, 0),
+  function(z) -0.01 * exp(-z^2)
+)
+
+awkward_error <- function(seed, basis) {
+  withr::local_seed(seed)
+  shape <- awkward_window(is_mask = seed %% 3 == 0)
+  points <- awkward_points(shape$triangles, sample(c(1, 5, 40), 1))
+  targets <- list(x = c(runif(200), points$x), y = c(runif(200), points$y))
+  sizes <- c(height = runif(1, 0.2, 2), range = runif(1, 0.2, 0.4), slope = runif(1, -1, 1))
+  h <- function(r) sizes[["height"]] * kernel_shapes[[seed %% 5 + 1]](r / sizes[["range"]])
+  lambda <- function(x, y) 30 * exp(sizes[["slope"]] * (x - y))
+  truth <- nystrom_ratio(triangle_quadrature(shape$triangles), points, lambda, h, targets)
+
+  unit <- 10^runif(1, -6, 6)
+  origin <- unit * sample(c(0, -0.5, 5000), 2, replace = TRUE)
+  move <- function(p) list(x = origin[1] + unit * p$x, y = origin[2] + unit * p$y)
+  window <- shift(scalardilate(shape$window, unit), origin)
+  ratio <- allow_negative(predict_local_intensity(
+    ppp(move(points)$x, move(points)$y, window = window, check = FALSE),
+    function(x, y) lambda((x - origin[1]) / unit, (y - origin[2]) / unit) / unit^2,
+    function(r) 1 + h(r / unit),
+    locations = move(targets),
+    type = "ratio",
+    basis = basis,
+    tolerance = 0.005
+  ))
+  weight <- lambda(targets$x, targets$y)
+  relative_rms(weight * ratio, weight * truth)
+}
+
+seeds <- seq_len(as.integer(Sys.getenv("PPKRIGE_TRIALS", "12")))
+
+test_that("a lattice meets its tolerance on awkward windows, in any unit", {
+  for (seed in seeds) {
+    error <- awkward_error(seed, lattice_basis(degree = 1 + (seed %/% 3) %% 3))
+    expect_lt(error, 1.5 * 0.005, label = paste("The error with seed", seed))
+  }
+})
+
+test_that("a fine mesh agrees with a dense solve on awkward windows, in any unit", {
+  for (seed in seeds) {
+    error <- awkward_error(seed, mesh_basis(degree = 2 + seed %% 2, triangles = 600))
+    expect_lt(error, 1.5 * 0.005, label = paste("The error with seed", seed))
+  }
+})
