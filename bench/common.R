@@ -113,3 +113,24 @@ print_table <- function(title, rows) {
   )
   cat(paste("|", do.call(paste, c(table, sep = " | ")), "|"), sep = "\n")
 }
+
+# The seconds that the bare FFTs of a fit and one map take, for a square window and one type.
+fft_floor <- function(fit, threads = parallel::detectCores()) {
+  lattice <- fit$solution$bases[[1]]
+  reach <- fit$moments$kernels[[1]]$reach
+  # Evaluating a fit takes a spectrum and a product, and a second of each for a split near field.
+  evaluation <- 1 + (lattice$near_radius > 0 && lattice$near_radius < reach)
+  extra <- 1 + evaluation * (1 + (seq_along(fit$unknowns) == length(fit$unknowns)))
+  lattices <- rbind(round(sqrt(fit$unknowns)) - lattice$degree, fit$iterations + extra, extra)
+  built <- system2(
+    "cargo",
+    "build --quiet --release --locked --manifest-path src/rust/Cargo.toml --workspace --examples"
+  )
+  stopifnot(built == 0)
+  program <- file.path(
+    Sys.getenv("CARGO_TARGET_DIR", "src/rust/target"),
+    "release/examples/fft_floor"
+  )
+  side <- diff(lattice$group[1:2])
+  as.double(system2(program, c(threads, lattice$degree, reach / side, lattices), stdout = TRUE))
+}

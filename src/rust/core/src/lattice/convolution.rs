@@ -22,7 +22,7 @@ impl Convolution {
     /// Projects the kernels on the grid's splines.
     pub fn new(grid: &Grid, kernels: &Kernels, monitor: &Monitor) -> Result<Self> {
         ensure_memory(Self::bytes(grid, kernels))?;
-        let fft = Fft2::new(least_period(grid, kernels).map(|period| fast_length(period as usize)));
+        let fft = Fft2::new(Self::period(grid, kernels));
         let spectra = kernels
             .upper()
             .par_iter()
@@ -33,6 +33,11 @@ impl Convolution {
             spectra: spectra.collect::<Result<_>>()?,
             fft,
         })
+    }
+
+    /// The size of the padded transform.
+    pub fn period(grid: &Grid, kernels: &Kernels) -> [usize; 2] {
+        least_period(grid, kernels).map(|period| fast_length(period as usize))
     }
 
     /// About the memory that making and using it takes.

@@ -9,7 +9,7 @@ use super::stencil::{Segment, Stencil};
 use crate::error::Result;
 use crate::measure::Measure;
 use crate::monitor::Monitor;
-use crate::vector::vectorised;
+use crate::vector::{vectorised, CHUNK};
 use rayon::prelude::*;
 
 /// Rows of functions in one task, which repeats the `degree` rows of cells below them.
@@ -83,24 +83,28 @@ impl Mass {
     /// `out ← M v`.
     pub fn product(&self, v: &[f64], out: &mut [f64]) {
         let width = self.grid.dims()[0];
-        out.par_chunks_mut(BAND * width).enumerate().for_each(|(band, out)| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    match self.flat.is_empty() {
-                        true => out.fill(0.0),
-                        false => with_order!(
-                            self.grid.degree,
-                            N,
-                            flat::product::<N>(&self.flat, v, band * BAND, out)
-                        ),
-                    }
-                    for (j, row) in (band * BAND..).zip(out.chunks_mut(width)) {
-                        self.stencil.add_product(&self.segments, j, v, row);
-                    }
-                },
+        let bands = out.par_chunks_mut(BAND * width).with_min_len(CHUNK.div_ceil(2 * BAND * width));
+        bands.enumerate().for_each(|(band, out)| {
+            with_order!(
+                self.grid.degree,
+                N,
+                vectorised(
+                    #[inline(always)]
+                    || self.band_product::<N>(v, band * BAND, out)
+                )
             );
         });
+    }
+
+    #[inline(always)]
+    fn band_product<const N: usize>(&self, v: &[f64], first: usize, out: &mut [f64]) {
+        match self.flat.is_empty() {
+            true => out.fill(0.0),
+            false => flat::product::<N>(&self.flat, v, first, out),
+        }
+        for (j, row) in (first..).zip(out.chunks_mut(self.grid.dims()[0])) {
+            Stencil::add_product::<N>(&self.segments, j, v, row);
+        }
     }
 
     /// Visits `(i, j, M_ij)` for every entry that is not zero, of a matrix from [`Mass::assemble`].

@@ -3,11 +3,17 @@
 use super::moments::{CellRow, Moments};
 use super::spline::{self, MAX_DEGREE};
 use std::array::from_fn;
+use std::borrow::Cow;
 
 /// Runs of functions that are nearer than this are stored as one.
 const GAP: usize = 16;
 /// Room for every pair `a ≤ b` of a cell's splines, in whole vectors.
 const PAIRS: usize = 12;
+
+/// Functions whose sums are kept in registers together.
+const LANES: usize = 8;
+/// Zeros on either side of a segment's arrays, so that whole lanes can be read at any offset.
+const PADDING: usize = LANES + MAX_DEGREE;
 
 /// A run of functions along a row.
 pub struct Segment {
@@ -15,6 +21,18 @@ pub struct Segment {
     len: usize,
     /// One array along the run for each of [`Stencil::offsets`].
     entries: Vec<f64>,
+}
+
+impl Segment {
+    fn new(start: usize, len: usize, offsets: usize) -> Self {
+        Self { start, len, entries: vec![0.0; (len + PADDING) * offsets + PADDING] }
+    }
+
+    /// Where the array of an offset begins.
+    #[inline(always)]
+    fn array(&self, offset: usize) -> usize {
+        PADDING + offset * (self.len + PADDING)
+    }
 }
 
 /// The shape of the stencil's upper half, and the tables that turn moments into its entries.
@@ -51,7 +69,7 @@ impl Stencil {
         columns.sort();
         let segment = |run: &[usize]| {
             let len = run[run.len() - 1] + self.degree + 1 - run[0];
-            Segment { start: run[0], len, entries: vec![0.0; len * self.offsets.len()] }
+            Segment::new(run[0], len, self.offsets.len())
         };
         let mut segments: Vec<Segment> =
             columns.chunk_by(|a, b| b - a <= GAP).map(segment).collect();
@@ -70,7 +88,7 @@ impl Stencil {
     /// Adds cell `i` to the stencils of the functions that are `c`-th from the bottom on it.
     #[inline(always)]
     fn add_cell(&self, moments: &Moments, c: usize, i: usize, segment: &mut Segment) {
-        let (len, column) = (segment.len, i - segment.start);
+        let (first, stride) = (segment.array(0) + i - segment.start, segment.len + PADDING);
         for (dy, up) in self.products[c][c..].iter().enumerate() {
             let mut along = spline::Eight::default();
             for (coefficient, moments) in up.iter().zip(moments) {
@@ -82,38 +100,45 @@ impl Stencil {
             }
             let centre = dy * (2 * self.degree + 1);
             for (&(a, b), entry) in self.pairs.iter().zip(entries) {
-                segment.entries[(centre + b - a) * len + column + a] += entry;
+                segment.entries[(centre + b - a) * stride + first + a] += entry;
                 if dy > 0 && a < b {
-                    segment.entries[(centre + a - b) * len + column + b] += entry;
+                    segment.entries[(centre + a - b) * stride + first + b] += entry;
                 }
             }
         }
     }
 
-    /// Adds row `j` of the product with `v` to `out`.
+    /// Adds row `j` of the product with `v` to `out`, for splines of degree `N − 1`.
     #[inline(always)]
-    pub fn add_product(&self, rows: &[Vec<Segment>], j: usize, v: &[f64], out: &mut [f64]) {
-        let width = out.len();
-        for (offset, &(dx, dy)) in self.offsets.iter().enumerate() {
-            // The entry at `near + i` couples that function to the one at `far + i`, `dy` rows up.
-            let (near, far) = ((-dx).max(0) as usize, dx.max(0) as usize);
-            let mut add = |segment: &Segment, to: usize, row: usize, from: usize| {
-                let entries = &segment.entries[offset * segment.len..][near..segment.len - far];
-                let values = &v[row * width + segment.start + from..];
-                for ((out, entry), value) in
-                    out[segment.start + to..].iter_mut().zip(entries).zip(values)
-                {
-                    *out += entry * value;
-                }
-            };
-            if j + dy < rows.len() {
-                for segment in &rows[j] {
-                    add(segment, near, j + dy, far);
-                }
-            }
-            if j >= dy && offset > 0 {
-                for segment in &rows[j - dy] {
-                    add(segment, far, j - dy, near);
+    pub fn add_product<const N: usize>(
+        rows: &[Vec<Segment>],
+        j: usize,
+        v: &[f64],
+        out: &mut [f64],
+    ) {
+        let (width, span) = (out.len(), 2 * N - 1);
+        // A row's own entries couple it to the rows above. Those below hold the other half.
+        for below in 0..N.min(j + 1) {
+            for segment in &rows[j - below] {
+                for i in (0..segment.len).step_by(LANES) {
+                    let here = j * width + segment.start + i;
+                    let mut sums = [0.0; LANES];
+                    // Diagonal `d` of `span` has dx = d − (N − 1).
+                    let entries = |dy: usize, d: usize, back: usize| {
+                        &segment.entries[segment.array(dy * span + d + 1 - N) + i + N - 1 - back..]
+                    };
+                    for dy in 0..if below == 0 { N.min(rows.len() - j) } else { 0 } {
+                        let values = neighbours(v, here + dy * width, N - 1);
+                        for d in if dy == 0 { N - 1 } else { 0 }..span {
+                            accumulate(&mut sums, entries(dy, d, N - 1), &values[d..]);
+                        }
+                    }
+                    let values = neighbours(v, here - below * width, N - 1);
+                    for d in if below == 0 { N } else { 0 }..span {
+                        accumulate(&mut sums, entries(below, d, d), &values[span - 1 - d..]);
+                    }
+                    let out = &mut out[segment.start + i..segment.start + segment.len];
+                    out.iter_mut().zip(sums).for_each(|(out, sum)| *out += sum);
                 }
             }
         }
@@ -131,8 +156,8 @@ impl Stencil {
             .enumerate()
             .flat_map(|(row, segments)| segments.iter().map(move |s| (row, s)))
         {
-            for (&(dx, dy), values) in self.offsets.iter().zip(segment.entries.chunks(segment.len))
-            {
+            for (offset, &(dx, dy)) in self.offsets.iter().enumerate() {
+                let values = &segment.entries[segment.array(offset)..][..segment.len];
                 for (i, &value) in
                     (row * width + segment.start..).zip(values).filter(|(_, &value)| value != 0.0)
                 {
@@ -144,5 +169,26 @@ impl Stencil {
                 }
             }
         }
+    }
+}
+
+#[inline(always)]
+fn accumulate(sums: &mut [f64; LANES], entries: &[f64], values: &[f64]) {
+    let (entries, values) = (&entries[..LANES], &values[..LANES]);
+    for lane in 0..LANES {
+        sums[lane] = entries[lane].mul_add(values[lane], sums[lane]);
+    }
+}
+
+/// The values from `margin` before `at` on. Those past a row's end meet zero entries, and those
+/// past the vector's are zero.
+#[inline(always)]
+fn neighbours(v: &[f64], at: usize, margin: usize) -> Cow<'_, [f64]> {
+    const COUNT: usize = LANES + 2 * MAX_DEGREE;
+    match at.checked_sub(margin).and_then(|first| v.get(first..first + COUNT)) {
+        Some(values) => values.into(),
+        None => (at..at + COUNT)
+            .map(|i| v.get(i.wrapping_sub(margin)).copied().unwrap_or(0.0))
+            .collect(),
     }
 }

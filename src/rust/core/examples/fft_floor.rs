@@ -1,0 +1,52 @@
+//! The floor under a solve's time: its FFTs and nothing else. The benchmarks call it as
+//!
+//! ```text
+//! fft_floor THREADS DEGREE REACH [CELLS PRODUCTS SPECTRA]...
+//! ```
+//!
+//! with one triple for each square lattice, and the reach as a share of the side. It prints seconds.
+
+use ppkrige_core::fft::Fft2;
+use ppkrige_core::geometry::Rect;
+use ppkrige_core::kernel::Kernel;
+use ppkrige_core::lattice::{Convolution, Grid};
+use ppkrige_core::monitor::Monitor;
+use std::error::Error;
+use std::time::Instant;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let numbers =
+        std::env::args().skip(1).map(|word| word.parse()).collect::<Result<Vec<f64>, _>>()?;
+    let ([threads, degree, reach], lattices) =
+        numbers.split_first_chunk().ok_or("too few arguments")?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(*threads as usize).build()?;
+    let kernels = Kernel::isotropic(*reach, |_| 1.0)?.into();
+    let mut seconds = 0.0;
+    for lattice in lattices.chunks_exact(3) {
+        let square = Rect { min: [0.0; 2], max: [1.0; 2] };
+        let grid = Grid::covering(&square, square.min, lattice[0].recip(), *degree as usize);
+        let fft = Fft2::new(Convolution::period(&grid, &kernels));
+        let (vector, torus) = (vec![1.0; grid.size()], vec![1.0; fft.period().iter().product()]);
+        let (mut out, monitor) = (vector.clone(), Monitor::default());
+        seconds += pool.install(|| {
+            let product = median_seconds(|| {
+                drop(fft.filter(&vector, grid.dims(), &mut out, &monitor, |_, _, _| ()))
+            });
+            let spectrum =
+                median_seconds(|| drop(fft.forward(&torus, fft.period()[0], |value| value.re)));
+            lattice[1] * product + lattice[2] * spectrum
+        });
+    }
+    println!("{seconds}");
+    Ok(())
+}
+
+fn median_seconds(mut work: impl FnMut()) -> f64 {
+    let mut times = [(); 9].map(|()| {
+        let start = Instant::now();
+        work();
+        start.elapsed().as_secs_f64()
+    });
+    times.sort_by(f64::total_cmp);
+    times[4]
+}
