@@ -31,7 +31,8 @@ from_core <- function(reply) {
       "inadmissible",
       "`pcf` is inadmissible: no point process has it together with `lambda`.",
       "Some counts would have a negative variance, as when g stays too far below 1.",
-      "`fit_pcf()` gives an admissible pair correlation near an estimate."
+      "`fit_pcf()` gives an admissible pair correlation near an estimate.",
+      "For several types, pass `pcf = NULL` or a matrix of estimates, which are fitted jointly."
     ),
     convergence = abort(
       "no_convergence",
@@ -43,7 +44,8 @@ from_core <- function(reply) {
     memory = abort(
       "limit",
       paste0("This needs ", signif(failure$bytes / 1e9, 2), " GB, which is not available."),
-      "Raise `tolerance`, choose a coarser `basis`, or predict on a smaller `window`."
+      "Raise `tolerance`, choose a coarser `basis`, or predict on a smaller `window`.",
+      "A mesh is also held to 200 bytes for each of `options(ppkrige.max_unknowns)`."
     ),
     exposure = abort(
       "bad_intensity",

@@ -85,11 +85,7 @@ fit_inputs <- function(inputs, window, settings) {
         fit$tolerance,
         "."
       ),
-      paste0(
-        "A finer basis would pass the limit of ",
-        as_count(size_limit("unknowns")),
-        " unknowns."
-      ),
+      "A finer basis would pass the size limit: see ?`ppkrige-limits`.",
       "Accept that error, or raise `options(ppkrige.max_unknowns)`."
     )
   }

@@ -37,7 +37,7 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
   check_fit(fit)
   level <- check_number(level, "level", below = 1)
   windows <- as_regions(regions, fit)
-  moments <- count_moments(fit, windows, core_control(threads))
+  moments <- predict_measures(fit, region_measures(fit, windows), core_control(threads))
   observed <- unlist(lapply(fit$patterns, count_points, windows, regions), use.names = FALSE)
   if (any(moments$missed < 0)) {
     warn(
@@ -60,70 +60,6 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
     lower = observed + interval$lower,
     upper = observed + interval$upper
   )
-}
-
-#' The missed counts of every region and type, the regions running fastest
-#' @param fit A `local_intensity`.
-#' @param windows List of `owin`.
-#' @param control List, from `core_control()`.
-#' @return List: what `lambda` alone `expected`, the prediction `missed`, and its `variance`.
-#' @noRd
-count_moments <- function(fit, windows, control) {
-  measures <- lapply(seq_along(fit$patterns), function(k) {
-    seen <- exact_outline(Window(fit$patterns[[k]]))
-    lapply(windows, function(window) {
-      list(type = as.double(k), parts = missed_measures(fit, k, exact_outline(window), seen))
-    })
-  })
-  from_core(rust_counts(
-    fit$solution,
-    fit$moments,
-    core_pattern(fit),
-    fit$spacing,
-    unlist(measures, recursive = FALSE),
-    control
-  ))
-}
-
-#' The intensity of the missed points in a region: outside the window, and undetected inside it
-#' @param fit A `local_intensity`.
-#' @param k Whole number: the type.
-#' @param region,seen `owin`s that are not masks: the region, and the type's window.
-#' @noRd
-missed_measures <- function(fit, k, region, seen) {
-  # Clipping rounds coordinates, which leaves slivers along shared edges.
-  has_area <- function(window) {
-    !spatstat.geom::is.empty(window) &&
-      spatstat.geom::area(window) > 1e-7 * spatstat.geom::area(region)
-  }
-  spatstat.geom::unitname(region) <- unitname(seen)
-  measures <- list()
-  outside <- spatstat.geom::setminus.owin(region, seen)
-  if (has_area(outside)) {
-    spatstat.geom::Frame(outside) <- spatstat.geom::boundingbox(outside)
-    lambda <- surface_field(
-      fit$lambda[[k]],
-      outside,
-      fit$tolerance,
-      "the unobserved part of a region"
-    )
-    measures$outside <- list(region = core_region(outside), factors = list(lambda))
-  }
-  factors <- fit$moments$exposure[[k]]$factors
-  inside <- if (length(factors) > 1) spatstat.geom::intersect.owin(region, seen, fatal = FALSE)
-  if (!is.null(inside) && has_area(inside)) {
-    factors[[2]]$values <- 1 - factors[[2]]$values
-    factors[[2]]$slopes <- lapply(factors[[2]]$slopes, `-`)
-    measures$inside <- list(region = core_region(inside), factors = factors)
-  }
-  measures
-}
-
-#' A window as a polygon, so that spatstat does not clip it pixel by pixel
-#' @param window An `owin`.
-#' @noRd
-exact_outline <- function(window) {
-  if (window$type == "mask") spatstat.geom::as.polygonal(window) else window
 }
 
 #' @param pattern A `ppp`.

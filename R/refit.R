@@ -30,22 +30,6 @@ trend_levels <- function(fit) {
   list(level = level, variance = level / pool(fit$expected))
 }
 
-#' What the core predicts for measures of points
-#' @param fit A `local_intensity`.
-#' @param measures List of `list(type, parts)`.
-#' @return List: what `lambda` alone `expected`, the prediction `missed`, and its `variance`.
-#' @noRd
-predict_measures <- function(fit, measures) {
-  from_core(rust_counts(
-    fit$solution,
-    fit$moments,
-    core_pattern(fit),
-    fit$spacing,
-    measures,
-    core_control()
-  ))
-}
-
 #' Runs `code`, and says in an error which part of the work it was
 #' @param part String: a sentence.
 #' @param code Expression.

@@ -20,20 +20,6 @@ simulation_design <- function(fit, measures, probes) {
   )
 }
 
-#' The intensity of the missed points for every region and type, the regions running fastest
-#' @param fit A `local_intensity`.
-#' @param windows List of `owin`.
-#' @noRd
-region_measures <- function(fit, windows) {
-  measures <- lapply(seq_along(fit$patterns), function(k) {
-    seen <- exact_outline(Window(fit$patterns[[k]]))
-    lapply(unname(windows), function(window) {
-      list(type = as.double(k), parts = missed_measures(fit, k, exact_outline(window), seen))
-    })
-  })
-  unlist(measures, recursive = FALSE)
-}
-
 #' Realisations, seeded from R's generator
 #' @param design List, from `simulation_design()`.
 #' @param nsim Whole number.

@@ -9,6 +9,7 @@ use ppkrige_core::measure::Measure;
 use ppkrige_core::model::{Mean, Model, Pattern};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::targets::Targets;
+use ppkrige_core::variance::Missed;
 
 /// What a prediction of one type holds for each target: the ratio, a group's share of it, the
 /// target's copy and index within that group, and R's copy of the answer.
@@ -190,4 +191,15 @@ impl Moments {
     pub fn into_model(self, monitor: &Monitor) -> Result<Model> {
         Model::new(self.exposure, self.kernels, self.mean, monitor)
     }
+}
+
+/// A list of `list(type, parts)`, with the type counted from 1.
+pub fn missed(list: &Robj, types: usize) -> Result<Vec<Missed>> {
+    each(list, |region| {
+        let kind = (number(region, "type")? as usize).checked_sub(1).filter(|&kind| kind < types);
+        Ok(Missed {
+            kind: kind.ok_or_else(|| malformed("type"))?,
+            parts: each(&get(region, "parts"), measure)?,
+        })
+    })
 }

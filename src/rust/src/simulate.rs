@@ -10,9 +10,9 @@ use ppkrige_core::geometry::{Point, Region};
 use ppkrige_core::kernel::Kernels;
 use ppkrige_core::lgcp::Lgcp;
 use ppkrige_core::measure::Measure;
+use ppkrige_core::mesh::{Repeatable, Repeated};
 use ppkrige_core::model::Pattern;
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::system::System;
 use ppkrige_core::variance::{predict_counts, Missed};
 use rayon::prelude::*;
 
@@ -38,7 +38,7 @@ impl Design {
         let exposure = exposure.filter(|measures| measures.len() == kernels.types());
         Ok(Self {
             exposure: exposure.ok_or_else(|| malformed("exposure"))?,
-            regions: read_regions(list, kernels.types())?,
+            regions: read::missed(&get(list, "regions"), kernels.types())?,
             window: read::region(&get(list, "window"))?,
             probes: read::points(&get(list, "probes"))?,
             limit: number(list, "limit")? as usize,
@@ -101,7 +101,7 @@ fn rust_replicate_counts(
     reply(|| for_basis_of!(&solution, counts(&solution, &moments, &patterns, &request, &control)))
 }
 
-fn counts<B: Stored>(
+fn counts<B: Stored + Repeatable>(
     solution: &Robj,
     moments: &Robj,
     patterns: &Robj,
@@ -111,11 +111,11 @@ fn counts<B: Stored>(
     let (moments, bases) = (Moments::read(moments)?, each(&get(solution, "bases"), B::read)?);
     let patterns = each(patterns, |pattern| read::pattern(pattern, moments.types()))?;
     let probes = read::targets(&get(request, "probes"))?;
-    let regions = read_regions(request, moments.types())?;
+    let regions = read::missed(&get(request, "regions"), moments.types())?;
     let (spacing, accuracy) = (number(request, "spacing")?, number(request, "accuracy")?);
     let predictions: Vec<_> = run(control, |monitor| {
         let model = moments.into_model(monitor)?;
-        let system = System::new(&model, bases, monitor)?;
+        let system = Repeated::new(&model, bases, patterns.len(), monitor)?;
         let predict = |pattern| {
             let fit = system.fit(pattern, accuracy, monitor)?;
             let missed = predict_counts(&fit, &model.kernels, spacing, &regions, monitor)?;
@@ -126,17 +126,6 @@ fn counts<B: Stored>(
     Ok(List::from_values(predictions.iter().map(|(ratio, missed)| {
         list!(ratio = write::columns(ratio), missed = write::numbers(missed))
     })))
-}
-
-/// `list$regions`: each a `list(type, parts)`, with the type counted from 1.
-fn read_regions(list: &Robj, types: usize) -> Result<Vec<Missed>> {
-    each(&get(list, "regions"), |region| {
-        let kind = (number(region, "type")? as usize).checked_sub(1).filter(|&kind| kind < types);
-        Ok(Missed {
-            kind: kind.ok_or_else(|| malformed("type"))?,
-            parts: each(&get(region, "parts"), read::measure)?,
-        })
-    })
 }
 
 fn write_points(points: &[Point]) -> List {

@@ -1,12 +1,12 @@
 //! Entry points for standard errors and regional counts.
 
-use crate::read::{self, each, get, malformed, number, Moments};
+use crate::read::{self, Moments};
 use crate::run::run;
 use crate::stored::{for_basis_of, read_fit, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::error::Result;
-use ppkrige_core::variance::{count_variances, predict_counts, ratio_variances, Missed};
+use ppkrige_core::variance::{count_variances, predict_counts, ratio_variances};
 
 // For each type, the variance of the ratio at the targets; no types for an inhibitory process.
 #[extendr]
@@ -45,7 +45,7 @@ fn counts<B: Stored>(
 ) -> Result<List> {
     let moments = Moments::read(moments)?;
     let fit = read_fit::<B>(solution, &read::pattern(pattern, moments.types())?)?;
-    let regions = each(regions, |region| read_missed(region, moments.types()))?;
+    let regions = read::missed(regions, moments.types())?;
     let (expected, missed, variance) = run(control, |monitor| {
         let model = moments.into_model(monitor)?;
         Ok((
@@ -55,15 +55,6 @@ fn counts<B: Stored>(
         ))
     })?;
     Ok(list!(expected = expected, missed = missed, variance = variance))
-}
-
-/// `list(type, parts)`, with the type counted from 1.
-fn read_missed(list: &Robj, types: usize) -> Result<Missed> {
-    let kind = (number(list, "type")? as usize).checked_sub(1).filter(|&kind| kind < types);
-    Ok(Missed {
-        kind: kind.ok_or_else(|| malformed("type"))?,
-        parts: each(&get(list, "parts"), read::measure)?,
-    })
 }
 
 extendr_module! {

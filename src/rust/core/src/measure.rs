@@ -35,7 +35,7 @@ impl Measure {
 
     /// Visits the patches of the density, cut to `rect`, whether or not they are in the region.
     pub fn for_each_patch(&self, rect: &Rect, visit: &mut dyn FnMut(&Patch)) {
-        multiply(&Patch { rect: *rect, value: 1.0, slope: [0.0; 2] }, &self.factors, visit);
+        multiply(None, &self.factors, rect, visit);
     }
 
     /// Splits the row of cells between the abscissae `lines` and the ordinates `low` and `high`
@@ -129,13 +129,20 @@ impl Measure {
     }
 }
 
-fn multiply(product: &Patch, factors: &[Field], visit: &mut dyn FnMut(&Patch)) {
+/// Whole patches are multiplied, and cut to `rect` last. A product is only affine to first order,
+/// and this way it is the same function on every grid.
+fn multiply(product: Option<Patch>, factors: &[Field], rect: &Rect, visit: &mut dyn FnMut(&Patch)) {
+    let window = Patch { rect: *rect, value: 1.0, slope: [0.0; 2] };
+    let cut = product.map_or(window, |product| product.times(&window));
     match factors.split_first() {
-        None => visit(product),
-        Some((field, rest)) => {
-            field.for_each_patch(&product.rect, &mut |patch| {
-                multiply(&product.times(patch), rest, visit)
-            });
-        }
+        None => visit(&cut),
+        Some((field, rest)) => field.for_each_patch(&cut.rect, &mut |patch| {
+            multiply(
+                Some(product.map_or(*patch, |product| product.times(patch))),
+                rest,
+                rect,
+                visit,
+            );
+        }),
     }
 }

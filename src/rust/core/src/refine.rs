@@ -127,10 +127,10 @@ fn finest_spacing(model: &Model, goal: &Goal, unknowns: impl Fn(f64) -> f64) -> 
 /// A spacing that resolves the kernel, or at which what stays unresolved is too weak to matter.
 pub(crate) fn first_spacing(model: &Model, tolerance: f64) -> f64 {
     let side = model.groups.iter().map(|group| group.longest_side()).fold(0.0, f64::max);
-    let resolving = model.scale() * (tolerance / 0.02).cbrt().min(1.0);
+    let resolving = model.scale() * (tolerance / 0.035).cbrt().min(1.0);
     let mut cells = 16.0;
     while side / cells > resolving && subgrid_effect(model, side / cells) > 0.1 * tolerance {
-        cells *= 1.25;
+        cells *= 1.1;
     }
     side / f64::ceil(cells)
 }

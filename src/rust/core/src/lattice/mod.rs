@@ -6,7 +6,7 @@ mod flat;
 mod grid;
 mod mass;
 mod moments;
-pub mod near_field;
+mod near_field;
 mod projection;
 mod small;
 mod spline;
@@ -20,6 +20,7 @@ pub use small::{ActiveMass, Function, Lags};
 pub use spline::MAX_DEGREE;
 
 use crate::basis::{Basis, Family, Matrices};
+use crate::direct::add_exact_sums;
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Point, Rect};
 use crate::kernel::Kernels;
@@ -79,7 +80,7 @@ impl Family for Lattices {
         match near_field::radius_for(model, spacing, self.degree) {
             radius if radius == 0.0 || self.degree == 1 => 2.0,
             radius if radius < model.kernels.reach() => 2.7,
-            _ => self.degree as f64 + 1.0,
+            _ => 2.0 + 0.5 * self.degree as f64,
         }
     }
 
@@ -165,7 +166,7 @@ impl Basis for Lattice {
         let mut values: Vec<_> =
             smooth.chunks(grid.size()).map(|v| grid.interpolate(v, targets)).collect();
         if let Some(near) = &near {
-            near_field::add_exact_sums(near, pattern, targets, &mut values, monitor)?;
+            add_exact_sums(near, pattern, targets, &mut values, monitor)?;
         }
         Ok(values)
     }

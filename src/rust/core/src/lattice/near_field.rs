@@ -51,4 +51,3 @@ pub fn near_parts(kernels: &Kernels, radius: f64) -> Result<Kernels> {
     };
     Kernels::new(kernels.upper().iter().map(near_part).collect::<Result<_>>()?)
 }
-pub use crate::direct::add_exact_sums;
