@@ -15,13 +15,9 @@ kernel_table <- function(g, diameter, density, tolerance) {
   list(reach = reach, rays = rays, values = c(kernel_values(g, r, rays, diameter)))
 }
 
-#' Whether a function needs two arguments
 #' @param g Function.
 #' @noRd
-is_anisotropic <- function(g) {
-  arguments <- formals(g)
-  sum(!nzchar(as.character(arguments)) & names(arguments) != "...") >= 2
-}
+is_anisotropic <- function(g) count_required(g) >= 2
 
 #' The distance past which `h` is dropped
 #'
@@ -33,7 +29,9 @@ is_anisotropic <- function(g) {
 kernel_reach <- function(g, rays, diameter, density, tolerance) {
   r <- diameter * 2^seq(-30, 10, by = 1 / 16)
   h <- abs(kernel_values(g, r, rays, diameter))
-  h <- h[cbind(seq_along(r), max.col(h, "first"))]
+  if (rays > 1) {
+    h <- apply(h, 1, max)
+  }
   tail <- function(values) rev(cumsum(rev(density * values * 2 * pi * r^2 * log(2) / 16)))
   matters <- tail(h) > tolerance / 2 | tail(h^2) > (tolerance / 50)^2
   r[min(sum(matters) + 1, length(r))]
@@ -92,4 +90,12 @@ directional_values <- function(g, r, rays) {
     )
   }
   values
+}
+
+#' The diagonal of the rectangle around the observed windows
+#' @param patterns List of `ppp`.
+#' @noRd
+frame_diameter <- function(patterns) {
+  frames <- vapply(patterns, function(pattern) core_frame(pattern$window), numeric(4))
+  sqrt(diff(range(frames[1:2, ]))^2 + diff(range(frames[3:4, ]))^2)
 }

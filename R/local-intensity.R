@@ -109,7 +109,7 @@ tabulate_moments <- function(inputs, mean, tolerance) {
     inputs$detection
   )
   density <- max(vapply(exposure, function(a) max(a$factors[[1]]$values), 0))
-  diameter <- spatstat.geom::diameter(common_frame(inputs$patterns))
+  diameter <- frame_diameter(inputs$patterns)
   kernels <- lapply(inputs$pcf, kernel_table, diameter, density, tolerance)
   list(exposure = unname(exposure), kernels = kernels, mean = mean)
 }
@@ -118,7 +118,7 @@ tabulate_moments <- function(inputs, mean, tolerance) {
 #' @param fit A `local_intensity`, solved or not.
 #' @noRd
 fit_goal <- function(fit) {
-  probes <- probe_points(map_window(fit))
+  probes <- probe_points(map_window(fit), 4096)
   weights <- lapply(fit$lambda, function(lambda) {
     values <- surface_values(lambda, probes$x, probes$y)
     replace(values, !is.finite(values), 0)

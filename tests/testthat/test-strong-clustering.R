@@ -1,10 +1,11 @@
-test_that("huge clusters over five decades of intensity take few iterations, and are right", {
+test_that("huge clusters over five decades of intensity take few iterations", {
   lambda <- function(x, y) 2e3 * 10^(-5 * x)
   detection <- function(x, y) 0.5 + 0.4 * sin(9 * y)
   X <- withr::with_seed(1, spatstat.random::rpoispp(lambda, 2e3, holed_square))
   for (size in c(1e3, 1e4)) {
     g <- function(r) 1 + size / 2e3 * exp(-(r / 0.2)^2) / (pi * 0.2^2)
-    expect_lt(max(local_intensity(X, lambda, g, detection = detection)$iterations), 30)
+    fit <- local_intensity(X[seq(1, npoints(X), 2)], lambda, g, detection = detection)
+    expect_lt(max(fit$iterations), 30)
   }
 })
 

@@ -15,6 +15,8 @@ use crate::targets::Targets;
 const STEP: f64 = 1.35;
 /// After a longer step than this, the estimate only steers the next one.
 const TRUSTED_STEP: f64 = 1.6;
+/// A small basis is judged on this many probes, or up to twice as many.
+const FEWEST_PROBES: f64 = 800.0;
 /// The residual of a solve, as a share of the tolerance.
 const SOLVER_SHARE: f64 = 0.02;
 
@@ -37,6 +39,21 @@ impl Goal {
     /// The relative residual at which a solve may stop.
     pub fn accuracy(&self) -> f64 {
         SOLVER_SHARE * self.tolerance
+    }
+
+    /// The same goal with about `count` of the probes, if it has more.
+    fn thinned(&self, count: f64) -> Self {
+        let kept =
+            || (0..self.probes.len()).step_by((self.probes.len() as f64 / count).max(1.0) as usize);
+        Self {
+            probes: Targets::Scattered(kept().map(|index| self.probes.get(index)).collect()),
+            weights: self
+                .weights
+                .iter()
+                .map(|weights| kept().map(|index| weights[index]).collect())
+                .collect(),
+            ..*self
+        }
     }
 
     /// The largest relative RMS difference, over the types, between two maps given by their ratios
@@ -77,6 +94,10 @@ pub fn refine<F: Family>(
 ) -> Result<Refined<F::Basis>> {
     let unknowns = |spacing: f64| family.size(model, spacing) * model.types() as f64;
     let finest = finest_spacing(model, goal, unknowns)?;
+    let mut spacing =
+        goal.spacing.unwrap_or_else(|| first_spacing(model, goal.tolerance).max(finest));
+    // The finer the basis, the fewer places hold its error, and the more probes it takes to find them.
+    let goal = &goal.thinned((family.size(model, spacing) / 8.0).max(FEWEST_PROBES));
     let mut history = Vec::new();
     let mut solve = |spacing: f64| -> Result<_> {
         let system = System::new(model, family.build(model, spacing, monitor)?, monitor)?;
@@ -89,8 +110,6 @@ pub fn refine<F: Family>(
         Ok((fit.ratio(&model.kernels, &goal.probes, monitor)?, fit))
     };
 
-    let mut spacing =
-        goal.spacing.unwrap_or_else(|| first_spacing(model, goal.tolerance).max(finest));
     let mut step = STEP;
     let mut rough = solve(step * spacing)?.0;
     loop {

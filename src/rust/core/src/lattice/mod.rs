@@ -32,10 +32,9 @@ use crate::vector::combine;
 use rayon::prelude::*;
 use two_level::TwoLevel;
 
-/// Up to this many functions, a whole stencil stays in the cache, and is the faster form of `M`.
-const CACHED_FUNCTIONS: usize = 20_000;
-/// On a larger lattice, the relative variation within which a cell's density counts as constant.
-const FLATNESS: f64 = 0.01;
+/// The relative variation within which a cell's density counts as constant.
+/// For a smooth density that is an error of `FLATNESS² / 12` at most, and of second order.
+const FLATNESS: f64 = 0.08;
 
 /// The splines over one group of plots.
 #[derive(Clone, Debug, PartialEq)]
@@ -79,7 +78,7 @@ impl Family for Lattices {
     fn order(&self, model: &Model, spacing: f64) -> f64 {
         match near_field::radius_for(model, spacing, self.degree) {
             radius if radius == 0.0 || self.degree == 1 => 2.0,
-            radius if radius < model.kernels.reach() => 2.7,
+            radius if radius < model.kernels.reach() => 2.3,
             _ => 2.0 + 0.5 * self.degree as f64,
         }
     }
@@ -115,8 +114,7 @@ impl Basis for Lattice {
     fn assemble(&self, model: &Model, monitor: &Monitor) -> Result<LatticeMatrices> {
         let preconditioner = TwoLevel::new(&self.grid, &self.group, model, monitor)?;
         // The preconditioner is positive only if its M is this one's, to the last digits.
-        let flatness = if preconditioner.is_some() { 0.0 } else { FLATNESS };
-        let flatness = (self.size() > CACHED_FUNCTIONS).then_some(flatness);
+        let flatness = Some(if preconditioner.is_some() { 0.0 } else { FLATNESS });
         let mass = |a: &Measure| {
             Mass::with_flatness(&self.grid, &a.within(&self.group), flatness, monitor)
         };

@@ -11,7 +11,7 @@ const GAP: usize = 16;
 const PAIRS: usize = 12;
 
 /// Functions whose sums are kept in registers together.
-const LANES: usize = 8;
+const LANES: usize = 16;
 /// Zeros on either side of a segment's arrays, so that whole lanes can be read at any offset.
 const PADDING: usize = LANES + MAX_DEGREE;
 
@@ -116,26 +116,57 @@ impl Stencil {
         v: &[f64],
         out: &mut [f64],
     ) {
-        let (width, span) = (out.len(), 2 * N - 1);
+        let width = out.len();
         // A row's own entries couple it to the rows above. Those below hold the other half.
         for below in 0..N.min(j + 1) {
             for segment in &rows[j - below] {
+                let stride = segment.len + PADDING;
                 for i in (0..segment.len).step_by(LANES) {
                     let here = j * width + segment.start + i;
+                    let centre = |dy: usize| segment.array(dy * (2 * N - 1)) + i;
                     let mut sums = [0.0; LANES];
-                    // Diagonal `d` of `span` has dx = d − (N − 1).
-                    let entries = |dy: usize, d: usize, back: usize| {
-                        &segment.entries[segment.array(dy * span + d + 1 - N) + i + N - 1 - back..]
-                    };
                     for dy in 0..if below == 0 { N.min(rows.len() - j) } else { 0 } {
-                        let values = neighbours(v, here + dy * width, N - 1);
-                        for d in if dy == 0 { N - 1 } else { 0 }..span {
-                            accumulate(&mut sums, entries(dy, d, N - 1), &values[d..]);
+                        let values = neighbours(v, here + dy * width);
+                        accumulate(&mut sums, &segment.entries, centre(dy), &values, MAX_DEGREE);
+                        for dx in 1..N {
+                            accumulate(
+                                &mut sums,
+                                &segment.entries,
+                                centre(dy) + dx * stride,
+                                &values,
+                                MAX_DEGREE + dx,
+                            );
+                            if dy > 0 {
+                                accumulate(
+                                    &mut sums,
+                                    &segment.entries,
+                                    centre(dy) - dx * stride,
+                                    &values,
+                                    MAX_DEGREE - dx,
+                                );
+                            }
                         }
                     }
-                    let values = neighbours(v, here - below * width, N - 1);
-                    for d in if below == 0 { N } else { 0 }..span {
-                        accumulate(&mut sums, entries(below, d, d), &values[span - 1 - d..]);
+                    let (values, centre) = (neighbours(v, here - below * width), centre(below));
+                    for dx in 0..N {
+                        if below > 0 {
+                            accumulate(
+                                &mut sums,
+                                &segment.entries,
+                                centre - dx * (stride - 1),
+                                &values,
+                                MAX_DEGREE + dx,
+                            );
+                        }
+                        if dx > 0 {
+                            accumulate(
+                                &mut sums,
+                                &segment.entries,
+                                centre + dx * (stride - 1),
+                                &values,
+                                MAX_DEGREE - dx,
+                            );
+                        }
                     }
                     let out = &mut out[segment.start + i..segment.start + segment.len];
                     out.iter_mut().zip(sums).for_each(|(out, sum)| *out += sum);
@@ -172,23 +203,30 @@ impl Stencil {
     }
 }
 
+/// A lane's worth of values, and their neighbours on either side.
+type Neighbours = [f64; LANES + 2 * MAX_DEGREE];
+
 #[inline(always)]
-fn accumulate(sums: &mut [f64; LANES], entries: &[f64], values: &[f64]) {
-    let (entries, values) = (&entries[..LANES], &values[..LANES]);
+fn accumulate(
+    sums: &mut [f64; LANES],
+    entries: &[f64],
+    at: usize,
+    values: &Neighbours,
+    shift: usize,
+) {
+    let entries = &entries[at..at + LANES];
     for lane in 0..LANES {
-        sums[lane] = entries[lane].mul_add(values[lane], sums[lane]);
+        sums[lane] = entries[lane].mul_add(values[shift + lane], sums[lane]);
     }
 }
 
-/// The values from `margin` before `at` on. Those past a row's end meet zero entries, and those
-/// past the vector's are zero.
+/// The values around those from `at` on. Any past a row's end meet zero entries, and any past the
+/// vector's are zero.
 #[inline(always)]
-fn neighbours(v: &[f64], at: usize, margin: usize) -> Cow<'_, [f64]> {
-    const COUNT: usize = LANES + 2 * MAX_DEGREE;
-    match at.checked_sub(margin).and_then(|first| v.get(first..first + COUNT)) {
-        Some(values) => values.into(),
-        None => (at..at + COUNT)
-            .map(|i| v.get(i.wrapping_sub(margin)).copied().unwrap_or(0.0))
-            .collect(),
+fn neighbours(v: &[f64], at: usize) -> Cow<'_, Neighbours> {
+    let first = at.wrapping_sub(MAX_DEGREE);
+    match v.get(first..).and_then(<[f64]>::first_chunk) {
+        Some(values) => Cow::Borrowed(values),
+        None => Cow::Owned(from_fn(|i| v.get(first.wrapping_add(i)).copied().unwrap_or(0.0))),
     }
 }

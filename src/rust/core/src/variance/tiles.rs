@@ -27,8 +27,8 @@ const DENSE_UNKNOWNS: usize = 1500;
 /// The share of the variance that may stay unresolved: half a per cent of a standard error.
 const ACCURACY: f64 = 0.01;
 /// A variance `U` below the scale of a cell has a spectrum of about `2 U Δ² / π` there, and
-/// points of density `a` explain about `this × a U² Δ²` of it.
-const SUBGRID_GAIN: f64 = 0.16;
+/// points of density `a` explain about `a U² Δ² / 6` of it. Beside an edge it is three times that.
+const SUBGRID_GAIN: f64 = 0.5;
 /// Halvings of the spacing past the expected one, for the densest places.
 const EXTRA_LEVELS: i32 = 2;
 
