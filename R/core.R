@@ -27,6 +27,7 @@ from_core <- function(reply) {
   switch(
     failure$cause,
     interrupted = resignal_interrupt(),
+    stopped = abort("stopped", paste0("R stopped the computation: ", failure$text, ".")),
     inadmissible = abort(
       "inadmissible",
       "`pcf` is inadmissible: no point process has it together with `lambda`.",

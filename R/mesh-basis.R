@@ -6,10 +6,12 @@
 #' The default, [lattice_basis()], reaches the same error much sooner.
 #'
 #' @section The mesh:
-#' It is a constrained Delaunay mesh of the observed window, with its holes and islands, and with
-#' triangles of one size. An outline or a mask with more corners than a third of the triangles is
-#' not followed, but covered. The intensity is integrated over the true window either way. Several
-#' types share one mesh. [as_mesh()] takes the mesh out of a fit, to plot it or to save it.
+#' With `triangles`, it is a constrained Delaunay mesh of the observed window, with its holes and
+#' islands, and with triangles of one size. An outline or a mask with more corners than a third of
+#' the triangles is not followed, but covered by equilateral triangles. So is every outline when
+#' `tolerance` chooses the mesh, since each refinement must then shrink all the triangles. The
+#' intensity is integrated over the true window either way. Several types share one mesh.
+#' [as_mesh()] takes the mesh out of a fit, to plot it or to save it.
 #'
 #' @section Numerical error:
 #' With neither `triangles` nor `mesh`, the mesh is refined until `tolerance` is met. Otherwise the

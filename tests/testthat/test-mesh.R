@@ -87,7 +87,9 @@ test_that("small plots far apart cost only their own area, on either basis", {
     expect_lt(max(fit$unknowns), 8 * 5000)
     expect_lt(scattered_error(case, fit), 1.5 * 0.005)
   }
-  expect_equal(mesh_area(as_mesh(fit)), 8 * 50^2)
+  # The triangles reach a little over the edge of each plot.
+  expect_gte(mesh_area(as_mesh(fit)), 8 * 50^2)
+  expect_lt(mesh_area(as_mesh(fit)), 1.5 * 8 * 50^2)
 })
 
 test_that("a mesh fit keeps its bits across threads and saving, and its map far from the origin", {

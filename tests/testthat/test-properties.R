@@ -45,9 +45,14 @@ test_that("a lattice meets its tolerance on awkward windows, in any unit", {
   }
 })
 
-test_that("a fine mesh agrees with a dense solve on awkward windows, in any unit", {
+test_that("two meshes that an outline would make alike do not end the refinement", {
+  expect_lt(awkward_error(8, mesh_basis(3)), 0.005)
+  expect_lt(awkward_error(1, mesh_basis(1)), 0.005)
+})
+
+test_that("a mesh meets its tolerance on awkward windows, in any unit", {
   for (seed in seeds) {
-    error <- awkward_error(seed, mesh_basis(degree = 2 + seed %% 2, triangles = 600))
+    error <- awkward_error(seed, mesh_basis(degree = 1 + (seed %/% 3) %% 3))
     expect_lt(error, 1.5 * 0.005, label = paste("The error with seed", seed))
   }
 })

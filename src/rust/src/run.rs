@@ -116,5 +116,5 @@ fn poll_r() -> Result<()> {
     if unsafe { R_ToplevelExec(check_catching_errors, (&raw mut message).cast()) } == 0 {
         return Err(Error::Interrupted);
     }
-    message.map_or(Ok(()), |message| Err(Error::Invalid(message)))
+    message.map_or(Ok(()), |message| Err(Error::Stopped(message)))
 }

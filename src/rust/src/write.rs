@@ -32,6 +32,7 @@ fn failure(error: Error) -> List {
         }
         Error::OutOfMemory { bytes } => list!(cause = "memory", bytes = bytes),
         Error::NoExposure => list!(cause = "exposure"),
+        Error::Stopped(text) => list!(cause = "stopped", text = text),
         Error::Invalid(text) => list!(cause = "invalid", text = text),
     }
 }

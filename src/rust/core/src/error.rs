@@ -7,6 +7,8 @@ use std::fmt;
 pub enum Error {
     /// The caller raised the [`Monitor`](crate::monitor::Monitor)'s flag.
     Interrupted,
+    /// The caller gave up for a reason of its own, such as a time limit.
+    Stopped(String),
     /// `I + √a H √a` is not positive definite: no point process has these moments.
     Inadmissible,
     /// Conjugate gradients used all their iterations.
@@ -50,7 +52,7 @@ impl fmt::Display for Error {
             }
             Self::OutOfMemory { bytes } => write!(f, "{bytes} bytes are not available"),
             Self::NoExposure => write!(f, "no points are expected in the observed window"),
-            Self::Invalid(text) => write!(f, "{text}"),
+            Self::Invalid(text) | Self::Stopped(text) => write!(f, "{text}"),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The fitted predictor: `ρ_k = β_k + Σ_l H_kl d_l`, anywhere in the plane.
 
 use crate::basis::Basis;
-use crate::error::Result;
+use crate::error::{ensure_memory, Result};
 use crate::kernel::Kernels;
 use crate::model::Pattern;
 use crate::monitor::Monitor;
@@ -38,6 +38,8 @@ impl<B: Basis> Fit<B> {
         targets: &Targets,
         monitor: &Monitor,
     ) -> Result<Vec<Vec<f64>>> {
+        // The ratios, and one group's potentials.
+        ensure_memory((2 * size_of::<f64>() * self.levels.len()) as f64 * targets.len() as f64)?;
         let mut ratios: Vec<Vec<f64>> =
             self.levels.iter().map(|&level| vec![level; targets.len()]).collect();
         let bounds = targets.bounds();

@@ -1,5 +1,8 @@
 //! Meshes at any spacing: their size before they are made, and the order at which they converge.
 //! The spacing is that of the nodes, so a triangle's side is the spacing times the degree.
+//!
+//! Refinement covers the windows and never follows them. An outline fixes the triangles near it
+//! over a range of spacings, so two meshes that follow it can agree, and both be wrong.
 
 use super::generate::{triangulate, Edge, HEIGHT};
 use super::nodal::ENTRY_BYTES;
@@ -51,11 +54,6 @@ impl Meshes {
         };
         plans.par_iter().map(mesh).collect()
     }
-
-    fn edge(&self, plans: &[Plan], spacing: f64) -> Edge {
-        let side = self.degree as f64 * spacing;
-        edge_for(plans, plans.iter().map(|plan| plan.counts(side, Edge::Followed).0).sum())
-    }
 }
 
 impl Family for Meshes {
@@ -64,7 +62,7 @@ impl Family for Meshes {
     /// A mesh counts as the lattice that would take the same memory.
     fn size(&self, model: &Model, spacing: f64) -> f64 {
         let plans = Plan::for_groups(model);
-        let bytes = self.bytes(model, &plans, spacing, self.edge(&plans, spacing));
+        let bytes = self.bytes(model, &plans, spacing, Edge::Covered);
         bytes / (BYTES_PER_UNKNOWN * model.types() as f64)
     }
 
@@ -75,6 +73,10 @@ impl Family for Meshes {
         // Two meshes share the smooth part of their error, which their difference hides in part.
         // Claiming less than the true order makes up for that, where h is smooth enough to matter.
         const CAUTION: f64 = 0.7;
+        // Linear elements share most of it: they flatten every peak of h, wherever the nodes lie.
+        if self.degree == 1 {
+            return 1.0;
+        }
         let of_type = |k: usize| {
             let error = |step| roughness(model.kernels.between(k, k), self.degree + 1, step);
             (error(STEP * spacing) / error(spacing)).log(STEP)
@@ -85,9 +87,8 @@ impl Family for Meshes {
 
     fn build(&self, model: &Model, spacing: f64, monitor: &Monitor) -> Result<Vec<Mesh>> {
         let plans = Plan::for_groups(model);
-        let edge = self.edge(&plans, spacing);
-        ensure_memory(self.bytes(model, &plans, spacing, edge))?;
-        self.meshes(&plans, spacing, edge, monitor)
+        ensure_memory(self.bytes(model, &plans, spacing, Edge::Covered))?;
+        self.meshes(&plans, spacing, Edge::Covered, monitor)
     }
 }
 
