@@ -8,7 +8,7 @@
 #' | `ppkrige.max_points` | 2e7 | Points of all types |
 #' | `ppkrige.max_unknowns` | 1e7 | Basis functions times types |
 #' | `ppkrige.max_pixels` | 7e7 | Pixels of a map, or `locations` |
-#' | `ppkrige.max_vertices` | 2e6 | Vertices of a window |
+#' | `ppkrige.max_vertices` | 2e6 | Vertices of a window, or of a mask's outline |
 #' | `ppkrige.max_types` | 16 | Types of points |
 #'
 #' A mesh's kernel matrix may take 200 bytes for each of those unknowns: 2 GB by default.

@@ -63,7 +63,7 @@ pattern_in_window <- function(points, observed, name) {
   if (!is_known_unit(unit) && !is.null(observed)) {
     unit <- unitname(as_window(observed, unit, "observed"))
   }
-  at <- as_locations(points, name, unit)
+  at <- as_locations(points, name, unit, "points")
   if (is.null(observed)) {
     abort(
       "bad_argument",

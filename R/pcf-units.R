@@ -29,7 +29,8 @@ check_pcf_scale <- function(g, name, X) {
   extra_neighbours <- sum(h * 2 * pi * r^2 * log(2) / 4) / point_spacing(X)^2
   too_long <- range > 3 * diameter && h[r == diameter] > 0.1 * max(h)
   too_short <- range < point_spacing(X) / 30 && extra_neighbours < 0.01
-  if (max(h) > 0 && (too_long || too_short)) {
+  # A constant has no range to be in the wrong unit: it describes a mixed Poisson process.
+  if (max(h) > min(h) && (too_long || too_short)) {
     warn_scale(name, range, X)
   }
 }

@@ -8,9 +8,20 @@
 #'
 #' @section Conditions:
 #' Errors have the class `ppkrige_error`, warnings `ppkrige_warning` and messages
-#' `ppkrige_message`. Each also has a class for its cause, such as `ppkrige_bad_argument`,
-#' `ppkrige_inadmissible`, `ppkrige_limit`, `ppkrige_no_convergence`, `ppkrige_gap`,
-#' `ppkrige_negative` or `ppkrige_tolerance`.
+#' `ppkrige_message`. Each also has a class for its cause: `ppkrige_` and then one of these.
+#'
+#' | Kind | About | Causes |
+#' |---|---|---|
+#' | Error | Arguments | `bad_argument`, `bad_function`, `bad_mesh`, `bad_types`, `invalid` |
+#' | Error | Places | `crs`, `units`, `empty_window`, `different_window`, `outside_window`, `gap` |
+#' | Error | Points | `no_points`, `few_points` |
+#' | Error | Intensity | `bad_intensity`, `bad_detection`, `bad_model`, `missing_offset` |
+#' | Error | Pair correlation | `bad_pcf`, `inadmissible`, `inhibitory`, `not_lgcp` |
+#' | Error | Computing | `limit`, `no_convergence`, `stopped`, `missing_package`, `bug` |
+#' | Error | Files and saved fits | `file`, `download`, `checksum`, `format` |
+#' | Warning | Inputs | `scale`, `impossible_points`, `extrapolation`, `gap`, `not_lgcp` |
+#' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance` |
+#' | Message | Choices made for you | `default`, `detection`, `gap`, `subset`, `weakened` |
 #'
 #' @seealso [predict_local_intensity()] is the place to start.
 #' @useDynLib ppkrige, .registration = TRUE

@@ -8,8 +8,9 @@
 #' `lambda` and the pair correlation as known. The interval is skewed as counts are, and never goes
 #' below `observed`.
 #'
-#' The prediction is linear in the points, so `missed` can be negative for a small region beside a
-#' dense cluster. It is returned as it is, with a warning, so that regions still add up.
+#' The prediction is linear in the points, so `missed` can be negative for a small region near a
+#' cluster, or beside a point of a regular pattern. It is returned as it is, with a warning, so that
+#' regions still add up.
 #'
 #' @param fit A fit, from [local_intensity()].
 #' @param regions An `owin`, a list of them, a tessellation (`tess`) or sf polygons. They may lie
@@ -29,7 +30,8 @@
 #' @examples
 #' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
 #' X <- spatstat.data::redwood
-#' fit <- local_intensity(X[setminus.owin(Window(X), hole)], 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))
+#' g <- function(r) 1 + 1.5 * exp(-(r / 0.09)^2)
+#' fit <- local_intensity(X[setminus.owin(Window(X), hole)], 62, g)
 #' predict_count(fit, list(hole = hole, plot = Window(X)))
 #' npoints(X[hole])
 #' @export
@@ -43,8 +45,8 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
     warn(
       "negative",
       paste(sum(moments$missed < 0), "of the predicted missed counts are negative."),
-      "A linear predictor can go below zero beside dense clusters.",
-      "The intervals never do."
+      "A linear predictor can dip near clusters, or beside the points of a regular pattern.",
+      "The intervals never go below what was observed."
     )
   }
   se <- sqrt(moments$variance)

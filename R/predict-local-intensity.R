@@ -82,8 +82,9 @@
 #' apart. Pass features narrower than that as an image.
 #'
 #' @section Negative values:
-#' A linear predictor can go below zero beside dense clusters, however fine the basis. Such values
-#' are returned as they are, with a warning, unless `positive = TRUE`.
+#' A linear predictor can go below zero however fine the basis: in the gaps near dense clusters, or
+#' beside the observed points of a regular pattern. Such values are returned as they are, with a
+#' warning, unless `positive = TRUE`.
 #'
 #' @param X The observed points: a pattern (`ppp`) whose window is where they were looked for; a
 #'   fitted model (`ppm`, `kppm`, `dppm`); or sf points or a table of coordinates, with `observed`.

@@ -109,7 +109,7 @@ treat_negatives <- function(columns, positive) {
     warn(
       "negative",
       paste(as_percentage(share), "of the predicted values are negative."),
-      "A linear predictor can go below zero beside dense clusters.",
+      "A linear predictor can dip near clusters, or beside the points of a regular pattern.",
       "`positive = TRUE` floors them."
     )
   }

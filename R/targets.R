@@ -20,7 +20,6 @@ new_targets <- function(window, locations, raster) {
     )
   }
   points <- as_locations(locations)
-  check_size(length(points$x), "pixels", "`locations` has", "Predict in batches")
   c(points, list(core = points))
 }
 
@@ -49,8 +48,8 @@ make_mask <- function(window, raster) {
     lapply(value, if (name == "eps") check_number else check_whole, name)
   }
   sides <- c(diff(window$xrange), diff(window$yrange))
-  pixels <- max(prod(raster$dimyx * c(1, 1)), prod(sides / raster$eps))
-  check_size(pixels, "pixels", "The map would have", "Lower `dimyx` or raise `eps`")
+  pixels <- max(prod(raster$dimyx * c(1, 1)), prod(sides / raster$eps), grid_size(raster$xy))
+  check_size(pixels, "pixels", "The map would have", "Lower `dimyx`, raise `eps` or thin `xy`")
   mask <- tryCatch(do.call(as.mask, c(list(window), raster)), error = function(e) {
     abort("bad_argument", "`dimyx`, `eps` or `xy` does not define pixels.", conditionMessage(e))
   })
@@ -64,19 +63,37 @@ make_mask <- function(window, raster) {
   mask
 }
 
+#' The number of pixels that `as.mask()` would make of `xy`
+#' @param xy An `im`, a mask, a list with `x` and `y`, or `NULL`.
+#' @noRd
+grid_size <- function(xy) {
+  if (is.im(xy) || is.owin(xy)) {
+    return(prod(xy$dim))
+  }
+  if (is.list(xy)) prod(length(unique(xy[["x"]])), length(unique(xy[["y"]]))) else 0
+}
+
 #' @param locations A `ppp`, sf points, or coordinates.
 #' @param name String: the argument.
 #' @param unit A `unitname` to convert to, or `NULL`.
+#' @param limit String: the name in `default_limits` that they count against.
 #' @return List: `x` and `y`.
 #' @noRd
-as_locations <- function(locations, name = "locations", unit = NULL) {
+as_locations <- function(locations, name = "locations", unit = NULL, limit = "pixels") {
+  check_count <- function(count) {
+    check_size(count, limit, paste(ticked(name), "has"), "Pass fewer at a time")
+  }
   if (is_vector_layer(locations)) {
     from <- crs_unit(crs_of(locations, name))
     points <- layer_points(locations, name)
   } else {
+    # A matrix is counted before its columns are copied.
+    check_count(if (is.matrix(locations)) nrow(locations) else 0)
     from <- if (is.ppp(locations)) unitname(locations)
-    points <- lapply(coordinate_columns(locations), drop_units, unit, 1, name)
+    points <- coordinate_columns(locations)
   }
+  check_count(length(points$x))
+  points <- lapply(points[c("x", "y")], drop_units, unit, 1, name)
   if (!is.numeric(points$x) || !is.numeric(points$y) || length(points$x) != length(points$y)) {
     wanted <- "a point pattern, sf points, or a table with numeric columns `x` and `y`"
     abort_argument(name, wanted, locations)

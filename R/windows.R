@@ -20,14 +20,31 @@ check_window <- function(window, name = "window") {
       abort_argument(name, "a window (\"owin\") or sf polygons", window, "Make one with `owin()`.")
     })
   }
+  subject <- paste(ticked(name), "has")
   if (window$type == "polygonal") {
     vertices <- sum(vapply(window$bdry, function(ring) length(ring$x), 0))
-    check_size(vertices, "vertices", paste(ticked(name), "has"), "Thin them with `simplify.owin()`")
+    check_size(vertices, "vertices", subject, "Thin them with `simplify.owin()`")
+  } else if (window$type == "mask" && 4 * length(window$m) > size_limit("vertices")) {
+    check_size(mask_vertices(window$m), "vertices", subject, "Use larger pixels")
   }
   if (spatstat.geom::is.empty(window) || !spatstat.geom::area(window) > 0) {
     abort_empty_window(name)
   }
   window
+}
+
+#' The corners at which the outline of a mask turns
+#'
+#' Its vertical edges between two columns form runs, and each run has a vertex at both ends.
+#' @param inside Logical matrix.
+#' @noRd
+mask_vertices <- function(inside) {
+  column <- function(j) if (j < 1 || j > ncol(inside)) FALSE else inside[, j]
+  on_line <- function(j) {
+    edges <- column(j + 1) - column(j)
+    sum(abs(c(edges, 0L) - c(0L, edges)))
+  }
+  sum(vapply(0:ncol(inside), on_line, 0))
 }
 
 #' @inheritParams check_window

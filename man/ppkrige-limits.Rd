@@ -13,10 +13,12 @@ option, so \code{options(ppkrige.max_unknowns = 4e7)} raises one.
    \code{ppkrige.max_points} \tab 2e7 \tab Points of all types \cr
    \code{ppkrige.max_unknowns} \tab 1e7 \tab Basis functions times types \cr
    \code{ppkrige.max_pixels} \tab 7e7 \tab Pixels of a map, or \code{locations} \cr
-   \code{ppkrige.max_vertices} \tab 2e6 \tab Vertices of a window \cr
+   \code{ppkrige.max_vertices} \tab 2e6 \tab Vertices of a window, or of a mask's outline \cr
    \code{ppkrige.max_types} \tab 16 \tab Types of points \cr
 }
 
+
+A mesh's kernel matrix may take 200 bytes for each of those unknowns: 2 GB by default.
 
 When \code{ppkrige.max_unknowns} stops the refinement before \code{tolerance} is met, the map is returned
 with a warning that gives the error reached. Within the limits, work that the system has no

@@ -39,8 +39,9 @@ variation of the count itself, and the error of an estimated level. It takes the
 \code{lambda} and the pair correlation as known. The interval is skewed as counts are, and never goes
 below \code{observed}.
 
-The prediction is linear in the points, so \code{missed} can be negative for a small region beside a
-dense cluster. It is returned as it is, with a warning, so that regions still add up.
+The prediction is linear in the points, so \code{missed} can be negative for a small region near a
+cluster, or beside a point of a regular pattern. It is returned as it is, with a warning, so that
+regions still add up.
 }
 \section{Coverage}{
 
@@ -64,7 +65,8 @@ data.
 \examples{
 hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
 X <- spatstat.data::redwood
-fit <- local_intensity(X[setminus.owin(Window(X), hole)], 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))
+g <- function(r) 1 + 1.5 * exp(-(r / 0.09)^2)
+fit <- local_intensity(X[setminus.owin(Window(X), hole)], 62, g)
 predict_count(fit, list(hole = hole, plot = Window(X)))
 npoints(X[hole])
 }

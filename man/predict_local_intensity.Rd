@@ -177,8 +177,9 @@ apart. Pass features narrower than that as an image.
 
 \section{Negative values}{
 
-A linear predictor can go below zero beside dense clusters, however fine the basis. Such values
-are returned as they are, with a warning, unless \code{positive = TRUE}.
+A linear predictor can go below zero however fine the basis: in the gaps near dense clusters, or
+beside the observed points of a regular pattern. Such values are returned as they are, with a
+warning, unless \code{positive = TRUE}.
 }
 
 \examples{

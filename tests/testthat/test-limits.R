@@ -21,6 +21,35 @@ test_that("each limit refuses what is past it, and can be raised", {
   }
 })
 
+test_that("pixels are counted in every form that they take", {
+  fit <- local_intensity(spatstat.data::redwood, 62, smooth_g)
+  centres <- list(x = (1:5 - 0.5) / 5, y = (1:4 - 4.5) / 4)
+  grid <- expand.grid(centres)
+  forms <- list(
+    list(xy = centres),
+    list(xy = as.mask(Window(spatstat.data::redwood), dimyx = c(4, 5))),
+    list(locations = grid),
+    list(locations = as.matrix(grid))
+  )
+  for (form in forms) {
+    with_limit <- function(limit) {
+      withr::local_options(ppkrige.max_pixels = limit)
+      do.call(predict, c(list(fit, positive = TRUE), form))
+    }
+    expect_error(with_limit(19), "20 pixels", class = "ppkrige_limit")
+    expect_no_error(with_limit(20))
+  }
+})
+
+test_that("a mask counts the vertices of its outline", {
+  expect_equal(mask_vertices(matrix(TRUE, 3, 5)), 4)
+  expect_equal(mask_vertices(matrix(c(TRUE, TRUE, TRUE, FALSE), 2)), 6)
+  expect_equal(mask_vertices(diag(3) == 1), 12)
+  steps <- owin(c(0, 1), c(0, 1), mask = diag(3) == 1)
+  withr::local_options(ppkrige.max_vertices = 11)
+  expect_error(check_window(steps), "12 vertices", class = "ppkrige_limit")
+})
+
 test_that("work that memory cannot hold is refused, and R goes on", {
   skip_on_cran()
   skip_if(Sys.info()[["sysname"]] != "Linux")
@@ -51,13 +80,13 @@ solve_for <- function(seconds) {
 test_that("a long solve shows its progress, wipes it, and obeys a time limit", {
   skip_on_cran()
   withr::local_options(ppkrige.progress = TRUE)
-  shown <- capture.output(expect_error(solve_for(4), class = "ppkrige_error"), type = "message")
+  shown <- capture.output(expect_error(solve_for(4), class = "ppkrige_stopped"), type = "message")
   expect_match(shown, "\rppkrige: [0-9]+ s, .*\r +\r$")
 })
 
 test_that("no progress is shown unless it is wanted", {
   skip_on_cran()
   withr::local_options(ppkrige.progress = FALSE)
-  shown <- capture.output(expect_error(solve_for(2.5), class = "ppkrige_error"), type = "message")
+  shown <- capture.output(expect_error(solve_for(2.5), class = "ppkrige_stopped"), type = "message")
   expect_length(shown, 0)
 })
