@@ -71,6 +71,11 @@ pub trait Family {
     /// The power of the spacing at which the error falls.
     fn order(&self, model: &Model, spacing: f64) -> f64;
 
+    /// A spacing up to a few per cent finer than this one, if that suits the model better.
+    fn nudge(&self, _model: &Model, spacing: f64) -> f64 {
+        spacing
+    }
+
     /// One basis for each of the model's groups.
     fn build(&self, model: &Model, spacing: f64, monitor: &Monitor) -> Result<Vec<Self::Basis>>;
 }

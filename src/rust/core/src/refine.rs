@@ -94,8 +94,8 @@ pub fn refine<F: Family>(
 ) -> Result<Refined<F::Basis>> {
     let unknowns = |spacing: f64| family.size(model, spacing) * model.types() as f64;
     let finest = finest_spacing(model, goal, unknowns)?;
-    let mut spacing =
-        goal.spacing.unwrap_or_else(|| first_spacing(model, goal.tolerance).max(finest));
+    let near = |spacing: f64| family.nudge(model, spacing).max(finest);
+    let mut spacing = goal.spacing.unwrap_or_else(|| near(first_spacing(model, goal.tolerance)));
     // The finer the basis, the fewer places hold its error, and the more probes it takes to find them.
     let goal = &goal.thinned((family.size(model, spacing) / 8.0).max(FEWEST_PROBES));
     let mut history = Vec::new();
@@ -110,7 +110,7 @@ pub fn refine<F: Family>(
         Ok((fit.ratio(&model.kernels, &goal.probes, monitor)?, fit))
     };
 
-    let mut step = STEP;
+    let mut step = near(STEP * spacing) / spacing;
     let mut rough = solve(step * spacing)?.0;
     loop {
         let (fine, fit) = solve(spacing)?;
@@ -123,8 +123,8 @@ pub fn refine<F: Family>(
         let remaining = (error / (0.75 * goal.tolerance)).powf(order.recip());
         // A long way to go ends with a step short enough to be trusted.
         step = if remaining > TRUSTED_STEP { remaining / STEP } else { remaining };
-        step = step.clamp(1.25, 2.5).min(spacing / finest);
-        (spacing, rough) = (spacing / step, fine);
+        let next = near(spacing / step.clamp(1.2, 2.5));
+        (step, spacing, rough) = (spacing / next, next, fine);
     }
 }
 

@@ -7,6 +7,7 @@ mod grid;
 mod mass;
 mod moments;
 mod near_field;
+mod phase;
 mod projection;
 mod small;
 mod spline;
@@ -78,9 +79,13 @@ impl Family for Lattices {
     fn order(&self, model: &Model, spacing: f64) -> f64 {
         match near_field::radius_for(model, spacing, self.degree) {
             radius if radius == 0.0 || self.degree == 1 => 2.0,
-            radius if radius < model.kernels.reach() => 2.3,
+            radius if radius < model.kernels.reach() => 2.7,
             _ => 2.0 + 0.5 * self.degree as f64,
         }
+    }
+
+    fn nudge(&self, model: &Model, spacing: f64) -> f64 {
+        phase::spacing_off_edges(model, spacing)
     }
 
     fn build(&self, model: &Model, spacing: f64, _: &Monitor) -> Result<Vec<Lattice>> {
