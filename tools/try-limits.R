@@ -3,6 +3,8 @@
 suppressPackageStartupMessages(library(ppkrige))
 g <- function(r) 1 + exp(-(r / 0.02)^2)
 few <- spatstat.data::redwood
+# In megabytes. The smallest solve, which shows that R goes on, asks for 210.
+least_spare <- 250
 
 # `ulimit -v` for this process: what it has now, and so many megabytes more.
 limit_memory <- function(spare) {
@@ -14,6 +16,8 @@ limit_memory <- function(spare) {
 # Calls predict_local_intensity() in a forked child, which alone dies if an allocation aborts.
 attempt <- function(arguments, spare) {
   arguments <- c(arguments, list(X = few, lambda = 62, pcf = g, positive = TRUE, threads = 2))
+  # Garbage that the child could free would add to what it has to spare.
+  gc()
   child <- parallel::mcparallel({
     limit_memory(spare)
     seconds <- system.time(gcFirst = FALSE, {
@@ -79,14 +83,14 @@ show <- function(name, spare, result, is_good) {
 
 cat("Past a limit: refused within a second, with little memory to spare\n")
 for (name in names(past_a_limit)) {
-  result <- attempt(eval(past_a_limit[[name]]), 150)
-  show(name, 150, result, result$outcome == "refused" && result$seconds < 1)
+  result <- attempt(eval(past_a_limit[[name]]), least_spare)
+  show(name, least_spare, result, result$outcome == "refused" && result$seconds < 1)
 }
 
 cat("Within the limits: an error that speaks of memory, until there is enough\n")
 for (name in names(within_the_limits)) {
   arguments <- eval(within_the_limits[[name]])
-  for (spare in round(200 * 1.25^(0:11))) {
+  for (spare in round(least_spare * 1.25^(0:11))) {
     result <- attempt(arguments, spare)
     is_done <- result$outcome %in% c("im", "imlist", "list")
     show(name, spare, result, is_done || grepl("^refused|^cannot allocate", result$outcome))
