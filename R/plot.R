@@ -1,7 +1,8 @@
 #' Plot a fitted predictor
 #'
 #' Draws the map, the outline of the unobserved area, and the observed points. Several types get a
-#' panel each.
+#' panel each. When a few peaks would leave the rest of the map one colour, the colours follow a
+#' compressed scale that is logarithmic at the top; passing `col`, `zlim` or `log` turns that off.
 #'
 #' @param x A fit, from [local_intensity()].
 #' @param ... Arguments for [spatstat.geom::plot.im()], such as `col`, `zlim` or `log`; and `dimyx`,
@@ -91,6 +92,16 @@ draw_map <- function(image, pattern, main, points, arguments) {
     ribsep = 0.04,
     ribwid = 0.03
   )
+  typical <- mean(abs(image$v), na.rm = TRUE)
+  sets_scale <- any(c("col", "zlim", "log", "breaks", "ribscale") %in% names(arguments))
+  if (!sets_scale && max(image$v, na.rm = TRUE) > 10 * typical) {
+    compress <- function(values) asinh(4 * values / typical)
+    steps <- c(1, 3) * 10^rep(floor(log10(typical)) + 0:8, each = 2)
+    ticks <- c(-steps, 0, steps)
+    ticks <- ticks[ticks >= min(image$v, na.rm = TRUE) & ticks <= max(image$v, na.rm = TRUE)]
+    defaults$ribargs <- list(las = 1, at = compress(ticks), labels = as.character(ticks))
+    image$v <- compress(image$v)
+  }
   do.call(function(...) spatstat.geom::plot.im(image, ...), utils::modifyList(defaults, arguments))
   graphics::clip(image$xrange[1], image$xrange[2], image$yrange[1], image$yrange[2])
   on.exit(do.call(graphics::clip, as.list(graphics::par("usr"))))
