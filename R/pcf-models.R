@@ -7,7 +7,7 @@
 resolve_model_pcf <- function(model, patterns, lambda, detection) {
   X <- patterns[[1]]
   check_same_unit(unitname(model_points(model)), unitname(X), "pcf")
-  table <- tabulate_model_pcf(model, spatstat.geom::diameter(Frame(X)))
+  table <- tabulate_model_pcf(model, frame_diameter(list(X)))
   if (is.character(table)) {
     inform(
       "default",

@@ -104,7 +104,7 @@ given_sides <- function(pcf, k, l) {
 #' @param X A `ppp`.
 #' @noRd
 check_symmetric <- function(pair, labels, X) {
-  diameter <- spatstat.geom::diameter(Frame(X))
+  diameter <- frame_diameter(list(X))
   values <- lapply(pair, function(g) {
     rays <- if (is_anisotropic(g)) 4 else 1
     rep_len(kernel_values(g, diameter * 2^(-63:0 / 4), rays, diameter), 4 * 64)

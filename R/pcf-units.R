@@ -9,7 +9,7 @@ read_table_for <- function(x, name, X) {
   check_same_unit(unitname(x), unitname(X), name)
   estimate <- read_estimate(x, name, X)
   reach <- max(estimate$to)
-  if (reach > 3 * spatstat.geom::diameter(Frame(X)) || reach < point_spacing(X) / 30) {
+  if (reach > 3 * frame_diameter(list(X)) || reach < point_spacing(X) / 30) {
     warn_scale(name, reach, X)
   }
   estimate
@@ -20,10 +20,10 @@ read_table_for <- function(x, name, X) {
 #' @inheritParams read_table_for
 #' @noRd
 check_pcf_scale <- function(g, name, X) {
-  diameter <- spatstat.geom::diameter(Frame(X))
+  diameter <- frame_diameter(list(X))
   r <- diameter * 2^seq(-30, 10, by = 1 / 4)
   h <- abs(kernel_values(g, r, if (is_anisotropic(g)) 4 else 1, diameter))
-  h <- apply(h, 1, max)
+  h <- Reduce(pmax, split(h, col(h)))
   # The distance that contributes most to the variance of the map, on a logarithmic scale.
   range <- r[which.max(h * r)]
   extra_neighbours <- sum(h * 2 * pi * r^2 * log(2) / 4) / point_spacing(X)^2
@@ -43,7 +43,7 @@ point_spacing <- function(X) sqrt(spatstat.geom::area(Window(X)) / max(npoints(X
 #' @inheritParams read_table_for
 #' @noRd
 warn_scale <- function(name, range, X) {
-  diameter <- spatstat.geom::diameter(Frame(X))
+  diameter <- frame_diameter(list(X))
   warn(
     "scale",
     paste0(

@@ -1,4 +1,4 @@
-# Iterations as the clusters grow, on an even intensity and on one that spans five orders of magnitude.
+# Iterations as the clusters grow, on an even intensity and on one that spans five decades.
 
 shapes <- list(
   Thomas = function(r) exp(-(r / 0.1)^2) / (pi * 0.1^2),

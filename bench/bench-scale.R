@@ -55,7 +55,7 @@ print_table("Lattice and map of the same size", c(sizes, others))
 
 column <- function(name) vapply(sizes, `[[`, 0, name)
 cat(sprintf(
-  "\nTwo threads: %.2f times faster. Ten times the size: %.1f times the time, %.1f times the added memory.\n",
+  "\nTwo threads: %.2f times faster. Tenfold size: %.1f times the time, %.1f times the memory.\n",
   others[[1]]$seconds / column("seconds")[3],
   column("seconds")[3] / column("seconds")[2],
   column("MB added")[3] / column("MB added")[2]

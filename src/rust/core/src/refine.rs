@@ -17,6 +17,8 @@ const STEP: f64 = 1.35;
 const TRUSTED_STEP: f64 = 1.6;
 /// A small basis is judged on this many probes, or up to twice as many.
 const FEWEST_PROBES: f64 = 800.0;
+/// A solve with fewer unknowns keeps one thread busy, so the first two run at once.
+const SIDE_BY_SIDE: f64 = 2e4;
 /// The residual of a solve, as a share of the tolerance.
 const SOLVER_SHARE: f64 = 0.02;
 
@@ -85,7 +87,7 @@ pub struct Refined<B> {
 }
 
 /// Fits at the goal's spacing, or else refines until its tolerance or its limit is met.
-pub fn refine<F: Family>(
+pub fn refine<F: Family + Sync>(
     family: &F,
     model: &Model,
     pattern: &Pattern,
@@ -98,22 +100,24 @@ pub fn refine<F: Family>(
     let mut spacing = goal.spacing.unwrap_or_else(|| near(first_spacing(model, goal.tolerance)));
     // The finer the basis, the fewer places hold its error, and the more probes it takes to find them.
     let goal = &goal.thinned((family.size(model, spacing) / 8.0).max(FEWEST_PROBES));
-    let mut history = Vec::new();
-    let mut solve = |spacing: f64| -> Result<_> {
+    let solve = |spacing: f64| -> Result<_> {
         let system = System::new(model, family.build(model, spacing, monitor)?, monitor)?;
         let fit = system.fit(pattern, goal.accuracy(), monitor)?;
+        let work = [system.unknowns(), fit.iterations];
         drop(system);
-        history.push([
-            fit.groups.iter().map(|group| group.basis.size() * model.types()).sum(),
-            fit.iterations,
-        ]);
-        Ok((fit.ratio(&model.kernels, &goal.probes, monitor)?, fit))
+        Ok((fit.ratio(&model.kernels, &goal.probes, monitor)?, fit, work))
     };
 
     let mut step = near(STEP * spacing) / spacing;
-    let mut rough = solve(step * spacing)?.0;
+    let (rough, fine) = match unknowns(spacing) < SIDE_BY_SIDE {
+        true => rayon::join(|| solve(step * spacing), || solve(spacing)),
+        false => (Ok(solve(step * spacing)?), solve(spacing)),
+    };
+    let ((mut rough, _, work), mut solved) = (rough?, fine?);
+    let mut history = vec![work];
     loop {
-        let (fine, fit) = solve(spacing)?;
+        let (fine, fit, work) = solved;
+        history.push(work);
         let gap = goal.distance(&rough, &fine);
         let order = family.order(model, spacing);
         let error = (gap / (step.powf(2.0 * order) - 1.0).sqrt()).max(unseen_error(model, spacing));
@@ -125,6 +129,8 @@ pub fn refine<F: Family>(
         step = if remaining > TRUSTED_STEP { remaining / STEP } else { remaining };
         let next = near(spacing / step.clamp(1.2, 2.5));
         (step, spacing, rough) = (spacing / next, next, fine);
+        drop(fit);
+        solved = solve(spacing)?;
     }
 }
 
@@ -146,7 +152,7 @@ fn finest_spacing(model: &Model, goal: &Goal, unknowns: impl Fn(f64) -> f64) -> 
 /// A spacing that resolves the kernel, or at which what stays unresolved is too weak to matter.
 pub(crate) fn first_spacing(model: &Model, tolerance: f64) -> f64 {
     let side = model.groups.iter().map(|group| group.longest_side()).fold(0.0, f64::max);
-    let resolving = model.scale() * (tolerance / 0.035).cbrt().min(1.0);
+    let resolving = model.scale() * (tolerance / 0.025).cbrt().min(1.0);
     let mut cells = 16.0;
     while side / cells > resolving && subgrid_effect(model, side / cells) > 0.1 * tolerance {
         cells *= 1.1;
