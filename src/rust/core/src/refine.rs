@@ -3,7 +3,7 @@
 //! If the error falls as `spacing^q` and the finer basis resolves what the coarser does, two maps
 //! whose spacings have the ratio `s` differ by `e √(s^2q − 1)`, with `e` the error of the finer.
 
-use crate::basis::{Basis, Family};
+use crate::basis::Family;
 use crate::error::{Error, Result};
 use crate::model::{Model, Pattern};
 use crate::monitor::Monitor;
