@@ -91,5 +91,7 @@ tabulated_pcf <- function(table) {
 #' @noRd
 table_values <- function(ends, h, r) {
   nodes <- seq(log(ends[1]), log(ends[2]), length.out = length(h))
-  1 + stats::approx(nodes, h, log(pmax(r, ends[1])), yleft = h[1], yright = 0)$y
+  # A cubic that keeps the table's shape, so it does not ring at a kink.
+  between <- stats::splinefun(nodes, h, method = "monoH.FC")
+  ifelse(r > ends[2], 1, pmax(1 + between(log(pmin(pmax(r, ends[1]), ends[2]))), 0))
 }
