@@ -61,6 +61,7 @@ test_that("work that memory cannot hold is refused, and R goes on", {
     cat(class(tryCatch(fit(basis = fine, threads = 2), error = identity))[1], class(fit()))
   })
   writeLines(deparse(code), script)
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"))
   rscript <- shQuote(c(file.path(R.home("bin"), "Rscript"), script))
   command <- paste("ulimit -v 1200000; OPENBLAS_NUM_THREADS=1", rscript[1], rscript[2])
   expect_identical(system(command, intern = TRUE), "ppkrige_limit local_intensity")
