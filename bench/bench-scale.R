@@ -6,7 +6,7 @@ prepare <- function(cells, threads, degree) {
   window <- setminus.owin(square(side), owin(c(0.35, 0.65) * side, c(0.35, 0.65) * side))
   lambda <- function(x, y) 1010 * exp(0.4 * sin(x / 5) * cos(y / 7))
   set.seed(1)
-  parents <- runifpoint(50 * (side + 0.2)^2, square(c(-0.1, side + 0.1)))
+  parents <- runifpoint(round(50 * (side + 0.2)^2), square(c(-0.1, side + 0.1)))
   offspring <- runifdisc(32 * npoints(parents), 0.09)
   x <- offspring$x + rep(parents$x, each = 32)
   y <- offspring$y + rep(parents$y, each = 32)
@@ -27,7 +27,7 @@ measure <- function(cells, threads = 2, degree = 3) {
     cells,
     threads,
     degree,
-    budget = if (cells > 1000) 15 else 2
+    budget = 2
   )
   fit <- result$value
   floor <- fft_floor(fit, threads)
