@@ -54,7 +54,7 @@ fuzz:
 bench: setup-bench install
 	Rscript bench/run.R $(ONLY)
 
-# The symbols stay, for profilers and valgrind.
+# Debugging information stays, for profilers and valgrind.
 install: setup-run
 	PPKRIGE_KEEP_SYMBOLS=true R CMD INSTALL --library=build/library --no-test-load . 2>&1 | tail -n 30
 

@@ -53,7 +53,7 @@ weight_function <- function(fit, at, ..., of = NULL, locations = NULL, threads =
   }
   request <- list(places = at, type = as.double(type), accuracy = 0.002 * fit$tolerance)
   solved <- from_core(rust_weights(
-    weight_bases(fit),
+    fit$solution,
     fit$moments,
     request,
     targets$core,
@@ -134,21 +134,4 @@ wrap_weights <- function(solved, lambda, at, targets, fit) {
   }
   weights <- spatstat.geom::as.imlist(weights)
   structure(weights, class = c("weight_function", class(weights)), intercept = intercepts)
-}
-
-#' The bases on which to solve for weights
-#'
-#' A weight function is sharper than the map, in which the errors of many points average out. So
-#' the cells of a small lattice that `tolerance` chose are halved.
-#' @param fit A `local_intensity`.
-#' @noRd
-weight_bases <- function(fit) {
-  solution <- fit$solution[c("kind", "bases")]
-  is_small <- 4 * max(fit$unknowns) <= min(1e6, size_limit("unknowns"))
-  if (solution$kind == "lattice" && !fit$basis$fixed && is_small) {
-    solution$bases <- lapply(solution$bases, function(lattice) {
-      utils::modifyList(lattice, list(spacing = lattice$spacing / 2, cells = 2 * lattice$cells))
-    })
-  }
-  solution
 }

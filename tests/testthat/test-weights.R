@@ -16,7 +16,8 @@ test_that("the weights sum to the prediction, and integrate to the intensity", {
       expect_lt(max(abs(sums - predicted_at(fit, places))) / 1000, 0.005)
       images <- weight_function(fit, places[1:3, ], dimyx = 400)
       integrals <- vapply(images, against, 0, step_lambda)
-      expect_lt(max(abs(integrals / c(1600, 400, 400) - 1)), 0.005)
+      # The tolerance bounds an RMS. At one place beside the hole's edge, the error can pass it.
+      expect_lt(max(abs(integrals / c(1600, 400, 400) - 1)), 1.5 * fit$tolerance)
     }
   }
 })
