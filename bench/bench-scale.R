@@ -46,11 +46,7 @@ measure <- function(cells, threads = 2, degree = 3) {
 }
 
 sizes <- lapply(c(205, 648, 2048), measure)
-others <- list(
-  measure(2048, threads = 1),
-  measure(2048, degree = 1),
-  measure(2048, threads = 1, degree = 1)
-)
+others <- list(measure(2048, threads = 1))
 print_table("Lattice and map of the same size", c(sizes, others))
 
 column <- function(name) vapply(sizes, `[[`, 0, name)
