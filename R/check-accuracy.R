@@ -140,13 +140,11 @@ run_simulations <- function(nsim, study) {
   fit <- study$fit
   outcomes <- simulate_design(study$design, nsim)
   patterns <- lapply(outcomes, `[[`, "pattern")
-  # The accuracy of the solves is the fit's own, and ten times that on the finer basis.
-  accuracy <- 0.02 * fit$tolerance
   request <- list(
     probes = study$probes,
     regions = study$measures,
     spacing = fit$spacing,
-    accuracy = accuracy
+    tolerance = fit$tolerance
   )
   control <- core_control()
   known <- from_core(rust_replicate_counts(fit$solution, fit$moments, patterns, request, control))
@@ -158,7 +156,7 @@ run_simulations <- function(nsim, study) {
       fit$moments,
       patterns,
       study$probes,
-      accuracy / 10,
+      fit$tolerance / 10,
       control
     ))
   }

@@ -46,7 +46,7 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
       )
     }
   }
-  for (k in which(lengths(scales) == length(targets$x))) {
+  for (k in which(lengths(scales) == targets$count)) {
     check_extrapolation(fit, k, scales[[k]], targets)
   }
 }
@@ -59,19 +59,18 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
 #' @noRd
 leaves_window <- function(surface, window, targets, defined) {
   defined <- thin_evenly(defined, 2e4)
-  outside <- thin_evenly(defined[!inside.owin(targets$x[defined], targets$y[defined], window)], 1e3)
+  outside <- thin_evenly(defined[!targets_inside(targets, defined, window)], 1e3)
   image <- switch(surface$kind, image = surface$value, model = finest_covariate(surface$value))
   if (length(outside) == 0 || is.null(image)) {
     return(length(outside) > 0)
   }
   sliver <- 2 * sqrt(image$xstep^2 + image$ystep^2)
-  x <- targets$x[outside]
-  y <- targets$y[outside]
+  at <- target_places(targets, outside)
   if (window$type != "mask") {
-    return(any(spatstat.geom::distfun(window)(x, y) > sliver))
+    return(any(spatstat.geom::distfun(window)(at$x, at$y) > sliver))
   }
   # Tracing the outline of a mask, as `distfun()` would, can take many seconds.
-  distances <- spatstat.geom::lookup.im(spatstat.geom::distmap(window), x, y, naok = TRUE)
+  distances <- spatstat.geom::lookup.im(spatstat.geom::distmap(window), at$x, at$y, naok = TRUE)
   anyNA(distances) || any(distances > sliver + max(window$xstep, window$ystep))
 }
 

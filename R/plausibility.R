@@ -71,7 +71,7 @@ check_extrapolation <- function(fit, k, values, targets) {
   }
   # A narrow peak inside the window is found by the points, or by the highest targets.
   high <- c(which.max(values), thin_evenly(which(values > top / wild_factor), 2000))
-  high <- high[inside.owin(targets$x[high], targets$y[high], window)]
+  high <- high[targets_inside(targets, high, window)]
   some <- thin_evenly(seq_along(pattern$x), 2000)
   at <- Map(c, probe_points(window), list(pattern$x[some], pattern$y[some]))
   peak <- max(values[high], surface_values(lambda, at$x, at$y), na.rm = TRUE)

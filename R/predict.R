@@ -93,8 +93,13 @@ ratio_scale <- function(fit, k, targets, type) {
   if (type == "ratio") {
     return(1)
   }
-  lambda <- surface_at(fit$lambda[[k]], targets$x, targets$y)
-  if (type == "intensity") lambda else lambda * (1 - detection_at(fit, k, targets$x, targets$y))
+  surface <- fit$lambda[[k]]
+  lambda <- over_targets(targets, function(x, y) surface_values(surface, x, y))
+  lambda <- check_surface_values(lambda, surface$name)
+  if (type == "intensity") {
+    return(lambda)
+  }
+  lambda * over_targets(targets, function(x, y) 1 - detection_at(fit, k, x, y))
 }
 
 #' @param columns List of numeric vectors.
@@ -102,7 +107,7 @@ ratio_scale <- function(fit, k, targets, type) {
 #' @noRd
 treat_negatives <- function(columns, positive) {
   if (positive) {
-    return(lapply(columns, pmax, .Machine$double.xmin))
+    return(lapply(columns, pmax.int, .Machine$double.xmin))
   }
   if (do.call(min, c(columns, 0, na.rm = TRUE)) < 0) {
     share <- mean(unlist(columns) < 0, na.rm = TRUE)

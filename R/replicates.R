@@ -49,7 +49,7 @@ predict_replicates <- function(
     raster
   )
   types <- seq_along(fit$patterns)
-  pixels <- as.double(length(targets$x)) * length(types) * length(points)
+  pixels <- as.double(targets$count) * length(types) * length(points)
   check_size(pixels, "pixels", "The maps would have", "Pass fewer `patterns` at a time")
   scales <- lapply(types, function(k) ratio_scale(fit, k, targets, request$type))
   check_prediction_gaps(fit, scales, targets, by_default)
@@ -156,8 +156,7 @@ replicate_ratios <- function(fit, points, targets, threads) {
     solution = fit$solution,
     moments = fit$moments,
     targets = targets$core,
-    # The residual at which the fit's own solves stopped.
-    accuracy = 0.02 * fit$tolerance
+    tolerance = fit$tolerance
   )
   workers <- min(future::nbrOfWorkers(), length(points))
   if (workers == 1) {

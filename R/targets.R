@@ -1,11 +1,14 @@
 # Where to predict: the pixels of a window, or given locations.
 
 raster_arguments <- c("dimyx", "eps", "xy", "rule.eps")
+# Surfaces are evaluated at about this many targets at a time. R then collects their temporaries
+# young, which is quicker than growing its heap for them.
+target_batch <- 2^17
 
 #' @param window An `owin`.
 #' @param locations Points, or `NULL` for the pixels of `window`.
 #' @param raster List of arguments for `as.mask()`.
-#' @return List: `x` and `y` of the places wanted, `core` for Rust, and for a map its `mask`.
+#' @return List: their `count`, the places as the `core` reads them, and for a map its `mask`.
 #' @noRd
 new_targets <- function(window, locations, raster) {
   raster <- Filter(Negate(is.null), raster)
@@ -20,20 +23,62 @@ new_targets <- function(window, locations, raster) {
     )
   }
   points <- as_locations(locations)
-  c(points, list(core = points))
+  list(count = length(points$x), core = points)
 }
 
 #' @param mask An `owin` of type mask.
 #' @noRd
 pixel_targets <- function(mask) {
-  x <- rep(mask$xcol, each = mask$dim[1])
-  y <- rep.int(mask$yrow, mask$dim[2])
+  grid <- list(xcol = as.double(mask$xcol), yrow = as.double(mask$yrow))
+  targets <- list(count = length(mask$m), core = grid, mask = mask)
   if (all(mask$m)) {
-    grid <- list(xcol = as.double(mask$xcol), yrow = as.double(mask$yrow))
-    return(list(x = x, y = y, core = grid, mask = mask))
+    return(targets)
   }
-  points <- core_points(list(x = x[mask$m], y = y[mask$m]))
-  c(points, list(core = points, mask = mask))
+  inside <- which(mask$m)
+  list(count = length(inside), core = target_places(targets, inside), mask = mask)
+}
+
+#' @param targets List, from `new_targets()`.
+#' @param which Integer vector: indices among the targets.
+#' @return List: `x` and `y`.
+#' @noRd
+target_places <- function(targets, which) {
+  core <- targets$core
+  if (is.null(core$xcol)) {
+    return(lapply(core, `[`, which))
+  }
+  rows <- length(core$yrow)
+  list(x = core$xcol[(which - 1) %/% rows + 1], y = core$yrow[(which - 1) %% rows + 1])
+}
+
+#' @param window An `owin`.
+#' @inheritParams target_places
+#' @noRd
+targets_inside <- function(targets, which, window) {
+  at <- target_places(targets, which)
+  inside.owin(at$x, at$y, window)
+}
+
+#' The values of a function at every target
+#' @param f Vectorised `function(x, y)`.
+#' @inheritParams target_places
+#' @noRd
+over_targets <- function(targets, f) {
+  core <- targets$core
+  # A batch is a run of points, or of a grid's columns.
+  rows <- max(length(core$yrow), 1)
+  columns <- targets$count / rows
+  width <- ceiling(target_batch / rows)
+  values <- numeric(targets$count)
+  for (before in width * (seq_len(ceiling(columns / width)) - 1)) {
+    run <- (before + 1):min(before + width, columns)
+    values[(before * rows + 1):(max(run) * rows)] <- if (is.null(core$xcol)) {
+      f(core$x[run], core$y[run])
+    } else {
+      f(rep.int(core$xcol[run], rep.int(rows, length(run))), rep.int(core$yrow, length(run)))
+    }
+  }
+  values
 }
 
 #' @inheritParams new_targets

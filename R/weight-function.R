@@ -45,7 +45,7 @@ weight_function <- function(fit, at, ..., of = NULL, locations = NULL, threads =
     locations <- target_locations(locations, fit)
   }
   targets <- new_targets(weight_window(fit), locations, raster)
-  values <- length(at$x) * length(fit$patterns) * as.double(length(targets$x))
+  values <- length(at$x) * length(fit$patterns) * as.double(targets$count)
   check_size(values, "pixels", "The weights would have", "Take fewer places `at` a time")
   lambda <- surface_at(fit$lambda[[type]], at$x, at$y)
   if (anyNA(lambda)) {
@@ -106,7 +106,8 @@ weight_window <- function(fit) {
 #' @inheritParams weight_function
 #' @noRd
 wrap_weights <- function(solved, lambda, at, targets, fit) {
-  unobserved <- lapply(fit$patterns, function(X) !inside.owin(targets$x, targets$y, Window(X)))
+  every <- seq_len(targets$count)
+  unobserved <- lapply(fit$patterns, function(X) !targets_inside(targets, every, Window(X)))
   intercepts <- lambda * vapply(solved, `[[`, 0, "intercept")
   grid <- expand.grid(type = seq_along(fit$patterns), place = seq_along(lambda))
   one <- function(type, place) {

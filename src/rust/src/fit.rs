@@ -11,7 +11,7 @@ use ppkrige_core::lattice::Lattices;
 use ppkrige_core::mesh::{fit_fixed, Fixed, Meshes, Repeatable, Repeated};
 use ppkrige_core::model::{Model, Pattern};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::refine::{refine, Goal, Refined};
+use ppkrige_core::refine::{refine, solver_accuracy, Goal, Refined};
 
 #[extendr]
 fn rust_fit(moments: Robj, pattern: Robj, basis: Robj, goal: Robj, control: Robj) -> List {
@@ -101,13 +101,13 @@ fn rust_replicate(
     moments: Robj,
     patterns: Robj,
     targets: Robj,
-    accuracy: f64,
+    tolerance: f64,
     control: Robj,
 ) -> List {
     reply(|| {
         for_basis_of!(
             &solution,
-            replicate(&solution, &moments, &patterns, &targets, accuracy, &control)
+            replicate(&solution, &moments, &patterns, &targets, tolerance, &control)
         )
     })
 }
@@ -117,7 +117,7 @@ fn replicate<B: Stored + Repeatable>(
     moments: &Robj,
     patterns: &Robj,
     targets: &Robj,
-    accuracy: f64,
+    tolerance: f64,
     control: &Robj,
 ) -> Result<List> {
     let (moments, targets) = (Moments::read(moments)?, read::targets(targets)?);
@@ -127,7 +127,11 @@ fn replicate<B: Stored + Repeatable>(
         let model = moments.into_model(monitor)?;
         let solver = Repeated::new(&model, bases, patterns.len(), monitor)?;
         let ratio = |pattern| {
-            solver.fit(pattern, accuracy, monitor)?.ratio(&model.kernels, &targets, monitor)
+            solver.fit(pattern, solver_accuracy(tolerance), monitor)?.ratio(
+                &model.kernels,
+                &targets,
+                monitor,
+            )
         };
         patterns.iter().map(ratio).collect()
     })?;

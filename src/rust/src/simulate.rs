@@ -13,6 +13,7 @@ use ppkrige_core::measure::Measure;
 use ppkrige_core::mesh::{Repeatable, Repeated};
 use ppkrige_core::model::Pattern;
 use ppkrige_core::monitor::Monitor;
+use ppkrige_core::refine::solver_accuracy;
 use ppkrige_core::variance::{predict_counts, Missed};
 use rayon::prelude::*;
 
@@ -89,7 +90,7 @@ fn rust_simulate(design: Robj, control: Robj) -> List {
 }
 
 // A `list(ratio, missed)` for each pattern, from one assembly on the bases of `solution`.
-// `request` is `list(probes, regions, spacing, accuracy)`.
+// `request` is `list(probes, regions, spacing, tolerance)`.
 #[extendr]
 fn rust_replicate_counts(
     solution: Robj,
@@ -112,7 +113,8 @@ fn counts<B: Stored + Repeatable>(
     let patterns = each(patterns, |pattern| read::pattern(pattern, moments.types()))?;
     let probes = read::targets(&get(request, "probes"))?;
     let regions = read::missed(&get(request, "regions"), moments.types())?;
-    let (spacing, accuracy) = (number(request, "spacing")?, number(request, "accuracy")?);
+    let spacing = number(request, "spacing")?;
+    let accuracy = solver_accuracy(number(request, "tolerance")?);
     let predictions: Vec<_> = run(control, |monitor| {
         let model = moments.into_model(monitor)?;
         let system = Repeated::new(&model, bases, patterns.len(), monitor)?;

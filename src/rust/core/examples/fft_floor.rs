@@ -26,14 +26,17 @@ fn main() -> Result<(), Box<dyn Error>> {
         let square = Rect { min: [0.0; 2], max: [1.0; 2] };
         let grid = Grid::covering(&square, square.min, lattice[0].recip(), *degree as usize);
         let fft = Fft2::new(Convolution::period(&grid, &kernels));
-        let (vector, torus) = (vec![1.0; grid.size()], vec![1.0; fft.period().iter().product()]);
+        // A kernel's spectrum comes from the rows within its reach alone.
+        let [width, height] = fft.period();
+        let rows = (2 * (reach * lattice[0] + degree) as usize + 3).min(height);
+        let (vector, kernel) = (vec![1.0; grid.size()], vec![1.0; width * rows]);
         let (mut out, monitor) = (vector.clone(), Monitor::default());
         seconds += pool.install(|| {
             let product = median_seconds(|| {
                 drop(fft.filter(&vector, grid.dims(), &mut out, &monitor, |_, _, _| ()))
             });
             let spectrum =
-                median_seconds(|| drop(fft.forward(&torus, fft.period()[0], |value| value.re)));
+                median_seconds(|| drop(fft.forward(&kernel, width, 0, |_, value| value.re)));
             lattice[1] * product + lattice[2] * spectrum
         });
     }

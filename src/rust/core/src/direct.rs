@@ -84,7 +84,8 @@ fn scatter(
         lines.partition_point(|&line| line < v - reach)
             ..lines.partition_point(|&line| line < v + reach)
     };
-    sums.par_chunks_mut(COLUMNS * y.len()).zip(x.par_chunks(COLUMNS)).try_for_each(|(sums, x)| {
+    let bands = sums.par_chunks_mut(COLUMNS * y.len()).zip(x.par_chunks(COLUMNS));
+    bands.with_max_len(1).try_for_each(|(sums, x)| {
         let band = Rect { min: [x[0], y[0]], max: [x[x.len() - 1], y[y.len() - 1]] }.dilated(reach);
         let mut heights = Vec::new();
         for p in bins.runs(&band).flatten() {

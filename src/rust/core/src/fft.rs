@@ -6,7 +6,7 @@
 
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::vector::{split_mut, vectorised, CHUNK};
+use crate::vector::{filled, in_tasks, split_mut, vectorised, CHUNK};
 use rayon::prelude::*;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex64;
@@ -65,35 +65,35 @@ impl Fft2 {
         self.period[0] / 2 + 1
     }
 
-    /// The spectrum of an array whose rows have `width` elements, each value passed through `keep`.
+    /// The spectrum of an array whose rows have `width` elements and begin at row `first`, wrapping
+    /// around. Each value is passed through `keep`, with its frequency.
     pub fn forward<T: Clone + Default + Send>(
         &self,
         array: &[f64],
         width: usize,
-        keep: impl Fn(Complex64) -> T + Sync,
+        first: usize,
+        keep: impl Fn([usize; 2], Complex64) -> T + Sync,
     ) -> Vec<T> {
         let (columns, height) = (self.columns(), self.period[1]);
         let half = self.transform_rows(array, width);
         let mut spectrum = vec![T::default(); columns * height];
-        let batches =
-            spectrum.par_chunks_mut(BATCH * height).enumerate().with_min_len(grain(BATCH * height));
+        let batches = in_tasks(spectrum.par_chunks_mut(BATCH * height).enumerate(), BATCH * height);
         batches.for_each_init(
             || (vec![ZERO; BATCH * height], self.column_scratch()),
             |(buffer, scratch), (batch, out)| {
                 let buffer = &mut buffer[..out.len()];
                 buffer.fill(ZERO);
-                for (j, row) in half.chunks(columns).enumerate() {
-                    buffer[j..]
-                        .iter_mut()
-                        .step_by(height)
-                        .zip(&row[BATCH * batch..])
-                        .for_each(|(b, &v)| *b = v);
+                for (j, row) in (first..height).chain(0..).zip(half.chunks(columns)) {
+                    let places = buffer[j..].iter_mut().step_by(height);
+                    places.zip(&row[BATCH * batch..]).for_each(|(place, &value)| *place = value);
                 }
                 self.column_forward.process_with_scratch(buffer, scratch);
-                out.iter_mut().zip(buffer).for_each(|(out, value)| *out = keep(*value));
+                let pairs = out.chunks_mut(height).zip(buffer.chunks(height));
+                for (i, (out, column)) in (BATCH * batch..).zip(pairs) {
+                    (0..height).for_each(|j| out[j] = keep([i, j], column[j]));
+                }
             },
         );
-        self.recycle(half);
         spectrum
     }
 
@@ -109,7 +109,7 @@ impl Fft2 {
     ) -> Result<()> {
         let mut half = self.transform_rows(arrays, dims[0]);
         // A band of columns is a slice of every row. Each task owns one band.
-        let count = half.len().div_ceil(CHUNK).min(4 * rayon::current_num_threads());
+        let count = half.len().div_ceil(CHUNK).min(16 * rayon::current_num_threads());
         let band_width = self.columns().div_ceil(count).next_multiple_of(BATCH);
         let starts = (0..self.columns()).step_by(band_width);
         let mut bands: Vec<Vec<&mut [Complex64]>> = starts.clone().map(|_| Vec::new()).collect();
@@ -118,11 +118,13 @@ impl Fft2 {
                 split_mut(row, starts.clone().map(|start| band_width.min(self.columns() - start)));
             bands.iter_mut().zip(pieces).for_each(|(band, piece)| band.push(piece));
         }
-        bands.into_par_iter().enumerate().try_for_each(|(index, mut band)| {
+        bands.into_par_iter().with_max_len(1).enumerate().try_for_each(|(index, mut band)| {
             self.filter_band(&mut band, dims[1], index * band_width, monitor, &mix)
         })?;
         self.restore_rows(&mut half, dims[0], out);
-        self.recycle(half);
+        if let Ok(mut spare) = self.spare.lock() {
+            *spare = half;
+        }
         Ok(())
     }
 
@@ -176,9 +178,12 @@ impl Fft2 {
     fn transform_rows(&self, arrays: &[f64], width: usize) -> Vec<Complex64> {
         let mut half =
             self.spare.lock().map(|mut spare| std::mem::take(&mut *spare)).unwrap_or_default();
-        half.resize(arrays.len() / width * self.columns(), ZERO);
+        let len = arrays.len() / width * self.columns();
+        if half.len() != len {
+            half = filled(ZERO, len);
+        }
         let rows = half.par_chunks_mut(self.columns()).zip(arrays.par_chunks(width));
-        rows.with_min_len(grain(self.period[0])).for_each_init(
+        in_tasks(rows, self.period[0]).for_each_init(
             || (self.row_forward.make_input_vec(), self.row_forward.make_scratch_vec()),
             |(padded, scratch), (out, row)| {
                 padded[..width].copy_from_slice(row);
@@ -193,7 +198,7 @@ impl Fft2 {
 
     fn restore_rows(&self, half: &mut [Complex64], width: usize, out: &mut [f64]) {
         let rows = half.par_chunks_mut(self.columns()).zip(out.par_chunks_mut(width));
-        rows.with_min_len(grain(self.period[0])).for_each_init(
+        in_tasks(rows, self.period[0]).for_each_init(
             || (self.row_inverse.make_output_vec(), self.row_inverse.make_scratch_vec()),
             |(padded, scratch), (row, out)| {
                 // These two are real but for rounding, and realfft insists.
@@ -211,15 +216,4 @@ impl Fft2 {
         let plans = [&self.column_forward, &self.column_inverse];
         vec![ZERO; plans.iter().map(|plan| plan.get_inplace_scratch_len()).max().unwrap_or(0)]
     }
-
-    fn recycle(&self, half: Vec<Complex64>) {
-        if let Ok(mut spare) = self.spare.lock() {
-            *spare = half;
-        }
-    }
-}
-
-/// How many items of this length make a task.
-fn grain(length: usize) -> usize {
-    CHUNK.div_ceil(length)
 }

@@ -160,7 +160,7 @@ impl LagGrid {
     }
 
     fn spectrum(&self, array: &[f64]) -> Vec<Complex64> {
-        self.fft.forward(array, self.cells.dims[0], |value| value)
+        self.fft.forward(array, self.cells.dims[0], 0, |_, value| value)
     }
 
     /// `Σ_j u_j v_(j + lag)`, averaged over the four reflections of each lag.

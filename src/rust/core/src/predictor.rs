@@ -6,7 +6,7 @@ use crate::kernel::Kernels;
 use crate::model::Pattern;
 use crate::monitor::Monitor;
 use crate::targets::Targets;
-use crate::vector::combine;
+use crate::vector::shift;
 
 /// What one group of plots contributes.
 #[derive(Clone, Debug)]
@@ -40,23 +40,24 @@ impl<B: Basis> Fit<B> {
     ) -> Result<Vec<Vec<f64>>> {
         // The ratios, and one group's potentials.
         ensure_memory((2 * size_of::<f64>() * self.levels.len()) as f64 * targets.len() as f64)?;
-        let mut ratios: Vec<Vec<f64>> =
-            self.levels.iter().map(|&level| vec![level; targets.len()]).collect();
         let bounds = targets.bounds();
-        for GroupFit { basis, charge, pattern } in &self.groups {
-            let halo = basis.group().dilated(kernels.reach());
-            if halo.intersection(&bounds) == bounds {
-                let potentials = basis.potential(kernels, charge, pattern, targets, monitor)?;
-                ratios
-                    .iter_mut()
-                    .zip(potentials)
-                    .for_each(|(ratio, part)| combine(ratio, &part, |a, b| a + b));
-                continue;
-            }
-            let (near, indices) = targets.within(&halo);
+        let halo = |group: &GroupFit<B>| group.basis.group().dilated(kernels.reach());
+        let potentials = |GroupFit { basis, charge, pattern }: &GroupFit<B>, targets: &Targets| {
+            basis.potential(kernels, charge, pattern, targets, monitor)
+        };
+        // The sum starts from a group that reaches every target, if there is one.
+        let first =
+            self.groups.iter().position(|group| halo(group).intersection(&bounds) == bounds);
+        let mut ratios = match first {
+            Some(first) => potentials(&self.groups[first], targets)?,
+            None => vec![vec![0.0; targets.len()]; self.levels.len()],
+        };
+        ratios.iter_mut().zip(&self.levels).for_each(|(ratio, &level)| shift(ratio, level));
+        for (_, group) in self.groups.iter().enumerate().filter(|&(index, _)| Some(index) != first)
+        {
+            let (near, indices) = targets.within(&halo(group));
             if !near.is_empty() {
-                let potentials = basis.potential(kernels, charge, pattern, &near, monitor)?;
-                for (ratio, part) in ratios.iter_mut().zip(potentials) {
+                for (ratio, part) in ratios.iter_mut().zip(potentials(group, &near)?) {
                     indices.iter().zip(part).for_each(|(&index, value)| ratio[index] += value);
                 }
             }

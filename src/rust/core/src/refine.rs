@@ -22,6 +22,11 @@ const SIDE_BY_SIDE: f64 = 2e4;
 /// The residual of a solve, as a share of the tolerance.
 const SOLVER_SHARE: f64 = 0.02;
 
+/// The relative residual at which a solve may stop, for a map of this `tolerance`.
+pub fn solver_accuracy(tolerance: f64) -> f64 {
+    SOLVER_SHARE * tolerance
+}
+
 /// What is asked of the map.
 #[derive(Clone, Debug)]
 pub struct Goal {
@@ -38,11 +43,6 @@ pub struct Goal {
 }
 
 impl Goal {
-    /// The relative residual at which a solve may stop.
-    pub fn accuracy(&self) -> f64 {
-        SOLVER_SHARE * self.tolerance
-    }
-
     /// The same goal with about `count` of the probes, if it has more.
     fn thinned(&self, count: f64) -> Self {
         let kept =
@@ -102,7 +102,7 @@ pub fn refine<F: Family + Sync>(
     let goal = &goal.thinned((family.size(model, spacing) / 8.0).max(FEWEST_PROBES));
     let solve = |spacing: f64| -> Result<_> {
         let system = System::new(model, family.build(model, spacing, monitor)?, monitor)?;
-        let fit = system.fit(pattern, goal.accuracy(), monitor)?;
+        let fit = system.fit(pattern, solver_accuracy(goal.tolerance), monitor)?;
         let work = [system.unknowns(), fit.iterations];
         drop(system);
         Ok((fit.ratio(&model.kernels, &goal.probes, monitor)?, fit, work))

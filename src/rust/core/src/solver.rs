@@ -11,7 +11,7 @@
 
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
-use crate::vector::{dot, CHUNK};
+use crate::vector::{dot, in_tasks, CHUNK};
 use rayon::prelude::*;
 
 const MAX_ITERATIONS: usize = 5000;
@@ -92,7 +92,7 @@ pub fn conjugate_gradients(
 
         let [residuals, charges, m_ps, a_ps] =
             [&mut e, &mut solution.charge, &mut m_p, &mut a_p].map(|v| v.par_chunks_mut(CHUNK));
-        (residuals, charges, m_ps, a_ps).into_par_iter().enumerate().for_each(
+        in_tasks((residuals, charges, m_ps, a_ps).into_par_iter(), CHUNK).enumerate().for_each(
             |(chunk, (e, charge, m_p, a_p))| {
                 let span = chunk * CHUNK..chunk * CHUNK + e.len();
                 let z = preconditioned.get(span.clone()).unwrap_or(e);

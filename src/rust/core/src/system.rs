@@ -11,10 +11,11 @@ use crate::model::{Mean, Model, Pattern};
 use crate::monitor::Monitor;
 use crate::predictor::{Fit, GroupFit};
 use crate::solver::{conjugate_gradients, Operator, Solution};
-use crate::vector::{combine, dot, split_mut, sum, CHUNK};
+use crate::vector::{combine, copied, dot, filled, shift, split_mut, sum};
 use faer::Mat;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// `M` and `K` for every group.
@@ -44,7 +45,7 @@ impl<'a, B: Basis> System<'a, B> {
         let spans = bases.iter().map(span).collect();
         let mut system = Self { model, bases, matrices, spans, expected: vec![], totals: vec![] };
         let mut expected = vec![0.0; len];
-        system.mass_product(&vec![1.0; len], &mut expected);
+        system.mass_product(&filled(1.0, len), &mut expected);
         system.totals = system.sum_by_type(&expected);
         system.expected = expected;
         if !system.matrices.iter().all(|matrices| matrices.is_surely_admissible(model)) {
@@ -72,16 +73,7 @@ impl<'a, B: Basis> System<'a, B> {
 
     /// The predictor for `pattern`, solved to a relative residual of `accuracy`.
     pub fn fit(&self, pattern: &Pattern, accuracy: f64, monitor: &Monitor) -> Result<Fit<B>> {
-        let shares = share_points(pattern, &self.bases.iter().map(B::group).collect::<Vec<_>>());
-        let spreads = self
-            .bases
-            .iter()
-            .zip(&shares)
-            .flat_map(|(basis, share)| share.iter().map(|points| basis.spread(points)));
-        let spread = spreads.reduce(|mut all, next| {
-            all.extend(next);
-            all
-        });
+        let (spread, shares) = self.spread(pattern);
         let counts: Vec<f64> = pattern.iter().map(|points| points.len() as f64).collect();
         let levels = self.levels_for(&counts, 1.0);
         let scale = levels
@@ -90,15 +82,22 @@ impl<'a, B: Basis> System<'a, B> {
             .map(|(level, total)| level * level * total)
             .sum::<f64>()
             .sqrt();
-        let solution = self.solve(
-            spread.unwrap_or_default(),
-            None,
-            levels,
-            self.model.mean,
-            accuracy * scale,
-            monitor,
-        )?;
+        let solution =
+            self.solve(spread, None, levels, self.model.mean, accuracy * scale, monitor)?;
         Ok(self.package(solution, shares))
+    }
+
+    /// The vector `c`, and the points of each group.
+    pub fn spread(&self, pattern: &Pattern) -> (Vec<f64>, Vec<Pattern>) {
+        let shares = share_points(pattern, &self.bases.iter().map(B::group).collect::<Vec<_>>());
+        let groups = self.bases.iter().zip(&shares);
+        let parts =
+            groups.flat_map(|(basis, share)| share.iter().map(|points| basis.spread(points)));
+        let append = |mut all: Vec<f64>, next| {
+            all.extend(next);
+            all
+        };
+        (parts.reduce(append).unwrap_or_default(), shares)
     }
 
     /// The constants `β_k` with `∫ a_k β_k = counts_k`, pooled over the types that share a level;
@@ -144,12 +143,19 @@ impl<'a, B: Basis> System<'a, B> {
 
     /// A solution as a predictor. `shares` holds each group's points.
     pub fn package(&self, solution: Solution, shares: Vec<Pattern>) -> Fit<B> {
-        let group = |((basis, span), pattern): ((&B, Range<usize>), Pattern)| GroupFit {
-            basis: basis.clone(),
-            charge: solution.charge[span].to_vec(),
-            pattern,
+        // From the back, so that the first group takes over the vector and nothing else is copied.
+        let mut rest = solution.charge;
+        let group = |((basis, span), pattern): ((&B, &Range<usize>), Pattern)| {
+            let charge = if span.start == 0 {
+                std::mem::take(&mut rest)
+            } else {
+                rest.split_off(span.start)
+            };
+            GroupFit { basis: basis.clone(), charge, pattern }
         };
-        let groups = self.groups().zip(shares).map(group).collect();
+        let mut groups: Vec<_> =
+            self.bases.iter().zip(&self.spans).zip(shares).rev().map(group).collect();
+        groups.reverse();
         Fit { groups, levels: solution.levels, iterations: solution.iterations }
     }
 
@@ -204,7 +210,7 @@ impl<'a, B: Basis> System<'a, B> {
 /// The points that belong to each group: those nearest to its rectangle.
 pub fn share_points(pattern: &Pattern, groups: &[Rect]) -> Vec<Pattern> {
     if groups.len() == 1 {
-        return vec![pattern.clone()];
+        return vec![pattern.iter().map(|points| copied(points)).collect()];
     }
     let mut shares = vec![vec![Vec::new(); pattern.len()]; groups.len()];
     for (k, points) in pattern.iter().enumerate() {
@@ -223,7 +229,7 @@ struct Constrained<'a, B: Basis> {
     /// For each free level, the types that share it.
     free: Vec<Vec<usize>>,
     /// For each free level, `M P 1` with `1` the indicator of its types.
-    normals: Vec<Vec<f64>>,
+    normals: Vec<Cow<'a, [f64]>>,
     /// The sums of each normal over the types of each level.
     gram: Lu,
 }
@@ -232,6 +238,9 @@ impl<'a, B: Basis> Constrained<'a, B> {
     fn new(system: &'a System<'a, B>, mean: Mean) -> Self {
         let free = mean.levels(system.model.types());
         let normal = |types: &Vec<usize>| {
+            if types.len() == system.model.types() && !system.is_preconditioned() {
+                return Cow::Borrowed(&system.expected[..]);
+            }
             let blocks =
                 || system.blocks().filter(|(k, _)| types.contains(k)).map(|(_, block)| block);
             let mut normal = vec![0.0; system.unknowns()];
@@ -244,9 +253,9 @@ impl<'a, B: Basis> Constrained<'a, B> {
                 system.precondition(&mut indicator, &normal);
                 system.mass_product(&indicator, &mut normal);
             }
-            normal
+            Cow::Owned(normal)
         };
-        let normals: Vec<Vec<f64>> = free.iter().map(normal).collect();
+        let normals: Vec<_> = free.iter().map(normal).collect();
         let sums: Vec<Vec<f64>> = normals.iter().map(|normal| system.sum_by_type(normal)).collect();
         let gram =
             Mat::from_fn(free.len(), free.len(), |g, h| free[h].iter().map(|&k| sums[g][k]).sum());
@@ -277,9 +286,7 @@ impl<B: Basis> Operator for Constrained<'_, B> {
         self.gram.solve_vector(&mut constants);
         for (types, constant) in self.free.iter().zip(constants) {
             for (_, block) in self.system.blocks().filter(|(k, _)| types.contains(k)) {
-                residual[block]
-                    .par_chunks_mut(CHUNK)
-                    .for_each(|chunk| chunk.iter_mut().for_each(|e| *e -= constant));
+                shift(&mut residual[block], -constant);
             }
             types.iter().for_each(|&k| levels[k] -= constant);
         }

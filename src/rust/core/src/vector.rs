@@ -6,6 +6,15 @@ use rayon::prelude::*;
 /// Elements in one task: enough to outweigh the cost of handing it to a thread.
 pub const CHUNK: usize = 1 << 14;
 
+/// Groups `items`, each of `length` elements, into tasks of one to eight chunks. Rayon's own tasks
+/// are so few that one thread often sleeps while another finishes, and waking it is slow.
+pub fn in_tasks<I: IndexedParallelIterator>(
+    items: I,
+    length: usize,
+) -> impl IndexedParallelIterator<Item = I::Item> {
+    items.with_min_len(CHUNK.div_ceil(length)).with_max_len((8 * CHUNK).div_ceil(length))
+}
+
 /// Runs `work` compiled for the widest vector instructions that this processor has.
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
@@ -28,7 +37,7 @@ pub fn serial_dot(x: &[f64], y: &[f64]) -> f64 {
 
 /// `Σ x_i y_i`.
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
-    let chunks = x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK));
+    let chunks = in_tasks(x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK)), CHUNK);
     let sums: Vec<f64> = chunks.map(|(x, y)| serial_dot(x, y)).collect();
     sums.iter().sum()
 }
@@ -44,6 +53,22 @@ pub fn combine(y: &mut [f64], x: &[f64], update: impl Fn(f64, f64) -> f64 + Sync
     y.par_chunks_mut(CHUNK).zip(x.par_chunks(CHUNK)).for_each(|(y, x)| {
         y.iter_mut().zip(x).for_each(|(y, &x)| *y = update(*y, x));
     });
+}
+
+/// `y_i ← y_i + constant`.
+pub fn shift(y: &mut [f64], constant: f64) {
+    in_tasks(y.par_chunks_mut(CHUNK), CHUNK)
+        .for_each(|y| y.iter_mut().for_each(|y| *y += constant));
+}
+
+/// `vec![value; len]`, with all threads sharing the first touch of its pages.
+pub fn filled<T: Copy + Send>(value: T, len: usize) -> Vec<T> {
+    rayon::iter::repeat_n(value, len).with_min_len(4 * CHUNK).collect()
+}
+
+/// `v.to_vec()`, on all threads.
+pub fn copied<T: Copy + Send + Sync>(v: &[T]) -> Vec<T> {
+    v.par_iter().with_min_len(4 * CHUNK).copied().collect()
 }
 
 /// Cuts `v` into consecutive slices of the given lengths.

@@ -7,6 +7,7 @@ use crate::error::{ensure_memory, Result};
 use crate::fft::{fast_length, Fft2};
 use crate::kernel::Kernels;
 use crate::monitor::Monitor;
+use crate::vector::CHUNK;
 use rayon::prelude::*;
 
 /// The block Toeplitz matrix `K` for every pair of types.
@@ -90,17 +91,21 @@ impl Convolution {
             period.map(|period| super::spline::gram_spectrum(self.grid.degree, period));
         let scale = (period[0] * period[1]) as f64 * self.grid.spacing.powi(2);
         let roots: Vec<f64> = densities.iter().map(|density| (density * scale).sqrt()).collect();
-        let mut matrix = vec![0.0; self.spectra.len()];
-        let frequencies =
-            gram_x[..self.fft.columns()].iter().flat_map(|x| gram_y.iter().map(move |y| x * y));
-        frequencies.enumerate().all(|(frequency, gram)| {
-            for (k, l) in (0..self.types).flat_map(|k| (0..=k).map(move |l| (k, l))) {
-                let index = Kernels::index(k, l);
-                matrix[index] =
-                    f64::from(k == l) + roots[k] * roots[l] * gram * self.spectra[index][frequency];
-            }
-            has_positive_pivots(&mut matrix, self.types)
-        })
+        let column_is_admissible = |i: usize| {
+            let mut matrix = vec![0.0; self.spectra.len()];
+            (i * period[1]..).zip(&gram_y).all(|(frequency, gram_y)| {
+                for k in 0..self.types {
+                    for l in 0..k + 1 {
+                        let index = Kernels::index(k, l);
+                        let gain = gram_x[i] * gram_y * self.spectra[index][frequency];
+                        matrix[index] = f64::from(k == l) + roots[k] * roots[l] * gain;
+                    }
+                }
+                has_positive_pivots(&mut matrix, self.types)
+            })
+        };
+        let columns = (0..self.fft.columns()).into_par_iter();
+        columns.with_min_len(CHUNK.div_ceil(period[1])).all(column_is_admissible)
     }
 }
 

@@ -1,108 +1,104 @@
 //! The part of the mass matrix that is not stored: the product over cells of constant density.
 //!
-//! Gauss's rule with `N = p + 1` nodes is exact along `y`. At each node the product along `x` is a
-//! band matrix, the same for all nodes, and rebuilt from the cells' masses as it is needed. That is
-//! more arithmetic than a stored stencil takes, on a twenty-fifth of the memory.
+//! A row of such cells has the matrix `G ⊗ T`. `G` is the Gram matrix of one cell's splines along
+//! `y`, and the band matrix `T` along `x` is rebuilt from the cells' masses as it is needed. That
+//! is more arithmetic than a stored stencil takes, on a twenty-fifth of the memory.
 
-use super::spline;
-use crate::quadrature::gauss;
+use super::spline::{cell_gram, MAX_DEGREE};
 use std::array::from_fn;
 
-/// Functions along `x` that are handled together, so that their work space stays in the L1 cache.
-const STRIP: usize = 256;
-/// A strip, and the neighbours on either side.
-const LINE: usize = STRIP + 2 * spline::MAX_DEGREE + 2;
-type Line = [f64; LINE];
+/// Functions whose sums are kept in registers together.
+const LANES: usize = 4;
+type Lanes = [f64; LANES];
+/// The stretch of a row that reaches those functions.
+const SPAN: usize = LANES + 2 * MAX_DEGREE;
 
 /// Overwrites `out`, the rows of functions from `first` on, with the product of the flat cells'
-/// mass matrix and `v`. `masses` has a row for each row of cells.
+/// mass matrix and `v`. Their `masses` lie in rows of `cells`.
 #[inline(always)]
-pub fn product<const N: usize>(masses: &[Vec<f64>], v: &[f64], first: usize, out: &mut [f64]) {
-    let width = masses[0].len() + N - 1;
-    let rule = gauss(N);
-    let splines: [[f64; N]; N] =
-        from_fn(|node| from_fn(|a| spline::values(N - 1, rule[node].0)[a]));
-    let weighted: [[f64; N]; N] = from_fn(|node| splines[node].map(|value| value * rule[node].1));
-    let gram: [[f64; N]; N] =
-        from_fn(|a| from_fn(|b| (0..N).map(|node| weighted[node][a] * splines[node][b]).sum()));
-
-    let rows = first..first + out.len() / width;
-    let (mut mass, mut values, mut sums): (Line, [Line; N], _) =
-        ([0.0; LINE], [[0.0; LINE]; N], [[0.0; STRIP]; N]);
-    out.fill(0.0);
-    for (j, cells) in masses.iter().enumerate().take(rows.end).skip(first.saturating_sub(N - 1)) {
-        for start in (0..width).step_by(STRIP) {
-            // Place N − 1 of a line is the strip's first function, or the last cell that it lives on.
-            let (from, skipped) = (start.saturating_sub(N - 1), (N - 1).saturating_sub(start));
-            let (len, count) =
-                ((start + STRIP + N - 1).min(width) - from, STRIP.min(width - start));
-            let cells = &cells[from..cells.len().min(start + STRIP)];
-            mass[..skipped].fill(0.0);
-            mass[skipped..][..cells.len()].copy_from_slice(cells);
-            mass[skipped + cells.len()..].fill(0.0);
-            for (values, splines) in values.iter_mut().zip(&splines) {
-                blend(
-                    &mut values[skipped..][..len],
-                    splines,
-                    from_fn(|c| &v[(j + c) * width + from..]),
-                    |_, new| new,
-                );
-            }
-            for i in 0..count {
-                for (sums, sum) in sums.iter_mut().zip(band_product(&mass, &gram, &values, i)) {
-                    sums[i] = sum;
-                }
-            }
-            for c in (0..N).filter(|c| rows.contains(&(j + c))) {
-                let row = &mut out[(j + c - first) * width + start..][..count];
-                blend(
-                    row,
-                    &weighted.map(|node| node[c]),
-                    from_fn(|node| &sums[node][..]),
-                    |old, new| old + new,
-                );
-            }
-        }
-    }
-}
-
-/// `out_i ← update(out_i, Σ_k weights_k lines_ki)`.
-#[inline(always)]
-fn blend<const N: usize>(
+pub fn product<const N: usize>(
+    masses: &[f64],
+    cells: usize,
+    v: &[f64],
+    first: usize,
     out: &mut [f64],
-    weights: &[f64; N],
-    lines: [&[f64]; N],
-    update: impl Fn(f64, f64) -> f64,
 ) {
-    let lines = lines.map(|line| &line[..out.len()]);
-    for i in 0..out.len() {
-        out[i] = update(
-            out[i],
-            (1..N).fold(weights[0] * lines[0][i], |sum, k| weights[k].mul_add(lines[k][i], sum)),
-        );
+    let width = cells + N - 1;
+    let mut carried = vec![[Lanes::default(); MAX_DEGREE]; width.div_ceil(LANES)];
+    let last = first + out.len() / width;
+    // The rows of cells below the first only fill `carried`: what they write is overwritten.
+    for j in first.saturating_sub(N - 1)..last {
+        let (masses, values) = match masses.get(j * cells..(j + 1) * cells) {
+            Some(masses) => (masses, from_fn(|c| &v[(j + c) * width..][..width])),
+            None => (&[][..], [&[][..]; N]),
+        };
+        let out = &mut out[j.saturating_sub(first) * width..][..width];
+        finish_row::<N>(masses, values, &mut carried, out);
     }
 }
 
-/// Row `i` of the one-dimensional mass matrix of a row of cells, times each line of `values`.
+/// A row of cells completes its lowest row of functions, `out`. `carried` has the sums so far for
+/// that row and those above it, block by block.
 #[inline(always)]
-fn band_product<const N: usize>(
-    mass: &Line,
-    gram: &[[f64; N]; N],
-    values: &[Line; N],
-    i: usize,
-) -> [f64; N] {
-    let mut entries = [0.0; 2 * spline::MAX_DEGREE + 1];
-    // Function i is the a-th on cell i − a.
-    for (a, gram) in gram.iter().enumerate() {
-        for (b, gram) in gram.iter().enumerate() {
-            entries[N - 1 + b - a] = gram.mul_add(mass[i + N - 1 - a], entries[N - 1 + b - a]);
+fn finish_row<const N: usize>(
+    masses: &[f64],
+    values: [&[f64]; N],
+    carried: &mut [[Lanes; MAX_DEGREE]],
+    out: &mut [f64],
+) {
+    for (block, carried) in carried.iter_mut().enumerate() {
+        let (start, from) = (block * LANES, (block * LANES).wrapping_sub(N - 1));
+        if from < masses.len().saturating_sub(SPAN) {
+            let values = from_fn(|c| &values[c][from..][..SPAN]);
+            let sums = block_product::<N>(&masses[from..][..SPAN], values, carried);
+            out[start..start + LANES].copy_from_slice(&sums);
+        } else {
+            // Near the row's ends, a copy has zeros for what lies past them.
+            let padded = |row: &[f64]| -> [f64; SPAN] {
+                from_fn(|i| row.get(from.wrapping_add(i)).copied().unwrap_or(0.0))
+            };
+            let values = values.map(padded);
+            let sums = block_product::<N>(&padded(masses), from_fn(|c| &values[c][..]), carried);
+            out[start..].iter_mut().zip(sums).for_each(|(out, sum)| *out = sum);
         }
     }
-    let mut sums = [0.0; N];
-    for (diagonal, entry) in entries.iter().enumerate().take(2 * N - 1) {
-        for (sum, values) in sums.iter_mut().zip(values) {
-            *sum = entry.mul_add(values[i + diagonal], *sum);
+}
+
+/// The block's function `i` lives on `masses[i..i + N]`, and meets `values[i..i + 2N − 1]`.
+#[inline(always)]
+fn block_product<const N: usize>(
+    masses: &[f64],
+    values: [&[f64]; N],
+    carried: &mut [Lanes; MAX_DEGREE],
+) -> Lanes {
+    let gram = const { cell_gram::<N>() };
+    let mut along = [Lanes::default(); N];
+    for diagonal in 0..2 * N - 1 {
+        // On the cell where a function is the a-th, its neighbour is the (a + diagonal − N + 1)-th.
+        let mut entries = Lanes::default();
+        for (a, gram) in gram.iter().enumerate() {
+            if let Some(gram) = gram.get((a + diagonal).wrapping_sub(N - 1)) {
+                add_product(&mut entries, &[*gram; LANES], &masses[N - 1 - a..]);
+            }
+        }
+        for (along, values) in along.iter_mut().zip(values) {
+            add_product(along, &entries, &values[diagonal..]);
         }
     }
-    sums
+    let mut sums = [Lanes::default(); N];
+    sums[..N - 1].copy_from_slice(&carried[..N - 1]);
+    for (sums, gram) in sums.iter_mut().zip(gram) {
+        for (along, gram) in along.iter().zip(gram) {
+            add_product(sums, &[gram; LANES], along);
+        }
+    }
+    carried[..N - 1].copy_from_slice(&sums[1..]);
+    sums[0]
+}
+
+#[inline(always)]
+fn add_product(sums: &mut Lanes, x: &Lanes, y: &[f64]) {
+    for i in 0..LANES {
+        sums[i] = x[i].mul_add(y[i], sums[i]);
+    }
 }

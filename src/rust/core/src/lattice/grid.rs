@@ -107,15 +107,33 @@ impl Grid {
         let band =
             rows.div_ceil(points.len().div_ceil(CHUNK).clamp(1, rayon::current_num_threads()));
         sums.par_chunks_mut(band * width).enumerate().for_each(|(index, sums)| {
-            let cells = (index * band).saturating_sub(self.degree)..(index + 1) * band;
-            for &p in points.iter().filter(|p| cells.contains(&self.locate(1, p[1]).0)) {
-                self.for_each_function(p, |function, value| {
-                    if let Some(sum) = sums.get_mut(function.wrapping_sub(index * band * width)) {
-                        *sum += weight * value;
-                    }
-                });
-            }
+            with_order!(
+                self.degree,
+                N,
+                self.spread_on_rows::<N>(points, weight, index * band, sums)
+            );
         });
+    }
+
+    /// `sums` holds the rows of functions from `first` on.
+    fn spread_on_rows<const N: usize>(
+        &self,
+        points: &[Point],
+        weight: f64,
+        first: usize,
+        sums: &mut [f64],
+    ) {
+        let width = self.dims()[0];
+        let rows = first..first + sums.len() / width;
+        let cells = first.saturating_sub(N - 1)..rows.end;
+        for p in points.iter().filter(|p| cells.contains(&self.locate(1, p[1]).0)) {
+            let ((i, across), (j, up)) =
+                (self.splines_at::<N>(0, p[0]), self.splines_at::<N>(1, p[1]));
+            for b in (0..N).filter(|b| rows.contains(&(j + b))) {
+                let sums = &mut sums[(j + b - first) * width + i..][..N];
+                (0..N).for_each(|a| sums[a] += weight * up[b] * across[a]);
+            }
+        }
     }
 
     /// `Σ v_j φ_j` at the targets: the adjoint of [`Grid::spread`].
@@ -169,14 +187,16 @@ impl Grid {
                 ..(from[axis] as isize + shift[axis]).clamp(0, to[axis] as isize) as usize
         });
         let mut moved = vec![0.0; v.len() / self.size() * other.size()];
-        for (source, target) in v.chunks(self.size()).zip(moved.chunks_mut(other.size())) {
-            for j in rows.clone().filter(|_| !columns.is_empty()) {
+        let targets = moved.par_chunks_mut(to[0]).enumerate().with_min_len(CHUNK.div_ceil(to[0]));
+        targets.for_each(|(row, target)| {
+            let (k, j) = (row / to[1], row % to[1]);
+            if rows.contains(&j) && !columns.is_empty() {
                 let start =
                     (j as isize - shift[1]) * from[0] as isize + columns.start as isize - shift[0];
-                target[j * to[0]..][columns.clone()]
-                    .copy_from_slice(&source[start as usize..][..columns.len()]);
+                let source = &v[k * self.size() + start as usize..];
+                target[columns.clone()].copy_from_slice(&source[..columns.len()]);
             }
-        }
+        });
         moved
     }
 }

@@ -9,8 +9,9 @@ use super::stencil::{Segment, Stencil};
 use crate::error::Result;
 use crate::measure::Measure;
 use crate::monitor::Monitor;
-use crate::vector::{vectorised, CHUNK};
+use crate::vector::{in_tasks, vectorised};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Rows of functions in one task, which repeats the `degree` rows of cells below them.
 const BAND: usize = 64;
@@ -21,8 +22,8 @@ pub struct Mass {
     stencil: Stencil,
     /// For each row of functions, what the uneven cells add.
     segments: Vec<Vec<Segment>>,
-    /// For each row of cells, the masses of the flat ones; empty if there are none.
-    flat: Vec<Vec<f64>>,
+    /// The mass of each flat cell, and zero for the others; empty if none has any.
+    flat: Vec<f64>,
 }
 
 impl Mass {
@@ -41,7 +42,9 @@ impl Mass {
         monitor: &Monitor,
     ) -> Result<Self> {
         let (integrator, stencil) = (RowIntegrator::new(grid, flatness), Stencil::new(grid.degree));
-        let assemble_band = |first: usize| {
+        let has_flat = AtomicBool::new(false);
+        let assemble_band = |(index, flat): (usize, &mut [f64])| {
+            let first = index * BAND;
             let rows = first.saturating_sub(grid.degree)..grid.dims()[1].min(first + BAND);
             let mut strip = grid.bounds();
             (strip.min[1], strip.max[1]) =
@@ -61,46 +64,46 @@ impl Mass {
                         #[inline(always)]
                         || stencil.assemble_row(&recent),
                     );
-                    band.push((segments, std::mem::take(&mut recent[0].flat)));
+                    band.push(segments);
+                    let masses = &recent[0].flat;
+                    if masses.iter().any(|&mass| mass != 0.0) {
+                        flat[(j - first) * masses.len()..][..masses.len()].copy_from_slice(masses);
+                        has_flat.store(true, Ordering::Relaxed);
+                    }
                 }
             }
             Ok(band)
         };
-        let bands: Vec<_> = (0..grid.dims()[1])
-            .into_par_iter()
-            .step_by(BAND)
-            .map(assemble_band)
-            .collect::<Result<_>>()?;
-        let (segments, mut flat): (Vec<_>, Vec<Vec<f64>>) = bands.into_iter().flatten().unzip();
-        flat.truncate(if flat.iter().flatten().any(|&mass| mass != 0.0) {
-            grid.cells[1]
-        } else {
-            0
-        });
-        Ok(Self { grid: *grid, stencil, segments, flat })
+        // Pages that are never written take no memory.
+        let mut flat = vec![0.0; grid.cells[0] * grid.dims()[1]];
+        let bands = flat.par_chunks_mut(BAND * grid.cells[0]).enumerate().with_max_len(1);
+        let bands: Vec<_> = bands.map(assemble_band).collect::<Result<_>>()?;
+        flat.truncate(if has_flat.into_inner() { grid.cells[0] * grid.cells[1] } else { 0 });
+        Ok(Self { grid: *grid, stencil, segments: bands.into_iter().flatten().collect(), flat })
     }
 
     /// `out ← M v`.
     pub fn product(&self, v: &[f64], out: &mut [f64]) {
         let width = self.grid.dims()[0];
-        let bands = out.par_chunks_mut(BAND * width).with_min_len(CHUNK.div_ceil(2 * BAND * width));
-        bands.enumerate().for_each(|(band, out)| {
-            with_order!(
-                self.grid.degree,
-                N,
-                vectorised(
-                    #[inline(always)]
-                    || self.band_product::<N>(v, band * BAND, out)
-                )
-            );
-        });
+        in_tasks(out.par_chunks_mut(BAND * width), 2 * BAND * width).enumerate().for_each(
+            |(band, out)| {
+                with_order!(
+                    self.grid.degree,
+                    N,
+                    vectorised(
+                        #[inline(always)]
+                        || self.band_product::<N>(v, band * BAND, out)
+                    )
+                );
+            },
+        );
     }
 
     #[inline(always)]
     fn band_product<const N: usize>(&self, v: &[f64], first: usize, out: &mut [f64]) {
         match self.flat.is_empty() {
             true => out.fill(0.0),
-            false => flat::product::<N>(&self.flat, v, first, out),
+            false => flat::product::<N>(&self.flat, self.grid.cells[0], v, first, out),
         }
         for (j, row) in (first..).zip(out.chunks_mut(self.grid.dims()[0])) {
             Stencil::add_product::<N>(&self.segments, j, v, row);

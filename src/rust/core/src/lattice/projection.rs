@@ -13,6 +13,7 @@ use crate::monitor::Monitor;
 use crate::quadrature::gauss;
 use crate::vector::CHUNK;
 use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
 
 /// Halvings of the first cell towards the origin, where `h` may have a cusp.
 const GRADING: i32 = 8;
@@ -39,31 +40,31 @@ pub fn projected_spectrum(
         false => Some(quadrant(&across, &up, grid.degree, monitor, |x, y| kernel.at(-x, y))?),
     };
 
-    // h is even, so two quadrants give all four.
-    let mut torus = vec![0.0; period[0] * period[1]];
+    // h is even, so two quadrants give all four. Only the rows of the torus within reach are kept.
+    let degree = grid.degree as isize;
+    let height = (2 * (first.len() - grid.degree) - 1).min(period[1]);
+    let below = height / 2;
+    let mut torus = vec![0.0; period[0] * height];
     for (rows, side) in [(&first, 1), (mirrored.as_ref().unwrap_or(&first), -1)] {
         for turn in [1, -1] {
-            let wrap = |index: usize, sign: isize, axis: usize| {
-                (sign * (index as isize - grid.degree as isize)).rem_euclid(period[axis] as isize)
-                    as usize
+            let wrap = |index: usize, sign: isize, shift: usize, axis: usize| {
+                let lag = sign * (index as isize - degree);
+                (lag + shift as isize).rem_euclid(period[axis] as isize) as usize
             };
-            let columns: Vec<usize> = (0..rows[0].len()).map(|i| wrap(i, turn * side, 0)).collect();
+            let columns: Vec<_> = (0..rows[0].len()).map(|i| wrap(i, turn * side, 0, 0)).collect();
             for (j, row) in rows.iter().enumerate() {
-                let out = &mut torus[wrap(j, turn, 1) * period[0]..];
+                let out = &mut torus[wrap(j, turn, below, 1) * period[0]..];
                 columns.iter().zip(row).for_each(|(&i, value)| out[i] += value);
             }
         }
     }
 
-    let mut spectrum = fft.forward(&torus, period[0], |value| value.re);
-    let [gram_x, gram_y] = period.map(|period| spline::gram_spectrum(grid.degree, period));
-    for (column, x) in spectrum.chunks_mut(period[1]).zip(gram_x) {
-        column
-            .iter_mut()
-            .zip(&gram_y)
-            .for_each(|(value, y)| *value /= (x * y).powi(2) * torus.len() as f64);
-    }
-    Ok(spectrum)
+    let [gain_x, gain_y] = period.map(|period| -> Vec<f64> {
+        let gram = spline::gram_spectrum(grid.degree, period);
+        gram.iter().map(|gram| (gram * gram * period as f64).recip()).collect()
+    });
+    let project = |[i, j]: [usize; 2], value: Complex64| value.re * gain_x[i] * gain_y[j];
+    Ok(fft.forward(&torus, period[0], period[1] - below, project))
 }
 
 /// Gauss nodes on every cell up to the reach, or to half of the period if that comes first.

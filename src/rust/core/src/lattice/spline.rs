@@ -32,15 +32,15 @@ pub(super) use with_order;
 pub fn values(degree: usize, u: f64) -> Eight {
     let mut b = Eight::default();
     b[0] = 1.0;
-    // Cox and de Boor's recursion.
-    for d in 1..=degree {
+    // Cox and de Boor's recursion, from degree d to d + 1.
+    for d in 0..degree {
         let mut carried = 0.0;
-        for (i, value) in b.iter_mut().enumerate().take(d) {
-            let share = *value * (1.0 / d as f64);
+        for (i, value) in b[..d + 1].iter_mut().enumerate() {
+            let share = *value * (1.0 / (d + 1) as f64);
             *value = carried + (i as f64 + 1.0 - u) * share;
-            carried = (u + (d - 1 - i) as f64) * share;
+            carried = (u + (d - i) as f64) * share;
         }
-        b[d] = carried;
+        b[d + 1] = carried;
     }
     b
 }
@@ -69,6 +69,21 @@ pub fn products(degree: usize) -> Vec<Vec<Eight>> {
     let multiply =
         |a: &Eight, b: &Eight| std::array::from_fn(|n| (0..=n).map(|i| a[i] * b[n - i]).sum());
     pieces.iter().map(|a| pieces.iter().map(|b| multiply(a, b)).collect()).collect()
+}
+
+/// `∫ φ_a φ_b` over one unit cell, for its `N` splines. It is a table so that the compiler knows it.
+pub const fn cell_gram<const N: usize>() -> [[f64; N]; N] {
+    let (numerators, denominator): (&[u16], f64) = match N {
+        2 => (&[2, 1, 1, 2], 6.0),
+        3 => (&[6, 13, 1, 13, 54, 13, 1, 13, 6], 120.0),
+        _ => (&[20, 129, 60, 1, 129, 1188, 933, 60, 60, 933, 1188, 129, 1, 60, 129, 20], 5040.0),
+    };
+    let (mut gram, mut index) = ([[0.0; N]; N], 0);
+    while index < N * N {
+        gram[index / N][index % N] = numerators[index] as f64 / denominator;
+        index += 1;
+    }
+    gram
 }
 
 /// The eigenvalues of the Gram matrix `∫ φ_i φ_j` on a circle of `period` unit cells.

@@ -153,7 +153,7 @@ fn spectral_roots(
         monitor.check()?;
         let mut covariance = cells.tabulate(kernel);
         covariance.iter_mut().for_each(|h| *h = h.max(LEAST_CORRELATION - 1.0).ln_1p());
-        Ok(fft.forward(&covariance, cells.period[0], |value| value.re))
+        Ok(fft.forward(&covariance, cells.period[0], 0, |_, value| value.re))
     };
     let spectra: Vec<Vec<f64>> = kernels.upper().iter().map(spectrum).collect::<Result<_>>()?;
     let types = kernels.types();

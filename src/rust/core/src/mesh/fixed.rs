@@ -8,7 +8,7 @@ use crate::error::{ensure_memory, Error, Result};
 use crate::lattice::Lattices;
 use crate::model::{Model, Pattern};
 use crate::monitor::Monitor;
-use crate::refine::{refine, Goal, Refined};
+use crate::refine::{refine, solver_accuracy, Goal, Refined};
 use crate::system::System;
 
 /// The share of a window that a mesh may miss, or cover twice: files round their coordinates.
@@ -55,7 +55,10 @@ pub fn fit_fixed(
     let (mut truth, mut doubt) = lattice(0.01)?;
     let solve = || -> Result<_> {
         let system = System::new(model, meshes, monitor)?;
-        Ok((system.fit(pattern, goal.accuracy().min(ACCURACY), monitor)?, system.unknowns()))
+        Ok((
+            system.fit(pattern, solver_accuracy(goal.tolerance).min(ACCURACY), monitor)?,
+            system.unknowns(),
+        ))
     };
     let (fit, unknowns) = solve().map_err(blame_mesh)?;
     let map = fit.ratio(&model.kernels, &goal.probes, monitor)?;

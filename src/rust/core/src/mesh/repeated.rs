@@ -15,7 +15,7 @@ use crate::model::{Model, Pattern};
 use crate::monitor::Monitor;
 use crate::predictor::Fit;
 use crate::solver::Solution;
-use crate::system::{share_points, System};
+use crate::system::System;
 use crate::vector::combine;
 use faer::Mat;
 use rayon::prelude::*;
@@ -96,11 +96,7 @@ impl<'a, B: Repeatable> Repeated<'a, B> {
         if !self.is_factorised() {
             return self.system.fit(pattern, accuracy, monitor);
         }
-        let groups: Vec<_> = self.system.groups().map(|(basis, _)| basis.group()).collect();
-        let (shares, mut spread) = (share_points(pattern, &groups), Vec::new());
-        for ((basis, _), share) in self.system.groups().zip(&shares) {
-            share.iter().for_each(|points| spread.extend(basis.spread(points)));
-        }
+        let (spread, shares) = self.system.spread(pattern);
         let levels = self.system.levels_for(&self.system.sum_by_type(&spread), 1.0);
         Ok(self.system.package(self.solve(spread, None, levels, 0.0, monitor)?, shares))
     }
