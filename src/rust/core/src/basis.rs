@@ -42,8 +42,8 @@ pub trait Basis: Clone + Send + Sync {
 
 /// Products with the two matrices, on vectors that hold every type.
 pub trait Matrices: Send + Sync {
-    /// `out ← M v`.
-    fn mass_product(&self, v: &[f64], out: &mut [f64]);
+    /// `out ← M v`. Returns `vᵀ M v`, which costs little while both are in the cache.
+    fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64;
 
     /// `out ← K v`.
     fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()>;

@@ -10,8 +10,10 @@ use rayon::prelude::*;
 
 /// Scattered targets in one task.
 const TARGETS: usize = 256;
-/// Columns of a grid in one task.
-const COLUMNS: usize = 32;
+/// A grid is cut into up to this many bands, of at least as many columns.
+const BANDS: usize = 32;
+/// Rows of a grid that are added to together.
+const LANES: usize = 4;
 
 /// Adds `Σ_l Σ_i h_kl(x − x_li)` at each target to `sums[k]`.
 pub fn add_exact_sums(
@@ -84,20 +86,26 @@ fn scatter(
         lines.partition_point(|&line| line < v - reach)
             ..lines.partition_point(|&line| line < v + reach)
     };
-    let bands = sums.par_chunks_mut(COLUMNS * y.len()).zip(x.par_chunks(COLUMNS));
+    let columns = x.len().div_ceil(BANDS).max(BANDS);
+    let bands = sums.par_chunks_mut(columns * y.len()).zip(x.par_chunks(columns));
     bands.with_max_len(1).try_for_each(|(sums, x)| {
         let band = Rect { min: [x[0], y[0]], max: [x[x.len() - 1], y[y.len() - 1]] }.dilated(reach);
         let mut heights = Vec::new();
         for p in bins.runs(&band).flatten() {
             monitor.check()?;
-            let rows = within_reach(y, p[1]);
+            let mut rows = within_reach(y, p[1]);
+            rows.end = y.len().min(rows.start + rows.len().next_multiple_of(LANES));
             heights.clear();
             heights.extend(y[rows.clone()].iter().map(|y| scale * (y - p[1]).powi(2)));
             for i in within_reach(x, p[0]) {
                 let width = scale * (x[i] - p[0]).powi(2);
-                for (sum, height) in sums[i * y.len()..][rows.clone()].iter_mut().zip(&heights) {
-                    *sum += profile(width + height);
-                }
+                let add = |(sum, height): (&mut f64, &f64)| *sum += profile(width + height);
+                let mut sums = sums[i * y.len()..][rows.clone()].chunks_exact_mut(LANES);
+                let heights = heights.chunks_exact(LANES);
+                (&mut sums)
+                    .zip(heights.clone())
+                    .for_each(|(sums, heights)| sums.iter_mut().zip(heights).for_each(add));
+                sums.into_remainder().iter_mut().zip(heights.remainder()).for_each(add);
             }
         }
         Ok(())

@@ -10,6 +10,8 @@ use std::f64::consts::PI;
 /// Octaves of `t` in a table: it resolves distances down to `2⁻²⁴` of the reach.
 const OCTAVES: u64 = 48;
 const SMALLEST: f64 = 1.0 / (1_u64 << OCTAVES) as f64;
+/// Octaves of zeros past the reach, so that looking there is no special case to mispredict.
+const ZERO_OCTAVES: u64 = 2;
 const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
 /// An even function of the lag, zero from its reach onwards.
@@ -20,7 +22,7 @@ pub struct Kernel {
     rays: usize,
     /// The low bits of `t` that place it between two nodes.
     shift: u32,
-    /// Ray after ray, the intercept and slope from each node to the next, and then a zero line.
+    /// Ray after ray, the intercept and slope from each node to the next, and then zero lines.
     lines: Vec<[f64; 2]>,
 }
 
@@ -47,7 +49,7 @@ impl Kernel {
         };
         let lines = table
             .chunks(nodes)
-            .flat_map(|ray| (0..=nodes).map(move |index| line(ray, index)))
+            .flat_map(|ray| (0..lines_for(shift)).map(move |index| line(ray, index)))
             .collect();
         Ok(Self { reach, inverse_square_reach: reach.powi(-2), rays, shift, lines })
     }
@@ -84,7 +86,7 @@ impl Kernel {
     #[inline(always)]
     pub fn profile(&self) -> Option<impl Fn(f64) -> f64 + Sync + '_> {
         const SHIFT: u32 = shift_for(1);
-        let lines: &[[f64; 2]; nodes_for(SHIFT) + 1] = self.lines.as_slice().try_into().ok()?;
+        let lines: &[[f64; 2]; lines_for(SHIFT)] = self.lines.as_slice().try_into().ok()?;
         self.is_isotropic().then_some(
             #[inline(always)]
             move |t: f64| look_up(lines, SHIFT, t),
@@ -93,7 +95,7 @@ impl Kernel {
 
     #[inline(always)]
     fn along(&self, ray: usize, square: f64) -> f64 {
-        let lines = &self.lines[ray * (nodes_for(self.shift) + 1)..];
+        let lines = &self.lines[ray * lines_for(self.shift)..][..lines_for(self.shift)];
         look_up(lines, self.shift, (square * self.inverse_square_reach).min(1.0))
     }
 
@@ -134,6 +136,11 @@ const fn nodes_for(shift: u32) -> usize {
     (OCTAVES << (MANTISSA_BITS - shift)) as usize
 }
 
+#[inline(always)]
+const fn lines_for(shift: u32) -> usize {
+    ((OCTAVES + ZERO_OCTAVES) << (MANTISSA_BITS - shift)) as usize
+}
+
 /// The `t` of a node.
 fn node(index: usize, shift: u32) -> f64 {
     match index {
@@ -144,9 +151,19 @@ fn node(index: usize, shift: u32) -> f64 {
 
 #[inline(always)]
 fn look_up(lines: &[[f64; 2]], shift: u32, t: f64) -> f64 {
-    let index = (t.to_bits() >> shift).saturating_sub(SMALLEST.to_bits() >> shift) as usize;
-    let [intercept, slope] = lines[index.min(nodes_for(shift))];
-    intercept + slope * t
+    #[cold]
+    fn off_the_table(lines: &[[f64; 2]], t: f64) -> f64 {
+        if t < SMALLEST {
+            lines[0][0] + lines[0][1] * t
+        } else {
+            0.0
+        }
+    }
+    let index = (t.to_bits() >> shift).wrapping_sub(SMALLEST.to_bits() >> shift) as usize;
+    match lines.get(index) {
+        Some([intercept, slope]) => intercept + slope * t,
+        None => off_the_table(lines, t),
+    }
 }
 
 /// The kernels `h_kl = h_lk` between every two types.

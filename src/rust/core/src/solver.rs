@@ -18,8 +18,8 @@ const MAX_ITERATIONS: usize = 5000;
 
 /// The equation's matrices and constraints.
 pub trait Operator {
-    /// `out ← M v`.
-    fn mass_product(&self, v: &[f64], out: &mut [f64]);
+    /// `out ← M v`. Returns `vᵀ M v`.
+    fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64;
 
     /// `out ← K v`.
     fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()>;
@@ -62,8 +62,7 @@ pub fn conjugate_gradients(
     loop {
         monitor.check()?;
         operator.project(&mut e, &mut solution.levels);
-        operator.mass_product(&e, &mut m_z);
-        let square = dot(&e, &m_z);
+        let square = operator.mass_product(&e, &mut m_z);
         if square <= target * target {
             return Ok(solution);
         }
@@ -77,8 +76,8 @@ pub fn conjugate_gradients(
         let (energy, z_square) = if operator.is_preconditioned() {
             preconditioned.clone_from(&e);
             operator.precondition(&mut preconditioned, &m_z);
-            operator.mass_product(&preconditioned, &mut m_z);
-            (dot(&e, &m_z), dot(&preconditioned, &m_z))
+            let z_square = operator.mass_product(&preconditioned, &mut m_z);
+            (dot(&e, &m_z), z_square)
         } else {
             (square, square)
         };

@@ -11,7 +11,7 @@ use crate::model::{Mean, Model, Pattern};
 use crate::monitor::Monitor;
 use crate::predictor::{Fit, GroupFit};
 use crate::solver::{conjugate_gradients, Operator, Solution};
-use crate::vector::{combine, copied, dot, filled, shift, split_mut, sum};
+use crate::vector::{combine, copied, dot, filled, ordered_sum, shift, split_mut, sum};
 use faer::Mat;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
@@ -159,12 +159,13 @@ impl<'a, B: Basis> System<'a, B> {
         Fit { groups, levels: solution.levels, iterations: solution.iterations }
     }
 
-    /// `out ← M v`.
-    pub fn mass_product(&self, v: &[f64], out: &mut [f64]) {
+    /// `out ← M v`. Returns `vᵀ M v`.
+    pub fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64 {
         let outs = split_mut(out, self.spans.iter().map(Range::len));
-        (&self.matrices, &self.spans, outs)
-            .into_par_iter()
-            .for_each(|(matrices, span, out)| matrices.mass_product(&v[span.clone()], out));
+        let groups = (&self.matrices, &self.spans, outs).into_par_iter();
+        ordered_sum(
+            groups.map(|(matrices, span, out)| matrices.mass_product(&v[span.clone()], out)),
+        )
     }
 
     /// `out ← K v`.
@@ -264,8 +265,8 @@ impl<'a, B: Basis> Constrained<'a, B> {
 }
 
 impl<B: Basis> Operator for Constrained<'_, B> {
-    fn mass_product(&self, v: &[f64], out: &mut [f64]) {
-        self.system.mass_product(v, out);
+    fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64 {
+        self.system.mass_product(v, out)
     }
 
     fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {

@@ -35,17 +35,20 @@ pub fn serial_dot(x: &[f64], y: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + rest.map(|(x, y)| x * y).sum::<f64>()
 }
 
+/// Adds up `terms` in their order, whichever threads made them.
+pub fn ordered_sum(terms: impl IndexedParallelIterator<Item = f64>) -> f64 {
+    terms.collect::<Vec<_>>().iter().sum()
+}
+
 /// `Σ x_i y_i`.
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
     let chunks = in_tasks(x.par_chunks(CHUNK).zip(y.par_chunks(CHUNK)), CHUNK);
-    let sums: Vec<f64> = chunks.map(|(x, y)| serial_dot(x, y)).collect();
-    sums.iter().sum()
+    ordered_sum(chunks.map(|(x, y)| serial_dot(x, y)))
 }
 
 /// `Σ x_i`.
 pub fn sum(x: &[f64]) -> f64 {
-    let sums: Vec<f64> = x.par_chunks(CHUNK).map(|x| x.iter().sum()).collect();
-    sums.iter().sum()
+    ordered_sum(x.par_chunks(CHUNK).map(|x| x.iter().sum()))
 }
 
 /// `y_i ← update(y_i, x_i)`.

@@ -13,32 +13,51 @@ type Lanes = [f64; LANES];
 /// The stretch of a row that reaches those functions.
 const SPAN: usize = LANES + 2 * MAX_DEGREE;
 
-/// Overwrites `out`, the rows of functions from `first` on, with the product of the flat cells'
-/// mass matrix and `v`. Their `masses` lie in rows of `cells`.
-#[inline(always)]
-pub fn product<const N: usize>(
-    masses: &[f64],
+/// The product of the flat cells' mass matrix and a vector, made row by row from the bottom up.
+pub struct FlatRows<'a, const N: usize> {
+    masses: &'a [f64],
     cells: usize,
-    v: &[f64],
-    first: usize,
-    out: &mut [f64],
-) {
-    let width = cells + N - 1;
-    let mut carried = vec![[Lanes::default(); MAX_DEGREE]; width.div_ceil(LANES)];
-    let last = first + out.len() / width;
-    // The rows of cells below the first only fill `carried`: what they write is overwritten.
-    for j in first.saturating_sub(N - 1)..last {
-        let (masses, values) = match masses.get(j * cells..(j + 1) * cells) {
-            Some(masses) => (masses, from_fn(|c| &v[(j + c) * width..][..width])),
-            None => (&[][..], [&[][..]; N]),
-        };
-        let out = &mut out[j.saturating_sub(first) * width..][..width];
-        finish_row::<N>(masses, values, &mut carried, out);
+    v: &'a [f64],
+    next: usize,
+    /// Block by block, what the cells so far add to the next row and to those above it.
+    carried: Vec<[Lanes; MAX_DEGREE]>,
+}
+
+impl<'a, const N: usize> FlatRows<'a, N> {
+    /// Starts at row `first`. `masses` has rows of `cells`, or is empty; `scratch` holds one row.
+    #[inline(always)]
+    pub fn new(
+        masses: &'a [f64],
+        cells: usize,
+        v: &'a [f64],
+        first: usize,
+        scratch: &mut [f64],
+    ) -> Self {
+        let carried = vec![Default::default(); scratch.len().div_ceil(LANES)];
+        let mut rows = Self { masses, cells, v, next: first.saturating_sub(N - 1), carried };
+        while rows.next < first {
+            rows.write_next(scratch);
+        }
+        rows
+    }
+
+    /// Overwrites `out` with the next row.
+    #[inline(always)]
+    pub fn write_next(&mut self, out: &mut [f64]) {
+        let (j, width) = (self.next, out.len());
+        self.next += 1;
+        if let Some(masses) = self.masses.get(j * self.cells..(j + 1) * self.cells) {
+            let values = from_fn(|c| &self.v[(j + c) * width..][..width]);
+            return finish_row::<N>(masses, values, &mut self.carried, out);
+        }
+        for (out, carried) in out.chunks_mut(LANES).zip(&mut self.carried) {
+            out.iter_mut().zip(carried[0]).for_each(|(out, sum)| *out = sum);
+            *carried = [carried[1], carried[2], Lanes::default()];
+        }
     }
 }
 
-/// A row of cells completes its lowest row of functions, `out`. `carried` has the sums so far for
-/// that row and those above it, block by block.
+/// A row of cells completes its lowest row of functions, `out`.
 #[inline(always)]
 fn finish_row<const N: usize>(
     masses: &[f64],

@@ -8,6 +8,8 @@ use rayon::prelude::*;
 
 /// Rounding must not decide whether a rectangle that ends on a line needs another cell.
 const SLACK: f64 = 1e-6;
+/// Points whose splines are evaluated before any is added, so that their cache misses overlap.
+const SPREAD_BATCH: usize = 128;
 
 /// Cell `[i, j]` carries the functions `[i ..= i + degree, j ..= j + degree]`, stored `x` fastest.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -126,13 +128,19 @@ impl Grid {
         let width = self.dims()[0];
         let rows = first..first + sums.len() / width;
         let cells = first.saturating_sub(N - 1)..rows.end;
-        for p in points.iter().filter(|p| cells.contains(&self.locate(1, p[1]).0)) {
-            let ((i, across), (j, up)) =
-                (self.splines_at::<N>(0, p[0]), self.splines_at::<N>(1, p[1]));
-            for b in (0..N).filter(|b| rows.contains(&(j + b))) {
-                let sums = &mut sums[(j + b - first) * width + i..][..N];
-                (0..N).for_each(|a| sums[a] += weight * up[b] * across[a]);
+        let mut splines = Vec::with_capacity(SPREAD_BATCH);
+        for batch in points.chunks(SPREAD_BATCH) {
+            let own = batch.iter().filter(|p| cells.contains(&self.locate(1, p[1]).0));
+            splines.extend(
+                own.map(|p| (self.splines_at::<N>(0, p[0]), self.splines_at::<N>(1, p[1]))),
+            );
+            for &((i, across), (j, up)) in &splines {
+                for b in (0..N).filter(|b| rows.contains(&(j + b))) {
+                    let sums = &mut sums[(j + b - first) * width + i..][..N];
+                    (0..N).for_each(|a| sums[a] += weight * up[b] * across[a]);
+                }
             }
+            splines.clear();
         }
     }
 

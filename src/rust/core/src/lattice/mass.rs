@@ -1,7 +1,7 @@
 //! The mass matrix on a lattice, `M_ij = ∫ a φ_i φ_j`, as the sum of a stored stencil and a product
 //! over flat cells that needs only their masses.
 
-use super::flat;
+use super::flat::FlatRows;
 use super::grid::Grid;
 use super::moments::{CellRow, RowIntegrator};
 use super::spline::with_order;
@@ -9,7 +9,7 @@ use super::stencil::{Segment, Stencil};
 use crate::error::Result;
 use crate::measure::Measure;
 use crate::monitor::Monitor;
-use crate::vector::{in_tasks, vectorised};
+use crate::vector::{in_tasks, ordered_sum, serial_dot, vectorised};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -82,32 +82,34 @@ impl Mass {
         Ok(Self { grid: *grid, stencil, segments: bands.into_iter().flatten().collect(), flat })
     }
 
-    /// `out ← M v`.
-    pub fn product(&self, v: &[f64], out: &mut [f64]) {
+    /// `out ← M v`. Returns `vᵀ M v`.
+    pub fn product(&self, v: &[f64], out: &mut [f64]) -> f64 {
         let width = self.grid.dims()[0];
-        in_tasks(out.par_chunks_mut(BAND * width), 2 * BAND * width).enumerate().for_each(
-            |(band, out)| {
-                with_order!(
-                    self.grid.degree,
-                    N,
-                    vectorised(
-                        #[inline(always)]
-                        || self.band_product::<N>(v, band * BAND, out)
-                    )
-                );
-            },
-        );
+        let bands = in_tasks(out.par_chunks_mut(BAND * width), 2 * BAND * width).enumerate();
+        ordered_sum(bands.map(|(band, out)| {
+            with_order!(
+                self.grid.degree,
+                N,
+                vectorised(
+                    #[inline(always)]
+                    || self.band_product::<N>(v, band * BAND, out)
+                )
+            )
+        }))
     }
 
     #[inline(always)]
-    fn band_product<const N: usize>(&self, v: &[f64], first: usize, out: &mut [f64]) {
-        match self.flat.is_empty() {
-            true => out.fill(0.0),
-            false => flat::product::<N>(&self.flat, self.grid.cells[0], v, first, out),
-        }
-        for (j, row) in (first..).zip(out.chunks_mut(self.grid.dims()[0])) {
+    fn band_product<const N: usize>(&self, v: &[f64], first: usize, out: &mut [f64]) -> f64 {
+        let width = self.grid.dims()[0];
+        let mut flat =
+            FlatRows::<N>::new(&self.flat, self.grid.cells[0], v, first, &mut out[..width]);
+        let mut square = 0.0;
+        for (j, row) in (first..).zip(out.chunks_mut(width)) {
+            flat.write_next(row);
             Stencil::add_product::<N>(&self.segments, j, v, row);
+            square += serial_dot(&v[j * width..][..width], row);
         }
+        square
     }
 
     /// Visits `(i, j, M_ij)` for every entry that is not zero, of a matrix from [`Mass::assemble`].

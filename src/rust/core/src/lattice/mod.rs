@@ -176,11 +176,10 @@ impl Basis for Lattice {
 }
 
 impl Matrices for LatticeMatrices {
-    fn mass_product(&self, v: &[f64], out: &mut [f64]) {
+    fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64 {
         let size = v.len() / self.masses.len();
-        for ((mass, v), out) in self.masses.iter().zip(v.chunks(size)).zip(out.chunks_mut(size)) {
-            mass.product(v, out);
-        }
+        let types = self.masses.iter().zip(v.chunks(size)).zip(out.chunks_mut(size));
+        types.map(|((mass, v), out)| mass.product(v, out)).sum()
     }
 
     fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {

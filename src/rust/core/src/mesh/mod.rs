@@ -32,6 +32,7 @@ use crate::measure::Measure;
 use crate::model::{Model, Pattern};
 use crate::monitor::Monitor;
 use crate::targets::Targets;
+use crate::vector::dot;
 use mass::Mass;
 use nodal::{add_potential, NodalMatrix, ENTRY_BYTES};
 use rayon::prelude::*;
@@ -165,11 +166,12 @@ impl Basis for Mesh {
 }
 
 impl Matrices for MeshMatrices {
-    fn mass_product(&self, v: &[f64], out: &mut [f64]) {
+    fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64 {
         let size = self.space.nodes.len();
         for ((mass, v), out) in self.masses.iter().zip(v.chunks(size)).zip(out.chunks_mut(size)) {
             mass.product(&self.space, v, out);
         }
+        dot(v, out)
     }
 
     fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
