@@ -55,3 +55,8 @@ as_percentage <- function(share) {
 #' @param count Numeric vector of whole numbers.
 #' @noRd
 as_count <- function(count) format(round(count), big.mark = ",", scientific = 6, trim = TRUE)
+
+#' @param count Whole number.
+#' @param noun String, in the singular.
+#' @noRd
+count_of <- function(count, noun) paste0(as_count(count), " ", noun, if (count != 1) "s")

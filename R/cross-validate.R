@@ -190,10 +190,14 @@ predict_blocks <- function(trained, targets, members, level) {
     count <- tabulate(target$home, length(target$parts))[block]
     rows <- c(rows, list(data.frame(block, type = rep(k, length(block)), count)))
     # The hidden points are those that were recorded, so detection thins their prediction.
-    surfaces <- Filter(Negate(is.null), list(trained$lambda[[k]], trained$detection[[k]]))
-    factors <- lapply(surfaces, surface_field, target$outline, trained$tolerance)
+    seen <- exposure_measure(
+      target$outline,
+      trained$lambda[[k]],
+      trained$detection[[k]],
+      trained$tolerance
+    )
     for (part in target$parts[block]) {
-      parts <- list(list(region = core_region(part), factors = factors))
+      parts <- list(list(region = core_region(part), factors = seen$factors))
       measures <- c(measures, list(list(type = as.double(k), parts = parts)))
     }
   }

@@ -58,18 +58,13 @@ print.ppkrige_cross_validation <- function(x, ...) {
   folds <- length(unique(x$counts$fold))
   writeLines(paste(
     "Cross-validation of",
-    counted(length(unique(x$counts$block)), "block"),
+    count_of(length(unique(x$counts$block)), "block"),
     "in",
-    counted(folds, "fold")
+    count_of(folds, "fold")
   ))
   Map(print_scores, rows_by_type(x$scores), rows_by_type(x$counts), list(x))
   invisible(x)
 }
-
-#' @param count Whole number.
-#' @param noun String, in the singular.
-#' @noRd
-counted <- function(count, noun) paste0(as_count(count), " ", noun, if (count != 1) "s")
 
 #' @param scores,counts Data frames: the rows of one type.
 #' @param x A `ppkrige_cross_validation`.
@@ -93,7 +88,7 @@ print_scores <- function(scores, counts, x) {
       " times the trend's, and lower in ",
       as_count(sum(deviances$local < (1 - 1e-6) * deviances$trend)),
       " of ",
-      counted(nrow(counts), "block"),
+      count_of(nrow(counts), "block"),
       "."
     ))
   }

@@ -98,16 +98,8 @@ fit_inputs <- function(inputs, window, settings) {
 #' @param tolerance Number.
 #' @noRd
 tabulate_moments <- function(inputs, mean, tolerance) {
-  exposure <- Map(
-    function(pattern, lambda, detection) {
-      surfaces <- Filter(Negate(is.null), list(lambda, detection))
-      factors <- lapply(surfaces, surface_field, Window(pattern), tolerance)
-      list(region = core_region(Window(pattern)), factors = factors)
-    },
-    inputs$patterns,
-    inputs$lambda,
-    inputs$detection
-  )
+  windows <- lapply(inputs$patterns, Window)
+  exposure <- Map(exposure_measure, windows, inputs$lambda, inputs$detection, tolerance)
   density <- max(vapply(exposure, function(a) max(a$factors[[1]]$values), 0))
   diameter <- frame_diameter(inputs$patterns)
   kernels <- lapply(inputs$pcf, kernel_table, diameter, density, tolerance)

@@ -100,8 +100,3 @@ check_in_frame <- function(points, name) {
     )
   }
 }
-
-#' @param count Whole number.
-#' @param noun String, in the singular.
-#' @noRd
-count_of <- function(count, noun) paste0(as_count(count), " ", noun, if (count != 1) "s")

@@ -12,7 +12,13 @@ rough_tolerance <- 0.05
 #'   intensity of each type.
 #' @noRd
 estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL) {
-  exposure <- unname(Map(rough_exposure, patterns, lambda, detection))
+  exposure <- unname(Map(
+    exposure_measure,
+    lapply(patterns, Window),
+    lambda,
+    detection,
+    rough_tolerance
+  ))
   steps <- lapply(patterns, rounding_steps)
   edges <- pattern_edges(patterns, max(unlist(steps)), rmin, rmax)
   problem <- list(exposure = exposure, pattern = Map(unround, patterns, steps), edges = edges)
@@ -157,18 +163,8 @@ unround <- function(X, step) {
   list(x = X$x[rank] + step[1] * offset(sqrt(2)), y = X$y[rank] + step[2] * offset(sqrt(3)))
 }
 
-#' The intensity of the points that can be seen, as the core reads it
-#' @param X A `ppp`.
-#' @param lambda,detection Surfaces; `detection` may be `NULL`.
-#' @noRd
-rough_exposure <- function(X, lambda, detection = NULL) {
-  surfaces <- c(list(lambda), if (!is.null(detection)) list(detection))
-  factors <- lapply(surfaces, surface_field, Window(X), rough_tolerance)
-  list(region = core_region(Window(X)), factors = factors)
-}
-
 #' The greatest intensity in the window, whether or not the points there can be seen
-#' @param exposure List, from `rough_exposure()`.
+#' @param exposure List, from `exposure_measure()`.
 #' @noRd
 peak_intensity <- function(exposure) {
   exposure$factors <- exposure$factors[1]

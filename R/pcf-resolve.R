@@ -157,5 +157,8 @@ refit_if_too_regular <- function(g, name, peak) {
 #' @inheritParams resolve_one_pcf
 #' @noRd
 surface_peak <- function(lambda, X) {
-  if (is.null(lambda)) 0 else peak_intensity(rough_exposure(X, lambda))
+  if (is.null(lambda)) {
+    return(0)
+  }
+  peak_intensity(exposure_measure(Window(X), lambda, NULL, rough_tolerance))
 }

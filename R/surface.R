@@ -124,3 +124,12 @@ surface_field <- function(surface, window, tolerance, where = "the observed wind
   }
   field
 }
+
+#' The intensity of the points that can be seen, as the core reads it
+#' @param lambda,detection Lists, from `as_surface()`; `detection` may be `NULL`.
+#' @inheritParams surface_field
+#' @noRd
+exposure_measure <- function(window, lambda, detection, tolerance) {
+  surfaces <- Filter(Negate(is.null), list(lambda, detection))
+  list(region = core_region(window), factors = lapply(surfaces, surface_field, window, tolerance))
+}

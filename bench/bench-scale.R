@@ -1,7 +1,13 @@
 # Growing the paper's scenario to a million points: the same clusters and cells on a larger square,
 # with a smooth trend, a hole, and a pixel for every cell.
 
-prepare <- function(cells, threads, degree) {
+pcfs <- list(
+  clusters = matern_g(0.09),
+  # Its reach spans the window, so the transforms are padded to twice the side.
+  "long range" = function(r) 1 + 0.002 * exp(-r / 3)
+)
+
+prepare <- function(cells, degree, pcf) {
   side <- cells / 62
   window <- setminus.owin(square(side), owin(c(0.35, 0.65) * side, c(0.35, 0.65) * side))
   lambda <- function(x, y) 1010 * exp(0.4 * sin(x / 5) * cos(y / 7))
@@ -14,47 +20,47 @@ prepare <- function(cells, threads, degree) {
   X <- ppp(x[kept], y[kept], window, check = FALSE)
   rm(parents, offspring, x, y, kept)
   basis <- lattice_basis(degree, side / cells)
-  function() {
-    fit <- local_intensity(X, lambda, matern_g(0.09), basis = basis, threads = threads)
+  function(threads = 2) {
+    fit <- local_intensity(X, lambda, pcf, basis = basis, threads = threads)
     predict(fit, dimyx = cells, positive = TRUE, threads = threads)
     fit
   }
 }
 
-measure <- function(cells, threads = 2, degree = 3) {
-  result <- measure_in_new_process(
-    prepare,
-    cells,
-    threads,
-    degree,
-    budget = 2
-  )
-  fit <- result$value
-  floor <- fft_floor(fit, threads)
+# A shared machine drifts. So the call and its floor take turns, on one thread and on two, and each
+# ratio is the median over those rounds.
+measure <- function(cells, degree = 3, pcf = "clusters", rounds = 5) {
+  memory <- measure_in_new_process(prepare, cells, degree, pcfs[[pcf]], budget = 0)
+  fit <- memory$value
+  run <- prepare(cells, degree, pcfs[[pcf]])
+  turn <- function(threads) c(seconds_of(run(threads)), fft_floor(fit, threads))
+  times <- replicate(rounds, c(turn(1), turn(2)))
   list(
-    cells = as.character(cells),
+    pcf = pcf,
     degree = degree,
-    threads = threads,
+    cells = as.character(cells),
     points = npoints(fit$patterns[[1]]),
-    seconds = result$seconds,
-    "FFT floor" = floor,
-    "times the floor" = result$seconds / floor,
-    "peak MB" = result$megabytes,
-    "MB added" = result$added,
-    error = fit$error
+    error = fit$error,
+    seconds = median(times[3, ]),
+    "FFT floor" = median(times[4, ]),
+    "times the floor" = median(times[3, ] / times[4, ]),
+    "on one thread" = median(times[1, ] / times[2, ]),
+    "gain from two" = median(times[1, ] / times[3, ]),
+    "peak MB" = memory$megabytes,
+    "MB added" = memory$added
   )
 }
 
 sizes <- lapply(c(205, 648, 2048), measure)
-others <- list(measure(2048, threads = 1))
-print_table("Lattice and map of the same size", c(sizes, others))
+others <- list(measure(2048, degree = 1), measure(2048, pcf = "long range", rounds = 3))
+print_table("Lattice and map of the same size, on two threads", c(sizes, others))
 
 column <- function(name) vapply(sizes, `[[`, 0, name)
+growth <- function(name) column(name)[3] / column(name)[2]
 cat(sprintf(
-  "\nTwo threads: %.2f times faster. Tenfold size: %.1f times the time, %.1f times the memory.\n",
-  others[[1]]$seconds / column("seconds")[3],
-  column("seconds")[3] / column("seconds")[2],
-  column("MB added")[3] / column("MB added")[2]
+  "\nTenfold size: %.1f times the time, %.1f times the added memory.\n",
+  growth("seconds"),
+  growth("MB added")
 ))
 
 png("build/scaling.png", width = 1100, height = 460, res = 120)

@@ -14,14 +14,15 @@ hardware <- function() {
   paste0(sub(".*: ", "", processor), ", ", parallel::detectCores(), " cores, ", R.version.string)
 }
 
+seconds_of <- function(code) {
+  start <- Sys.time()
+  force(code)
+  as.double(Sys.time() - start, units = "secs")
+}
+
 # The median wall time of `run()` after one warm-up, over about `budget` seconds.
 median_seconds <- function(run, budget = 2) {
-  once <- function() {
-    start <- Sys.time()
-    run()
-    as.double(Sys.time() - start, units = "secs")
-  }
-  stats::median(replicate(max(1, min(201, floor(budget / once()))), once()))
+  stats::median(replicate(max(1, min(201, floor(budget / seconds_of(run())))), seconds_of(run())))
 }
 
 # Runs `prepare()`, which returns the function to measure, in a new R process. `megabytes` is the
@@ -38,7 +39,7 @@ measure_in_new_process <- function(prepare, ..., budget = 2) {
         value = value,
         megabytes = peak,
         added = peak - before,
-        seconds = median_seconds(run, budget)
+        seconds = if (budget > 0) median_seconds(run, budget)
       )
     },
     list(prepare, list(...), budget)

@@ -31,25 +31,31 @@ fn main() -> Result<(), Box<dyn Error>> {
         let rows = (2 * (reach * lattice[0] + degree) as usize + 3).min(height);
         let (vector, kernel) = (vec![1.0; grid.size()], vec![1.0; width * rows]);
         let (mut out, monitor) = (vector.clone(), Monitor::default());
+        let mut replay = |products: f64, spectra: f64| {
+            for _ in 0..products as usize {
+                drop(fft.filter(&vector, grid.dims(), &mut out, &monitor, |_, _, _| ()));
+            }
+            for _ in 0..spectra as usize {
+                drop(fft.forward(&kernel, width, 0, |_, value| value.re));
+            }
+        };
         seconds += pool.install(|| {
-            let product = median_seconds(|| {
-                drop(fft.filter(&vector, grid.dims(), &mut out, &monitor, |_, _, _| ()))
-            });
-            let spectrum =
-                median_seconds(|| drop(fft.forward(&kernel, width, 0, |_, value| value.re)));
-            lattice[1] * product + lattice[2] * spectrum
+            replay(1.0, 1.0);
+            median_seconds(|| replay(lattice[1], lattice[2]))
         });
     }
     println!("{seconds}");
     Ok(())
 }
 
+/// The median of as many runs as begin within a fifth of a second.
 fn median_seconds(mut work: impl FnMut()) -> f64 {
-    let mut times = [(); 9].map(|()| {
+    let mut times = Vec::new();
+    while times.iter().sum::<f64>() < 0.2 {
         let start = Instant::now();
         work();
-        start.elapsed().as_secs_f64()
-    });
+        times.push(start.elapsed().as_secs_f64());
+    }
     times.sort_by(f64::total_cmp);
-    times[4]
+    times[times.len() / 2]
 }

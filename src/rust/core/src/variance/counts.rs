@@ -141,17 +141,9 @@ fn count_variance(
         }
     }
     let levels = system.levels_for(&totals, 0.0);
-    let mut weighted = vec![0.0; field.len()];
-    system.mass_product(&field, &mut weighted);
-    let size = (dot(&field, &weighted).abs() + levels[b.kind] * totals[b.kind]).sqrt();
-    let solution = system.solve(
-        vec![0.0; field.len()],
-        Some(&field),
-        levels,
-        model.mean,
-        1e-6 * size,
-        monitor,
-    )?;
+    // The variance is an energy, so its error is the residual squared: a millionth of ∫ b.
+    let (zeros, target) = (vec![0.0; field.len()], 1e-3 * totals[b.kind].sqrt());
+    let solution = system.solve(zeros, Some(&field), levels, model.mean, target, monitor)?;
     let variance = totals[b.kind] * (1.0 + solution.levels[b.kind])
         + self_energy(model, b, spacing, monitor)?
         + dot(&field, &solution.charge);
