@@ -62,8 +62,9 @@
 #'   }
 #' @seealso [check_accuracy()] measures the error on simulated patterns.
 #' @examples
-#' fit <- local_intensity(spatstat.data::bei, 0.0072, function(r) 1 + 4 * exp(-r / 35))
-#' validation <- cross_validate(fit, blocks = 128)
+#' maples <- split(spatstat.data::lansing)$maple
+#' fit <- local_intensity(maples, 514, function(r) 1 + exp(-(r / 0.15)^2))
+#' validation <- cross_validate(fit, blocks = 25)
 #' validation
 #' plot(validation)
 #' @export

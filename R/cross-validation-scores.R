@@ -106,7 +106,7 @@ print_scores <- function(scores, counts, x) {
 #' @return `x`, invisibly.
 #' @examples
 #' fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 2 * exp(-(r / 0.09)^2))
-#' plot(cross_validate(fit))
+#' plot(cross_validate(fit, blocks = 25))
 #' @export
 plot.ppkrige_cross_validation <- function(x, ..., type = NULL) {
   check_dots(list(...), character(), plot.ppkrige_cross_validation)

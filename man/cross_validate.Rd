@@ -91,8 +91,9 @@ wrap the call in \code{\link[progressr:with_progress]{progressr::with_progress()
 }
 
 \examples{
-fit <- local_intensity(spatstat.data::bei, 0.0072, function(r) 1 + 4 * exp(-r / 35))
-validation <- cross_validate(fit, blocks = 128)
+maples <- split(spatstat.data::lansing)$maple
+fit <- local_intensity(maples, 514, function(r) 1 + exp(-(r / 0.15)^2))
+validation <- cross_validate(fit, blocks = 25)
 validation
 plot(validation)
 }

@@ -34,7 +34,8 @@ The image that was drawn, or the list of them, invisibly.
 }
 \description{
 Draws the map, the outline of the unobserved area, and the observed points. Several types get a
-panel each.
+panel each. When a few peaks would leave the rest of the map one colour, the colours follow a
+compressed scale that is logarithmic at the top; passing \code{col}, \code{zlim} or \code{log} turns that off.
 }
 \examples{
 X <- spatstat.data::redwood

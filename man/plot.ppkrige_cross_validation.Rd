@@ -23,5 +23,5 @@ deviance than the trend alone, and red where it has a higher one.
 }
 \examples{
 fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 2 * exp(-(r / 0.09)^2))
-plot(cross_validate(fit))
+plot(cross_validate(fit, blocks = 25))
 }

@@ -56,10 +56,10 @@ square of side 0.3 is hidden, and holds 90 points on average.\tabular{lll}{
 
 Known moments had 1,000 patterns, for a Monte Carlo standard error of 0.7 points. Estimated
 moments had 400, for one of 1.3: each pattern got a Poisson model with an intensity for each
-half, and the default pair correlation. The count was then above its interval about two or three times
-as often as below it. Expect less coverage from fewer points, or from a trend of the wrong form.
-\code{\link[=check_accuracy]{check_accuracy()}} with \code{refit = TRUE} measures it for your fit, and \code{\link[=cross_validate]{cross_validate()}} on your
-data.
+half, and the default pair correlation. The count was then above its interval about two or three
+times as often as below it. Expect less coverage from fewer points, or from a trend of the wrong
+form. \code{\link[=check_accuracy]{check_accuracy()}} with \code{refit = TRUE} measures it for your fit, and \code{\link[=cross_validate]{cross_validate()}} on
+your data.
 }
 
 \examples{
