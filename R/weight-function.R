@@ -8,7 +8,9 @@
 #' the equation of Gabriel et al. (2022),
 #' \deqn{w(x) + \int h(x - y) a(y) w(y) dy + m = \lambda(x_0) h(x - x_0),
 #'   \qquad \int a w = \lambda(x_0).}
-#' It is solved on the basis of the fit, so the sum over the points is what [predict()] gives. With
+#' It is solved on the basis of the fit, so the sum over the points is what [predict()] gives. The
+#' integral meets the fit's `tolerance` in the same sense as the map: as a relative RMS over the
+#' places in its `window`. Near an edge, a single place can be two or three times as far off. With
 #' `mean = "known"` there is no \eqn{m} and no constraint, and the prediction is that sum plus
 #' \eqn{\lambda(x_0) - \int a w}.
 #'

@@ -3,23 +3,7 @@ source("tests/testthat/helper-mesh.R", local = TRUE)
 
 mesh_file <- tempfile(fileext = ".msh")
 system2("FreeFem++-nw", c("-v 0 bench/paper_mesh.edp", mesh_file, 86))
-ours <- measure_in_new_process(
-  function(file) {
-    case <- bench_case("matern-r09")
-    function() {
-      allow_negative(predict_local_intensity(
-        case$X,
-        step_lambda,
-        case$g,
-        hole,
-        dimyx = 64,
-        basis = mesh_basis(mesh = file),
-        tolerance = 1e-4
-      ))
-    }
-  },
-  mesh_file
-)
+ours <- measure_hole_map("matern-r09", basis = mesh_basis(mesh = mesh_file), tolerance = 1e-4)
 print_table(
   paste("Linear elements on FreeFem++'s mesh of", freefem$size),
   list(list(
@@ -28,7 +12,7 @@ print_table(
     "times faster" = freefem$seconds / ours$seconds,
     "FreeFem++ peak MB" = freefem$megabytes,
     "peak MB" = ours$megabytes,
-    difference = relative_rms(c(ours$value$v), freefem$map$value)
+    difference = relative_rms(ours$value, freefem$map$value)
   ))
 )
 

@@ -12,26 +12,8 @@ table_row <- function(method, name, result, error = hole_error(result$value, nam
 }
 
 package_row <- function(name, tolerance) {
-  prepare <- function(name, tolerance) {
-    case <- bench_case(name)
-    function() {
-      c(
-        allow_negative(predict_local_intensity(
-          case$X,
-          step_lambda,
-          case$g,
-          hole,
-          dimyx = 64,
-          tolerance = tolerance
-        ))$v
-      )
-    }
-  }
-  table_row(
-    paste("ppkrige, tolerance", tolerance),
-    name,
-    measure_in_new_process(prepare, name, tolerance)
-  )
+  result <- measure_hole_map(name, tolerance = tolerance)
+  table_row(paste("ppkrige, tolerance", tolerance), name, result)
 }
 
 plain_r <- measure_in_new_process(function() {

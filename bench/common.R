@@ -83,6 +83,16 @@ delayedAssign(
   run_freefem("bench/paper_route.edp", bench_case("matern-r09"), 0.09, 86, 64)
 )
 
+# The whole call for a case's hole on 64 x 64 pixels, in a new process. Its value is the map.
+measure_hole_map <- function(name, ...) {
+  prepare <- function(name, options) {
+    case <- bench_case(name)
+    arguments <- c(list(case$X, step_lambda, case$g, hole, dimyx = 64), options)
+    function() c(allow_negative(do.call(predict_local_intensity, arguments))$v)
+  }
+  measure_in_new_process(prepare, name, list(...))
+}
+
 # The true error of a 64 x 64 map of the hole. The reference has other pixels, so the truth is the
 # package's map at a tolerance of 1e-5, which is first checked against the reference.
 hole_error <- function(values, name) {

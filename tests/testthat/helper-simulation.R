@@ -24,7 +24,7 @@ known_hole_counts <- function(fit, patterns, level = 0.95) {
     probes = list(x = 0.5, y = 0.5),
     regions = ppkrige:::region_measures(fit, list(hole)),
     spacing = fit$spacing,
-    accuracy = 1e-4
+    tolerance = fit$tolerance
   )
   seen <- lapply(patterns, function(X) list(ppkrige:::core_points(X[holed_square])))
   predictions <- ppkrige:::from_core(ppkrige:::rust_replicate_counts(

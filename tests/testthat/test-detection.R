@@ -63,7 +63,7 @@ test_that("a detection that is no probability is refused", {
 
 test_that("points that cannot have been recorded give a warning", {
   expect_warning(
-    local_intensity(X, 500, smooth_g, detection = function(x, y) x > 0.25),
+    local_intensity(X, 900, smooth_g, detection = function(x, y) x > 0.25),
     paste("`detection` is zero at", sum(X$x <= 0.25), "points"),
     class = "ppkrige_impossible_points"
   )

@@ -132,7 +132,10 @@ test_that("one intensity as a function, an image, a model and a raster gives one
     expect_equal(map(raster), pixels)
   }
   part <- as_terra(image / max(image))
-  expect_equal(at_places(detection = part), at_places(detection = image / max(image)))
+  suppressMessages(
+    expect_equal(at_places(detection = part), at_places(detection = image / max(image))),
+    classes = "ppkrige_detection"
+  )
 })
 
 test_that("a raster has one layer, or one named after each type", {

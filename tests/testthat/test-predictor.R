@@ -137,3 +137,25 @@ test_that("plots beyond each other's reach share their level and nothing else", 
   }
   expect_equal(at(far, 100), at(near, 0.5), tolerance = 1e-3)
 })
+
+test_that("a map of many batches equals the prediction at its pixels", {
+  X <- uniform_points(100, square(1))
+  fit <- local_intensity(X, function(x, y) 50 + 30 * x + 70 * y, smooth_g)
+  for (window in list(square(1), holed_square)) {
+    pixels <- as.data.frame(predict(fit, window, dimyx = c(700, 500), positive = TRUE))
+    expect_gt(nrow(pixels), 2 * target_batch)
+    some <- pixels[round(seq(1, nrow(pixels), length.out = 500)), ]
+    expect_equal(some$value, predict(fit, locations = some[1:2], positive = TRUE))
+  }
+})
+
+test_that("a model may be undefined on whole batches of a map", {
+  X <- spatstat.data::bei[1:300]
+  model <- spatstat.model::ppm(X ~ x + elev, data = spatstat.data::bei.extra)
+  fit <- local_intensity(model, pcf = function(r) 1 + exp(-(r / 60)^2))
+  expect_warning(
+    map <- predict(fit, owin(c(0, 3000), c(0, 500)), dimyx = c(200, 1200), positive = TRUE),
+    class = "ppkrige_gap"
+  )
+  expect_equal(colMeans(is.na(map$v))[-(400:410)], rep(0:1, c(399, 790)))
+})

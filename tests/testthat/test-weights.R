@@ -8,18 +8,27 @@ predicted_at <- function(fit, at) allow_negative(predict(fit, locations = at))
 against <- function(w, density) sum(w$v * as.im(density, w)$v, na.rm = TRUE) * w$xstep * w$ystep
 
 test_that("the weights sum to the prediction, and integrate to the intensity", {
+  # The tolerance is a relative RMS over the fit's window, which these places sample evenly.
+  in_hole <- expand.grid(x = 0.35 + 0.075 * (1:4 - 0.5), y = 0.35 + 0.1 * (1:3 - 0.5))
   for (name in c("matern-r09", "cusp")) {
     case <- reference_case(name)
     for (basis in bases) {
       fit <- local_intensity(case$X, step_lambda, case$g, hole, basis = basis)
       sums <- colSums(weight_function(fit, places, locations = case$X))
-      expect_lt(max(abs(sums - predicted_at(fit, places))) / 1000, 0.005)
-      images <- weight_function(fit, places[1:3, ], dimyx = 400)
+      expect_lt(max(abs(sums - predicted_at(fit, places))) / 1000, fit$tolerance)
+      images <- weight_function(fit, rbind(places[2:3, ], in_hole), dimyx = 200)
       integrals <- vapply(images, against, 0, step_lambda)
-      # The tolerance bounds an RMS. At one place beside the hole's edge, the error can pass it.
-      expect_lt(max(abs(integrals / c(1600, 400, 400) - 1)), 1.5 * fit$tolerance)
+      expect_lt(max(abs(integrals[1:2] / 400 - 1)), fit$tolerance)
+      expect_lt(relative_rms(integrals[-(1:2)], step_lambda(in_hole$x)), fit$tolerance)
     }
   }
+})
+
+test_that("a smaller tolerance tightens the integral of the weights at a single place", {
+  case <- reference_case("matern-r09")
+  fit <- local_intensity(case$X, step_lambda, case$g, hole, tolerance = 1e-3)
+  integral <- against(weight_function(fit, places[1, ], dimyx = 400), step_lambda)
+  expect_lt(abs(integral / 1600 - 1), 1e-3)
 })
 
 test_that("a weight is what a dense solve predicts from one point there", {

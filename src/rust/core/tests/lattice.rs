@@ -109,9 +109,9 @@ fn flat_cells_give_the_same_product_as_a_stored_stencil() {
         let v = random_vector(&mut rng, grid.size());
         let [stored, flat] = [None, Some(0.0)].map(|flatness| {
             let mut product = vec![1.0; v.len()];
-            Mass::with_flatness(&grid, &measure, flatness, &Monitor::default())
-                .unwrap()
-                .product(&v, &mut product);
+            let mass = Mass::with_flatness(&grid, &measure, flatness, &Monitor::default()).unwrap();
+            let square = mass.product(&v, &mut product);
+            assert_close(square, dot(&v, &product), 1e-12);
             product
         });
         stored
