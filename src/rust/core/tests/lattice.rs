@@ -65,6 +65,35 @@ fn mass_integrates_an_affine_density_exactly() {
 }
 
 #[test]
+fn the_mass_product_is_that_of_its_entries_on_grids_of_any_shape() {
+    let mut rng = generator(6);
+    for trial in 0..90 {
+        let rect = Rect { min: [0.0; 2], max: [1.0, rng.random_range(0.3..1.0)] };
+        let spacing = rng.random_range(0.1_f64..1.2).powi(2);
+        let grid = Grid::covering(&rect, [0.0; 2], spacing, 1 + trial % 3);
+        let measure = uniform(
+            if trial % 2 == 0 {
+                random_star(&mut rng)
+            } else {
+                Region::from_mask(&UNIT, [1, 1], &[true])
+            },
+            2.0,
+        );
+        let (v, monitor) = (random_vector(&mut rng, grid.size()), Monitor::default());
+        let mut expected = vec![0.0; v.len()];
+        let stored = Mass::assemble(&grid, &measure, &monitor).unwrap();
+        stored.for_each_entry(|i, j, entry| expected[i] += entry * v[j]);
+        for mass in [stored, Mass::with_flatness(&grid, &measure, Some(0.0), &monitor).unwrap()] {
+            let mut product = vec![1.0; v.len()];
+            mass.product(&v, &mut product);
+            for (&found, &expected) in product.iter().zip(&expected) {
+                assert_close(found, expected, 1e-9 * spacing * spacing);
+            }
+        }
+    }
+}
+
+#[test]
 fn convolution_approaches_the_direct_sum() {
     let mut rng = generator(3);
     let (sources, targets) = (random_points(&mut rng, 30), random_points(&mut rng, 30));

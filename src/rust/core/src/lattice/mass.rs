@@ -1,7 +1,7 @@
 //! The mass matrix on a lattice, `M_ij = ∫ a φ_i φ_j`, as the sum of a stored stencil and a product
 //! over flat cells that needs only their masses.
 
-use super::flat::FlatRows;
+use super::flat::{row_length, FlatRows};
 use super::grid::Grid;
 use super::moments::{CellRow, RowIntegrator};
 use super::spline::with_order;
@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::measure::Measure;
 use crate::monitor::Monitor;
 use crate::vector::{in_tasks, ordered_sum, serial_dot, vectorised};
+use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Rows of functions in one task, which repeats the `degree` rows of cells below them.
 const BAND: usize = 64;
@@ -22,7 +22,7 @@ pub struct Mass {
     stencil: Stencil,
     /// For each row of functions, what the uneven cells add.
     segments: Vec<Vec<Segment>>,
-    /// The mass of each flat cell, and zero for the others; empty if none has any.
+    /// The mass of each flat cell, and zero for the others, in rows of [`row_length`].
     flat: Vec<f64>,
 }
 
@@ -42,7 +42,7 @@ impl Mass {
         monitor: &Monitor,
     ) -> Result<Self> {
         let (integrator, stencil) = (RowIntegrator::new(grid, flatness), Stencil::new(grid.degree));
-        let has_flat = AtomicBool::new(false);
+        let length = row_length(grid);
         let assemble_band = |(index, flat): (usize, &mut [f64])| {
             let first = index * BAND;
             let rows = first.saturating_sub(grid.degree)..grid.dims()[1].min(first + BAND);
@@ -66,19 +66,15 @@ impl Mass {
                     );
                     band.push(segments);
                     let masses = &recent[0].flat;
-                    if masses.iter().any(|&mass| mass != 0.0) {
-                        flat[(j - first) * masses.len()..][..masses.len()].copy_from_slice(masses);
-                        has_flat.store(true, Ordering::Relaxed);
-                    }
+                    flat[(j - first) * length + grid.degree..][..masses.len()]
+                        .copy_from_slice(masses);
                 }
             }
             Ok(band)
         };
-        // Pages that are never written take no memory.
-        let mut flat = vec![0.0; grid.cells[0] * grid.dims()[1]];
-        let bands = flat.par_chunks_mut(BAND * grid.cells[0]).enumerate().with_max_len(1);
+        let mut flat = vec![0.0; length * grid.dims()[1]];
+        let bands = flat.par_chunks_mut(BAND * length).enumerate().with_max_len(1);
         let bands: Vec<_> = bands.map(assemble_band).collect::<Result<_>>()?;
-        flat.truncate(if has_flat.into_inner() { grid.cells[0] * grid.cells[1] } else { 0 });
         Ok(Self { grid: *grid, stencil, segments: bands.into_iter().flatten().collect(), flat })
     }
 
@@ -87,34 +83,16 @@ impl Mass {
         let width = self.grid.dims()[0];
         let bands = in_tasks(out.par_chunks_mut(BAND * width), 2 * BAND * width).enumerate();
         ordered_sum(bands.map(|(band, out)| {
-            with_order!(
-                self.grid.degree,
-                N,
-                vectorised(
-                    #[inline(always)]
-                    || self.band_product::<N>(v, band * BAND, out)
-                )
-            )
+            Arch::new().dispatch(Band { mass: self, v, first: band * BAND, out })
         }))
-    }
-
-    #[inline(always)]
-    fn band_product<const N: usize>(&self, v: &[f64], first: usize, out: &mut [f64]) -> f64 {
-        let width = self.grid.dims()[0];
-        let mut flat =
-            FlatRows::<N>::new(&self.flat, self.grid.cells[0], v, first, &mut out[..width]);
-        let mut square = 0.0;
-        for (j, row) in (first..).zip(out.chunks_mut(width)) {
-            flat.write_next(row);
-            Stencil::add_product::<N>(&self.segments, j, v, row);
-            square += serial_dot(&v[j * width..][..width], row);
-        }
-        square
     }
 
     /// Visits `(i, j, M_ij)` for every entry that is not zero, of a matrix from [`Mass::assemble`].
     pub fn for_each_entry(&self, visit: impl FnMut(usize, usize, f64)) {
-        assert!(self.flat.is_empty(), "bug: flat cells have no stored entries");
+        assert!(
+            self.flat.iter().all(|&mass| mass == 0.0),
+            "bug: flat cells have no stored entries"
+        );
         self.stencil.for_each_entry(&self.segments, self.grid.dims()[0], visit);
     }
 
@@ -123,5 +101,32 @@ impl Mass {
         let mut loads = vec![0.0; self.grid.size()];
         self.product(&vec![1.0; loads.len()], &mut loads);
         loads
+    }
+}
+
+/// The rows of a product from `first` on. Computing them returns their share of `vᵀ M v`.
+struct Band<'a> {
+    mass: &'a Mass,
+    v: &'a [f64],
+    first: usize,
+    out: &'a mut [f64],
+}
+
+impl WithSimd for Band<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        let Self { mass: Mass { grid, segments, flat, .. }, v, first, out } = self;
+        let (width, mut square) = (grid.dims()[0], 0.0);
+        with_order!(grid.degree, N, {
+            let mut flat = FlatRows::<S, N>::new(simd, grid, flat, v, first, &mut out[..width]);
+            for (j, row) in (first..).zip(out.chunks_mut(width)) {
+                flat.write_next(row);
+                Stencil::add_product::<S, N>(simd, segments, j, v, row);
+                square += serial_dot(&v[j * width..][..width], row);
+            }
+        });
+        square
     }
 }

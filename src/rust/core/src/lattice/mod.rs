@@ -4,6 +4,7 @@
 mod convolution;
 mod flat;
 mod grid;
+mod lanes;
 mod mass;
 mod moments;
 mod near_field;
@@ -89,8 +90,8 @@ impl Family for Lattices {
     }
 
     fn build(&self, model: &Model, spacing: f64, _: &Monitor) -> Result<Vec<Lattice>> {
-        // The stencil of M, and the solver's vectors.
-        let doubles = 2 * self.degree * (self.degree + 1) + 1 + 8;
+        // The stencil of M, the flat cells' masses, and the solver's vectors.
+        let doubles = 2 * self.degree * (self.degree + 1) + 1 + 1 + 8;
         let transforms: f64 =
             self.grids(model, spacing).map(|grid| Convolution::bytes(&grid, &model.kernels)).sum();
         ensure_memory(

@@ -1,19 +1,17 @@
 //! The part of the mass matrix that is stored: a symmetric stencil on the functions of uneven cells.
 
+use super::lanes::{load, load_some, padded, store, MOST_LANES};
 use super::moments::{CellRow, Moments};
 use super::spline::{self, MAX_DEGREE};
+use pulp::Simd;
 use std::array::from_fn;
-use std::borrow::Cow;
 
 /// Runs of functions that are nearer than this are stored as one.
 const GAP: usize = 16;
 /// Room for every pair `a ≤ b` of a cell's splines, in whole vectors.
 const PAIRS: usize = 12;
-
-/// Functions whose sums are kept in registers together.
-const LANES: usize = 16;
-/// Zeros on either side of a segment's arrays, so that whole lanes can be read at any offset.
-const PADDING: usize = LANES + MAX_DEGREE;
+/// Zeros on either side of a segment's arrays, so that a whole register can be read at any offset.
+const PADDING: usize = MOST_LANES + MAX_DEGREE;
 
 /// A run of functions along a row.
 pub struct Segment {
@@ -32,6 +30,42 @@ impl Segment {
     #[inline(always)]
     fn array(&self, offset: usize) -> usize {
         PADDING + offset * (self.len + PADDING)
+    }
+
+    /// Where the entries towards the functions `[dx, dy]` away begin. The lower half of the stencil
+    /// is the mirror image of the upper half, read `dx` places along.
+    #[inline(always)]
+    fn entries_towards<const N: usize>(&self, dx: isize, dy: isize) -> usize {
+        let offset = dy * (2 * N as isize - 1) + dx;
+        self.array(offset.unsigned_abs()).wrapping_add_signed(if offset < 0 { dx } else { 0 })
+    }
+
+    /// Adds to the row `out` its coupling to the row `dy` above it, which begins at `v[row]`.
+    /// Values past that row's ends meet zero entries.
+    #[inline(always)]
+    fn add_band<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        dy: isize,
+        v: &[f64],
+        row: usize,
+        out: &mut [f64],
+    ) {
+        let (len, mut spare) = (self.len.next_multiple_of(S::F64_LANES), Vec::new());
+        let values = padded(v, (row + self.start).wrapping_sub(N - 1), len + 2 * N - 2, &mut spare);
+        let mut arrays = [values; 2 * MAX_DEGREE + 1];
+        for (dx, array) in (1 - N as isize..N as isize).zip(&mut arrays) {
+            *array = &self.entries[self.entries_towards::<N>(dx, dy)..][..len];
+        }
+        let out = &mut out[self.start..];
+        for i in (0..len).step_by(S::F64_LANES) {
+            let (mut sum, values) =
+                (load_some(simd, &out[i..]), &values[i..][..S::F64_LANES + 2 * N - 2]);
+            for (d, array) in arrays.iter().enumerate().take(2 * N - 1) {
+                sum = simd.mul_add_e_f64s(load::<S>(array, i), load::<S>(values, d), sum);
+            }
+            store(simd, &mut out[i..], sum);
+        }
     }
 }
 
@@ -110,67 +144,18 @@ impl Stencil {
 
     /// Adds row `j` of the product with `v` to `out`, for splines of degree `N − 1`.
     #[inline(always)]
-    pub fn add_product<const N: usize>(
+    pub fn add_product<S: Simd, const N: usize>(
+        simd: S,
         rows: &[Vec<Segment>],
         j: usize,
         v: &[f64],
         out: &mut [f64],
     ) {
         let width = out.len();
-        // A row's own entries couple it to the rows above. Those below hold the other half.
-        for below in 0..N.min(j + 1) {
-            for segment in &rows[j - below] {
-                let stride = segment.len + PADDING;
-                for i in (0..segment.len).step_by(LANES) {
-                    let here = j * width + segment.start + i;
-                    let centre = |dy: usize| segment.array(dy * (2 * N - 1)) + i;
-                    let mut sums = [0.0; LANES];
-                    for dy in 0..if below == 0 { N.min(rows.len() - j) } else { 0 } {
-                        let values = neighbours(v, here + dy * width);
-                        accumulate(&mut sums, &segment.entries, centre(dy), &values, MAX_DEGREE);
-                        for dx in 1..N {
-                            accumulate(
-                                &mut sums,
-                                &segment.entries,
-                                centre(dy) + dx * stride,
-                                &values,
-                                MAX_DEGREE + dx,
-                            );
-                            if dy > 0 {
-                                accumulate(
-                                    &mut sums,
-                                    &segment.entries,
-                                    centre(dy) - dx * stride,
-                                    &values,
-                                    MAX_DEGREE - dx,
-                                );
-                            }
-                        }
-                    }
-                    let (values, centre) = (neighbours(v, here - below * width), centre(below));
-                    for dx in 0..N {
-                        if below > 0 {
-                            accumulate(
-                                &mut sums,
-                                &segment.entries,
-                                centre - dx * (stride - 1),
-                                &values,
-                                MAX_DEGREE + dx,
-                            );
-                        }
-                        if dx > 0 {
-                            accumulate(
-                                &mut sums,
-                                &segment.entries,
-                                centre + dx * (stride - 1),
-                                &values,
-                                MAX_DEGREE - dx,
-                            );
-                        }
-                    }
-                    let out = &mut out[segment.start + i..segment.start + segment.len];
-                    out.iter_mut().zip(sums).for_each(|(out, sum)| *out += sum);
-                }
+        for other in j.saturating_sub(N - 1)..rows.len().min(j + N) {
+            // The lower of two rows holds the entries between them.
+            for segment in &rows[j.min(other)] {
+                segment.add_band::<S, N>(simd, other as isize - j as isize, v, other * width, out);
             }
         }
     }
@@ -200,33 +185,5 @@ impl Stencil {
                 }
             }
         }
-    }
-}
-
-/// A lane's worth of values, and their neighbours on either side.
-type Neighbours = [f64; LANES + 2 * MAX_DEGREE];
-
-#[inline(always)]
-fn accumulate(
-    sums: &mut [f64; LANES],
-    entries: &[f64],
-    at: usize,
-    values: &Neighbours,
-    shift: usize,
-) {
-    let entries = &entries[at..at + LANES];
-    for lane in 0..LANES {
-        sums[lane] = entries[lane].mul_add(values[shift + lane], sums[lane]);
-    }
-}
-
-/// The values around those from `at` on. Any past a row's end meet zero entries, and any past the
-/// vector's are zero.
-#[inline(always)]
-fn neighbours(v: &[f64], at: usize) -> Cow<'_, Neighbours> {
-    let first = at.wrapping_sub(MAX_DEGREE);
-    match v.get(first..).and_then(<[f64]>::first_chunk) {
-        Some(values) => Cow::Borrowed(values),
-        None => Cow::Owned(from_fn(|i| v.get(first.wrapping_add(i)).copied().unwrap_or(0.0))),
     }
 }
