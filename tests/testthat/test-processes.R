@@ -28,6 +28,26 @@ test_that("a forked child does not hang after a threaded call", {
   expect_identical(maps, list(expected, expected))
 })
 
+test_that("a large call leaves no thread behind, for a forked child to wait on", {
+  skip_if_not(file.exists("/proc/self/task"))
+  left <- callr::r(function() {
+    threads <- function() length(dir("/proc/self/task"))
+    X <- spatstat.geom::ppp(runif(2e5), runif(2e5), check = FALSE)
+    loadNamespace("ppkrige")
+    before <- threads()
+    g <- function(r) 1 + 1e-3 * exp(-(r / 0.1)^2)
+    fit <- ppkrige::local_intensity(X, 2e5, g, threads = 2)
+    predict(fit, dimyx = 400, threads = 2)
+    ppkrige::predict_count(fit, spatstat.geom::square(1.1), threads = 2)
+    # A pool's workers end soon after it does.
+    for (wait in 1:100) {
+      if (threads() > before) Sys.sleep(0.1)
+    }
+    threads() - before
+  })
+  expect_equal(left, 0)
+})
+
 test_that("a saved fit predicts the same in a new process, without the workspace", {
   path <- withr::local_tempfile()
   before <- callr::r(

@@ -7,6 +7,7 @@ use ppkrige_core::error::{ensure_memory, Error, Result, HEADROOM};
 use ppkrige_core::monitor::Monitor;
 use std::ffi::{c_int, c_void};
 use std::sync::mpsc::{channel, RecvTimeoutError};
+use std::sync::Once;
 use std::time::{Duration, Instant};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -61,6 +62,14 @@ pub fn run<T: Send>(control: &Robj, work: impl FnOnce(&Monitor) -> Result<T> + S
     });
     progress.draw(String::new());
     outcome
+}
+
+/// Makes R's thread the only worker of rayon's global pool. A parallel loop outside [`run`] then
+/// runs in place, and starts no thread that a forked child would wait for.
+pub fn confine_global_pool() {
+    static CONFINED: Once = Once::new();
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread();
+    CONFINED.call_once(|| builder.build_global().expect("bug: the global pool was used"));
 }
 
 /// One line of the console, redrawn in place.

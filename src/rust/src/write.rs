@@ -1,5 +1,6 @@
 //! From the core's answers and errors to R's plain lists.
 
+use crate::run::confine_global_pool;
 use extendr_api::prelude::*;
 use ppkrige_core::error::{Error, Result};
 use ppkrige_core::geometry::Rect;
@@ -7,6 +8,7 @@ use std::panic::{catch_unwind, AssertUnwindSafe};
 
 /// Runs the body of an entry point, and wraps what comes of it, a panic included.
 pub fn reply<T: Into<Robj>>(body: impl FnOnce() -> Result<T>) -> List {
+    confine_global_pool();
     match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(value)) => list!(value = value.into()),
         Ok(Err(error)) => list!(failure = failure(error)),

@@ -66,9 +66,7 @@ pub const HEADROOM: f64 = 72e6;
 /// Fails unless `bytes` could be allocated now. A failed allocation aborts the process, so large
 /// work asks first. The pages are never touched, which makes the question cheap.
 pub fn ensure_memory(bytes: f64) -> Result<()> {
-    // Outside a pool, asking for the number of threads would start rayon's global one.
-    let threads = rayon::current_thread_index().map_or(1, |_| rayon::current_num_threads());
-    let bytes = bytes + threads as f64 * HEADROOM;
+    let bytes = bytes + rayon::current_num_threads() as f64 * HEADROOM;
     let mut trial = Vec::<u8>::new();
     let granted = trial.try_reserve_exact(bytes as usize).is_ok();
     std::hint::black_box(&trial);
