@@ -106,10 +106,11 @@ ratio_scale <- function(fit, k, targets, type) {
 #' @param positive Logical.
 #' @noRd
 treat_negatives <- function(columns, positive) {
-  if (positive) {
+  lowest <- do.call(min, c(columns, 1, na.rm = TRUE))
+  if (positive && lowest < .Machine$double.xmin) {
     return(lapply(columns, pmax.int, .Machine$double.xmin))
   }
-  if (do.call(min, c(columns, 0, na.rm = TRUE)) < 0) {
+  if (lowest < 0) {
     share <- mean(unlist(columns) < 0, na.rm = TRUE)
     warn(
       "negative",

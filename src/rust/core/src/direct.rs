@@ -15,38 +15,43 @@ const BANDS: usize = 32;
 /// Rows of a grid that are added to together.
 const LANES: usize = 4;
 
-/// Adds `Σ_l Σ_i h_kl(x − x_li)` at each target to `sums[k]`.
-pub fn add_exact_sums(
-    kernels: &Kernels,
-    pattern: &Pattern,
-    targets: &Targets,
-    sums: &mut [Vec<f64>],
-    monitor: &Monitor,
-) -> Result<()> {
-    if targets.is_empty() {
-        return Ok(());
+/// The points within reach of some targets, sorted for summing.
+pub struct ExactSums<'a> {
+    kernels: &'a Kernels,
+    targets: &'a Targets,
+    /// For each type; none if there are no targets.
+    bins: Vec<Bins>,
+}
+
+impl<'a> ExactSums<'a> {
+    /// Sorts the points, on one thread.
+    pub fn new(kernels: &'a Kernels, pattern: &Pattern, targets: &'a Targets) -> Self {
+        let relevant = targets.bounds().dilated(kernels.reach());
+        let types = pattern.iter().filter(|_| !targets.is_empty());
+        let bins = types.map(|points| Bins::new(points, &relevant, kernels.reach())).collect();
+        Self { kernels, targets, bins }
     }
-    let relevant = targets.bounds().dilated(kernels.reach());
-    for (l, points) in pattern.iter().enumerate() {
-        let bins = Bins::new(points, &relevant, kernels.reach());
-        for (k, sums) in sums.iter_mut().enumerate() {
-            let kernel = kernels.between(k, l);
-            let scale = kernel.reach().powi(-2);
-            match (kernel.profile(), targets) {
-                (Some(h), Targets::Grid(x, y)) => scatter(&bins, kernel, h, x, y, sums, monitor)?,
-                (Some(h), _) => gather(
-                    &bins,
-                    kernel,
-                    |x, y| h(scale * (x * x + y * y)),
-                    targets,
-                    sums,
-                    monitor,
-                )?,
-                (None, _) => gather(&bins, kernel, |x, y| kernel.at(x, y), targets, sums, monitor)?,
+
+    /// Adds `Σ_l Σ_i h_kl(x − x_li)` at each target to `sums[k]`.
+    pub fn add_to(&self, sums: &mut [Vec<f64>], monitor: &Monitor) -> Result<()> {
+        for (l, bins) in self.bins.iter().enumerate() {
+            for (k, sums) in sums.iter_mut().enumerate() {
+                let kernel = self.kernels.between(k, l);
+                let scale = kernel.reach().powi(-2);
+                match (kernel.profile(), self.targets) {
+                    (Some(h), Targets::Grid(x, y)) => scatter(bins, kernel, h, x, y, sums, monitor),
+                    (Some(h), targets) => {
+                        let at = |x: f64, y: f64| h(scale * (x * x + y * y));
+                        gather(bins, kernel, at, targets, sums, monitor)
+                    }
+                    (None, targets) => {
+                        gather(bins, kernel, |x, y| kernel.at(x, y), targets, sums, monitor)
+                    }
+                }?;
             }
         }
+        Ok(())
     }
-    Ok(())
 }
 
 /// Each target collects from the points around it.

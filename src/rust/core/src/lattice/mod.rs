@@ -22,7 +22,7 @@ pub use small::{ActiveMass, Function, Lags};
 pub use spline::MAX_DEGREE;
 
 use crate::basis::{Basis, Family, Matrices};
-use crate::direct::add_exact_sums;
+use crate::direct::ExactSums;
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Point, Rect};
 use crate::kernel::Kernels;
@@ -149,29 +149,33 @@ impl Basis for Lattice {
             .then(|| near_field::near_parts(kernels, self.near_radius))
             .transpose()?;
         let is_all_near = self.near_radius >= kernels.reach();
+        let add_spread = |weight: f64, sources: &mut [f64]| {
+            for (sources, points) in sources.chunks_mut(grid.size()).zip(pattern) {
+                grid.add_spread(points, weight, sources);
+            }
+        };
 
         // K d − K_near c is what the splines carry.
-        let mut sources = self.grid.transfer(charge, &grid);
-        if is_all_near {
-            for (sources, points) in sources.chunks_mut(grid.size()).zip(pattern) {
-                grid.add_spread(points, -1.0, sources);
+        let on_splines = || -> Result<Vec<_>> {
+            let mut sources = self.grid.transfer(charge, &grid);
+            if is_all_near {
+                add_spread(-1.0, &mut sources);
             }
-        }
-        let mut smooth = Convolution::new(&grid, kernels, monitor)?.apply(&sources, monitor)?;
-        if let Some(near) = near.as_ref().filter(|_| !is_all_near) {
-            sources.fill(0.0);
-            for (sources, points) in sources.chunks_mut(grid.size()).zip(pattern) {
-                grid.add_spread(points, 1.0, sources);
+            let mut smooth = Convolution::new(&grid, kernels, monitor)?.apply(&sources, monitor)?;
+            if let Some(near) = near.as_ref().filter(|_| !is_all_near) {
+                sources.fill(0.0);
+                add_spread(1.0, &mut sources);
+                let blurred = Convolution::new(&grid, near, monitor)?.apply(&sources, monitor)?;
+                combine(&mut smooth, &blurred, |all, blurred| all - blurred);
             }
-            let blurred = Convolution::new(&grid, near, monitor)?.apply(&sources, monitor)?;
-            combine(&mut smooth, &blurred, |all, blurred| all - blurred);
-        }
-        drop(sources);
-        let mut values: Vec<_> =
-            smooth.chunks(grid.size()).map(|v| grid.interpolate(v, targets)).collect();
-        if let Some(near) = &near {
-            add_exact_sums(near, pattern, targets, &mut values, monitor)?;
-        }
+            drop(sources);
+            Ok(smooth.chunks(grid.size()).map(|v| grid.interpolate(v, targets)).collect())
+        };
+        let (values, exact) = rayon::join(on_splines, || {
+            near.as_ref().map(|near| ExactSums::new(near, pattern, targets))
+        });
+        let mut values = values?;
+        exact.iter().try_for_each(|exact| exact.add_to(&mut values, monitor))?;
         Ok(values)
     }
 }

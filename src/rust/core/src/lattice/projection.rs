@@ -11,7 +11,7 @@ use crate::fft::Fft2;
 use crate::kernel::Kernel;
 use crate::monitor::Monitor;
 use crate::quadrature::gauss;
-use crate::vector::CHUNK;
+use crate::vector::{in_tasks, CHUNK};
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
@@ -44,20 +44,27 @@ pub fn projected_spectrum(
     let degree = grid.degree as isize;
     let height = (2 * (first.len() - grid.degree) - 1).min(period[1]);
     let below = height / 2;
-    let mut torus = vec![0.0; period[0] * height];
+    let wrap = |index: usize, sign: isize, shift: usize, axis: usize| {
+        let lag = sign * (index as isize - degree);
+        (lag + shift as isize).rem_euclid(period[axis] as isize) as usize
+    };
+    let columns = [1, -1]
+        .map(|sign| -> Vec<_> { (0..first[0].len()).map(|i| wrap(i, sign, 0, 0)).collect() });
+    // For each row of the torus, the rows that fall on it and the columns that they take.
+    let mut parts = vec![Vec::new(); height];
     for (rows, side) in [(&first, 1), (mirrored.as_ref().unwrap_or(&first), -1)] {
         for turn in [1, -1] {
-            let wrap = |index: usize, sign: isize, shift: usize, axis: usize| {
-                let lag = sign * (index as isize - degree);
-                (lag + shift as isize).rem_euclid(period[axis] as isize) as usize
-            };
-            let columns: Vec<_> = (0..rows[0].len()).map(|i| wrap(i, turn * side, 0, 0)).collect();
             for (j, row) in rows.iter().enumerate() {
-                let out = &mut torus[wrap(j, turn, below, 1) * period[0]..];
-                columns.iter().zip(row).for_each(|(&i, value)| out[i] += value);
+                parts[wrap(j, turn, below, 1)].push((row, &columns[usize::from(turn != side)]));
             }
         }
     }
+    let mut torus = vec![0.0; period[0] * height];
+    in_tasks(torus.par_chunks_mut(period[0]).zip(parts), period[0]).for_each(|(out, parts)| {
+        for (row, columns) in parts {
+            columns.iter().zip(row).for_each(|(&i, value)| out[i] += value);
+        }
+    });
 
     let [gain_x, gain_y] = period.map(|period| -> Vec<f64> {
         let gram = spline::gram_spectrum(grid.degree, period);
