@@ -64,7 +64,7 @@ cat(sprintf(
 ))
 
 png("build/scaling.png", width = 1100, height = 460, res = 120)
-par(mfrow = c(1, 2), mar = c(4, 4.6, 1, 1), las = 1, mgp = c(2.8, 0.6, 0), bty = "l")
+par(mfrow = c(1, 2), mar = c(4, 4.6, 1, 2), las = 1, mgp = c(2.8, 0.6, 0), bty = "l")
 panel <- function(series, label) {
   values <- sapply(series, column)
   matplot(
