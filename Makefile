@@ -71,7 +71,8 @@ vignettes-quick: setup-develop install
 	Rscript tools/vignettes.R --quick
 
 site: setup-site install
-	Rscript -e 'pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)'
+	Rscript -e 'options(pkgdown.internet = FALSE)' \
+		-e 'pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)'
 
 # R CMD build would copy all of build/ before it ignored it.
 tarball: setup-develop
