@@ -45,6 +45,12 @@ test_that("a lattice meets its tolerance on awkward windows, in any unit", {
   }
 })
 
+test_that("the error that two linear lattices share does not end the refinement", {
+  for (seed in c(91, 136)) {
+    expect_lt(awkward_error(seed, lattice_basis(1)), 0.005)
+  }
+})
+
 test_that("two meshes that an outline would make alike do not end the refinement", {
   expect_lt(awkward_error(8, mesh_basis(3)), 0.005)
   expect_lt(awkward_error(1, mesh_basis(1)), 0.005)

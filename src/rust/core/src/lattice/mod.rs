@@ -79,7 +79,10 @@ impl Family for Lattices {
 
     fn order(&self, model: &Model, spacing: f64) -> f64 {
         match near_field::radius_for(model, spacing, self.degree) {
-            radius if radius == 0.0 || self.degree == 1 => 2.0,
+            // Linear splines are of order 2, but two lattices share much of their error, which
+            // their difference then hides. Claiming less makes up for that.
+            _ if self.degree == 1 => 1.5,
+            0.0 => 2.0,
             radius if radius < model.kernels.reach() => 2.7,
             _ => 2.0 + 0.5 * self.degree as f64,
         }
