@@ -187,3 +187,12 @@ ring_means <- function(estimate, f) {
   r <- estimate$from[ring] + (estimate$to - estimate$from)[ring] * (seq_len(nodes) - 0.5) / nodes
   unname(rowsum(r * f(r), ring) / (nodes * (estimate$from + estimate$to) / 2))
 }
+
+#' @inheritParams resolve_one_pcf
+#' @noRd
+surface_peak <- function(lambda, X) {
+  if (is.null(lambda)) {
+    return(0)
+  }
+  peak_intensity(exposure_measure(Window(X), lambda, NULL, rough_tolerance))
+}

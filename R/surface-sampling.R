@@ -119,11 +119,3 @@ touches_window <- function(x, y, size, window) {
   }
   touching
 }
-
-#' @param cells Integer vector: indices of `misfit`.
-#' @param misfit Numeric vector.
-#' @param most Number: how many to keep.
-#' @noRd
-worst_first <- function(cells, misfit, most) {
-  if (length(cells) <= most) cells else cells[order(-misfit[cells])[seq_len(floor(most))]]
-}

@@ -135,22 +135,6 @@ occupied_squares <- function(window, corner, step, dims) {
   places[order(places$j, places$i), ]
 }
 
-#' The part of a block in a window, or `NULL` if that is no more than rounding leaves
-#' @param block,window `owin`s that are not masks.
-#' @noRd
-overlap <- function(block, window) {
-  part <- spatstat.geom::intersect.owin(block, window, fatal = FALSE)
-  least <- 1e-7 * min(spatstat.geom::area(block), spatstat.geom::area(window))
-  if (!is.null(part) && !spatstat.geom::is.empty(part) && spatstat.geom::area(part) > least) part
-}
-
-#' @param windows List of `owin`.
-#' @noRd
-unite <- function(windows) {
-  windows <- unique(unname(windows))
-  if (length(windows) == 1) windows[[1]] else do.call(spatstat.geom::union.owin, windows)
-}
-
 #' The number of the first block that holds each point, or 0
 #' @param pattern A `ppp`.
 #' @param blocks List of `owin`, or of `NULL` for a block that is to hold none.

@@ -22,25 +22,6 @@ detection_surfaces <- function(detection, patterns) {
   )
 }
 
-#' Whether a surface is a probability rather than an intensity
-#' @param name String: the surface's name.
-#' @noRd
-is_detection <- function(name) startsWith(name, "detection")
-
-#' The probability that a point of one type is seen: zero outside its window
-#' @param x,y Numeric vectors.
-#' @inheritParams ratio_scale
-#' @noRd
-detection_at <- function(fit, k, x, y) {
-  inside <- inside.owin(x, y, Window(fit$patterns[[k]]))
-  detection <- fit$detection[[k]]
-  replace(
-    as.double(inside),
-    inside,
-    if (is.null(detection)) 1 else surface_at(detection, x[inside], y[inside])
-  )
-}
-
 #' The intensity of all points, from a fitted model
 #' @param model A `ppm`, `kppm` or `dppm`.
 #' @param pattern A `ppp`: the recorded points of this type.

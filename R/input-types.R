@@ -1,47 +1,5 @@
 # Several types of points. Whatever is given for them is matched by name, never by position.
 
-#' Whether an argument is a list with an element for each type
-#' @param value Any object.
-#' @noRd
-is_type_list <- function(value) {
-  is.list(value) &&
-    (!is.object(value) || inherits(value, c("solist", "splitppp", "listof", "anylist"))) &&
-    !(is.numeric(value[["x"]]) && length(value[["x"]]) == length(value[["y"]]))
-}
-
-#' An unmarked pattern for each level of a factor mark; any other mark is ignored
-#' @param X A `ppp`.
-#' @noRd
-split_types <- function(X) {
-  marks <- X$marks
-  X <- spatstat.geom::unmark(X)
-  if (!is.factor(marks)) {
-    return(list(X))
-  }
-  if (anyNA(marks)) {
-    abort(
-      "bad_types",
-      paste0("`X` has ", count_of(sum(is.na(marks)), "point"), " whose type is NA."),
-      "Give every point a type, or ignore the types with `unmark(X)`."
-    )
-  }
-  check_type_names(levels(marks))
-  lapply(split(seq_along(marks), marks), function(members) X[members])
-}
-
-#' @param types Character vector, or `NULL`.
-#' @noRd
-check_type_names <- function(types) {
-  if (length(types) == 0 || anyNA(types) || !all(nzchar(types)) || anyDuplicated(types) > 0) {
-    abort(
-      "bad_types",
-      "Each type in `X` must have a name of its own.",
-      "Pass a pattern with factor marks, or a list such as `list(maple = A, hickory = B)`."
-    )
-  }
-  types
-}
-
 #' How messages call an argument's value for each type
 #' @param name String: the argument.
 #' @inheritParams check_type_names
@@ -107,7 +65,3 @@ function_of_type <- function(type, f, types) {
   f <- freeze_function(f)
   function(x, y) f(x, y, rep(mark, length(x)))
 }
-
-#' @param text Character vector.
-#' @noRd
-quoted <- function(text) toString(encodeString(text, quote = "\""))

@@ -1,19 +1,6 @@
 # Coordinate reference systems. Distances must be Euclidean and every layer must be in one system;
 # choosing a projection is left to the user.
 
-#' @param package String.
-#' @param name String: the argument that needs it.
-#' @noRd
-need_package <- function(package, name) {
-  if (!requireNamespace(package, quietly = TRUE)) {
-    abort(
-      "missing_package",
-      paste0("Reading ", ticked(name), " needs the package ", package, "."),
-      paste0("Install it with `install.packages(\"", package, "\")`.")
-    )
-  }
-}
-
 #' @param x Any object.
 #' @param name String: the argument.
 #' @return `NULL`, or a list: `wkt`, `proj`, whether it is `geographic`, and the `metres` in its

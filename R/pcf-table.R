@@ -91,11 +91,3 @@ directional_values <- function(g, r, rays) {
   }
   values
 }
-
-#' The diagonal of the rectangle around the observed windows
-#' @param patterns List of `ppp`.
-#' @noRd
-frame_diameter <- function(patterns) {
-  frames <- vapply(patterns, function(pattern) core_frame(pattern$window), numeric(4))
-  sqrt(diff(range(frames[1:2, ]))^2 + diff(range(frames[3:4, ]))^2)
-}

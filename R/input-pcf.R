@@ -153,12 +153,3 @@ refit_if_too_regular <- function(g, name, peak) {
   fixed <- attr(g, "parameters")[attr(g, "fixed")]
   fit_family(attr(g, "estimate"), attr(g, "family"), fixed, peak, attr(g, "unit"))
 }
-
-#' @inheritParams resolve_one_pcf
-#' @noRd
-surface_peak <- function(lambda, X) {
-  if (is.null(lambda)) {
-    return(0)
-  }
-  peak_intensity(exposure_measure(Window(X), lambda, NULL, rough_tolerance))
-}

@@ -93,3 +93,16 @@ check_dots <- function(dots, allowed, caller) {
     }
   )
 }
+
+#' @param package String.
+#' @param name String: the argument that needs it.
+#' @noRd
+need_package <- function(package, name) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(
+      "missing_package",
+      paste0("Reading ", ticked(name), " needs the package ", package, "."),
+      paste0("Install it with `install.packages(\"", package, "\")`.")
+    )
+  }
+}

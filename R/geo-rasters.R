@@ -1,9 +1,5 @@
 # Rasters from terra and stars, as spatstat images.
 
-#' @param x Any object.
-#' @noRd
-is_raster <- function(x) inherits(x, c("SpatRaster", "stars"))
-
 #' The layers of a raster as a named list, or `NULL` if it has just one
 #' @param raster A `SpatRaster` or a `stars`.
 #' @noRd

@@ -121,3 +121,35 @@ treat_negatives <- function(columns, positive) {
   }
   columns
 }
+
+#' The standard error of the ratio, for each type
+#' @param fit A `local_intensity`.
+#' @param targets List, from `new_targets()`.
+#' @param control List, from `core_control()`.
+#' @noRd
+ratio_errors <- function(fit, targets, control) {
+  variances <- from_core(rust_ratio_variances(fit$moments, targets$core, control))
+  if (length(variances) == 0) {
+    abort(
+      "inhibitory",
+      "`se = TRUE` needs a clustered process, and `pcf` shows inhibition.",
+      "Such a process has no random intensity for the map to be in error about.",
+      "Its counts do have standard errors: use `predict_count()`."
+    )
+  }
+  lapply(variances, sqrt)
+}
+
+#' The probability that a point of one type is seen: zero outside its window
+#' @param x,y Numeric vectors.
+#' @inheritParams ratio_scale
+#' @noRd
+detection_at <- function(fit, k, x, y) {
+  inside <- inside.owin(x, y, Window(fit$patterns[[k]]))
+  detection <- fit$detection[[k]]
+  replace(
+    as.double(inside),
+    inside,
+    if (is.null(detection)) 1 else surface_at(detection, x[inside], y[inside])
+  )
+}

@@ -1,9 +1,5 @@
 # Points and polygons from sf, and from terra by way of sf.
 
-#' @param x Any object.
-#' @noRd
-is_vector_layer <- function(x) inherits(x, c("sf", "sfc", "sfg", "bbox", "SpatVector"))
-
 #' A layer's geometries in two dimensions, if they are all of one kind
 #' @param layer An object for which `is_vector_layer()` holds.
 #' @param kind String: "POINT" or "POLYGON", which includes its MULTI form.
@@ -79,15 +75,6 @@ layer_window <- function(layer, name) {
   unit <- crs_unit(crs_of(geometry, name))
   window <- spatstat.geom::owin(poly = do.call(c, rings), unitname = unit, check = FALSE)
   if (spatstat.geom::area(window) < spatstat.geom::area(Frame(window))) window else Frame(window)
-}
-
-#' A ring as spatstat wants it: open, anticlockwise around land and clockwise around a hole
-#' @param vertices Matrix with two columns, whose last row repeats the first.
-#' @param outer Logical: whether it is not a hole.
-#' @noRd
-oriented_ring <- function(vertices, outer) {
-  ring <- list(x = vertices[-1, 1], y = vertices[-1, 2])
-  if (is_anticlockwise(ring) == outer) ring else lapply(ring, rev)
 }
 
 #' A layer's features, one by one, named by its first column of distinct labels

@@ -1,8 +1,5 @@
 # Inputs that can be computed with, but are unlikely to be what was meant.
 
-# A trend is wild where it passes this multiple of its greatest value in the observed window.
-wild_factor <- 10
-
 #' @param fit A `local_intensity`.
 #' @noRd
 check_plausible <- function(fit) {
@@ -53,39 +50,6 @@ check_counted_once <- function(fit, k, field) {
       "detection",
       paste(ticked(fit$lambda[[k]]$name), "expects just as many points as were recorded."),
       "If it was estimated from them, divide it by `detection`: it must describe all points."
-    )
-  }
-}
-
-#' @param values Numeric vector: the intensity at the targets, or a part of it.
-#' @inheritParams check_counted_once
-#' @inheritParams predict_at
-#' @noRd
-check_extrapolation <- function(fit, k, values, targets) {
-  lambda <- simplest_surface(fit$lambda[[k]])
-  pattern <- fit$patterns[[k]]
-  window <- Window(pattern)
-  top <- if (lambda$kind == "constant") 0 else max(values, 0, na.rm = TRUE)
-  if (top <= wild_factor * fit$expected[k] / spatstat.geom::area(window)) {
-    return()
-  }
-  # A narrow peak inside the window is found by the points, or by the highest targets.
-  high <- c(which.max(values), thin_evenly(which(values > top / wild_factor), 2000))
-  high <- high[targets_inside(targets, high, window)]
-  some <- thin_evenly(seq_along(pattern$x), 2000)
-  at <- Map(c, probe_points(window), list(pattern$x[some], pattern$y[some]))
-  peak <- max(values[high], surface_values(lambda, at$x, at$y), na.rm = TRUE)
-  if (peak > 0 && top > wild_factor * peak) {
-    warn(
-      "extrapolation",
-      paste(
-        ticked(lambda$name),
-        "reaches",
-        as_count(signif(top / peak, 2)),
-        "times its greatest value in the observed window."
-      ),
-      "The map is proportional to it, and no data support it there.",
-      "Fit a simpler trend, or predict nearer to the observed window."
     )
   }
 }

@@ -29,14 +29,3 @@ trend_levels <- function(fit) {
   level <- pool(seen) / pool(fit$expected)
   list(level = level, variance = level / pool(fit$expected))
 }
-
-#' Runs `code`, and says in an error which part of the work it was
-#' @param part String: a sentence.
-#' @param code Expression.
-#' @noRd
-in_context <- function(part, code) {
-  withCallingHandlers(code, error = function(e) {
-    causes <- setdiff(grep("^ppkrige_", class(e), value = TRUE), "ppkrige_error")
-    abort(c("refit", sub("^ppkrige_", "", causes)), part, conditionMessage(e))
-  })
-}

@@ -1,30 +1,5 @@
 # Where a surface is undefined.
 
-#' @param name String: the argument.
-#' @param share Number from 0 to 1.
-#' @param where String: the window.
-#' @noRd
-abort_gap <- function(name, share, where) abort("gap", gap_message(name, share, where))
-
-#' @inheritParams abort_gap
-#' @noRd
-gap_message <- function(name, share, where) {
-  c(paste0(ticked(name), " is NA on ", as_percentage(share), " of ", where, "."), gap_advice(name))
-}
-
-#' @inheritParams abort_gap
-#' @noRd
-gap_advice <- function(name) {
-  if (is_detection(name)) {
-    return("Give it the value 0 where nothing could be recorded.")
-  }
-  c(
-    "An image such as `density(X)` or `predict(model)` stops where the observed window does.",
-    "A model stops where a covariate does, or where a factor has a level that it never met.",
-    "Pass a fitted model, a function or an image that is defined there."
-  )
-}
-
 #' Reports where the intensity is missing among the targets, or is not to be believed
 #' @param scales List of numeric vectors, from `ratio_scale()`.
 #' @inheritParams predict_at
@@ -74,9 +49,38 @@ leaves_window <- function(surface, window, targets, defined) {
   anyNA(distances) || any(distances > sliver + max(window$xstep, window$ystep))
 }
 
-#' @param values Vector.
-#' @param most Whole number: how many to keep.
+# A trend is wild where it passes this multiple of its greatest value in the observed window.
+wild_factor <- 10
+
+#' @param values Numeric vector: the intensity at the targets, or a part of it.
+#' @inheritParams check_counted_once
+#' @inheritParams predict_at
 #' @noRd
-thin_evenly <- function(values, most) {
-  if (length(values) <= most) values else values[seq(1, length(values), length.out = most)]
+check_extrapolation <- function(fit, k, values, targets) {
+  lambda <- simplest_surface(fit$lambda[[k]])
+  pattern <- fit$patterns[[k]]
+  window <- Window(pattern)
+  top <- if (lambda$kind == "constant") 0 else max(values, 0, na.rm = TRUE)
+  if (top <= wild_factor * fit$expected[k] / spatstat.geom::area(window)) {
+    return()
+  }
+  # A narrow peak inside the window is found by the points, or by the highest targets.
+  high <- c(which.max(values), thin_evenly(which(values > top / wild_factor), 2000))
+  high <- high[targets_inside(targets, high, window)]
+  some <- thin_evenly(seq_along(pattern$x), 2000)
+  at <- Map(c, probe_points(window), list(pattern$x[some], pattern$y[some]))
+  peak <- max(values[high], surface_values(lambda, at$x, at$y), na.rm = TRUE)
+  if (peak > 0 && top > wild_factor * peak) {
+    warn(
+      "extrapolation",
+      paste(
+        ticked(lambda$name),
+        "reaches",
+        as_count(signif(top / peak, 2)),
+        "times its greatest value in the observed window."
+      ),
+      "The map is proportional to it, and no data support it there.",
+      "Fit a simpler trend, or predict nearer to the observed window."
+    )
+  }
 }

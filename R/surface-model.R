@@ -3,18 +3,6 @@
 # The most pixels at which a model is evaluated in advance, to become an image.
 model_image_limit <- 1e6
 
-#' @param x Any object.
-#' @noRd
-is_point_model <- function(x) inherits(x, c("ppm", "kppm", "dppm"))
-
-#' @inheritParams is_point_model
-#' @noRd
-is_multitype_model <- function(x) is_point_model(x) && is.factor(model_points(x)$marks)
-
-#' @param model A `ppm`, `kppm` or `dppm`.
-#' @noRd
-model_points <- function(model) spatstat.model::response(model)
-
 #' `ppm(subset =)` limits the fitting, and still keeps the whole window and every point
 #' @param name String: the argument.
 #' @inheritParams model_points

@@ -93,11 +93,3 @@ core_region <- function(window) {
     mask = list(frame = core_frame(window), dims = as.double(rev(window$dim)), inside = window$m)
   )
 }
-
-#' The integral of a product of fields over a window
-#' @param window An `owin`.
-#' @param factors List of fields, from `surface_field()`.
-#' @noRd
-integrate_fields <- function(window, factors) {
-  from_core(rust_mass(list(region = core_region(window), factors = factors), core_control()))
-}

@@ -129,22 +129,6 @@ points_seen_like <- function(pattern, original, name) {
   core_points(pattern)
 }
 
-#' Whether two windows cover the same places, up to the rounding that clipping leaves
-#' @param a,b `owin`s.
-#' @noRd
-is_same_window <- function(a, b) {
-  if (identical(a, b)) {
-    return(TRUE)
-  }
-  if (!spatstat.geom::compatible(unitname(a), unitname(b))) {
-    return(FALSE)
-  }
-  spatstat.geom::unitname(a) <- unitname(b)
-  shared <- spatstat.geom::overlap.owin(exact_outline(a), exact_outline(b))
-  areas <- c(spatstat.geom::area(a), spatstat.geom::area(b))
-  all(abs(areas - shared) <= 1e-6 * areas)
-}
-
 #' The ratios of each replicate and type, from one assembly on each worker
 #' @param points List, from `replicate_points()`.
 #' @param targets List, from `new_targets()`.

@@ -64,10 +64,3 @@ missed_measures <- function(fit, k, region, seen) {
   }
   measures
 }
-
-#' A window as a polygon, so that spatstat does not clip it pixel by pixel
-#' @param window An `owin`.
-#' @noRd
-exact_outline <- function(window) {
-  if (window$type == "mask") spatstat.geom::as.polygonal(window) else window
-}

@@ -60,3 +60,18 @@ as_count <- function(count) format(round(count), big.mark = ",", scientific = 6,
 #' @param noun String, in the singular.
 #' @noRd
 count_of <- function(count, noun) paste0(as_count(count), " ", noun, if (count != 1) "s")
+
+#' @param text Character vector.
+#' @noRd
+quoted <- function(text) toString(encodeString(text, quote = "\""))
+
+#' Runs `code`, and says in an error which part of the work it was
+#' @param part String: a sentence.
+#' @param code Expression.
+#' @noRd
+in_context <- function(part, code) {
+  withCallingHandlers(code, error = function(e) {
+    causes <- setdiff(grep("^ppkrige_", class(e), value = TRUE), "ppkrige_error")
+    abort(c("refit", sub("^ppkrige_", "", causes)), part, conditionMessage(e))
+  })
+}

@@ -90,19 +90,42 @@ probe_points <- function(window, n = 1024) {
   list(x = tried$x[inside], y = tried$y[inside])
 }
 
-#' The frames of a window's islands, so that small plots far apart are not missed
-#' @param window An `owin`.
+#' The diagonal of the rectangle around the observed windows
+#' @param patterns List of `ppp`.
 #' @noRd
-covering_boxes <- function(window) {
-  if (window$type != "polygonal") {
-    return(list(core_frame(window)))
-  }
-  lapply(Filter(is_anticlockwise, window$bdry), function(ring) c(range(ring$x), range(ring$y)))
+frame_diameter <- function(patterns) {
+  frames <- vapply(patterns, function(pattern) core_frame(pattern$window), numeric(4))
+  sqrt(diff(range(frames[1:2, ]))^2 + diff(range(frames[3:4, ]))^2)
 }
 
-#' @param ring List: the `x` and `y` of a polygon's vertices.
+#' The part of a block in a window, or `NULL` if that is no more than rounding leaves
+#' @param block,window `owin`s that are not masks.
 #' @noRd
-is_anticlockwise <- function(ring) {
-  following <- c(seq_along(ring$x)[-1], 1)
-  sum((ring$x - ring$x[following]) * (ring$y + ring$y[following] - 2 * ring$y[1])) > 0
+overlap <- function(block, window) {
+  part <- spatstat.geom::intersect.owin(block, window, fatal = FALSE)
+  least <- 1e-7 * min(spatstat.geom::area(block), spatstat.geom::area(window))
+  if (!is.null(part) && !spatstat.geom::is.empty(part) && spatstat.geom::area(part) > least) part
+}
+
+#' @param windows List of `owin`.
+#' @noRd
+unite <- function(windows) {
+  windows <- unique(unname(windows))
+  if (length(windows) == 1) windows[[1]] else do.call(spatstat.geom::union.owin, windows)
+}
+
+#' Whether two windows cover the same places, up to the rounding that clipping leaves
+#' @param a,b `owin`s.
+#' @noRd
+is_same_window <- function(a, b) {
+  if (identical(a, b)) {
+    return(TRUE)
+  }
+  if (!spatstat.geom::compatible(unitname(a), unitname(b))) {
+    return(FALSE)
+  }
+  spatstat.geom::unitname(a) <- unitname(b)
+  shared <- spatstat.geom::overlap.owin(exact_outline(a), exact_outline(b))
+  areas <- c(spatstat.geom::area(a), spatstat.geom::area(b))
+  all(abs(areas - shared) <= 1e-6 * areas)
 }

@@ -1,6 +1,3 @@
-# The version of the list that a fit is. See docs/format.md before changing what it holds.
-fit_format <- 1L
-
 #' Fit the predictor of the local intensity
 #'
 #' Solves the predictor's equation once. [predict()][predict.local_intensity] then evaluates it on
@@ -122,36 +119,4 @@ fit_goal <- function(fit) {
     probes = probes,
     weights = weights
   )
-}
-
-#' @inheritParams fit_goal
-#' @noRd
-map_window <- function(fit) {
-  if (is.null(fit[["window"]])) common_frame(fit$patterns) else fit[["window"]]
-}
-
-#' @inheritParams fit_goal
-#' @noRd
-core_pattern <- function(fit) lapply(fit$patterns, core_points)
-
-#' @param fit Any object.
-#' @param name String: the argument.
-#' @noRd
-check_fit <- function(fit, name = "fit") {
-  if (!inherits(fit, "local_intensity")) {
-    abort_argument(name, "the result of `local_intensity()`", fit)
-  }
-  if (!identical(fit$format, fit_format)) {
-    abort(
-      "format",
-      paste0(
-        ticked(name),
-        " has the format ",
-        describe(fit$format),
-        ", which this version cannot read."
-      ),
-      "It was saved by a later ppkrige. Update the package."
-    )
-  }
-  fit
 }

@@ -1,0 +1,26 @@
+# The versions of the list that a fit is.
+
+# The version of the list that a fit is. See docs/format.md before changing what it holds.
+fit_format <- 1L
+
+#' @param fit Any object.
+#' @param name String: the argument.
+#' @noRd
+check_fit <- function(fit, name = "fit") {
+  if (!inherits(fit, "local_intensity")) {
+    abort_argument(name, "the result of `local_intensity()`", fit)
+  }
+  if (!identical(fit$format, fit_format)) {
+    abort(
+      "format",
+      paste0(
+        ticked(name),
+        " has the format ",
+        describe(fit$format),
+        ", which this version cannot read."
+      ),
+      "It was saved by a later ppkrige. Update the package."
+    )
+  }
+  fit
+}

@@ -1,0 +1,16 @@
+# Subsets of long vectors.
+
+#' @param values Vector.
+#' @param most Whole number: how many to keep.
+#' @noRd
+thin_evenly <- function(values, most) {
+  if (length(values) <= most) values else values[seq(1, length(values), length.out = most)]
+}
+
+#' @param cells Integer vector: indices of `misfit`.
+#' @param misfit Numeric vector.
+#' @param most Number: how many to keep.
+#' @noRd
+worst_first <- function(cells, misfit, most) {
+  if (length(cells) <= most) cells else cells[order(-misfit[cells])[seq_len(floor(most))]]
+}
