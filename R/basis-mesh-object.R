@@ -43,11 +43,11 @@ to_mesh <- function(x, name) {
     triangles = mesh_table(parts[["triangles"]], "triangles", 3, name)
   )
   if (any(mesh$triangles != round(mesh$triangles))) {
-    abort("bad_mesh", paste0("The `triangles` of ", ticked(name), " must be whole numbers."))
+    abort("bad_mesh", paste0("The `triangles` of ", backquote(name), " must be whole numbers."))
   }
   mesh_from_core(
     rust_check_mesh(mesh),
-    paste(ticked(name), "is not a valid mesh"),
+    paste(backquote(name), "is not a valid mesh"),
     "Each row of `triangles` names three vertices, counted from 1, that are not on one line."
   )
 }
@@ -71,7 +71,7 @@ mesh_table <- function(table, part, columns, name) {
   if (is.data.frame(table)) {
     table <- as.matrix(table)
   }
-  subject <- paste("The", ticked(part), "of", ticked(name))
+  subject <- paste("The", backquote(part), "of", backquote(name))
   if (!is.matrix(table) || !is.numeric(table) || ncol(table) != columns) {
     abort("bad_mesh", paste(subject, "must be a numeric matrix with", columns, "columns."))
   }
@@ -89,7 +89,7 @@ fmesher_mesh <- function(x, name) {
   if (!is.null(x[["manifold"]]) && !identical(x[["manifold"]], "R2")) {
     abort(
       "bad_mesh",
-      paste0(ticked(name), " lies on the manifold ", describe(x[["manifold"]]), ", not the plane."),
+      paste0(backquote(name), " lies on the manifold ", describe(x[["manifold"]]), ", not the plane."),
       "Build it in the projected coordinates of the points."
     )
   }
@@ -108,7 +108,7 @@ fitted_mesh <- function(fit, name) {
   if (fit$solution$kind != "mesh") {
     abort(
       "bad_argument",
-      paste(ticked(name), "was fitted on a lattice, and has no mesh."),
+      paste(backquote(name), "was fitted on a lattice, and has no mesh."),
       "Fit it with `basis = mesh_basis()`."
     )
   }

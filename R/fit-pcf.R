@@ -101,7 +101,7 @@ build_pcf <- function(family, fixed) {
       "bad_argument",
       "`x` is missing.",
       "Pass a point pattern or an estimate, or name a parametric `family` and its parameters.",
-      if (family != "mixture") paste0("This family needs ", toString(ticked(wanted)), ".")
+      if (family != "mixture") paste0("This family needs ", toString(backquote(wanted)), ".")
     )
   }
   new_pcf(family, fixed[wanted])

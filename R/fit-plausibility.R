@@ -28,7 +28,7 @@ check_points_possible <- function(surface, field, pattern) {
   if (count > 0) {
     warn(
       "impossible_points",
-      paste0(ticked(surface$name), " is zero at ", count_of(count, "point"), " of `X`."),
+      paste0(backquote(surface$name), " is zero at ", count_of(count, "point"), " of `X`."),
       "No point can be recorded there, so the map nearby is too high.",
       "Correct it, or remove what cannot have been recorded."
     )
@@ -48,7 +48,7 @@ check_counted_once <- function(fit, k, field) {
   if (abs(integrate_fields(Window(fit$patterns[[k]]), list(field)) / recorded - 1) < 0.03) {
     inform(
       "detection",
-      paste(ticked(fit$lambda[[k]]$name), "expects just as many points as were recorded."),
+      paste(backquote(fit$lambda[[k]]$name), "expects just as many points as were recorded."),
       "If it was estimated from them, divide it by `detection`: it must describe all points."
     )
   }

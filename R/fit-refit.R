@@ -13,7 +13,7 @@ refit_to <- function(fit, patterns, window, estimate = TRUE, basis = fit$basis) 
     inputs$lambda <- refit_lambda(fit, patterns)
     inputs$pcf <- refit_pcf(fit$pcf, patterns, inputs$lambda, fit$detection)
   }
-  fit_inputs(inputs, window, check_settings(fit$moments$mean, basis, fit$tolerance, NULL))
+  solve_fit(inputs, window, check_settings(fit$moments$mean, basis, fit$tolerance, NULL))
 }
 
 #' The levels that the counts alone give, as for a Poisson process, and their variances

@@ -39,7 +39,7 @@ local_intensity <- function(
   if (!is.null(window)) {
     window <- target_window(window, inputs)
   }
-  check_plausible(fit_inputs(inputs, window, settings))
+  check_plausible(solve_fit(inputs, window, settings))
 }
 
 #' @inheritParams local_intensity
@@ -60,7 +60,7 @@ check_settings <- function(mean, basis, tolerance, threads) {
 #' @param window An `owin`, or `NULL`.
 #' @param settings List, from `check_settings()`.
 #' @noRd
-fit_inputs <- function(inputs, window, settings) {
+solve_fit <- function(inputs, window, settings) {
   fit <- c(list(format = fit_format), inputs, settings[c("basis", "tolerance")])
   fit$window <- window
   fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)

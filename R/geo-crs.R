@@ -104,7 +104,7 @@ check_crs <- function(found, crs, name) {
   if (found$geographic) {
     abort(
       "crs",
-      paste(ticked(name), "is in longitude and latitude, in which distances are not Euclidean."),
+      paste(backquote(name), "is in longitude and latitude, in which distances are not Euclidean."),
       paste0("Project every layer to one planar CRS, such as its UTM zone, ", how, "."),
       "If the coordinates are planar already, remove the CRS."
     )
@@ -112,8 +112,8 @@ check_crs <- function(found, crs, name) {
   if (!is.null(crs) && !same_crs(found, crs)) {
     abort(
       "crs",
-      paste0(ticked(name), " has the CRS ", describe_crs(found), "."),
-      paste0("That differs from ", describe_crs(crs), ", found in ", ticked(crs$source), "."),
+      paste0(backquote(name), " has the CRS ", describe_crs(found), "."),
+      paste0("That differs from ", describe_crs(crs), ", found in ", backquote(crs$source), "."),
       paste0("Project them to one CRS ", how, ".")
     )
   }

@@ -21,7 +21,7 @@ raster_image <- function(raster, name, unit) {
   grid <- if (inherits(raster, "stars")) stars_grid(raster, name) else terra_grid(raster, name)
   values <- drop_units(grid$values, unit, if (is_detection(name)) 0 else -2, name)
   if (!is.numeric(values) && !is.logical(values)) {
-    abort("bad_argument", paste(ticked(name), "must be a raster of numbers, not of categories."))
+    abort("bad_argument", paste(backquote(name), "must be a raster of numbers, not of categories."))
   }
   values <- t(matrix(as.double(values), grid$dims[1]))
   ascending <- function(count, ends) if (ends[1] < ends[2]) seq_len(count) else rev(seq_len(count))
@@ -39,9 +39,9 @@ raster_image <- function(raster, name, unit) {
 #' @noRd
 terra_grid <- function(raster, name) {
   check_one_layer(terra::nlyr(raster), name)
-  check_size(terra::ncell(raster), "pixels", paste(ticked(name), "has"), "Crop or aggregate it")
+  check_size(terra::ncell(raster), "pixels", paste(backquote(name), "has"), "Crop or aggregate it")
   if (!terra::hasValues(raster)) {
-    abort("bad_argument", paste(ticked(name), "is a raster with no values."))
+    abort("bad_argument", paste(backquote(name), "is a raster with no values."))
   }
   values <- terra::values(raster, mat = FALSE)
   list(
@@ -62,13 +62,13 @@ stars_grid <- function(raster, name) {
   if (is.null(steps) || anyNA(steps) || isTRUE(layout$curvilinear) || any(layout$affine != 0)) {
     abort(
       "bad_argument",
-      paste(ticked(name), "must be a regular raster, with cells along the axes."),
+      paste(backquote(name), "must be a regular raster, with cells along the axes."),
       "`stars::st_warp()` or `stars::st_rasterize()` makes one."
     )
   }
   dims <- dim(raster)
   check_one_layer(length(raster) * prod(dims[-axes]), name)
-  check_size(prod(dims), "pixels", paste(ticked(name), "has"), "Crop or aggregate it")
+  check_size(prod(dims), "pixels", paste(backquote(name), "has"), "Crop or aggregate it")
   values <- stars::st_as_stars(raster)[[1]]
   cells <- aperm(array(seq_along(values), dims), c(axes, seq_along(dims)[-axes]))
   ends <- function(k, step) {
@@ -89,7 +89,7 @@ check_one_layer <- function(layers, name) {
   if (layers != 1) {
     abort(
       "bad_argument",
-      paste0(ticked(name), " is a raster of ", layers, " layers."),
+      paste0(backquote(name), " is a raster of ", layers, " layers."),
       "Choose one. For several types, name a layer or an attribute after each."
     )
   }

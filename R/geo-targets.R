@@ -18,7 +18,7 @@ new_targets <- function(window, locations, raster) {
   if (length(raster) > 0) {
     abort(
       "bad_argument",
-      paste(ticked(names(raster)[1]), "has no meaning beside `locations`."),
+      paste(backquote(names(raster)[1]), "has no meaning beside `locations`."),
       "Leave out one of the two."
     )
   }
@@ -126,7 +126,7 @@ grid_size <- function(xy) {
 #' @noRd
 as_locations <- function(locations, name = "locations", unit = NULL, limit = "pixels") {
   check_count <- function(count) {
-    check_size(count, limit, paste(ticked(name), "has"), "Pass fewer at a time")
+    check_size(count, limit, paste(backquote(name), "has"), "Pass fewer at a time")
   }
   if (is_vector_layer(locations)) {
     from <- crs_unit(crs_of(locations, name))
@@ -146,7 +146,7 @@ as_locations <- function(locations, name = "locations", unit = NULL, limit = "pi
   if (!all(is.finite(points$x) & is.finite(points$y))) {
     abort(
       "bad_argument",
-      paste(ticked(name), "has coordinates that are not finite."),
+      paste(backquote(name), "has coordinates that are not finite."),
       "Remove those rows."
     )
   }

@@ -67,7 +67,7 @@ abort_units <- function(name, from, to, ...) {
   abort(
     "units",
     paste0(
-      ticked(name),
+      backquote(name),
       " is in ",
       describe_unit(from),
       ", but `X` is in ",
@@ -131,7 +131,7 @@ drop_units <- function(value, unit, power, name) {
   if (is.null(converted) || is.na(metres)) {
     abort(
       "units",
-      paste0(ticked(name), " is in [", units::deparse_unit(value), "], which cannot be converted."),
+      paste0(backquote(name), " is in [", units::deparse_unit(value), "], which cannot be converted."),
       "Pass plain numbers in the unit of `X`."
     )
   }

@@ -19,7 +19,7 @@ layer_geometry <- function(layer, kind, name) {
     if (length(others) > 0) {
       abort(
         "bad_argument",
-        paste0(ticked(name), " must hold ", tolower(kind), "s, not ", others[1], " geometries."),
+        paste0(backquote(name), " must hold ", tolower(kind), "s, not ", others[1], " geometries."),
         if (kind == "POLYGON") "`sf::st_buffer()` turns lines or points into areas."
       )
     }
@@ -66,7 +66,7 @@ layer_window <- function(layer, name) {
   if (!isTRUE(all(sf::st_is_valid(geometry)))) {
     abort(
       "bad_argument",
-      paste(ticked(name), "has a polygon that is not valid."),
+      paste(backquote(name), "has a polygon that is not valid."),
       "Repair it with `sf::st_make_valid()`."
     )
   }

@@ -20,7 +20,7 @@ check_window <- function(window, name = "window") {
       abort_argument(name, "a window (\"owin\") or sf polygons", window, "Make one with `owin()`.")
     })
   }
-  subject <- paste(ticked(name), "has")
+  subject <- paste(backquote(name), "has")
   if (window$type == "polygonal") {
     vertices <- sum(vapply(window$bdry, function(ring) length(ring$x), 0))
     check_size(vertices, "vertices", subject, "Thin them with `simplify.owin()`")
@@ -50,7 +50,7 @@ mask_vertices <- function(inside) {
 #' @inheritParams check_window
 #' @noRd
 abort_empty_window <- function(name) {
-  abort("empty_window", paste(ticked(name), "is empty."), "It must have a positive area.")
+  abort("empty_window", paste(backquote(name), "is empty."), "It must have a positive area.")
 }
 
 #' The rectangle around the observed windows, where the map goes by default

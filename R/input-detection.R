@@ -150,9 +150,9 @@ abort_missing_offset <- function(name, detection) {
   abort(
     "missing_offset",
     paste0(
-      ticked(name),
+      backquote(name),
       " was fitted to the recorded points with no offset that matches ",
-      ticked(detection),
+      backquote(detection),
       "."
     ),
     "Its trend has absorbed the detection, which would then be counted twice.",

@@ -40,7 +40,7 @@ uniform_surface <- function(pattern, detection, name) {
   if (npoints(pattern) == 0) {
     abort(
       "no_points",
-      paste0("There are no points from which to estimate ", ticked(name), "."),
+      paste0("There are no points from which to estimate ", backquote(name), "."),
       "Pass `lambda` and `pcf`, with `mean = \"known\"`.",
       if (name != "lambda") "Or drop the empty type: `marks(X) <- droplevels(marks(X))`."
     )
@@ -54,7 +54,7 @@ uniform_surface <- function(pattern, detection, name) {
   if (searched == 0) {
     abort(
       "bad_detection",
-      paste(ticked(detection$name), "is zero all over the observed window, yet points were seen.")
+      paste(backquote(detection$name), "is zero all over the observed window, yet points were seen.")
     )
   }
   c(new_surface("constant", npoints(pattern) / searched, name), estimated = TRUE)

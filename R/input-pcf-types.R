@@ -112,7 +112,7 @@ check_symmetric <- function(pair, labels, X) {
   if (any(abs(values[[1]] - values[[2]]) > 1e-6 * (1 + abs(values[[1]])))) {
     abort(
       "bad_pcf",
-      paste0(ticked(labels[1]), " and ", ticked(labels[2]), " differ."),
+      paste0(backquote(labels[1]), " and ", backquote(labels[2]), " differ."),
       "They describe the same pairs of points. Pass one function for both, or `NULL` for one."
     )
   }

@@ -47,7 +47,7 @@ warn_scale <- function(name, range, X) {
   warn(
     "scale",
     paste0(
-      ticked(name),
+      backquote(name),
       " acts over distances of about ",
       signif(range, 2),
       if (range > diameter) {

@@ -141,7 +141,7 @@ refit_if_too_regular <- function(g, name, peak) {
   }
   inform(
     "weakened",
-    paste(ticked(name), "was fitted again, with less inhibition."),
+    paste(backquote(name), "was fitted again, with less inhibition."),
     paste0(
       "It was admissible for intensities up to ",
       signif(intensity_limit(g), 3),

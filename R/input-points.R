@@ -43,7 +43,7 @@ as_pattern <- function(points, observed, name) {
   if (!is.null(observed)) {
     abort(
       "bad_argument",
-      paste0(ticked(name), " has a window of its own, so `observed` must be NULL."),
+      paste0(backquote(name), " has a window of its own, so `observed` must be NULL."),
       "To count only a part `W` of it as observed, pass the point pattern `X[W]`."
     )
   }
@@ -67,7 +67,7 @@ pattern_in_window <- function(points, observed, name) {
   if (is.null(observed)) {
     abort(
       "bad_argument",
-      paste(ticked(name), "has points, but no window in which they were looked for."),
+      paste(backquote(name), "has points, but no window in which they were looked for."),
       "Pass that as `observed`: sf polygons or an \"owin\". (`window` is where to predict.)"
     )
   }
@@ -76,7 +76,7 @@ pattern_in_window <- function(points, observed, name) {
   if (outside > 0) {
     abort(
       "outside_window",
-      paste0(ticked(name), " has ", count_of(outside, "point"), " outside `observed`."),
+      paste0(backquote(name), " has ", count_of(outside, "point"), " outside `observed`."),
       "Remove what lies outside, or widen `observed` to all of the area that was searched."
     )
   }
@@ -95,7 +95,7 @@ check_in_frame <- function(points, name) {
   if (!within(points$x, points$window$xrange) || !within(points$y, points$window$yrange)) {
     abort(
       "outside_window",
-      paste(ticked(name), "has points that lie outside its window, or have no coordinates."),
+      paste(backquote(name), "has points that lie outside its window, or have no coordinates."),
       "Build it with `ppp()`, which checks both."
     )
   }

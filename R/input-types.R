@@ -22,7 +22,7 @@ by_type <- function(value, types, name, shared) {
     if (!shared && !is.null(value) && !is_multitype_model(value) && length(types) > 1) {
       abort(
         "bad_types",
-        paste0("`X` has ", length(types), " types, so ", ticked(name), " is needed for each."),
+        paste0("`X` has ", length(types), " types, so ", backquote(name), " is needed for each."),
         "Pass a list named by type, or a multitype `ppm()`.",
         "To treat the points as one type, pass `unmark(X)`."
       )
@@ -33,7 +33,7 @@ by_type <- function(value, types, name, shared) {
   if (any(counts != 1)) {
     abort(
       "bad_types",
-      paste0(ticked(name), " needs exactly one element named ", quoted(types[counts != 1][1]), "."),
+      paste0(backquote(name), " needs exactly one element named ", quoted(types[counts != 1][1]), "."),
       paste0("Types are matched by name, and those of `X` are ", quoted(types), ".")
     )
   }

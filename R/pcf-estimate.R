@@ -57,7 +57,7 @@ read_estimate <- function(x, name, X = NULL, rmin = NULL, rmax = NULL) {
   if (sum(usable) < 3) {
     abort(
       "bad_pcf",
-      paste(ticked(name), "has fewer than three finite values."),
+      paste(backquote(name), "has fewer than three finite values."),
       "Estimate it from more points, or over more distances."
     )
   }
@@ -82,7 +82,7 @@ check_is_pcf <- function(x, name) {
   if (!is.null(theory) && any(abs(theory - 1) > 1e-6, na.rm = TRUE)) {
     abort(
       "bad_pcf",
-      paste(ticked(name), "is not a pair correlation: its Poisson value, \"theo\", is not 1."),
+      paste(backquote(name), "is not a pair correlation: its Poisson value, \"theo\", is not 1."),
       "Pass the result of `pcfinhom()`, or convert a K function with `pcf()`."
     )
   }

@@ -23,7 +23,7 @@ gaussian_spectra <- function(scales) {
 #' Distances that resolve every scale
 #' @inheritParams gaussian_spectra
 #' @noRd
-telling_distances <- function(scales) {
+constraint_distances <- function(scales) {
   c(0, exp(seq(log(min(scales) / 10), log(3 * max(scales)), by = 0.03)))
 }
 
@@ -57,7 +57,7 @@ fit_gaussians <- function(estimate, peak, scales = mixture_scales(estimate)) {
   if (reach == 0) {
     return(clustered)
   }
-  peak <- cautious_peak(estimate, peak)
+  peak <- peak_with_margin(estimate, peak)
   regular <- fit_with(function(a, b) inhibited_least_squares(a, b, scales, reach, peak))
   regular$weight <- regular$weight * admissible_share(scales, regular$weight, peak)
   regular
@@ -80,7 +80,7 @@ inhibition_reach <- function(estimate, level) {
 #' than that predicts worse than the trend, because the predictor divides by it.
 #' @inheritParams fit_gaussians
 #' @noRd
-cautious_peak <- function(estimate, peak) {
+peak_with_margin <- function(estimate, peak) {
   points <- 2 * estimate$pairs[1] / (peak * pi * estimate$to[1]^2)
   margin <- min(max(2 / sqrt(points), spectrum_margin, na.rm = TRUE), 0.3)
   peak * (1 - spectrum_margin) / (1 - margin)
@@ -98,7 +98,7 @@ inhibited_least_squares <- function(design, response, scales, reach, peak) {
   identity <- diag(length(signed))
   constraints <- rbind(
     identity[!signed, , drop = FALSE],
-    cbind(1, gaussians(telling_distances(scales), scales)),
+    cbind(1, gaussians(constraint_distances(scales), scales)),
     cbind(1 - spectrum_margin, peak * gaussian_spectra(scales))
   )
   # Neighbouring Gaussians are nearly collinear: a ridge stops them cancelling to follow noise.
@@ -111,7 +111,7 @@ inhibited_least_squares <- function(design, response, scales, reach, peak) {
 #' @param peak Number: the greatest intensity.
 #' @noRd
 admissible_share <- function(scales, weights, peak) {
-  depth <- -min(gaussians(telling_distances(scales), scales) %*% weights)
+  depth <- -min(gaussians(constraint_distances(scales), scales) %*% weights)
   1 / max(1, depth, peak / mixture_limit(scales, weights) / (1 - spectrum_margin))
 }
 

@@ -134,7 +134,7 @@ nearest_semidefinite <- function(entries, pair) {
 #' @inheritParams coregionalise
 #' @noRd
 keep_cross_positive <- function(weights, scales, pair) {
-  depth <- pmax(1, -apply(gaussians(telling_distances(scales), scales) %*% weights, 2, min))
+  depth <- pmax(1, -apply(gaussians(constraint_distances(scales), scales) %*% weights, 2, min))
   share <- vapply(seq_len(max(pair)), function(k) max(depth[rowSums(pair == k) > 0]), 0)^(-1 / 2)
   sweep(weights, 2, ifelse(pair[, 1] == pair[, 2], 1, share[pair[, 1]] * share[pair[, 2]]), "*")
 }

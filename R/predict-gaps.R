@@ -16,7 +16,7 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
     } else if (!leaves_window(fit$lambda[[k]], Window(fit$patterns[[k]]), targets, which(!gaps))) {
       warn(
         "gap",
-        paste(ticked(name), "is NA outside the observed window, so nothing is predicted there."),
+        paste(backquote(name), "is NA outside the observed window, so nothing is predicted there."),
         gap_advice(name)
       )
     }
@@ -74,7 +74,7 @@ check_extrapolation <- function(fit, k, values, targets) {
     warn(
       "extrapolation",
       paste(
-        ticked(lambda$name),
+        backquote(lambda$name),
         "reaches",
         as_count(signif(top / peak, 2)),
         "times its greatest value in the observed window."

@@ -177,7 +177,7 @@ predict_local_intensity <- function(
     locations <- target_locations(locations, inputs)
   }
   targets <- new_targets(map_window(c(inputs, list(window = window))), locations, raster)
-  fit <- check_plausible(fit_inputs(inputs, window, settings))
+  fit <- check_plausible(solve_fit(inputs, window, settings))
   predict_at(
     fit,
     targets,

@@ -99,7 +99,7 @@ replicate_types <- function(pattern, types, name) {
   if (!is_type_list(pattern) || !identical(sort(names(pattern), na.last = TRUE), sort(types))) {
     abort(
       "bad_types",
-      paste(ticked(name), "does not have the types of `fit`."),
+      paste(backquote(name), "does not have the types of `fit`."),
       paste0("They are ", quoted(types), "."),
       "Give every point one of them as a factor mark, or pass a list of patterns with those names."
     )
@@ -116,11 +116,11 @@ points_seen_like <- function(pattern, original, name) {
   if (!is.ppp(pattern)) {
     abort_argument(name, "a point pattern of class \"ppp\"", pattern)
   }
-  check_size(npoints(pattern), "points", paste(ticked(name), "has"), "Split the region")
+  check_size(npoints(pattern), "points", paste(backquote(name), "has"), "Split the region")
   if (!is_same_window(pattern$window, original$window)) {
     abort(
       "different_window",
-      paste(ticked(name), "has another window, or unit, than the pattern of `fit`."),
+      paste(backquote(name), "has another window, or unit, than the pattern of `fit`."),
       "Where no points were looked for, the prediction would count them as absent.",
       "If it was seen on all of that window, cut it with `X[Window(fit)]`. If not, fit it anew."
     )

@@ -14,7 +14,7 @@ check_fit <- function(fit, name = "fit") {
     abort(
       "format",
       paste0(
-        ticked(name),
+        backquote(name),
         " has the format ",
         describe(fit$format),
         ", which this version cannot read."

@@ -11,7 +11,7 @@ mention_subset <- function(model, name) {
   if (!is.null(model[["subsetexpr"]])) {
     inform(
       "subset",
-      paste(ticked(name), "was fitted to a `subset`, but all of its window counts as observed."),
+      paste(backquote(name), "was fitted to a `subset`, but all of its window counts as observed."),
       "If only a part `W` was, pass the point pattern `X[W]`, and the model as `lambda`."
     )
   }
@@ -31,7 +31,7 @@ model_trend <- function(model, window, name, type) {
   if (is.data.frame(trend$covariates) && length(used) > 0) {
     abort(
       "bad_model",
-      paste(ticked(name), "has its covariates in a data frame, so it is known only at those rows."),
+      paste(backquote(name), "has its covariates in a data frame, so it is known only at those rows."),
       "Fit it with images or functions as covariates."
     )
   }
@@ -54,7 +54,7 @@ check_model_types <- function(trend, name, type) {
     abort(
       "bad_types",
       paste0(
-        ticked(name),
+        backquote(name),
         " is a model of the types ",
         quoted(types),
         if (is.null(type)) ", but `X` has none." else paste0(", not of ", quoted(type), ".")
@@ -65,7 +65,7 @@ check_model_types <- function(trend, name, type) {
   if (!is_poisson_trend(trend)) {
     abort(
       "bad_model",
-      paste(ticked(name), "is a multitype Gibbs model, whose intensity spatstat cannot compute."),
+      paste(backquote(name), "is a multitype Gibbs model, whose intensity spatstat cannot compute."),
       "Fit the same trend with no interaction. The pair correlations carry the dependence."
     )
   }
@@ -155,7 +155,7 @@ model_values <- function(surface, x, y) {
     error = function(e) {
       abort(
         "bad_model",
-        paste("The intensity of", ticked(surface$name), "cannot be computed:", conditionMessage(e)),
+        paste("The intensity of", backquote(surface$name), "cannot be computed:", conditionMessage(e)),
         "Pass a model for which `predict(model, type = \"intensity\")` works, or an image."
       )
     }

@@ -80,14 +80,14 @@ check_surface_values <- function(values, name) {
   if (is_detection(name) && (high > 1 + 1e-10 || low < -1e-10)) {
     abort(
       "bad_detection",
-      paste0(ticked(name), " takes the value ", format(if (high > 1) high else low), "."),
+      paste0(backquote(name), " takes the value ", format(if (high > 1) high else low), "."),
       "It is a probability, so it must lie between 0 and 1."
     )
   }
   if (high == Inf || low < -1e-10 * high) {
     abort(
       "bad_intensity",
-      paste0(ticked(name), " takes the value ", format(if (high == Inf) high else low), "."),
+      paste0(backquote(name), " takes the value ", format(if (high == Inf) high else low), "."),
       "It must be finite and not negative, both where points were observed and where to predict."
     )
   }

@@ -8,7 +8,7 @@
 abort_argument <- function(name, wanted, value, ...) {
   abort(
     "bad_argument",
-    paste0(ticked(name), " must be ", wanted, ", not ", describe(value), "."),
+    paste0(backquote(name), " must be ", wanted, ", not ", describe(value), "."),
     ...
   )
 }
@@ -85,11 +85,11 @@ check_dots <- function(dots, allowed, caller) {
   distances <- utils::adist(unknown[1], known, ignore.case = TRUE)
   abort(
     "bad_argument",
-    paste0("There is no argument ", ticked(unknown[1]), "."),
+    paste0("There is no argument ", backquote(unknown[1]), "."),
     if (min(distances) <= 2) {
-      paste0("Did you mean ", ticked(known[which.min(distances)]), "?")
+      paste0("Did you mean ", backquote(known[which.min(distances)]), "?")
     } else {
-      paste0("The arguments are ", toString(ticked(known)), ".")
+      paste0("The arguments are ", toString(backquote(known)), ".")
     }
   )
 }
@@ -101,7 +101,7 @@ need_package <- function(package, name) {
   if (!requireNamespace(package, quietly = TRUE)) {
     abort(
       "missing_package",
-      paste0("Reading ", ticked(name), " needs the package ", package, "."),
+      paste0("Reading ", backquote(name), " needs the package ", package, "."),
       paste0("Install it with `install.packages(\"", package, "\")`.")
     )
   }

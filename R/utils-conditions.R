@@ -28,7 +28,7 @@ inform <- function(cause, ...) message(new_condition("message", cause, c(...)))
 
 #' @param name Character vector: names of arguments.
 #' @noRd
-ticked <- function(name) paste0("`", name, "`")
+backquote <- function(name) paste0("`", name, "`")
 
 #' @param value Any object, to be named in a message.
 #' @noRd

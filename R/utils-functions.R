@@ -11,14 +11,14 @@ call_vectorised <- function(f, arguments, name, form) {
   values <- withCallingHandlers(
     if (length(arguments) == 1) f(arguments[[1]]) else f(arguments[[1]], arguments[[2]]),
     error = function(e) {
-      abort("bad_function", paste(ticked(name), "failed:", conditionMessage(e)), advice)
+      abort("bad_function", paste(backquote(name), "failed:", conditionMessage(e)), advice)
     }
   )
   wanted <- length(arguments[[1]])
   if (!(is.numeric(values) || is.logical(values)) || length(values) != wanted) {
     abort(
       "bad_function",
-      paste0(ticked(name), " returned ", describe(values), " for ", as_count(wanted), " places."),
+      paste0(backquote(name), " returned ", describe(values), " for ", as_count(wanted), " places."),
       advice
     )
   }

@@ -68,7 +68,7 @@ check_accuracy <- function(
   study$design <- simulation_design(fit, study$measures, study$probes)
   misfit <- simulation_misfit(study$design, control)
   study$finer <- finer_solution(fit)
-  study$errors <- promised_errors(fit, study$probes, predict_measures(fit, study$measures))
+  study$errors <- nominal_errors(fit, study$probes, predict_measures(fit, study$measures))
   sizes <- diff(unique(c(seq(0, nsim, by = simulations_per_task), nsim)))
   runs <- unlist(map_tasks(sizes, run_simulations, study, threads), recursive = FALSE)
   result <- list(
@@ -123,7 +123,7 @@ finer_solution <- function(fit) {
 #' @param probes List of `x` and `y`.
 #' @param moments List, from `predict_measures()`.
 #' @noRd
-promised_errors <- function(fit, probes, moments) {
+nominal_errors <- function(fit, probes, moments) {
   ratio <- tryCatch(
     ratio_errors(fit, c(probes, list(core = probes)), core_control()),
     ppkrige_inhibitory = function(e) rep(list(NA_real_), length(fit$patterns))
@@ -178,7 +178,7 @@ compare_simulation <- function(outcome, known, finer, study) {
   if (study$refit) {
     guess <- in_context(
       "The predictor cannot be fitted to one of the simulated patterns.",
-      predict_afresh(refit_to(fit, fit$patterns, fit[["window"]]), study)
+      predict_refitted(refit_to(fit, fit$patterns, fit[["window"]]), study)
     )
   }
   compare_map <- function(k) {
@@ -212,7 +212,7 @@ compare_simulation <- function(outcome, known, finer, study) {
 #' @param fit A `local_intensity`.
 #' @inheritParams run_simulations
 #' @noRd
-predict_afresh <- function(fit, study) {
+predict_refitted <- function(fit, study) {
   moments <- predict_measures(fit, region_measures(fit, study$windows))
   kernels <- fit$moments$kernels
   ratio <- rust_ratio(fit$solution, kernels, core_pattern(fit), study$probes, core_control())
@@ -220,7 +220,7 @@ predict_afresh <- function(fit, study) {
     ratio = from_core(ratio),
     missed = moments$missed,
     weights = fit_goal(fit)$weights,
-    errors = promised_errors(fit, study$probes, moments),
+    errors = nominal_errors(fit, study$probes, moments),
     levels = trend_levels(fit)$level
   )
 }

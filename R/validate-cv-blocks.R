@@ -61,10 +61,10 @@ label_folds <- function(labels, count) {
 #' @noRd
 given_blocks <- function(fit, regions, name) {
   blocks <- withCallingHandlers(as_regions(regions, fit), ppkrige_error = function(e) {
-    abort("bad_argument", paste(ticked(name), "does not hold regions."), conditionMessage(e))
+    abort("bad_argument", paste(backquote(name), "does not hold regions."), conditionMessage(e))
   })
   if (length(blocks) == 0) {
-    abort("bad_argument", paste(ticked(name), "is empty."), "It must hold at least one region.")
+    abort("bad_argument", paste(backquote(name), "is empty."), "It must hold at least one region.")
   }
   blocks <- stats::setNames(lapply(blocks, exact_outline), make.unique(names(blocks)))
   blocks <- lapply(blocks, spatstat.geom::`unitname<-`, unitname(fit$patterns[[1]]))
@@ -72,7 +72,7 @@ given_blocks <- function(fit, regions, name) {
   if (sum(areas) > (1 + 1e-4) * spatstat.geom::area(unite(blocks))) {
     abort(
       "bad_argument",
-      paste("The regions in", ticked(name), "overlap, so some points would be scored twice."),
+      paste("The regions in", backquote(name), "overlap, so some points would be scored twice."),
       "Pass regions that share only borders, such as the tiles of a tessellation."
     )
   }
