@@ -29,6 +29,7 @@ lint: setup-develop install
 	cargo fmt --manifest-path src/rust/Cargo.toml --all --check
 	cargo clippy $(CARGO_FLAGS) --all-targets -- -D warnings
 	Rscript tools/lint.R
+	Rscript tools/layers.R
 
 # OPTIONS=... goes to R CMD check.
 check: tarball

@@ -89,7 +89,12 @@ fmesher_mesh <- function(x, name) {
   if (!is.null(x[["manifold"]]) && !identical(x[["manifold"]], "R2")) {
     abort(
       "bad_mesh",
-      paste0(backquote(name), " lies on the manifold ", describe(x[["manifold"]]), ", not the plane."),
+      paste0(
+        backquote(name),
+        " lies on the manifold ",
+        describe(x[["manifold"]]),
+        ", not the plane."
+      ),
       "Build it in the projected coordinates of the points."
     )
   }

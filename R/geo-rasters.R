@@ -13,13 +13,14 @@ raster_layers <- function(raster) {
 
 #' @param name String: the argument.
 #' @param unit A `unitname`: that of `X`, for values that have units.
+#' @param power Whole number: the power of length that such values must be.
 #' @inheritParams raster_layers
 #' @return An `im`, in the unit of the raster's CRS.
 #' @noRd
-raster_image <- function(raster, name, unit) {
+raster_image <- function(raster, name, unit, power) {
   own_unit <- crs_unit(crs_of(raster, name))
   grid <- if (inherits(raster, "stars")) stars_grid(raster, name) else terra_grid(raster, name)
-  values <- drop_units(grid$values, unit, if (is_detection(name)) 0 else -2, name)
+  values <- drop_units(grid$values, unit, power, name)
   if (!is.numeric(values) && !is.logical(values)) {
     abort("bad_argument", paste(backquote(name), "must be a raster of numbers, not of categories."))
   }

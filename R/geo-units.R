@@ -131,7 +131,12 @@ drop_units <- function(value, unit, power, name) {
   if (is.null(converted) || is.na(metres)) {
     abort(
       "units",
-      paste0(backquote(name), " is in [", units::deparse_unit(value), "], which cannot be converted."),
+      paste0(
+        backquote(name),
+        " is in [",
+        units::deparse_unit(value),
+        "], which cannot be converted."
+      ),
       "Pass plain numbers in the unit of `X`."
     )
   }

@@ -54,7 +54,10 @@ uniform_surface <- function(pattern, detection, name) {
   if (searched == 0) {
     abort(
       "bad_detection",
-      paste(backquote(detection$name), "is zero all over the observed window, yet points were seen.")
+      paste(
+        backquote(detection$name),
+        "is zero all over the observed window, yet points were seen."
+      )
     )
   }
   c(new_surface("constant", npoints(pattern) / searched, name), estimated = TRUE)

@@ -33,7 +33,12 @@ by_type <- function(value, types, name, shared) {
   if (any(counts != 1)) {
     abort(
       "bad_types",
-      paste0(backquote(name), " needs exactly one element named ", quoted(types[counts != 1][1]), "."),
+      paste0(
+        backquote(name),
+        " needs exactly one element named ",
+        quoted(types[counts != 1][1]),
+        "."
+      ),
       paste0("Types are matched by name, and those of `X` are ", quoted(types), ".")
     )
   }

@@ -126,7 +126,10 @@ check_parameters <- function(family, given) {
     }
   }
   if (anyDuplicated(names(given))) {
-    abort("bad_argument", paste(backquote(names(given)[anyDuplicated(names(given))]), "is repeated."))
+    abort(
+      "bad_argument",
+      paste(backquote(names(given)[anyDuplicated(names(given))]), "is repeated.")
+    )
   }
   given
 }

@@ -9,7 +9,10 @@ abort_gap <- function(name, share, where) abort("gap", gap_message(name, share, 
 #' @inheritParams abort_gap
 #' @noRd
 gap_message <- function(name, share, where) {
-  c(paste0(backquote(name), " is NA on ", as_percentage(share), " of ", where, "."), gap_advice(name))
+  c(
+    paste0(backquote(name), " is NA on ", as_percentage(share), " of ", where, "."),
+    gap_advice(name)
+  )
 }
 
 #' @inheritParams abort_gap

@@ -5,7 +5,10 @@
 #' @noRd
 image_surface <- function(image, name, window) {
   if (!image$type %in% c("real", "integer", "logical")) {
-    abort("bad_argument", paste(backquote(name), "must be a numeric image, not of type", image$type))
+    abort(
+      "bad_argument",
+      paste(backquote(name), "must be a numeric image, not of type", image$type)
+    )
   }
   if (is_detection(name)) {
     image <- to_unit(image, window_unit(window), name)

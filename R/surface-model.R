@@ -31,7 +31,10 @@ model_trend <- function(model, window, name, type) {
   if (is.data.frame(trend$covariates) && length(used) > 0) {
     abort(
       "bad_model",
-      paste(backquote(name), "has its covariates in a data frame, so it is known only at those rows."),
+      paste(
+        backquote(name),
+        "has its covariates in a data frame, so it is known only at those rows."
+      ),
       "Fit it with images or functions as covariates."
     )
   }
@@ -65,7 +68,10 @@ check_model_types <- function(trend, name, type) {
   if (!is_poisson_trend(trend)) {
     abort(
       "bad_model",
-      paste(backquote(name), "is a multitype Gibbs model, whose intensity spatstat cannot compute."),
+      paste(
+        backquote(name),
+        "is a multitype Gibbs model, whose intensity spatstat cannot compute."
+      ),
       "Fit the same trend with no interaction. The pair correlations carry the dependence."
     )
   }
@@ -155,7 +161,12 @@ model_values <- function(surface, x, y) {
     error = function(e) {
       abort(
         "bad_model",
-        paste("The intensity of", backquote(surface$name), "cannot be computed:", conditionMessage(e)),
+        paste(
+          "The intensity of",
+          backquote(surface$name),
+          "cannot be computed:",
+          conditionMessage(e)
+        ),
         "Pass a model for which `predict(model, type = \"intensity\")` works, or an image."
       )
     }

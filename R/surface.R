@@ -14,10 +14,11 @@ new_surface <- function(kind, value, name) list(kind = kind, value = value, name
 #' @noRd
 as_surface <- function(value, name, window = NULL, type = NULL) {
   unit <- window_unit(window)
+  power <- if (is_detection(name)) 0 else -2
   value <- if (is_raster(value)) {
-    raster_image(value, name, unit)
+    raster_image(value, name, unit, power)
   } else {
-    drop_units(value, unit, if (is_detection(name)) 0 else -2, name)
+    drop_units(value, unit, power, name)
   }
   if (is.im(value)) {
     image_surface(value, name, window)

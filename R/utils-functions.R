@@ -18,7 +18,14 @@ call_vectorised <- function(f, arguments, name, form) {
   if (!(is.numeric(values) || is.logical(values)) || length(values) != wanted) {
     abort(
       "bad_function",
-      paste0(backquote(name), " returned ", describe(values), " for ", as_count(wanted), " places."),
+      paste0(
+        backquote(name),
+        " returned ",
+        describe(values),
+        " for ",
+        as_count(wanted),
+        " places."
+      ),
       advice
     )
   }
