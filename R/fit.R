@@ -61,7 +61,7 @@ check_settings <- function(mean, basis, tolerance, threads) {
 #' @param settings List, from `check_settings()`.
 #' @noRd
 solve_fit <- function(inputs, window, settings) {
-  fit <- c(list(format = fit_format), inputs, settings[c("basis", "tolerance")])
+  fit <- c(list(format = fit_format, method = "linear"), inputs, settings[c("basis", "tolerance")])
   fit$window <- window
   fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)
   solved <- from_core(rust_fit(

@@ -17,7 +17,7 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
       warn(
         "gap",
         paste(backquote(name), "is NA outside the observed window, so nothing is predicted there."),
-        gap_advice(name)
+        gap_advice("intensity")
       )
     }
   }

@@ -21,7 +21,7 @@ surface_field <- function(surface, window, tolerance, where = "the observed wind
     defined$values <- as.double(!gaps)
     share <- 1 - integrate_fields(window, list(defined)) / integrate_fields(window, list())
     if (share > 1e-6) {
-      abort_gap(surface$name, share, where)
+      abort_gap(surface$name, share, where, surface$role)
     }
     field$values[gaps] <- 0
   }
@@ -30,9 +30,10 @@ surface_field <- function(surface, window, tolerance, where = "the observed wind
 
 #' The intensity of the points that can be seen, as the core reads it
 #' @param lambda,detection Lists, from `as_surface()`; `detection` may be `NULL`.
+#' @param points List of `x` and `y`, such as a `ppp`: the points seen in the window. Or `NULL`.
 #' @inheritParams surface_field
 #' @noRd
-exposure_measure <- function(window, lambda, detection, tolerance) {
+exposure_measure <- function(window, lambda, detection, tolerance, points = NULL) {
   surfaces <- Filter(Negate(is.null), list(lambda, detection))
   list(region = core_region(window), factors = lapply(surfaces, surface_field, window, tolerance))
 }

@@ -3,19 +3,19 @@
 #' @param image An `im`.
 #' @inheritParams as_surface
 #' @noRd
-image_surface <- function(image, name, window) {
+image_surface <- function(image, name, window, role) {
   if (!image$type %in% c("real", "integer", "logical")) {
     abort(
       "bad_argument",
       paste(backquote(name), "must be a numeric image, not of type", image$type)
     )
   }
-  if (is_detection(name)) {
+  if (role == "detection") {
     image <- to_unit(image, window_unit(window), name)
   } else {
     check_same_unit(unitname(image), window_unit(window), name)
   }
-  new_surface("image", stretch_to_window(fill_slivers(image), window), name)
+  new_surface("image", stretch_to_window(fill_slivers(image), window), name, role)
 }
 
 #' Repeats the outermost pixels on each side where the window passes the frame by a sliver
@@ -80,7 +80,7 @@ image_field <- function(surface, window) {
       y = image$yrow[(index - 1) %% image$dim[1] + 1]
     )
   }
-  values <- screen_values(values, place, window, surface$name)
+  values <- screen_values(values, place, window, surface)
   list(frame = core_frame(image), dims = as.double(rev(image$dim)), values = values)
 }
 
@@ -88,15 +88,16 @@ image_field <- function(surface, window) {
 #' @param values Numeric vector.
 #' @param place Function from indices of `values` to `list(x, y)`.
 #' @param window An `owin`.
-#' @param name String: the argument.
+#' @param surface List, from `as_surface()`.
 #' @noRd
-screen_values <- function(values, place, window, name) {
-  most <- if (is_detection(name)) 1 else .Machine$double.xmax
+screen_values <- function(values, place, window, surface) {
+  probability <- identical(surface$role, "detection")
+  most <- if (probability) 1 else .Machine$double.xmax
   if (min(values, 0, na.rm = TRUE) < 0 || max(values, 0, na.rm = TRUE) > most) {
     suspects <- which(values < 0 | values > most)
     at <- place(suspects)
     outside <- suspects[!inside.owin(at$x, at$y, window)]
-    values[outside] <- is_detection(name) & values[outside] > 1
+    values[outside] <- probability & values[outside] > 1
   }
-  check_surface_values(values, name)
+  check_surface_values(values, surface$name, surface$role)
 }

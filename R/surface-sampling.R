@@ -73,7 +73,7 @@ sample_patches <- function(surface, x, y, size, window) {
   right <- x + half[1]
   at <- list(x = c(x, left, left, right, right), y = c(y, rep.int(c(y - half[2], y + half[2]), 2)))
   samples <- surface_values(surface, at$x, at$y)
-  samples <- screen_values(samples, function(i) lapply(at, `[`, i), window, surface$name)
+  samples <- screen_values(samples, function(i) lapply(at, `[`, i), window, surface)
   dim(samples) <- c(length(x), 5)
   partial <- FALSE
   if (anyNA(samples)) {

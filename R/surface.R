@@ -1,38 +1,44 @@
 # A surface is an intensity or a probability of detection, whatever form it came in:
-# list(kind, value, name), where `name` is the argument that messages blame.
+# list(kind, value, name, role), where `name` is the argument that messages blame.
 
+#' A function of place, in the one form that the package reads
 #' @param kind String: "constant", "image", "function" or "model".
 #' @param value A number, an `im`, a function or a fitted model.
 #' @param name String: the argument.
+#' @param role String: "intensity" or "detection".
 #' @noRd
-new_surface <- function(kind, value, name) list(kind = kind, value = value, name = name)
+new_surface <- function(kind, value, name, role = "intensity") {
+  list(kind = kind, value = value, name = name, role = role)
+}
 
+#' A surface from any form that users pass
 #' @param value A number, `function(x, y)`, `im`, raster or fitted model.
 #' @param name String: the argument.
 #' @param window An `owin`: the observed window, which has the unit of `X`. Or `NULL`.
 #' @param type String: the type to take from a multitype model. Or `NULL`.
+#' @inheritParams new_surface
 #' @noRd
-as_surface <- function(value, name, window = NULL, type = NULL) {
+as_surface <- function(value, name, window = NULL, type = NULL, role = default_role(name)) {
   unit <- window_unit(window)
-  power <- if (is_detection(name)) 0 else -2
+  power <- if (identical(role, "detection")) 0 else -2
   value <- if (is_raster(value)) {
     raster_image(value, name, unit, power)
   } else {
     drop_units(value, unit, power, name)
   }
   if (is.im(value)) {
-    image_surface(value, name, window)
+    image_surface(value, name, window, role)
   } else if (is_point_model(value)) {
     model_surface(value, model_trend(value, window, name, type), name, type)
   } else if (is.function(value)) {
     if (inherits(value, "funxy")) {
       check_same_unit(unitname(Window(value)), unit, name)
     }
-    new_surface("function", freeze_function(value), name)
+    new_surface("function", freeze_function(value), name, role)
   } else if (is_number(value)) {
-    new_surface("constant", check_surface_values(as.double(value), name), name)
+    new_surface("constant", check_surface_values(as.double(value), name, role), name, role)
   } else {
-    model <- if (!is_detection(name)) "a fitted model, "
+    model <- if (role == "intensity") "a fitted model, "
     abort_argument(
       name,
       paste0("a number, a `function(x, y)`, ", model, "an image or a raster"),
@@ -68,17 +74,17 @@ surface_values <- function(surface, x, y) {
 #' @inheritParams surface_values
 #' @noRd
 surface_at <- function(surface, x, y) {
-  check_surface_values(surface_values(surface, x, y), surface$name)
+  check_surface_values(surface_values(surface, x, y), surface$name, surface$role)
 }
 
 #' Refuses impossible values, and takes those that are negative by rounding as zero
 #' @param values Numeric vector or matrix, perhaps with `NA`.
-#' @param name String: the argument.
+#' @inheritParams new_surface
 #' @noRd
-check_surface_values <- function(values, name) {
+check_surface_values <- function(values, name, role = default_role(name)) {
   low <- min(values, 0, na.rm = TRUE)
   high <- max(values, 0, na.rm = TRUE)
-  if (is_detection(name) && (high > 1 + 1e-10 || low < -1e-10)) {
+  if (identical(role, "detection") && (high > 1 + 1e-10 || low < -1e-10)) {
     abort(
       "bad_detection",
       paste0(backquote(name), " takes the value ", format(if (high > 1) high else low), "."),
@@ -92,13 +98,18 @@ check_surface_values <- function(values, name) {
       "It must be finite and not negative, both where points were observed and where to predict."
     )
   }
-  if (is_detection(name) && high > 1) {
+  if (identical(role, "detection") && high > 1) {
     values <- pmin(values, 1)
   }
   if (low < 0) pmax(values, 0) else values
 }
 
-#' Whether a surface is a probability rather than an intensity
+#' The role of a surface whose caller gives none
 #' @param name String: the surface's name.
 #' @noRd
-is_detection <- function(name) startsWith(name, "detection")
+default_role <- function(name) if (startsWith(name, "detection")) "detection" else "intensity"
+
+#' The factor by which an intensity was rescaled to the points, or 1
+#' @param surface List, from `as_surface()`.
+#' @noRd
+surface_scale <- function(surface) if (is.null(surface[["scale"]])) 1 else surface[["scale"]]
