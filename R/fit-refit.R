@@ -12,6 +12,7 @@ refit_to <- function(fit, patterns, window, estimate = TRUE, basis = fit$basis) 
   if (estimate) {
     inputs$lambda <- refit_lambda(fit, patterns)
     inputs$pcf <- refit_pcf(fit$pcf, patterns, inputs$lambda, fit$detection)
+    inputs$lambda <- lapply(inputs$lambda, function(surface) surface[names(surface) != "refitted"])
   }
   solve_fit(inputs, window, check_settings(fit$moments$mean, basis, fit$tolerance, NULL))
 }

@@ -219,3 +219,14 @@ finest_covariate <- function(model) {
   images <- Filter(is.im, used_covariates(spatstat.model::as.ppm(model)))
   if (length(images) > 0) images[[which.min(vapply(images, function(z) z$xstep * z$ystep, 0))]]
 }
+
+#' Whether a surface was made from this very model
+#' @param model A `ppm`, `kppm` or `dppm`.
+#' @param surface List, from `as_surface()`.
+#' @noRd
+is_model_of <- function(model, surface) identical(model, surface$value)
+
+#' The spatstat model behind a surface that has just been fitted again, or else `NULL`
+#' @inheritParams is_model_of
+#' @noRd
+refitted_model <- function(surface) surface[["refitted"]]

@@ -55,7 +55,7 @@ check_accuracy <- function(
   refit = FALSE,
   threads = NULL
 ) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   nsim <- check_whole(nsim, "nsim", 2, 1e6)
   level <- check_number(level, "level", below = 1)
   refit <- check_flag(refit, "refit")

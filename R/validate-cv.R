@@ -77,7 +77,7 @@ cross_validate <- function(
   floor = 0.1,
   threads = NULL
 ) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   level <- check_number(level, "level", below = 1)
   floor <- check_number(floor, "floor", below = 1)
   core_control(threads)
