@@ -2,11 +2,12 @@
 
 #' @inheritParams local_intensity
 #' @param places Named list of the other arguments that may have a CRS.
+#' @param settings List, from `check_settings()`.
 #' @return List: `patterns`, `lambda` and `detection`, each a list over the types that is named only
 #'   when `X` has types; `pcf`, the upper triangle of pair correlations, column by column; and
 #'   `crs`, if any argument has one.
 #' @noRd
-resolve_inputs <- function(X, lambda, pcf, detection, observed = NULL, places = list()) {
+resolve_inputs <- function(X, lambda, pcf, detection, observed = NULL, places = list(), settings) {
   given <- list(X = X, observed = observed, lambda = lambda, detection = detection)
   crs <- shared_crs(c(given, places))
   patterns <- as_patterns(X, observed)
@@ -18,12 +19,9 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed = NULL, places = 
   }
   detection <- detection_surfaces(detection, patterns)
   lambda <- lambda_surfaces(lambda, patterns, detection)
-  inputs <- list(
-    patterns = patterns,
-    lambda = lambda,
-    detection = detection,
-    pcf = resolve_pcf(pcf, patterns, lambda, detection)
-  )
+  inputs <- resolve_moments(patterns, lambda, detection, settings, function(lambda) {
+    resolve_pcf(pcf, patterns, lambda, detection)
+  })
   inputs$crs <- crs
   inputs
 }

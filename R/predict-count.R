@@ -36,7 +36,7 @@
 #' npoints(X[hole])
 #' @export
 predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   level <- check_number(level, "level", below = 1)
   windows <- as_regions(regions, fit)
   moments <- predict_measures(fit, region_measures(fit, windows), core_control(threads))

@@ -91,7 +91,7 @@ predict_at <- function(fit, targets, request, control, by_default) {
 #' @noRd
 ratio_scale <- function(fit, k, targets, type) {
   if (type == "ratio") {
-    return(1)
+    return(surface_scale(fit$lambda[[k]]))
   }
   surface <- fit$lambda[[k]]
   lambda <- over_targets(targets, function(x, y) surface_values(surface, x, y))

@@ -27,6 +27,7 @@ plot.local_intensity <- function(
   main = NULL,
   points = TRUE
 ) {
+  x <- check_fit(x, "x")
   type <- check_request(type, se, positive)$type
   check_flag(points, "points")
   dots <- list(...)
