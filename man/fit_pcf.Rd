@@ -89,6 +89,7 @@ plot(g)
 plot(fit_pcf(spatstat.data::swedishpines))
 
 # A parametric family: from spatstat's estimate, and from its parameters.
-coef(fit_pcf(spatstat.explore::pcf(spatstat.data::redwood), "thomas"))
+estimate <- spatstat.explore::pcf(spatstat.data::redwood, divisor = "d", zerocor = "none")
+coef(fit_pcf(estimate, "thomas"))
 fit_pcf(family = "matern", kappa = 50, scale = 0.09)
 }

@@ -17,8 +17,16 @@ fitted_step <- function(X) {
   im(matrix(sides, 1), xrange = c(0, 1), yrange = c(0, 1))
 }
 
-raw_pcfinhom <- function(X) {
-  spatstat.explore::pcfinhom(X, fitted_step(X)[X], correction = "translate")
+# The defaults differ between spatstat's versions, so all that matter are named.
+raw_pcfinhom <- function(X, lambda = fitted_step(X)[X], correction = "translate") {
+  spatstat.explore::pcfinhom(
+    X,
+    lambda,
+    correction = correction,
+    divisor = "r",
+    zerocor = "none",
+    normpower = 1
+  )
 }
 
 hole_map <- function(X, lambda, pcf, pixels = 16, ...) {

@@ -85,7 +85,9 @@ test_that("a matrix is matched by name, and may leave out one side", {
 
 test_that("spatstat's cross estimates pass straight in", {
   X <- spatstat.data::amacrine
-  estimate <- function(i, j) spatstat.explore::pcfcross(X, i, j, correction = "translate")
+  estimate <- function(i, j) {
+    spatstat.explore::pcfcross(X, i, j, correction = "translate", divisor = "r", zerocor = "none")
+  }
   pcfs <- resolved(
     pair_matrix(Map(estimate, rep(names(amacrine), 2), rep(names(amacrine), each = 2))),
     amacrine
