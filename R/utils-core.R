@@ -7,11 +7,8 @@ core_control <- function(threads = NULL) {
   if (is.null(threads)) {
     threads <- getOption("ppkrige.threads")
   }
-  if (is.null(threads) && !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")) {
-    threads <- 2
-  }
   list(
-    threads = if (is.null(threads)) 0 else check_whole(threads, "threads"),
+    threads = if (is.null(threads)) default_threads() else check_whole(threads, "threads"),
     progress = if (isTRUE(getOption("ppkrige.progress", interactive()))) "show" else "hide"
   )
 }

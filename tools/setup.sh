@@ -4,7 +4,7 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-packages="spatstat future future.apply progressr"
+packages="spatstat future future.apply parallelly progressr"
 programs=""
 case "$1" in
 run) ;;
