@@ -20,7 +20,7 @@ resolve_model_pcf <- function(model, patterns, lambda, detection) {
     table$h <- weaken_inhibition(table, surface_peak(lambda[[1]], X))
   }
   g <- if (all(table$h == 0)) poisson_pcf() else tabulated_pcf(table)
-  if (!identical(model, lambda[[1]]$value)) {
+  if (!is_model_of(model, lambda[[1]])) {
     check_pcf_scale(g, "pcf", X)
     return(g)
   }

@@ -30,9 +30,9 @@ refit_pcf <- function(pcfs, patterns, lambda, detection) {
   if (identical(origin, "points")) {
     return(default_pcfs(patterns, lambda, detection))
   }
-  if (identical(origin, "lambda") && is_point_model(lambda[[1]]$value)) {
-    pcf <- suppressMessages(resolve_model_pcf(lambda[[1]]$value, patterns, lambda, detection))
-    return(list(pcf))
+  model <- refitted_model(lambda[[1]])
+  if (identical(origin, "lambda") && !is.null(model)) {
+    return(list(suppressMessages(resolve_model_pcf(model, patterns, lambda, detection))))
   }
   if (length(pcfs) == 1 && inherits(pcfs[[1]], "ppkrige_pcf")) {
     # A trend that was fitted again may be too high for an inhibition that suited the first.

@@ -17,7 +17,8 @@ estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL)
     lapply(patterns, Window),
     lambda,
     detection,
-    rough_tolerance
+    rough_tolerance,
+    patterns
   ))
   steps <- lapply(patterns, rounding_steps)
   edges <- pattern_edges(patterns, max(unlist(steps)), rmin, rmax)
@@ -194,5 +195,5 @@ surface_peak <- function(lambda, X) {
   if (is.null(lambda)) {
     return(0)
   }
-  peak_intensity(exposure_measure(Window(X), lambda, NULL, rough_tolerance))
+  peak_intensity(exposure_measure(Window(X), lambda, NULL, rough_tolerance, X))
 }

@@ -47,7 +47,7 @@ test_that("raw estimates predict nearly as known moments do", {
 })
 
 test_that("an estimate is read from its recommended column, and ends at 1", {
-  estimate <- spatstat.explore::pcfinhom(redwood, rep(62, 62))
+  estimate <- raw_pcfinhom(redwood, rep(62, 62), c("translate", "isotropic"))
   expect_identical(estimate$iso[1], Inf)
   spoilt <- estimate
   spoilt$trans <- 100 * spoilt$trans
@@ -162,9 +162,10 @@ test_that("refitting estimates again only what was estimated", {
   }
   refitted <- spatstat.model::kppm(half, ~1)
   expect_equal(
-    again(local_intensity(spatstat.model::kppm(redwood, ~1)), list(as_surface(refitted, "l")))(
-      0.05
-    ),
+    again(
+      local_intensity(spatstat.model::kppm(redwood, ~1)),
+      list(c(as_surface(refitted, "l"), list(refitted = refitted)))
+    )(0.05),
     spatstat.model::pcfmodel(refitted)(0.05),
     tolerance = 1e-4
   )
