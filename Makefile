@@ -9,6 +9,7 @@ SHELL = bash
 .SHELLFLAGS = -o pipefail -c
 
 .PHONY: demo test test-rust test-r lint check bench install document tarball clean
+.PHONY: test-current check-platforms
 .PHONY: vignettes vignettes-quick try-install try-limits try-memory fuzz site
 .PHONY: setup-run setup-develop setup-bench setup-site
 .NOTPARALLEL:
@@ -24,6 +25,13 @@ test-rust: setup-develop
 # FILTER=name runs only the test files that match.
 test-r: setup-develop install
 	NOT_CRAN=true Rscript tools/test.R $(FILTER) | tee build/test-r.log
+
+# R CMD check and the R tests on current R. This and check-platforms need micromamba.
+test-current: tarball
+	tools/test-current.sh build/ppkrige_*.tar.gz | tee build/test-current.log
+
+check-platforms: setup-run
+	tools/check-platforms.sh
 
 lint: setup-develop install
 	cargo fmt --manifest-path src/rust/Cargo.toml --all --check

@@ -1,13 +1,26 @@
-# Runs the R tests against the installed package, and ends with the count that .ci/run reads.
-filter <- commandArgs(TRUE)
+# Runs the R tests against the installed package, and ends with the count that .ci/run reads:
+# Rscript tools/test.R [--need-all-packages] [FILTER]
+# A warning fails a test. With the option, so does a skip for a package that is missing or too old.
+arguments <- commandArgs(TRUE)
+filter <- setdiff(arguments, "--need-all-packages")
+reporter <- testthat::SummaryReporter$new()
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (length(filter) > 0) filter,
   package = "ppkrige",
   load_package = "installed",
-  reporter = "summary",
+  reporter = reporter,
   stop_on_failure = FALSE
 ))
 failed <- results$failed > 0 | results$error | results$warning > 0
-cat("test result:", sum(!failed & !results$skipped), "passed;", sum(failed), "failed;\n")
-quit(status = as.integer(any(failed)))
+
+# The reporter also knows of a skip at the top of a file, which the results leave out.
+reasons <- vapply(reporter$skips$as_list(), conditionMessage, "")
+lacking <- if ("--need-all-packages" %in% arguments) {
+  grep("is not installed|cannot be loaded|Installed .* version", reasons, value = TRUE)
+}
+writeLines(sprintf("A test was skipped for want of a package. %s", lacking))
+
+failures <- sum(failed) + length(lacking)
+cat("test result:", sum(!failed & !results$skipped), "passed;", failures, "failed;\n")
+quit(status = as.integer(failures > 0))
