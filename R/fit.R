@@ -35,7 +35,7 @@ local_intensity <- function(
 ) {
   check_dots(list(...), character(), local_intensity)
   settings <- check_settings(mean, basis, tolerance, threads)
-  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, list(window = window))
+  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, list(window = window), settings)
   if (!is.null(window)) {
     window <- target_window(window, inputs)
   }

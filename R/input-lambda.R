@@ -85,28 +85,20 @@ announce_uniform <- function(surfaces, unit) {
 #' The intensities that the same call would have found from other points
 #' @param fit A `local_intensity`.
 #' @param patterns List of `ppp`, over the types of `fit`.
-#' @return List of surfaces. Those that users gave are kept, and so is that of a type with no
-#'   points.
+#' @return List of surfaces. Those that users gave are kept, less any rescaling to the fit's own
+#'   points. That of a type with no points is kept as it is.
 #' @noRd
 refit_lambda <- function(fit, patterns) {
-  surfaces <- fit$lambda
-  types <- names(surfaces)
-  names(patterns) <- types
-  stale <- vapply(surfaces, function(surface) isTRUE(surface$estimated), NA)
-  stale <- stale & vapply(patterns, npoints, 0) > 0
-  refitted <- NULL
-  for (k in which(stale)) {
-    model <- surfaces[[k]]$value
-    name <- surfaces[[k]]$name
-    if (!is_point_model(model)) {
-      surfaces[[k]] <- uniform_surface(patterns[[k]], fit$detection[[k]], name)
-      next
+  names(patterns) <- names(fit$lambda)
+  seen <- vapply(patterns, npoints, 0) > 0
+  surfaces <- refit_model_surfaces(fit$lambda, patterns, fit$detection)
+  for (k in which(seen)) {
+    if (isTRUE(surfaces[[k]]$estimated) && surfaces[[k]]$kind != "model") {
+      surfaces[[k]] <- uniform_surface(patterns[[k]], fit$detection[[k]], surfaces[[k]]$name)
     }
-    joint <- is_multitype_model(model)
-    if (!joint || !identical(model, refitted$from)) {
-      refitted <- list(from = model, to = refit_model(model, if (joint) patterns else patterns[k]))
-    }
-    surfaces[[k]] <- fitted_surface(refitted$to, patterns[[k]], fit$detection[[k]], name, types[k])
+  }
+  for (k in which(seen | (fit$moments$mean == "common" && any(seen)))) {
+    surfaces[[k]]$scale <- NULL
   }
   surfaces
 }

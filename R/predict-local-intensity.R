@@ -169,7 +169,7 @@ predict_local_intensity <- function(
   settings <- check_settings(mean, basis, tolerance, threads)
   request <- check_request(type, se, positive)
   places <- list(window = window, locations = locations)
-  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, places)
+  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, places, settings)
   if (!is.null(window)) {
     window <- target_window(window, inputs)
   }
