@@ -1,21 +1,26 @@
 # Coordinate reference systems. Distances must be Euclidean and every layer must be in one system;
-# choosing a projection is left to the user.
+# choosing a projection is left to the user. `align_layer()` is the one place where a layer's system
+# meets that of a fit.
 
+#' What the package needs to know of an object's CRS
 #' @param x Any object.
 #' @param name String: the argument.
-#' @return `NULL`, or a list: `wkt`, `proj`, whether it is `geographic`, and the `metres` in its
-#'   unit.
+#' @return `NULL`, or a list: `wkt`, `proj`, whether it is `geographic`, and the `metres` in the
+#'   unit of its horizontal axes.
 #' @noRd
 crs_of <- function(x, name = "X") {
-  if (inherits(x, c("SpatRaster", "SpatVector"))) {
+  crs <- if (inherits(x, c("SpatRaster", "SpatVector"))) {
     need_package("terra", name)
     terra_crs(x)
   } else if (inherits(x, c("sf", "sfc", "bbox", "stars"))) {
     need_package(if (inherits(x, "stars")) "stars" else "sf", name)
     sf_crs(sf::st_crs(x))
   }
+  # A GeoPackage gives this name, and a unit that nobody chose, to a layer saved with no CRS.
+  if (!is.null(crs) && !startsWith(tolower(crs_name(crs)), "undefined cartesian srs")) crs
 }
 
+#' The result of `crs_of()` for terra
 #' @param x A `SpatRaster` or a `SpatVector`.
 #' @noRd
 terra_crs <- function(x) {
@@ -27,15 +32,19 @@ terra_crs <- function(x) {
   }
 }
 
+#' The result of `crs_of()` for sf and stars
 #' @param crs An sf `crs`.
 #' @noRd
 sf_crs <- function(crs) {
   if (is.na(crs)) {
     return(NULL)
   }
-  # The last unit of length in well-known text is that of the axes.
-  lengths <- regmatches(crs$wkt, gregexpr("LENGTHUNIT\\[\"[^\"]*\",[^],]+", crs$wkt))[[1]]
-  metres <- as.double(sub(".*,", "", rev(lengths)[1]))
+  # PROJ lists the common units by name, and gives the length of any other with the projection.
+  units <- sf::sf_proj_info("units")
+  metres <- units$to_meter[match(tolower(crs$units_gdal), tolower(units$name))[1]]
+  if (is.na(metres)) {
+    metres <- c(crs$to_meter, units$to_meter[units$id %in% crs$units], NA_real_)[1]
+  }
   list(
     wkt = crs$wkt,
     proj = crs$proj4string,
@@ -44,6 +53,7 @@ sf_crs <- function(crs) {
   )
 }
 
+#' The unit of a CRS, as spatstat names it
 #' @param crs List, from `crs_of()`, or `NULL`.
 #' @return A `unitname`, or `NULL`.
 #' @noRd
@@ -51,19 +61,30 @@ crs_unit <- function(crs) {
   if (!isTRUE(crs$metres > 0)) {
     return(NULL)
   }
-  common <- list(c("metre", "metres"), c("kilometre", "kilometres"), c("foot", "feet"))
-  found <- match(signif(crs$metres, 9), c(1, 1000, 0.3048))
-  unit <- if (is.na(found)) list("metre", "metres", crs$metres) else common[[found]]
+  common <- list(
+    c("metre", "metres"),
+    c("kilometre", "kilometres"),
+    c("foot", "feet"),
+    c("US survey foot", "US survey feet"),
+    c("mile", "miles")
+  )
+  lengths <- metres_in[tolower(vapply(common, `[`, "", 1))]
+  found <- which(abs(lengths / crs$metres - 1) < 1e-9)
+  unit <- if (length(found) == 0) list("metre", "metres", crs$metres) else common[[found]]
   spatstat.geom::as.unitname(unit)
 }
 
+#' The name of a CRS, or "unknown"
 #' @inheritParams crs_unit
 #' @noRd
-describe_crs <- function(crs) {
-  name <- strsplit(crs$wkt, "\"", fixed = TRUE)[[1]][2]
-  quoted(if (name %in% c(NA, "unknown")) crs$proj else name)
-}
+crs_name <- function(crs) c(strsplit(crs$wkt, "\"", fixed = TRUE)[[1]][-1], "unknown")[1]
 
+#' How messages call a CRS
+#' @inheritParams crs_unit
+#' @noRd
+describe_crs <- function(crs) quoted(if (crs_name(crs) == "unknown") crs$proj else crs_name(crs))
+
+#' Whether coordinates mean the same in two systems
 #' @param a,b Lists, from `crs_of()`.
 #' @noRd
 same_crs <- function(a, b) {
@@ -76,32 +97,46 @@ same_crs <- function(a, b) {
   }
 }
 
-#' The one planar CRS of some arguments. Those that have none are taken to be in it.
+#' The CRS in which some arguments are to be read: that of the first to have one
 #' @param arguments Named list. An element may itself be a list of layers.
-#' @param crs List, from `crs_of()`: one that they must have. Or `NULL`.
 #' @return List, from `crs_of()` and with the `source` that had it, or `NULL`.
 #' @noRd
-shared_crs <- function(arguments, crs = NULL) {
+first_crs <- function(arguments) {
   for (name in names(arguments)) {
     value <- arguments[[name]]
     for (layer in if (is_type_list(value)) value else list(value)) {
       found <- crs_of(layer, name)
       if (!is.null(found)) {
-        check_crs(found, crs, name)
-        crs <- if (is.null(crs)) c(found, source = name) else crs
+        return(c(found, source = name))
       }
     }
   }
-  crs
 }
 
-#' @param found List, from `crs_of()`.
-#' @param name String: the argument that has it.
-#' @inheritParams shared_crs
+#' An argument with each of its layers in one CRS
+#' @param value Any object, perhaps a list of layers.
+#' @inheritParams align_layer
 #' @noRd
-check_crs <- function(found, crs, name) {
+align_argument <- function(value, crs, name) {
+  if (!is_type_list(value)) {
+    return(align_layer(value, crs, name))
+  }
+  layers <- vapply(value, function(part) is_vector_layer(part) || is_raster(part), NA)
+  for (k in which(layers)) {
+    value[[k]] <- align_layer(value[[k]], crs, name)
+  }
+  value
+}
+
+#' A layer in a planar CRS. One in another is refused, and one with none is taken to be in it.
+#' @param layer Any object.
+#' @param crs List, from `first_crs()`; `NULL` only if `layer` has no CRS.
+#' @param name String: the argument.
+#' @noRd
+align_layer <- function(layer, crs, name) {
+  found <- crs_of(layer, name)
   how <- "with `sf::st_transform()`, `terra::project()` or `stars::st_warp()`"
-  if (found$geographic) {
+  if (isTRUE(found$geographic)) {
     abort(
       "crs",
       paste(backquote(name), "is in longitude and latitude, in which distances are not Euclidean."),
@@ -109,7 +144,7 @@ check_crs <- function(found, crs, name) {
       "If the coordinates are planar already, remove the CRS."
     )
   }
-  if (!is.null(crs) && !same_crs(found, crs)) {
+  if (!is.null(found) && !same_crs(found, crs)) {
     abort(
       "crs",
       paste0(backquote(name), " has the CRS ", describe_crs(found), "."),
@@ -117,4 +152,5 @@ check_crs <- function(found, crs, name) {
       paste0("Project them to one CRS ", how, ".")
     )
   }
+  layer
 }

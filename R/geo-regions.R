@@ -1,40 +1,119 @@
-# Places that users name for a fit, in its CRS and its unit.
+# Places that users name for a fit, in its CRS and its unit. Each form is aligned with the fit's
+# CRS, read, converted to its unit, and checked against where its data lie.
 
+#' An argument that names places, in the CRS of a fit
+#' @param value Any object.
+#' @inheritParams target_window
+#' @return List: the `value`, and the `crs`, which is its own if the fit has none.
+#' @noRd
+align_target <- function(value, fit, name) {
+  check_present(value, name)
+  crs <- fit[["crs"]]
+  if (is.null(crs)) {
+    crs <- first_crs(stats::setNames(list(value), name))
+  }
+  list(value = align_argument(value, crs, name), crs = crs)
+}
+
+#' Warns of places that are far from a fit's data, or that its projection distorts
+#' @param boxes List of boxes, in the unit of the fit.
+#' @param crs List, from `align_target()`.
+#' @inheritParams target_window
+#' @noRd
+check_targets <- function(boxes, crs, fit, name) {
+  anchor <- observed_box(fit$patterns)
+  check_proximity(boxes, anchor, name)
+  ends <- matrix(unlist(boxes), 4)
+  box <- c(range(ends[1:2, ]), range(ends[3:4, ]))
+  if (!is_far(box, anchor)) {
+    checked <- if (!is.null(fit[["crs"]])) anchor
+    check_distortion(box, crs, unitname(fit$patterns[[1]]), name, checked)
+  }
+}
+
+#' Windows that were read from one argument, in the unit of a fit
+#' @param windows List of `owin`.
+#' @inheritParams check_targets
+#' @noRd
+place_windows <- function(windows, crs, fit, name) {
+  windows <- all_to_unit(windows, unitname(fit$patterns[[1]]), name, observed_box(fit$patterns))
+  check_targets(lapply(windows, core_frame), crs, fit, name)
+  windows
+}
+
+#' The window in which a fit is to predict
 #' @param window Anything that names a window.
 #' @param fit A `local_intensity`, or the list from `resolve_inputs()`.
 #' @param name String: the argument.
 #' @noRd
 target_window <- function(window, fit, name = "window") {
-  shared_crs(stats::setNames(list(window), name), fit[["crs"]])
-  as_window(window, unitname(fit$patterns[[1]]), name)
+  aligned <- align_target(window, fit, name)
+  place_windows(list(read_window(aligned$value, name)), aligned$crs, fit, name)[[1]]
 }
 
+#' The points at which a fit is to predict
 #' @param locations Anything that names points.
 #' @inheritParams target_window
 #' @return List: `x` and `y`.
 #' @noRd
 target_locations <- function(locations, fit, name = "locations") {
-  shared_crs(stats::setNames(list(locations), name), fit[["crs"]])
-  as_locations(locations, name, unitname(fit$patterns[[1]]))
+  aligned <- align_target(locations, fit, name)
+  unit <- unitname(fit$patterns[[1]])
+  points <- as_locations(aligned$value, name, unit, anchor = observed_box(fit$patterns))
+  if (length(points$x) > 0) {
+    check_targets(list(box_of_points(points)), aligned$crs, fit, name)
+  }
+  points
 }
 
-#' @param regions A window, a list of them, a `tess`, or a layer with a region in each feature.
+#' The regions in which a fit is to count
+#' @param regions A window, a list of them, a `tess`, a categorical image or raster, or a layer with
+#'   a region in each feature.
 #' @inheritParams target_window
-#' @return A named list of `owin`. A region that has no name gets its number.
+#' @return A named list of `owin`. A region that has no name gets its number. Features and tiles
+#'   that have no area are left out; the attribute `has_area` is named after all of them.
 #' @noRd
-as_regions <- function(regions, fit) {
-  if (spatstat.geom::is.tess(regions)) {
-    regions <- spatstat.geom::tiles(regions)
-  } else if (is_vector_layer(regions)) {
-    regions <- layer_features(regions, "regions")
-  } else if (!is_type_list(regions)) {
-    regions <- list(regions)
+as_regions <- function(regions, fit, name = "regions") {
+  aligned <- align_target(regions, fit, name)
+  windows <- read_regions(aligned$value, name)
+  if (length(windows) == 0) {
+    abort("bad_argument", paste(backquote(name), "holds no region."))
   }
-  if (length(regions) == 0) {
-    abort("bad_argument", "`regions` holds no region.")
-  }
-  labels <- if (is.null(names(regions))) character(length(regions)) else names(regions)
+  labels <- if (is.null(names(windows))) character(length(windows)) else names(windows)
   unnamed <- which(labels %in% c("", NA))
-  windows <- lapply(unname(unclass(regions)), target_window, fit, "regions")
-  stats::setNames(windows, replace(labels, unnamed, unnamed))
+  names(windows) <- replace(labels, unnamed, unnamed)
+  has_area <- !vapply(windows, is.null, NA)
+  if (!any(has_area)) {
+    abort_empty_window(name)
+  }
+  structure(place_windows(windows[has_area], aligned$crs, fit, name), has_area = has_area)
+}
+
+#' Each region as a window in its own unit, or as `NULL` if it is a feature or tile with no area
+#' @inheritParams as_regions
+#' @noRd
+read_regions <- function(regions, name) {
+  if (is_raster(regions)) {
+    regions <- raster_cells(regions, name)
+  }
+  if (inherits(regions, "quadratcount") || (is.im(regions) && regions$type == "factor")) {
+    regions <- spatstat.geom::as.tess(regions)
+  }
+  if (is_type_list(regions)) {
+    return(lapply(unclass(regions), read_window, name))
+  }
+  if (!spatstat.geom::is.tess(regions) && !is_vector_layer(regions)) {
+    return(list(read_window(regions, name, "It may also be a list of these, or a tessellation.")))
+  }
+  parts <- if (is_vector_layer(regions)) layer_regions(regions, name) else tess_regions(regions)
+  lapply(parts, function(part) {
+    if (!is.null(part) && !spatstat.geom::is.empty(part)) check_window(part, name)
+  })
+}
+
+#' The tiles of a tessellation, in its unit
+#' @param tess A `tess`.
+#' @noRd
+tess_regions <- function(tess) {
+  lapply(spatstat.geom::tiles(tess), spatstat.geom::`unitname<-`, unitname(Window(tess)))
 }

@@ -1,5 +1,6 @@
 # The rings that bound a polygonal window.
 
+#' Whether a ring bounds land, and not a hole
 #' @param ring List: the `x` and `y` of a polygon's vertices.
 #' @noRd
 is_anticlockwise <- function(ring) {

@@ -5,6 +5,7 @@ raster_arguments <- c("dimyx", "eps", "xy", "rule.eps")
 # young, which is quicker than growing its heap for them.
 target_batch <- 2^17
 
+#' The places at which a map is evaluated
 #' @param window An `owin`.
 #' @param locations Points, or `NULL` for the pixels of `window`.
 #' @param raster List of arguments for `as.mask()`.
@@ -26,6 +27,7 @@ new_targets <- function(window, locations, raster) {
   list(count = length(points$x), core = points)
 }
 
+#' The centres of a mask's pixels, as targets
 #' @param mask An `owin` of type mask.
 #' @noRd
 pixel_targets <- function(mask) {
@@ -38,6 +40,7 @@ pixel_targets <- function(mask) {
   list(count = length(inside), core = target_places(targets, inside), mask = mask)
 }
 
+#' The coordinates of some of the targets
 #' @param targets List, from `new_targets()`.
 #' @param which Integer vector: indices among the targets.
 #' @return List: `x` and `y`.
@@ -51,6 +54,7 @@ target_places <- function(targets, which) {
   list(x = core$xcol[(which - 1) %/% rows + 1], y = core$yrow[(which - 1) %% rows + 1])
 }
 
+#' Whether some of the targets lie in a window
 #' @param window An `owin`.
 #' @inheritParams target_places
 #' @noRd
@@ -81,10 +85,15 @@ over_targets <- function(targets, f) {
   values
 }
 
+#' The pixels of a window that the user asked for
 #' @inheritParams new_targets
 #' @noRd
 make_mask <- function(window, raster) {
   raster$eps <- drop_units(raster$eps, unitname(window), 1, "eps")
+  if (is.im(check_present(raster$xy, "xy")) || is.owin(raster$xy)) {
+    grid <- with_double_coordinates(raster$xy)
+    raster$xy <- to_unit(grid, unitname(window), "xy", core_frame(window))
+  }
   for (name in intersect(c("dimyx", "eps"), names(raster))) {
     value <- raster[[name]]
     if (!is.numeric(value) || !length(value) %in% 1:2) {

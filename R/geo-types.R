@@ -20,6 +20,7 @@ split_types <- function(X) {
   lapply(split(seq_along(marks), marks), function(members) X[members])
 }
 
+#' Refuses types that are not each named, and distinctly
 #' @param types Character vector, or `NULL`.
 #' @noRd
 check_type_names <- function(types) {

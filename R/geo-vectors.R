@@ -1,55 +1,166 @@
 # Points and polygons from sf, and from terra by way of sf.
 
-#' A layer's geometries in two dimensions, if they are all of one kind
+#' A layer's geometries, without their CRS
 #' @param layer An object for which `is_vector_layer()` holds.
-#' @param kind String: "POINT" or "POLYGON", which includes its MULTI form.
 #' @param name String: the argument.
 #' @return An `sfc`.
 #' @noRd
-layer_geometry <- function(layer, kind, name) {
+layer_geometry <- function(layer, name) {
   need_package("sf", name)
-  geometry <- if (inherits(layer, "bbox")) {
-    sf::st_as_sfc(layer)
-  } else {
-    sf::st_geometry(if (inherits(layer, "SpatVector")) sf::st_as_sf(layer) else layer)
-  }
-  allowed <- c(kind, paste0("MULTI", kind))
-  if (!inherits(geometry, paste0("sfc_", allowed))) {
-    others <- setdiff(as.character(sf::st_geometry_type(geometry)), allowed)
-    if (length(others) > 0) {
-      abort(
-        "bad_argument",
-        paste0(backquote(name), " must hold ", tolower(kind), "s, not ", others[1], " geometries."),
-        if (kind == "POLYGON") "`sf::st_buffer()` turns lines or points into areas."
-      )
+  geometry <- tryCatch(
+    if (inherits(layer, "bbox")) {
+      sf::st_as_sfc(layer)
+    } else if (inherits(layer, "SpatVector")) {
+      if (nrow(layer) == 0) sf::st_sfc() else sf::st_geometry(sf::st_as_sf(layer))
+    } else {
+      sf::st_geometry(layer)
+    },
+    error = function(e) {
+      abort("bad_argument", paste(backquote(name), "has no geometry to read."), conditionMessage(e))
     }
-  }
-  geometry
+  )
+  sf::st_set_crs(geometry, NA)
 }
 
+#' A layer's attributes as a data frame, or `NULL`
+#' @param layer Any object.
+#' @noRd
+layer_attributes <- function(layer) {
+  if (inherits(layer, "sf")) {
+    sf::st_drop_geometry(layer)
+  } else if (inherits(layer, "SpatVector")) {
+    terra::values(layer)
+  }
+}
+
+#' Refuses a layer for the kind of its geometries
+#' @param wanted,found Strings: what it must hold, and sf's name for what it does.
+#' @param ... Strings: further lines of the message.
+#' @inheritParams layer_geometry
+#' @noRd
+abort_geometry <- function(name, wanted, found, ...) {
+  abort(
+    "bad_argument",
+    paste0(backquote(name), " must hold ", wanted, ", not ", found, " geometries."),
+    ...
+  )
+}
+
+#' The coordinates of a layer of points
 #' @inheritParams layer_geometry
 #' @return List: `x` and `y`.
 #' @noRd
 layer_points <- function(layer, name) {
-  geometry <- layer_geometry(layer, "POINT", name)
+  geometry <- layer_geometry(layer, name)
   if (length(geometry) == 0) {
     return(list(x = numeric(), y = numeric()))
   }
-  if (inherits(geometry, "sfc_GEOMETRY")) {
+  if (!inherits(geometry, c("sfc_POINT", "sfc_MULTIPOINT"))) {
+    others <- setdiff(as.character(sf::st_geometry_type(geometry)), c("POINT", "MULTIPOINT"))
+    if (length(others) > 0) {
+      abort_geometry(name, "points", others[1], "`sf::st_centroid()` gives a point for each.")
+    }
     geometry <- sf::st_cast(geometry, "MULTIPOINT")
   }
   coordinates <- sf::st_coordinates(geometry)
   list(x = coordinates[, 1], y = coordinates[, 2])
 }
 
-#' The types of sf points: their attribute, if they have just one and it is a factor. Or `NULL`.
+#' The types of a layer's points: its attribute, if it has just one and that is a factor. Or `NULL`.
 #' @param layer Any object.
+#' @inheritParams layer_geometry
 #' @noRd
-layer_types <- function(layer) {
-  attributes <- if (inherits(layer, "sf")) sf::st_drop_geometry(layer)
-  if (length(attributes) == 1 && is.factor(attributes[[1]])) {
-    rep(attributes[[1]], vapply(sf::st_geometry(layer), function(g) NROW(rbind(unclass(g))), 0))
+layer_types <- function(layer, name) {
+  attributes <- layer_attributes(layer)
+  if (length(attributes) != 1 || !is.factor(attributes[[1]])) {
+    return(NULL)
   }
+  geometry <- layer_geometry(layer, name)
+  if (inherits(geometry, "sfc_POINT")) {
+    return(attributes[[1]])
+  }
+  rep(attributes[[1]], vapply(geometry, function(shape) NROW(rbind(unclass(shape))), 0))
+}
+
+#' The simple parts of one geometry: its polygons, and whatever else it holds
+#' @param shape An `sfg`.
+#' @return List of `sfg`, none of them empty.
+#' @noRd
+shape_parts <- function(shape) {
+  if (length(shape) == 0) {
+    return(list())
+  }
+  switch(
+    class(shape)[2],
+    GEOMETRYCOLLECTION = do.call(c, lapply(unclass(shape), shape_parts)),
+    MULTIPOLYGON = lapply(Filter(length, unclass(shape)), structure, class = polygon_class(shape)),
+    list(shape)
+  )
+}
+
+#' The class of a polygon that has the dimensions of some geometry
+#' @inheritParams shape_parts
+#' @noRd
+polygon_class <- function(shape) replace(class(shape), 2, "POLYGON")
+
+#' The polygons of each feature of a layer. Clipping leaves lines and points, which have no area.
+#' @inheritParams layer_geometry
+#' @return List with an element for each feature: a list, perhaps empty, of plane `POLYGON`s.
+#' @noRd
+layer_polygons <- function(layer, name) {
+  parts <- lapply(layer_geometry(layer, name), shape_parts)
+  kind_of <- function(shapes) vapply(shapes, function(shape) class(shape)[2], "")
+  kinds <- unlist(lapply(parts, kind_of))
+  strays <- kinds[kinds != "POLYGON"]
+  curved <- setdiff(strays, c("POINT", "MULTIPOINT", "LINESTRING", "MULTILINESTRING"))
+  if (length(curved) > 0) {
+    abort_geometry(name, "polygons", curved[1], "Convert them with `sf::st_cast()`.")
+  }
+  if (length(strays) > 0 && !"POLYGON" %in% kinds) {
+    abort_geometry(
+      name,
+      "polygons",
+      strays[1],
+      "`sf::st_buffer()` turns lines or points into areas."
+    )
+  }
+  if (length(strays) > 0) {
+    inform(
+      "geometry",
+      paste("Only the polygons of", backquote(name), "are used: its lines and points have no area.")
+    )
+  }
+  flatten <- function(polygon) {
+    rings <- lapply(polygon, function(ring) matrix(as.double(ring[, 1:2]), ncol = 2))
+    structure(rings, class = c("XY", "POLYGON", "sfg"))
+  }
+  polygons <- lapply(parts, function(shapes) lapply(shapes[kind_of(shapes) == "POLYGON"], flatten))
+  if (!isTRUE(all(sf::st_is_valid(sf::st_sfc(as.list(do.call(c, unname(polygons)))))))) {
+    abort(
+      "bad_argument",
+      paste(backquote(name), "has a polygon that is not valid."),
+      "Repair it with `sf::st_make_valid()`."
+    )
+  }
+  polygons
+}
+
+#' The union of some polygons as a window, or `NULL` if there are none
+#' @param polygons List of `POLYGON`s.
+#' @param unit A `unitname`, or `NULL`.
+#' @noRd
+polygons_window <- function(polygons, unit) {
+  if (length(polygons) == 0) {
+    return(NULL)
+  }
+  if (length(polygons) > 1) {
+    polygons <- shape_parts(sf::st_union(sf::st_sfc(polygons))[[1]])
+  }
+  rings <- lapply(polygons, function(rings) Map(oriented_ring, rings, seq_along(rings) == 1))
+  window <- spatstat.geom::owin(poly = do.call(c, rings), unitname = unit, check = FALSE)
+  # Areas that differ only by the rounding of their sums.
+  is_rectangle <- spatstat.geom::area(window) >= (1 - 1e-12) * spatstat.geom::area(Frame(window))
+  if (is_rectangle) Frame(window) else window
 }
 
 #' The union of a layer's polygons, in the unit of its CRS
@@ -57,36 +168,21 @@ layer_types <- function(layer) {
 #' @return An `owin`.
 #' @noRd
 layer_window <- function(layer, name) {
-  geometry <- layer_geometry(layer, "POLYGON", name)
-  geometry <- geometry[!sf::st_is_empty(geometry)]
-  if (length(geometry) == 0) {
+  polygons <- do.call(c, unname(layer_polygons(layer, name)))
+  if (length(polygons) == 0) {
     abort_empty_window(name)
   }
-  geometry <- sf::st_zm(geometry)
-  if (!isTRUE(all(sf::st_is_valid(geometry)))) {
-    abort(
-      "bad_argument",
-      paste(backquote(name), "has a polygon that is not valid."),
-      "Repair it with `sf::st_make_valid()`."
-    )
-  }
-  polygons <- sf::st_cast(sf::st_union(geometry), "MULTIPOLYGON")[[1]]
-  rings <- lapply(polygons, function(rings) Map(oriented_ring, rings, seq_along(rings) == 1))
-  unit <- crs_unit(crs_of(geometry, name))
-  window <- spatstat.geom::owin(poly = do.call(c, rings), unitname = unit, check = FALSE)
-  if (spatstat.geom::area(window) < spatstat.geom::area(Frame(window))) window else Frame(window)
+  polygons_window(polygons, crs_unit(crs_of(layer, name)))
 }
 
-#' A layer's features, one by one, named by its first column of distinct labels
+#' A window for each feature of a layer, named by its first column of distinct labels
 #' @inheritParams layer_geometry
-#' @return List of `sfc`, perhaps without names.
+#' @return List of `owin`, with `NULL` for a feature that has no area; perhaps without names.
 #' @noRd
-layer_features <- function(layer, name) {
-  geometry <- layer_geometry(layer, "POLYGON", name)
-  table <- if (inherits(layer, c("sf", "SpatVector"))) sf::st_drop_geometry(sf::st_as_sf(layer))
+layer_regions <- function(layer, name) {
+  windows <- lapply(layer_polygons(layer, name), polygons_window, crs_unit(crs_of(layer, name)))
   is_label <- function(column) {
     (is.character(column) || is.factor(column)) && !anyNA(column) && anyDuplicated(column) == 0
   }
-  labels <- Find(is_label, table, nomatch = names(geometry))
-  stats::setNames(lapply(seq_along(geometry), function(i) geometry[i]), labels)
+  stats::setNames(windows, Find(is_label, layer_attributes(layer), nomatch = names(windows)))
 }

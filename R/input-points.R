@@ -1,5 +1,6 @@
 # The forms of `X`, as a list of unmarked point patterns in one unit.
 
+#' A pattern for each type, from any form of `X`
 #' @inheritParams local_intensity
 #' @return List of `ppp`, named by type if `X` has types.
 #' @noRd
@@ -14,6 +15,7 @@ as_patterns <- function(X, observed) {
   patterns
 }
 
+#' The patterns of a list of types, in one unit
 #' @param X Named list, with an element for each type.
 #' @inheritParams local_intensity
 #' @noRd
@@ -22,9 +24,14 @@ listed_patterns <- function(X, observed) {
   labels <- type_labels("X", types)
   windows <- by_type(observed, types, "observed", shared = TRUE)
   patterns <- lapply(Map(as_pattern, X, windows, labels), spatstat.geom::unmark)
-  units <- lapply(patterns, unitname)
-  unit <- Find(is_known_unit, units, nomatch = units[[1]])
-  Map(to_unit, patterns, list(unit), labels)
+  first <- Find(function(X) is_known_unit(unitname(X)), patterns, nomatch = patterns[[1]])
+  anchor <- core_frame(Window(first))
+  patterns <- Map(to_unit, patterns, list(unitname(first)), labels, list(anchor))
+  # A small plot of one type may lie in a vast survey of another, so the largest is the anchor.
+  boxes <- lapply(patterns, function(X) core_frame(Window(X)))
+  largest <- boxes[[which.max(vapply(boxes, box_diameter, 0))]]
+  Map(function(box, label) check_proximity(list(box), largest, label), boxes, labels)
+  patterns
 }
 
 #' One pattern, with its marks
@@ -47,7 +54,9 @@ as_pattern <- function(points, observed, name) {
       "To count only a part `W` of it as observed, pass the point pattern `X[W]`."
     )
   }
-  check_window(Window(points), paste0("Window(", name, ")"))
+  points$window <- check_window(points$window, paste0("Window(", name, ")"))
+  points$x <- as.double(points$x)
+  points$y <- as.double(points$y)
   check_in_frame(points, name)
   points
 }
@@ -56,31 +65,52 @@ as_pattern <- function(points, observed, name) {
 #' @inheritParams as_pattern
 #' @noRd
 pattern_in_window <- function(points, observed, name) {
-  if (!is_vector_layer(points) && !is.list(points) && !is.matrix(points)) {
-    abort_argument(name, "a point pattern (\"ppp\"), a fitted model, or sf points", points)
+  if (!is_vector_layer(points) && !is_table(points)) {
+    abort_argument(
+      name,
+      "a point pattern (\"ppp\"), a fitted model, sf or terra points, or a table of `x` and `y`",
+      points,
+      "The models that are taken are those of `ppm()`, `kppm()` and `dppm()`.",
+      "Several types may come as a list of these forms, named by type."
+    )
   }
-  unit <- crs_unit(crs_of(points))
-  if (!is_known_unit(unit) && !is.null(observed)) {
-    unit <- unitname(as_window(observed, unit, "observed"))
+  window <- if (!is.null(observed)) read_window(observed, "observed")
+  unit <- crs_unit(crs_of(points, name))
+  if (is.null(unit)) {
+    unit <- window_unit(window)
   }
   at <- as_locations(points, name, unit, "points")
-  if (is.null(observed)) {
+  if (is.null(window)) {
     abort(
       "bad_argument",
       paste(backquote(name), "has points, but no window in which they were looked for."),
-      "Pass that as `observed`: sf polygons or an \"owin\". (`window` is where to predict.)"
+      "Pass that as `observed`: polygons or an \"owin\". (`window` is where to predict.)"
     )
   }
-  window <- as_window(observed, unit, "observed")
-  outside <- sum(!inside.owin(at$x, at$y, window))
-  if (outside > 0) {
-    abort(
-      "outside_window",
-      paste0(backquote(name), " has ", count_of(outside, "point"), " outside `observed`."),
-      "Remove what lies outside, or widen `observed` to all of the area that was searched."
-    )
+  window <- to_unit(window, unit, "observed", box_of_points(at))
+  check_observed(at, window, name)
+  spatstat.geom::ppp(at$x, at$y, window = window, marks = layer_types(points, name), check = FALSE)
+}
+
+#' Refuses points that lie outside the window in which they were looked for
+#' @param at List: `x` and `y`.
+#' @param window An `owin`.
+#' @param name String: the argument.
+#' @noRd
+check_observed <- function(at, window, name) {
+  outside <- length(at$x) - length(points_in(at, window))
+  if (outside == 0) {
+    return(invisible())
   }
-  spatstat.geom::ppp(at$x, at$y, window = window, marks = layer_types(points), check = FALSE)
+  box <- box_of_points(at)
+  frame <- core_frame(window)
+  abort(
+    "outside_window",
+    paste0(backquote(name), " has ", count_of(outside, "point"), " outside `observed`."),
+    paste0("The points have ", describe_box(box), "; `observed` has ", describe_box(frame), "."),
+    if (box_gap(box, frame) > 0) likely_mistake(box, frame),
+    "Remove what lies outside, or widen `observed` to all of the area that was searched."
+  )
 }
 
 #' Catches what `ppp(check = FALSE)` or an edit of the coordinates lets through

@@ -1,5 +1,6 @@
 # From the many forms of `X`, `lambda`, `detection` and `pcf` to one: a list over the types.
 
+#' The points, the moments and the CRS that a call's arguments amount to
 #' @inheritParams local_intensity
 #' @param places Named list of the other arguments that may have a CRS.
 #' @param settings List, from `check_settings()`.
@@ -9,15 +10,20 @@
 #' @noRd
 resolve_inputs <- function(X, lambda, pcf, detection, observed = NULL, places = list(), settings) {
   given <- list(X = X, observed = observed, lambda = lambda, detection = detection)
-  crs <- shared_crs(c(given, places))
-  patterns <- as_patterns(X, observed)
+  Map(check_present, c(given, list(pcf = pcf), places), c(names(given), "pcf", names(places)))
+  crs <- first_crs(c(given, places))
+  given <- Map(align_argument, given, list(crs), names(given))
+  Map(align_argument, places, list(crs), names(places))
+  patterns <- as_patterns(given$X, given$observed)
+  check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
+  lambda <- given$lambda
   if (is.null(lambda)) {
     lambda <- models_in(X)
   }
   if (is.null(pcf) && inherits(X, c("kppm", "dppm"))) {
     pcf <- X
   }
-  detection <- detection_surfaces(detection, patterns)
+  detection <- detection_surfaces(given$detection, patterns)
   lambda <- lambda_surfaces(lambda, patterns, detection)
   inputs <- resolve_moments(patterns, lambda, detection, settings, function(lambda) {
     resolve_pcf(pcf, patterns, lambda, detection)

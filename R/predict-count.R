@@ -12,10 +12,16 @@
 #' cluster, or beside a point of a regular pattern. It is returned as it is, with a warning, so that
 #' regions still add up.
 #'
+#' A point on the border between regions that do not overlap is counted once, in the region whose
+#' frame is centred furthest north, or else furthest west. So regions that tile an area add up to
+#' it. Regions that overlap each count all of their points. A feature or a tile that has no area,
+#' as clipping can leave, keeps its row, with counts of zero.
+#'
 #' @param fit A fit, from [local_intensity()].
-#' @param regions An `owin`, a list of them, a tessellation (`tess`) or sf polygons. They may lie
-#'   inside, outside or across the observed window. A point on the border between regions is
-#'   counted in each of them, except in a tessellation.
+#' @param regions A window in any form that `window` takes in [predict_local_intensity()], or a list
+#'   of them; a tessellation (`tess`); sf or terra polygons, with a region in each feature; or an
+#'   image or raster of categories, with a region for each. They may lie inside, outside or across
+#'   the observed window.
 #' @param level Number between 0 and 1: the coverage of the interval.
 #' @inheritParams predict_local_intensity
 #' @return A data frame with a row for each region, and for each type if there are several:
@@ -40,7 +46,7 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
   level <- check_number(level, "level", below = 1)
   windows <- as_regions(regions, fit)
   moments <- predict_measures(fit, region_measures(fit, windows), core_control(threads))
-  observed <- unlist(lapply(fit$patterns, count_points, windows, regions), use.names = FALSE)
+  observed <- unlist(lapply(fit$patterns, count_points, windows), use.names = FALSE)
   if (any(moments$missed < 0)) {
     warn(
       "negative",
@@ -51,10 +57,10 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
   }
   se <- sqrt(moments$variance)
   interval <- count_interval(moments$missed, se, level)
-  labels <- list(region = rep(names(windows), length(fit$patterns)))
-  labels$type <- rep(names(fit$patterns), each = length(windows))
-  data.frame(
-    labels,
+  has_area <- attr(windows, "has_area")
+  labels <- list(region = rep(names(has_area), length(fit$patterns)))
+  labels$type <- rep(names(fit$patterns), each = length(has_area))
+  counts <- list(
     observed = observed,
     missed = moments$missed,
     total = observed + moments$missed,
@@ -62,18 +68,6 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
     lower = observed + interval$lower,
     upper = observed + interval$upper
   )
-}
-
-#' @param pattern A `ppp`.
-#' @param windows List of `owin`.
-#' @param regions What `windows` were made from.
-#' @noRd
-count_points <- function(pattern, windows, regions) {
-  counts <- integer(length(windows))
-  for (i in seq_along(windows)) {
-    inside <- inside.owin(pattern$x, pattern$y, windows[[i]])
-    counts[i] <- sum(inside)
-    if (inherits(regions, "tess")) pattern <- list(x = pattern$x[!inside], y = pattern$y[!inside])
-  }
-  counts
+  rows <- rep(unname(has_area), length(fit$patterns))
+  data.frame(labels, lapply(counts, function(column) replace(integer(length(rows)), rows, column)))
 }

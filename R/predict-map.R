@@ -44,6 +44,7 @@ as.im.local_intensity <- function(X, W = NULL, ...) {
   if (is.null(W)) predict(X, ...) else predict(X, window = W, ...)
 }
 
+#' What is to be mapped, checked
 #' @inheritParams predict_local_intensity
 #' @noRd
 check_request <- function(type, se, positive) {
@@ -54,6 +55,7 @@ check_request <- function(type, se, positive) {
   )
 }
 
+#' The map, and perhaps its errors, at some targets
 #' @param fit A `local_intensity`.
 #' @param targets List, from `new_targets()`.
 #' @param request List, from `check_request()`.
@@ -102,6 +104,7 @@ ratio_scale <- function(fit, k, targets, type) {
   lambda * over_targets(targets, function(x, y) 1 - detection_at(fit, k, x, y))
 }
 
+#' Floors negative predictions, or warns of them
 #' @param columns List of numeric vectors.
 #' @param positive Logical.
 #' @noRd

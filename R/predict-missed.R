@@ -44,7 +44,9 @@ missed_measures <- function(fit, k, region, seen) {
   }
   spatstat.geom::unitname(region) <- unitname(seen)
   measures <- list()
-  outside <- spatstat.geom::setminus.owin(region, seen)
+  # It rounds in proportion to the extent of both windows, so a distant region is not clipped.
+  meets <- box_gap(core_frame(region), core_frame(seen)) == 0
+  outside <- if (meets) spatstat.geom::setminus.owin(region, seen) else region
   if (has_area(outside)) {
     spatstat.geom::Frame(outside) <- spatstat.geom::boundingbox(outside)
     lambda <- surface_field(

@@ -28,27 +28,23 @@ plot.local_intensity <- function(
   points = TRUE
 ) {
   x <- check_fit(x, "x")
-  type <- check_request(type, se, positive)$type
+  request <- check_request(type, se, positive)
+  request$positive <- positive || se
   check_flag(points, "points")
+  if (!is.null(main) && !is.language(main) && !(is.character(main) && length(main) > 0)) {
+    abort_argument("main", "a string or an expression", main)
+  }
   dots <- list(...)
   is_raster <- seq_along(dots) %in% which(names(dots) %in% raster_arguments)
-  if (!is.null(window)) {
-    window <- target_window(window, x)
-  }
-  raster <- if (any(is_raster)) {
-    dots[is_raster]
-  } else {
-    plot_pixels(if (is.null(window)) map_window(x) else window)
-  }
-  map <- do.call(
-    predict,
-    c(list(x, window, type = type, se = se, positive = positive || se), raster)
-  )
+  by_default <- is.null(window) && is.null(x[["window"]])
+  window <- if (is.null(window)) map_window(x) else target_window(window, x)
+  raster <- if (any(is_raster)) dots[is_raster] else plot_pixels(window)
+  map <- predict_at(x, new_targets(window, NULL, raster), request, core_control(), by_default)
   if (se) {
     map <- map$se
   }
   if (is.null(main)) {
-    main <- plot_title(type, se, names(x$patterns))
+    main <- plot_title(request$type, se, names(x$patterns))
   }
 
   images <- if (is.im(map)) list(map) else map
@@ -57,7 +53,12 @@ plot.local_intensity <- function(
     on.exit(graphics::par(old))
   }
   draw <- function(image, pattern, title) draw_map(image, pattern, title, points, dots[!is_raster])
-  Map(draw, images, x$patterns, if (is.language(main)) list(main) else main)
+  Map(
+    draw,
+    images,
+    x$patterns,
+    if (is.language(main)) list(main) else rep_len(main, length(images))
+  )
   invisible(map)
 }
 
@@ -66,6 +67,7 @@ plot.local_intensity <- function(
 #' @noRd
 plot_pixels <- function(window) list(eps = max(diff(window$xrange), diff(window$yrange)) / 400)
 
+#' The title of each panel
 #' @param type String: the quantity.
 #' @param se Logical.
 #' @param types Character vector, or `NULL` for one type.
@@ -79,6 +81,7 @@ plot_title <- function(type, se, types) {
   paste0(quantity[[type]], if (se) ", standard error", if (!is.null(types)) paste0(": ", types))
 }
 
+#' Draws one panel: the map, the points and the observed window
 #' @param image An `im`.
 #' @param pattern A `ppp`.
 #' @param main String.
@@ -103,7 +106,17 @@ draw_map <- function(image, pattern, main, points, arguments) {
     defaults$ribargs <- list(las = 1, at = compress(ticks), labels = as.character(ticks))
     image$v <- compress(image$v)
   }
-  do.call(function(...) spatstat.geom::plot.im(image, ...), utils::modifyList(defaults, arguments))
+  draw <- function(...) spatstat.geom::plot.im(image, ...)
+  tryCatch(
+    do.call(draw, utils::modifyList(defaults, arguments), quote = TRUE),
+    error = function(e) {
+      abort(
+        "bad_argument",
+        "The map cannot be drawn on this device with the arguments in `...`.",
+        conditionMessage(e)
+      )
+    }
+  )
   graphics::clip(image$xrange[1], image$xrange[2], image$yrange[1], image$yrange[2])
   on.exit(do.call(graphics::clip, as.list(graphics::par("usr"))))
   if (points) {

@@ -5,12 +5,14 @@ default_folds <- 4
 # The most squares that are tried against a window.
 most_squares <- 5e4
 
+#' The blocks to hide, and the fold of each
 #' @inheritParams cross_validate
 #' @param window An `owin` that is not a mask: where the hidden types were observed.
 #' @return List: the named list `blocks` of `owin`, and the factor `fold` of each.
 #' @noRd
 plan_folds <- function(fit, blocks, folds, window) {
-  if (is.list(folds)) {
+  check_present(blocks, "blocks")
+  if (!is.null(folds) && !is.atomic(folds)) {
     if (!is.null(blocks)) {
       abort(
         "bad_argument",
@@ -41,10 +43,13 @@ group_blocks <- function(blocks, folds) {
       seq_len(check_whole(folds, "folds", 2, length(blocks))),
       length(blocks)
     ))
+  } else if (length(folds) == length(attr(blocks, "has_area"))) {
+    folds <- folds[attr(blocks, "has_area")]
   }
   list(blocks = blocks, fold = label_folds(folds, length(blocks)))
 }
 
+#' The fold of each block, as a factor
 #' @param labels Vector.
 #' @param count Whole number: the blocks.
 #' @noRd
@@ -55,17 +60,14 @@ label_folds <- function(labels, count) {
   if (is.character(labels)) factor(labels, unique(labels)) else factor(labels)
 }
 
+#' A user's own blocks, which must not overlap
 #' @param regions Anything that `as_regions()` takes.
 #' @param name String: the argument.
 #' @inheritParams cross_validate
 #' @noRd
 given_blocks <- function(fit, regions, name) {
-  blocks <- withCallingHandlers(as_regions(regions, fit), ppkrige_error = function(e) {
-    abort("bad_argument", paste(backquote(name), "does not hold regions."), conditionMessage(e))
-  })
-  if (length(blocks) == 0) {
-    abort("bad_argument", paste(backquote(name), "is empty."), "It must hold at least one region.")
-  }
+  blocks <- as_regions(regions, fit, name)
+  has_area <- attr(blocks, "has_area")
   blocks <- stats::setNames(lapply(blocks, exact_outline), make.unique(names(blocks)))
   blocks <- lapply(blocks, spatstat.geom::`unitname<-`, unitname(fit$patterns[[1]]))
   areas <- vapply(blocks, spatstat.geom::area, 0)
@@ -76,7 +78,7 @@ given_blocks <- function(fit, regions, name) {
       "Pass regions that share only borders, such as the tiles of a tessellation."
     )
   }
-  blocks
+  structure(blocks, has_area = has_area)
 }
 
 #' Near squares that tile the frame, about `count` of them to the area of the window
@@ -133,17 +135,4 @@ occupied_squares <- function(window, corner, step, dims) {
   places <- lapply(spans, function(s) expand.grid(i = s[1]:s[2], j = s[3]:s[4]))
   places <- unique(do.call(rbind, places))
   places[order(places$j, places$i), ]
-}
-
-#' The number of the first block that holds each point, or 0
-#' @param pattern A `ppp`.
-#' @param blocks List of `owin`, or of `NULL` for a block that is to hold none.
-#' @noRd
-block_of_points <- function(pattern, blocks) {
-  block <- integer(npoints(pattern))
-  for (i in which(!vapply(blocks, is.null, NA))) {
-    free <- which(block == 0)
-    block[free[inside.owin(pattern$x[free], pattern$y[free], blocks[[i]])]] <- i
-  }
-  block
 }

@@ -9,9 +9,10 @@ predict_count(fit, regions, level = 0.95, threads = NULL)
 \arguments{
 \item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}}.}
 
-\item{regions}{An \code{owin}, a list of them, a tessellation (\code{tess}) or sf polygons. They may lie
-inside, outside or across the observed window. A point on the border between regions is
-counted in each of them, except in a tessellation.}
+\item{regions}{A window in any form that \code{window} takes in \code{\link[=predict_local_intensity]{predict_local_intensity()}}, or a list
+of them; a tessellation (\code{tess}); sf or terra polygons, with a region in each feature; or an
+image or raster of categories, with a region for each. They may lie inside, outside or across
+the observed window.}
 
 \item{level}{Number between 0 and 1: the coverage of the interval.}
 
@@ -42,6 +43,11 @@ below \code{observed}.
 The prediction is linear in the points, so \code{missed} can be negative for a small region near a
 cluster, or beside a point of a regular pattern. It is returned as it is, with a warning, so that
 regions still add up.
+
+A point on the border between regions that do not overlap is counted once, in the region whose
+frame is centred furthest north, or else furthest west. So regions that tile an area add up to
+it. Regions that overlap each count all of their points. A feature or a tile that has no area,
+as clipping can leave, keeps its row, with counts of zero.
 }
 \section{Coverage}{
 

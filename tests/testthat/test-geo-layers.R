@@ -187,7 +187,10 @@ test_that("units that cannot be converted safely are refused", {
   in_km <- rescale(X, 1000, "km")
   refused(at_places(in_km, image), "`lambda` is in metres, but `X` is in km")
   refused(at_places(lambda = ppm(in_km ~ 1)), "`lambda` is in km")
-  refused(local_intensity(X, 9e-5, spatstat.explore::pcf(in_km)), "`pcf` is in km")
+  refused(
+    local_intensity(X, 9e-5, spatstat.explore::pcf(in_km, divisor = "r", zerocor = "none")),
+    "`pcf` is in km"
+  )
   refused(at_places(window = owin(unitname = "league")), "`window` is in league")
   refused(at_places(lambda = units::set_units(1, "s")), "cannot be converted")
 })

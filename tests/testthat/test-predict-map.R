@@ -89,7 +89,7 @@ test_that("the three types of map are consistent", {
   )
   expect_equal(predict(fit, locations = some_targets, type = "missed"), values * c(1, 1, 0, 1, 1))
   expect_equal(
-    predict(fit, locations = list(x = 50, y = 0), type = "ratio"),
+    predict(fit, locations = list(x = 9, y = 0), type = "ratio"),
     summary(fit)$types$level
   )
   expect_length(predict(fit, locations = some_targets[0, ]), 0)
