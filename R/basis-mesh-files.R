@@ -51,6 +51,7 @@ write_msh <- function(mesh, file) {
   invisible(file)
 }
 
+#' Refuses a `file` that is not one name
 #' @param file Any object.
 #' @noRd
 check_file_name <- function(file) {

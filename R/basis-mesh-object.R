@@ -25,6 +25,7 @@
 #' @export
 as_mesh <- function(x) to_mesh(x, "x")
 
+#' Turns any form of mesh that users pass into a checked `ppkrige_mesh`
 #' @param x Any object.
 #' @param name String: the argument.
 #' @noRd
@@ -52,6 +53,7 @@ to_mesh <- function(x, name) {
   )
 }
 
+#' The mesh that the core returned, or else an error that says what is wrong with it
 #' @param reply List: what a `rust_*()` function that makes a mesh returned.
 #' @param problem,remedy Strings: the start and the end of the message if it failed.
 #' @noRd
@@ -62,6 +64,7 @@ mesh_from_core <- function(reply, problem, remedy) {
   structure(from_core(reply), class = "ppkrige_mesh")
 }
 
+#' A mesh's table of vertices or of triangles, as a matrix of finite numbers
 #' @param table Any object, which should be a matrix or a data frame.
 #' @param part String: its name in the mesh.
 #' @param columns Whole number.

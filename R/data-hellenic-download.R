@@ -1,5 +1,6 @@
 # The third-party files behind `hellenic_earthquakes()`: where they are, and that they are intact.
 
+#' The files of the earthquake data, with their addresses, sizes and checksums
 #' @return Data frame, a row for each file: `url` (pinned to a commit), `file`, `bytes`, `sha256`.
 #' @noRd
 hellenic_sources <- function() {
@@ -60,6 +61,7 @@ verified_folder <- function(dir, download, sources) {
   folder$path
 }
 
+#' The folder that is to hold the earthquake data, and how messages call it
 #' @inheritParams hellenic_earthquakes
 #' @return List: the folder's `path`, its `label` for messages, and whether it `is_cache`.
 #' @noRd
@@ -80,6 +82,7 @@ data_folder <- function(dir) {
   }
 }
 
+#' Whether each file is present with the right size and checksum
 #' @param paths Character vector.
 #' @param sources Data frame, with a row for each path.
 #' @noRd
@@ -91,6 +94,7 @@ is_intact <- function(paths, sources) {
   intact
 }
 
+#' Asks an interactive user for leave to download
 #' @param wanted Data frame: rows of the sources.
 #' @param path String: the folder.
 #' @noRd
@@ -108,6 +112,7 @@ user_consents <- function(wanted, path) {
     ))
 }
 
+#' Says which files of the earthquake data are missing or damaged
 #' @param folder List, from `data_folder()`.
 #' @param wanted Data frame: the rows of the sources that are missing or damaged.
 #' @noRd

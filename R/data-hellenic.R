@@ -75,6 +75,7 @@ hellenic_volcanoes <- data.frame(
   latitude = c(37.615, 36.699, 36.404, 36.586, 36.671)
 )
 
+#' Reads the earthquake data into spatstat objects
 #' @param folder String: a folder of verified files.
 #' @noRd
 read_hellenic <- function(folder) {
@@ -101,6 +102,7 @@ read_hellenic <- function(folder) {
   )
 }
 
+#' Projects longitudes and latitudes on the plane of the earthquake data
 #' @param longitude,latitude Numeric vectors, in degrees.
 #' @noRd
 hellenic_kilometres <- function(longitude, latitude) {
@@ -110,6 +112,7 @@ hellenic_kilometres <- function(longitude, latitude) {
   list(x = along(longitude, "longitude"), y = along(latitude, "latitude"))
 }
 
+#' The projected window between two longitudes and two latitudes
 #' @param longitude,latitude Numeric vectors of length 2: the ranges, in degrees.
 #' @noRd
 hellenic_box <- function(longitude, latitude) {

@@ -93,6 +93,7 @@ fit_pcf <- function(
   fit_family(found$estimates[[1]], family, fixed, found$peaks, unitname(x))
 }
 
+#' A member of a family from its parameters alone, all of which must be given
 #' @inheritParams fit_parametric
 #' @noRd
 build_pcf <- function(family, fixed) {
@@ -108,6 +109,7 @@ build_pcf <- function(family, fixed) {
   new_pcf(family, fixed[wanted])
 }
 
+#' Checks the pattern that `fit_pcf()` was given, and estimates its pair correlation
 #' @inheritParams fit_pcf
 #' @noRd
 estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {

@@ -1,6 +1,7 @@
 # The pair correlation of a fitted spatstat model. `pcfmodel()` returns a closure that holds the
 # whole model, and may be undefined or inadmissible, so it is tabulated and tested.
 
+#' The pair correlation of a model, or else an estimate from the points if it gives none
 #' @param model A `ppm`, `kppm` or `dppm`.
 #' @inheritParams resolve_pcf
 #' @noRd
@@ -27,6 +28,7 @@ resolve_model_pcf <- function(model, patterns, lambda, detection) {
   structure(g, origin = "lambda")
 }
 
+#' Tabulates a model's `h = g - 1` over all the distances that can matter
 #' @param model A `ppm`, `kppm` or `dppm`.
 #' @param diameter Number: the extent of the observed window.
 #' @return List of `r` and `h`, or else a string that says what went wrong.
@@ -85,6 +87,7 @@ tabulated_pcf <- function(table) {
   function_of_r("table_values", range(table$r[kept]), table$h[kept])
 }
 
+#' Interpolates g in a table of `h`
 #' @param ends Two numbers: the first and last of distances in geometric progression.
 #' @param h Numeric vector: the values there.
 #' @param r Numeric vector.

@@ -1,9 +1,11 @@
 # A square list-matrix of pair correlations, as users pass it for several types.
 
+#' Whether an object is a matrix whose entries are R objects
 #' @param x Any object.
 #' @noRd
 is_list_matrix <- function(x) is.list(x) && is.matrix(x) && !is.data.frame(x)
 
+#' The pair correlations of several types, from a matrix of functions or of estimates
 #' @inheritParams resolve_pcf
 #' @noRd
 resolve_pcf_matrix <- function(pcf, patterns, lambda) {
@@ -73,6 +75,7 @@ entry_labels <- function(pcf) {
   paste0("pcf[[", quoted[row(pcf)], ", ", quoted[col(pcf)], "]]")
 }
 
+#' Refuses a matrix that leaves a pair of types without a function or an estimate
 #' @param pcf List-matrix.
 #' @param labels Character vector, from `entry_labels()`.
 #' @noRd
@@ -99,6 +102,7 @@ given_sides <- function(pcf, k, l) {
   sides[!vapply(pcf[sides], is.null, NA)]
 }
 
+#' Refuses two functions that differ though they describe the same pair of types
 #' @param pair List of two functions.
 #' @param labels Two strings.
 #' @param X A `ppp`.

@@ -35,10 +35,12 @@ check_pcf_scale <- function(g, name, X) {
   }
 }
 
+#' The typical distance between neighbouring points
 #' @param X A `ppp`.
 #' @noRd
 point_spacing <- function(X) sqrt(spatstat.geom::area(Window(X)) / max(npoints(X), fewest_points))
 
+#' Warns that a pair correlation seems to be in another unit than the points
 #' @param range Number: a distance that is typical of the pair correlation.
 #' @inheritParams read_table_for
 #' @noRd

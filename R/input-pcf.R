@@ -1,6 +1,7 @@
 # From everything that users may pass as `pcf` to admissible functions. One that was estimated here
 # has the attribute `origin`, which tells `refit_pcf()` to estimate it again.
 
+#' Turns the `pcf` argument into a function for each pair of types
 #' @param pcf `NULL`, a function, an `fv`, a fitted model, or a square list-matrix over the types.
 #' @param patterns List of `ppp`, named when there are several types.
 #' @param lambda,detection Lists of surfaces over the types; those of `detection` may be `NULL`.
@@ -45,6 +46,7 @@ refit_pcf <- function(pcfs, patterns, lambda, detection) {
   pcfs
 }
 
+#' Estimates the pair correlations from the points; a type with too few is uncorrelated
 #' @inheritParams resolve_pcf
 #' @noRd
 default_pcfs <- function(patterns, lambda, detection) {
@@ -59,6 +61,7 @@ default_pcfs <- function(patterns, lambda, detection) {
   lapply(pcfs, structure, origin = "points")
 }
 
+#' Tells the user what was estimated in place of `pcf`
 #' @param pcfs List, from `default_pcfs()`.
 #' @inheritParams resolve_pcf
 #' @noRd
@@ -93,6 +96,7 @@ announce_default <- function(pcfs, patterns) {
   )
 }
 
+#' The height and the reach of a fitted pair correlation, in words
 #' @param g A `ppkrige_pcf` that has an estimate.
 #' @param X A `ppp`.
 #' @noRd
@@ -106,6 +110,7 @@ describe_pcf <- function(g, X) {
   paste0("g(0) = ", signif(round(g(0), 2), 2), ", and g is near 1 beyond ", reach)
 }
 
+#' The pair correlation of one pair of types, from a function or an estimate
 #' @param pcf A function or an `fv`.
 #' @param name String: how messages call it.
 #' @param X A `ppp`.
@@ -131,6 +136,7 @@ resolve_one_pcf <- function(pcf, name, X, lambda) {
   pcf
 }
 
+#' Fits a pair correlation again if its inhibition is more than the intensity allows
 #' @param g A `ppkrige_pcf`.
 #' @param name String: how messages call it.
 #' @param peak Number: the greatest intensity.

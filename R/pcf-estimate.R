@@ -89,6 +89,7 @@ check_is_pcf <- function(x, name) {
   }
 }
 
+#' An estimate, as the data frame of rings that every fit reads
 #' @param edges Increasing numeric vector.
 #' @param g,pairs Numeric vectors, with an element for each ring.
 #' @noRd
@@ -189,6 +190,7 @@ ring_means <- function(estimate, f) {
   unname(rowsum(r * f(r), ring) / (nodes * (estimate$from + estimate$to) / 2))
 }
 
+#' The greatest intensity in a pattern's window, which bounds an inhibition; zero if unknown
 #' @inheritParams resolve_one_pcf
 #' @noRd
 surface_peak <- function(lambda, X) {

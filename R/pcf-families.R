@@ -75,6 +75,7 @@ function_of_r <- function(name, ...) {
   as.function(c(formals(function(r) r), as.call(list(as.name(name), ..., quote(r)))), topenv())
 }
 
+#' The values of g for a member of a family
 #' @param r Numeric vector or array, whose shape is kept.
 #' @inheritParams new_pcf
 #' @noRd
@@ -86,6 +87,7 @@ family_values <- function(family, parameters, r) {
   r
 }
 
+#' A mixture of Gaussians as a `ppkrige_pcf`, less the terms that have no weight
 #' @param fit List with `scale` and `weight`, and perhaps `level`.
 #' @inheritParams new_pcf
 #' @noRd
@@ -108,12 +110,14 @@ intensity_limit <- function(g) {
   if (is.null(limit) || isTRUE(attr(g, "cross"))) Inf else limit(attr(g, "parameters"))
 }
 
+#' The parameters of a family that a user may hold fixed
 #' @param family String.
 #' @noRd
 parameter_names <- function(family) {
   if (family == "mixture") character() else names(pcf_families[[family]]$guess(1, 1))
 }
 
+#' Refuses parameters that are repeated, or outside their family's range
 #' @param family String.
 #' @param given Named list: the contents of `...`.
 #' @noRd

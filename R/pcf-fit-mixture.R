@@ -7,6 +7,7 @@ scale_ratio <- sqrt(2)
 # The least that a fit lets the spectrum of the counts, 1 + intensity * FT(h), become.
 spectrum_margin <- 0.05
 
+#' The terms of a mixture, each of height 1, at some distances
 #' @param r,scales Numeric vectors.
 #' @return Matrix with a row for each distance.
 #' @noRd
@@ -27,6 +28,7 @@ constraint_distances <- function(scales) {
   c(0, exp(seq(log(min(scales) / 10), log(3 * max(scales)), by = 0.03)))
 }
 
+#' The ladder of scales that the rings of an estimate can resolve
 #' @param estimate Data frame of rings.
 #' @noRd
 mixture_scales <- function(estimate) {
@@ -35,6 +37,7 @@ mixture_scales <- function(estimate) {
   longest / scale_ratio^(max(steps, 0):0)
 }
 
+#' Fits an admissible mixture to an estimate, with inhibition only where the pairs show it
 #' @param estimate Data frame of rings.
 #' @param peak Number: the greatest intensity, or zero if unknown. Only inhibition evaluates it.
 #' @param scales Increasing numeric vector.

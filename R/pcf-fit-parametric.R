@@ -1,5 +1,6 @@
 # Parametric families by weighted least squares, with the level profiled out.
 
+#' Fits the free parameters of a family to an estimate
 #' @param estimate Data frame of rings.
 #' @param family String: a parametric family.
 #' @param fixed Named list of the parameters that are held.

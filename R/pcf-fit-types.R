@@ -2,6 +2,7 @@
 # of B_j[k, l] exp(-(r / s_j)^2), with every matrix B_j positive semi-definite. A regular type adds
 # an inhibition of its own. That is admissible alone, and so the sum is.
 
+#' Fits the pair correlations of all pairs of types, so that they are admissible together
 #' @param estimates List of data frames of rings: the upper triangle, column by column.
 #' @param peaks Numeric vector: the greatest intensity of each type.
 #' @param unit A `unitname`.
@@ -115,6 +116,7 @@ coregionalise <- function(problems, pair) {
   projected
 }
 
+#' Projects a symmetric matrix on the positive semi-definite ones
 #' @param entries Numeric vector: an upper triangle.
 #' @inheritParams coregionalise
 #' @noRd

@@ -3,6 +3,7 @@
 # A pair correlation is not estimated from fewer points than this.
 fewest_points <- 10
 
+#' The admissible member of a family that is nearest to an estimate
 #' @param estimate Data frame of rings.
 #' @param unit A `unitname`.
 #' @inheritParams fit_parametric

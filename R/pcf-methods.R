@@ -94,6 +94,7 @@ join_sparse_rings <- function(estimate) {
   new_estimate(edges, sums[, 1] / sums[, 2], sums[, 2])
 }
 
+#' The name of a pair correlation's family, for printing and for plots
 #' @param g A `ppkrige_pcf`.
 #' @noRd
 pcf_title <- function(g) {

@@ -3,6 +3,7 @@
 # Directions in the table of an anisotropic pair correlation.
 anisotropic_rays <- 256
 
+#' Tabulates `h = g - 1` for the core
 #' @param g A `function(r)`, or a `function(dx, dy)`.
 #' @param diameter Number: the extent of the observed windows.
 #' @param density Number: the greatest intensity of the points.
@@ -15,6 +16,7 @@ kernel_table <- function(g, diameter, density, tolerance) {
   list(reach = reach, rays = rays, values = c(kernel_values(g, r, rays, diameter)))
 }
 
+#' Whether a pair correlation depends on direction, which it shows by taking `dx` and `dy`
 #' @param g Function.
 #' @noRd
 is_anisotropic <- function(g) count_required(g) >= 2
@@ -74,6 +76,7 @@ kernel_values <- function(g, r, rays, diameter) {
   values - 1
 }
 
+#' The values of an anisotropic g along rays, checked to be the same in opposite directions
 #' @inheritParams kernel_values
 #' @noRd
 directional_values <- function(g, r, rays) {

@@ -32,6 +32,7 @@ plot.weight_function <- function(x, ..., decades = 3, main = NULL, points = TRUE
   invisible(x)
 }
 
+#' A colour scale that shows small weights of either sign beside large ones
 #' @param largest,decades Positive numbers.
 #' @return List: the `transform`, its `limit`, and the weights to mark as `ticks`.
 #' @noRd
@@ -42,6 +43,7 @@ signed_log <- function(largest, decades) {
   list(transform = transform, limit = transform(largest), ticks = c(-powers, 0, rev(powers)))
 }
 
+#' Draws one image of weights, with its target and perhaps the points
 #' @param image An `im`, from `weight_function()`.
 #' @param scale List, from `signed_log()`.
 #' @inheritParams draw_map

@@ -64,6 +64,7 @@ weight_function <- function(fit, at, ..., of = NULL, locations = NULL, threads =
   wrap_weights(solved, lambda, at, targets, fit)
 }
 
+#' The index of the type that `of` names
 #' @inheritParams weight_function
 #' @return Whole number: the place of the type among those of the fit.
 #' @noRd
@@ -83,6 +84,7 @@ predicted_type <- function(fit, of) {
   found
 }
 
+#' The places for which weights are wanted, of which there must be one at least
 #' @inheritParams weight_function
 #' @noRd
 weight_places <- function(at, fit) {
@@ -101,6 +103,7 @@ weight_window <- function(fit) {
   if (length(windows) == 1) windows[[1]] else common_frame(fit$patterns)
 }
 
+#' Turns the core's weights into the images or the vectors that users get
 #' @param solved List, from `rust_weights()`.
 #' @param lambda Numeric vector: the intensity at each place.
 #' @param at List of `x` and `y`.

@@ -1,5 +1,6 @@
 # Checks of plain arguments. Each returns the value in the form that the package uses.
 
+#' Refuses an argument, saying what it must be and what it is
 #' @param name String: the argument.
 #' @param wanted String: what it must be.
 #' @param value Any object: what it is.
@@ -13,10 +14,12 @@ abort_argument <- function(name, wanted, value, ...) {
   )
 }
 
+#' Whether a value is one finite number
 #' @param value Any object.
 #' @noRd
 is_number <- function(value) is.numeric(value) && length(value) == 1 && is.finite(value)
 
+#' Insists on one number between two bounds
 #' @param value Any object.
 #' @param name String: the argument.
 #' @param above,below Numbers: exclusive bounds.
@@ -29,6 +32,7 @@ check_number <- function(value, name, above = 0, below = Inf) {
   as.double(value)
 }
 
+#' Insists on one whole number in a range
 #' @param value Any object.
 #' @param name String: the argument.
 #' @param from,to Numbers: inclusive bounds.
@@ -41,6 +45,7 @@ check_whole <- function(value, name, from = 1, to = Inf) {
   as.double(value)
 }
 
+#' Insists on `TRUE` or `FALSE`
 #' @param value Any object.
 #' @param name String: the argument.
 #' @noRd
@@ -94,6 +99,7 @@ check_dots <- function(dots, allowed, caller) {
   )
 }
 
+#' Stops with advice if a suggested package is not installed
 #' @param package String.
 #' @param name String: the argument that needs it.
 #' @noRd

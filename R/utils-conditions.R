@@ -1,6 +1,7 @@
 # Classed conditions. The first line says what is wrong, and each further line gives a cause or a
 # remedy. Text is pasted and never used as a format, so users' text stays text.
 
+#' A condition that users can catch by its cause or by its kind
 #' @param kind String: "error", "warning" or "message".
 #' @param cause String: the class, less its "ppkrige_" prefix.
 #' @param lines Character vector.
@@ -13,23 +14,28 @@ new_condition <- function(kind, cause, lines) {
   )
 }
 
+#' Raises a classed error
 #' @param cause String: the class, less its "ppkrige_" prefix.
 #' @param ... Strings, one for each line.
 #' @noRd
 abort <- function(cause, ...) stop(new_condition("error", cause, c(...)))
 
+#' Gives a classed warning
 #' @inheritParams abort
 #' @noRd
 warn <- function(cause, ...) warning(new_condition("warning", cause, c(...)))
 
+#' Gives a classed message
 #' @inheritParams abort
 #' @noRd
 inform <- function(cause, ...) message(new_condition("message", cause, c(...)))
 
+#' Names of arguments as messages show them
 #' @param name Character vector: names of arguments.
 #' @noRd
 backquote <- function(name) paste0("`", name, "`")
 
+#' A few words that tell the user which value was passed
 #' @param value Any object, to be named in a message.
 #' @noRd
 describe <- function(value) {
@@ -46,21 +52,25 @@ describe <- function(value) {
   }
 }
 
+#' A share as a percentage, with enough digits to tell it from 100%
 #' @param share Number from 0 to 1.
 #' @noRd
 as_percentage <- function(share) {
   paste0(format(signif(100 * share, if (share > 0.99) 4 else 2), scientific = FALSE), "%")
 }
 
+#' Whole numbers as messages show them, with commas between the thousands
 #' @param count Numeric vector of whole numbers.
 #' @noRd
 as_count <- function(count) format(round(count), big.mark = ",", scientific = 6, trim = TRUE)
 
+#' A number with its noun, such as "1 block" or "4 blocks"
 #' @param count Whole number.
 #' @param noun String, in the singular.
 #' @noRd
 count_of <- function(count, noun) paste0(as_count(count), " ", noun, if (count != 1) "s")
 
+#' Users' strings as a quoted list for a message
 #' @param text Character vector.
 #' @noRd
 quoted <- function(text) toString(encodeString(text, quote = "\""))

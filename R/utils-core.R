@@ -67,14 +67,17 @@ resignal_interrupt <- function() {
   invokeRestart("abort")
 }
 
+#' Coordinates in the form that the core reads
 #' @param x List with `x` and `y`, such as a `ppp`.
 #' @noRd
 core_points <- function(x) list(x = as.double(x$x), y = as.double(x$y))
 
+#' A bounding rectangle in the form that the core reads
 #' @param x An `owin` or an `im`.
 #' @noRd
 core_frame <- function(x) as.double(c(x$xrange, x$yrange))
 
+#' A window in the form that the core reads: rings of vertices, or a mask
 #' @param window An `owin`.
 #' @noRd
 core_region <- function(window) {

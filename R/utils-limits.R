@@ -26,6 +26,7 @@ NULL
 
 default_limits <- c(points = 2e7, unknowns = 1e7, pixels = 7e7, vertices = 2e6, types = 16)
 
+#' The limit in force: the user's option, or else the default
 #' @param what String: a name in `default_limits`.
 #' @noRd
 size_limit <- function(what) {
@@ -34,6 +35,7 @@ size_limit <- function(what) {
   if (identical(limit, Inf)) .Machine$double.xmax else check_number(limit, option)
 }
 
+#' Refuses a request that is past its limit, and says how to raise that
 #' @param size Number.
 #' @param what String: a name in `default_limits`.
 #' @param subject String: the start of the message, such as "`X` has".

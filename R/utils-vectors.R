@@ -1,5 +1,6 @@
 # Subsets of long vectors.
 
+#' Evenly spaced elements of a vector, to bound the cost of a check
 #' @param values Vector.
 #' @param most Whole number: how many to keep.
 #' @noRd
@@ -7,6 +8,7 @@ thin_evenly <- function(values, most) {
   if (length(values) <= most) values else values[seq(1, length(values), length.out = most)]
 }
 
+#' The cells that fit worst, when there are too many to refine them all
 #' @param cells Integer vector: indices of `misfit`.
 #' @param misfit Numeric vector.
 #' @param most Number: how many to keep.

@@ -6,10 +6,12 @@
 #' @noRd
 across_runs <- function(runs, name) do.call(cbind, lapply(runs, function(run) unname(run[, name])))
 
+#' The standard error of each row's mean over the simulations
 #' @param values Matrix, from `across_runs()`.
 #' @noRd
 monte_carlo_error <- function(values) apply(values, 1, stats::sd) / sqrt(ncol(values))
 
+#' The bias, error and coverage of the map over the simulations, for each type
 #' @param types Character vector, or `NULL` for one type.
 #' @inheritParams across_runs
 #' @noRd
@@ -28,6 +30,7 @@ summarise_maps <- function(runs, types) {
   data.frame(Filter(Negate(is.null), columns))
 }
 
+#' The bias, error and coverage of the counts over the simulations, for each region
 #' @param study List: what `check_accuracy()` prepared.
 #' @inheritParams across_runs
 #' @noRd

@@ -19,6 +19,7 @@ rows_by_type <- function(table) {
   if (is.null(type)) list(table) else split(table, factor(type, unique(type)))
 }
 
+#' Scores the local intensity and the trend against the held-out counts of each type
 #' @inheritParams block_deviances
 #' @noRd
 score_counts <- function(counts, floor) {
@@ -66,6 +67,7 @@ print.ppkrige_cross_validation <- function(x, ...) {
   invisible(x)
 }
 
+#' Prints the scores of one type, and what they say
 #' @param scores,counts Data frames: the rows of one type.
 #' @param x A `ppkrige_cross_validation`.
 #' @noRd
@@ -125,6 +127,7 @@ plot.ppkrige_cross_validation <- function(x, ..., type = NULL) {
   invisible(x)
 }
 
+#' Plots the true counts of the blocks against the predicted ones
 #' @param counts Data frame: the rows of one type.
 #' @param main String.
 #' @noRd
@@ -145,6 +148,7 @@ draw_counts <- function(counts, main) {
   graphics::legend("bottomright", labels, pch = c(16, 4), col = colours, bty = "n", cex = 0.85)
 }
 
+#' Maps the blocks, coloured by how far the local intensity beat the trend in each
 #' @param blocks List of `owin`.
 #' @param gains Numeric vector: the deviance saved in each.
 #' @noRd
