@@ -68,17 +68,6 @@ weaken_inhibition <- function(table, peak) {
   min(share, 1) * table$h
 }
 
-#' The least value of the Hankel transform, `2 pi * integral of h(r) J0(k r) r dr`
-#' @inheritParams weaken_inhibition
-#' @noRd
-lowest_spectrum <- function(table) {
-  range <- table$r[which.max(-table$h * table$r)]
-  used <- table$r > range / 100 & table$r < 50 * range
-  r <- table$r[used]
-  mass <- 2 * pi * table$h[used] * r^2 * log(table$r[2] / table$r[1])
-  min(besselJ(outer(seq(0, 10, by = 0.25) / range, r), 0) %*% mass)
-}
-
 #' A function that holds the table and nothing else
 #' @inheritParams weaken_inhibition
 #' @noRd

@@ -4,8 +4,6 @@
 
 # The ratio of neighbouring scales.
 scale_ratio <- sqrt(2)
-# The least that a fit lets the spectrum of the counts, 1 + intensity * FT(h), become.
-spectrum_margin <- 0.05
 
 #' The terms of a mixture, each of height 1, at some distances
 #' @param r,scales Numeric vectors.
