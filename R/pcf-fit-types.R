@@ -31,16 +31,16 @@ fit_jointly <- function(estimates, peaks, unit) {
     normal_equations(estimates[[p]], designs[[p]], fitted, inhibition[, p])
   })
   solution <- coregionalise(problems, pair)
-  levels <- pmax(solution[1, own], 1e-3)
+  plateaus <- pmax(solution[1, own], 1e-3)
   weights <- sweep(
     solution[-1, , drop = FALSE],
     2,
-    sqrt(levels[pair[, 1]] * levels[pair[, 2]]),
+    sqrt(plateaus[pair[, 1]] * plateaus[pair[, 2]]),
     "/"
   )
   weights <- keep_cross_positive(weights, scales, pair) + inhibition
   lapply(seq_along(estimates), function(p) {
-    fit <- list(scale = scales, weight = weights[, p], level = max(solution[1, p], 1e-3))
+    fit <- list(scale = scales, weight = weights[, p], plateau = max(solution[1, p], 1e-3))
     structure(mixture_pcf(fit, estimates[[p]], unit), cross = !p %in% own)
   })
 }
@@ -66,7 +66,7 @@ cross_fitted <- function(estimate, design) {
   reweighted(estimate, smooth)$fitted
 }
 
-#' The least squares for one pair of types, whose unknowns are the level and the weights
+#' The least squares for one pair of types, whose unknowns are the plateau and the weights
 #' @param fitted Numeric vector, for `ring_weights()`.
 #' @param inhibition Numeric vector: weights that are already settled.
 #' @inheritParams cross_fitted
@@ -75,56 +75,11 @@ normal_equations <- function(estimate, design, fitted, inhibition) {
   weights <- ring_weights(estimate, fitted)
   design[, 1] <- design %*% c(1, inhibition)
   # The slight ridge settles the weights of types that were never observed near each other.
-  prior <- c(level_error^-2, rep(1e-4, length(inhibition)))
+  prior <- c(plateau_error^-2, rep(1e-4, length(inhibition)))
   list(
     gram = crossprod(weights * design) + diag(prior),
     target = drop(crossprod(design, weights^2 * estimate$g)) + c(prior[1], 0 * inhibition)
   )
-}
-
-#' Minimises the sum of the squares over positive semi-definite matrices, by ADMM
-#'
-#' Each pass solves every pair's equations, drawn towards the last projection, and then projects
-#' every scale's matrix. No step depends on the order of the types.
-#' @param problems List, from `normal_equations()`.
-#' @param pair Matrix, from `type_pairs()`.
-#' @return Matrix with a column for each pair: its level, and then its weights.
-#' @noRd
-coregionalise <- function(problems, pair) {
-  own <- pair[, 1] == pair[, 2]
-  terms <- length(problems[[1]]$target)
-  # Rescaling the types keeps a matrix semi-definite, and evens out the curvatures.
-  curvature <- vapply(problems[own], function(p) diag(p$gram)[-1], numeric(terms - 1))
-  stretch <- matrix(curvature, terms - 1)^(1 / 4)
-  stretch <- rbind(1, stretch[, pair[, 1], drop = FALSE] * stretch[, pair[, 2], drop = FALSE])
-  # An entry off the diagonal stands twice in the norm that the projection minimises.
-  pull <- 0.03 * stretch^2 * outer(c(0, rep(1, terms - 1)), 2 - own)
-  inverses <- lapply(seq_along(own), function(p) {
-    solve(problems[[p]]$gram + diag(pull[, p]), tol = 0)
-  })
-  targets <- vapply(problems, `[[`, numeric(terms), "target")
-  projected <- dual <- 0 * targets
-  for (pass in 1:300) {
-    drawn <- targets + pull * (projected - dual)
-    free <- vapply(seq_along(own), function(p) inverses[[p]] %*% drawn[, p], numeric(terms))
-    projected <- free + dual
-    for (j in 2:terms) {
-      projected[j, ] <- nearest_semidefinite(stretch[j, ] * projected[j, ], pair) / stretch[j, ]
-    }
-    dual <- dual + free - projected
-  }
-  projected
-}
-
-#' Projects a symmetric matrix on the positive semi-definite ones
-#' @param entries Numeric vector: an upper triangle.
-#' @inheritParams coregionalise
-#' @noRd
-nearest_semidefinite <- function(entries, pair) {
-  lower <- diag(0, max(pair))
-  lower[pair[, 2:1]] <- entries
-  parts <- eigen(lower, symmetric = TRUE)
-  (parts$vectors %*% (pmax(parts$values, 0) * t(parts$vectors)))[pair]
 }
 
 #' Weakens the ties of types that avoid each other, until no cross pair correlation is negative
