@@ -56,7 +56,8 @@ tabulate_model_pcf <- function(model, diameter) {
 #' @param peak Number: the greatest intensity.
 #' @noRd
 weaken_inhibition <- function(table, peak) {
-  share <- (1 - spectrum_margin) / max(-peak * lowest_spectrum(table), 1e-9)
+  share <- 1 / excess_inhibition(peak, spectrum_limit(table_spectrum(table)))
+  # A model at the edge of what is admissible loses the margin, which is not worth a message.
   if (share < 0.9) {
     inform(
       "weakened",
@@ -65,7 +66,7 @@ weaken_inhibition <- function(table, peak) {
       "`pcf = NULL` estimates one from the points."
     )
   }
-  min(share, 1) * table$h
+  share * table$h
 }
 
 #' A function that holds the table and nothing else

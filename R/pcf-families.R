@@ -52,16 +52,17 @@ pcf_families <- list(
 #' @param family String: a name in `pcf_families`.
 #' @param parameters Named list of numeric vectors.
 #' @param estimate Data frame of the rings that it was fitted to, or `NULL`.
-#' @param level Number: the factor by which that estimate was found to exceed g.
+#' @param plateau Number: the factor by which that estimate was found to exceed g. Saved fits
+#'   hold it as the attribute `level`.
 #' @param unit A `unitname`, or `NULL`.
 #' @noRd
-new_pcf <- function(family, parameters, estimate = NULL, level = NULL, unit = NULL) {
+new_pcf <- function(family, parameters, estimate = NULL, plateau = NULL, unit = NULL) {
   structure(
     function_of_r("family_values", family, parameters),
     family = family,
     parameters = parameters,
     estimate = estimate,
-    level = level,
+    level = plateau,
     unit = unit,
     class = c("ppkrige_pcf", "function")
   )
@@ -88,13 +89,13 @@ family_values <- function(family, parameters, r) {
 }
 
 #' A mixture of Gaussians as a `ppkrige_pcf`, less the terms that have no weight
-#' @param fit List with `scale` and `weight`, and perhaps `level`.
+#' @param fit List with `scale` and `weight`, and perhaps `plateau`.
 #' @inheritParams new_pcf
 #' @noRd
 mixture_pcf <- function(fit, estimate = NULL, unit = NULL) {
   used <- abs(fit$weight) > 1e-9
   parameters <- list(scale = fit$scale[used], weight = fit$weight[used])
-  new_pcf("mixture", parameters, estimate, fit$level, unit)
+  new_pcf("mixture", parameters, estimate, fit$plateau, unit)
 }
 
 #' g = 1

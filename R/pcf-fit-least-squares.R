@@ -1,4 +1,6 @@
-# Least squares under inequalities, all by the core's non-negative solver.
+# Least squares under inequalities, all by the core's non-negative solver. quadprog could not
+# replace that solver, since it needs a design of full rank, which a mixture with more scales than
+# occupied rings lacks. The general case then takes five lines, too few to be worth a dependency.
 
 #' Minimises `|design x - response|` over `x >= 0`
 #' @param design,response Numeric matrix and vector.

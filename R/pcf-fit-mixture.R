@@ -2,8 +2,17 @@
 # positive definite, so weights that are not negative are admissible at any intensity. They span
 # the Thomas, exponential, Cauchy and root-exponential shapes, and being smooth they solve quickly.
 
-# The ratio of neighbouring scales.
+# The ratio of neighbouring scales. Each term covers twice the area of the one before.
 scale_ratio <- sqrt(2)
+# The longest scale, as a share of the last ring's radius. That term has fallen to an eighth there,
+# so the fit can still tell it from the plateau.
+longest_scale_share <- 0.7
+# The standard deviations by which close pairs must be lacking before a fit may go below 1. Chance
+# gives that at one distance in 160, and the usual 2 would be too few for the best of some 25 rings.
+inhibition_evidence <- 2.5
+# The longest scale that may have a negative weight, in reaches of the inhibition. A longer term
+# falls by under 15% within that reach, so it could not shape the dip, and would only follow noise.
+longest_signed_scale <- 2.5
 
 #' The terms of a mixture, each of height 1, at some distances
 #' @param r,scales Numeric vectors.
@@ -30,7 +39,7 @@ constraint_distances <- function(scales) {
 #' @param estimate Data frame of rings.
 #' @noRd
 mixture_scales <- function(estimate) {
-  longest <- 0.7 * max(estimate$to)
+  longest <- longest_scale_share * max(estimate$to)
   steps <- floor(log(longest / estimate$to[1], scale_ratio) + 0.5)
   longest / scale_ratio^(max(steps, 0):0)
 }
@@ -39,22 +48,22 @@ mixture_scales <- function(estimate) {
 #' @param estimate Data frame of rings.
 #' @param peak Number: the greatest intensity, or zero if unknown. Only inhibition evaluates it.
 #' @param scales Increasing numeric vector.
-#' @return List: `scale`, `weight`, `level`, and the `fitted` mean of each ring.
+#' @return List: `scale`, `weight`, `plateau`, and the `fitted` mean of each ring.
 #' @noRd
 fit_gaussians <- function(estimate, peak, scales = mixture_scales(estimate)) {
   design <- cbind(1, ring_means(estimate, function(r) gaussians(r, scales)))
   fit_with <- function(solver) {
     reweighted(estimate, function(weights) {
       x <- solver(
-        rbind(weights * design, c(1 / level_error, 0 * scales)),
-        c(weights * estimate$g, 1 / level_error)
+        rbind(weights * design, c(1 / plateau_error, 0 * scales)),
+        c(weights * estimate$g, 1 / plateau_error)
       )
-      level <- max(x[1], 1e-3)
-      list(scale = scales, weight = x[-1] / level, level = level, fitted = drop(design %*% x))
+      plateau <- max(x[1], 1e-3)
+      list(scale = scales, weight = x[-1] / plateau, plateau = plateau, fitted = drop(design %*% x))
     })
   }
   clustered <- fit_with(nonnegative_least_squares)
-  reach <- inhibition_reach(estimate, clustered$level)
+  reach <- inhibition_reach(estimate, clustered$plateau)
   if (reach == 0) {
     return(clustered)
   }
@@ -66,19 +75,20 @@ fit_gaussians <- function(estimate, peak, scales = mixture_scales(estimate)) {
 
 #' The distance within which pairs are most clearly lacking, or zero if chance explains any lack
 #' @param estimate Data frame of rings.
-#' @param level Number: the estimate's value at long range.
+#' @param plateau Number: the estimate's value at long range.
 #' @noRd
-inhibition_reach <- function(estimate, level) {
-  expected <- level * cumsum(estimate$pairs)
+inhibition_reach <- function(estimate, plateau) {
+  expected <- plateau * cumsum(estimate$pairs)
   lacking <- expected - cumsum(estimate$g * estimate$pairs)
   evidence <- lacking / sqrt(expected + (ring_error * expected)^2 + 1e-9)
-  if (max(evidence) > 2.5) estimate$to[which.max(evidence)] else 0
+  if (max(evidence) > inhibition_evidence) estimate$to[which.max(evidence)] else 0
 }
 
 #' The intensity for which an inhibition must be admissible
 #'
 #' From `n` points the spectrum is known to about `2 / sqrt(n)`. A fit that takes it nearer to zero
-#' than that predicts worse than the trend, because the predictor divides by it.
+#' than that predicts worse than the trend, because the predictor divides by it. The margin stops
+#' at 0.3, which 44 points reach, so that a small pattern keeps most of its inhibition.
 #' @inheritParams fit_gaussians
 #' @noRd
 peak_with_margin <- function(estimate, peak) {
@@ -89,13 +99,13 @@ peak_with_margin <- function(estimate, peak) {
 
 #' Least squares in which short scales may have negative weights, so long as g and the spectrum
 #' stay positive
-#' @param design,response Matrix and vector. The unknowns are the level and the weights.
+#' @param design,response Matrix and vector. The unknowns are the plateau and the weights.
 #' @param scales Numeric vector.
 #' @param reach Number, from `inhibition_reach()`.
 #' @param peak Number: the greatest intensity.
 #' @noRd
 inhibited_least_squares <- function(design, response, scales, reach, peak) {
-  signed <- c(FALSE, scales < 2.5 * reach)
+  signed <- c(FALSE, scales < longest_signed_scale * reach)
   identity <- diag(length(signed))
   constraints <- rbind(
     identity[!signed, , drop = FALSE],
@@ -113,12 +123,12 @@ inhibited_least_squares <- function(design, response, scales, reach, peak) {
 #' @noRd
 admissible_share <- function(scales, weights, peak) {
   depth <- -min(gaussians(constraint_distances(scales), scales) %*% weights)
-  1 / max(1, depth, peak / mixture_limit(scales, weights) / (1 - spectrum_margin))
+  1 / max(depth, excess_inhibition(peak, mixture_limit(scales, weights)))
 }
 
 #' The intensity up to which a mixture is surely admissible
 #' @inheritParams admissible_share
 #' @noRd
 mixture_limit <- function(scales, weights) {
-  if (all(weights >= 0)) Inf else 1 / max(-gaussian_spectra(scales) %*% weights, 0)
+  if (all(weights >= 0)) Inf else spectrum_limit(gaussian_spectra(scales) %*% weights)
 }

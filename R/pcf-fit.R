@@ -13,5 +13,5 @@ fit_family <- function(estimate, family, fixed, peak, unit) {
     return(mixture_pcf(fit_gaussians(estimate, peak), estimate, unit))
   }
   fit <- fit_parametric(estimate, family, fixed, peak)
-  structure(new_pcf(family, fit$parameters, estimate, fit$level, unit), fixed = names(fixed))
+  structure(new_pcf(family, fit$parameters, estimate, fit$plateau, unit), fixed = names(fixed))
 }

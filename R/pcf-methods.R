@@ -1,7 +1,8 @@
 #' Describe a fitted pair correlation
 #'
 #' `plot()` draws the function as a line, over the estimate that it was fitted to. Each step of the
-#' estimate is its mean over a ring of distances, divided by the level: see [fit_pcf()].
+#' estimate is its mean over a ring of distances, divided by the value at which the estimate settles
+#' at long distances: see [fit_pcf()].
 #'
 #' @param x,object The result of [fit_pcf()].
 #' @param xlim,ylim Pairs of numbers: the ranges of the axes. `NULL` chooses them.
@@ -66,8 +67,8 @@ print.ppkrige_pcf <- function(x, ...) {
   }
   if (!is.null(attr(x, "estimate"))) {
     reach <- paste(c(signif(max(attr(x, "estimate")$to), 3), unit_label(x)), collapse = " ")
-    level <- signif(attr(x, "level"), 3)
-    writeLines(paste0("Fitted up to r = ", reach, ", to an estimate whose level is ", level))
+    plateau <- signif(attr(x, "level"), 3)
+    writeLines(paste0("Fitted up to r = ", reach, ", to an estimate whose plateau is ", plateau))
   }
   if (intensity_limit(x) < Inf) {
     writeLines(paste("Admissible for intensities up to", signif(intensity_limit(x), 3)))

@@ -1,0 +1,8 @@
+test_that("a table and a mixture both give the closed form of a Gaussian inhibition's limit", {
+  r <- 2^seq(-20, 4, by = 1 / 64)
+  limit <- 1 / (pi * 0.8 * 0.05^2)
+  table <- list(r = r, h = -0.8 * exp(-(r / 0.05)^2))
+  expect_equal(spectrum_limit(table_spectrum(table)), limit, tolerance = 1e-3)
+  expect_equal(mixture_limit(0.05, -0.8), limit)
+  expect_equal(spectrum_limit(c(2, 0)), Inf)
+})
