@@ -18,11 +18,12 @@ matern_patterns <- function(nsim, radius) {
 }
 
 # The count in the hole of each whole pattern, beside its prediction from the rest. The moments are
-# those of `fit`, so one assembly and one standard error serve all.
-known_hole_counts <- function(fit, patterns, level = 0.95) {
+# those of `fit`, so one assembly and one standard error serve all. Parts of the hole, as `regions`,
+# get a row each.
+known_hole_counts <- function(fit, patterns, level = 0.95, regions = list(hole)) {
   request <- list(
     probes = list(x = 0.5, y = 0.5),
-    regions = ppkrige:::region_measures(fit, list(hole)),
+    regions = ppkrige:::region_measures(fit, regions),
     spacing = fit$spacing,
     tolerance = fit$tolerance
   )
@@ -34,8 +35,9 @@ known_hole_counts <- function(fit, patterns, level = 0.95) {
     request,
     ppkrige:::core_control()
   ))
-  missed <- vapply(predictions, `[[`, 0, "missed")
-  se <- rep(allow_negative(predict_count(fit, hole))$se, length(missed))
-  truth <- vapply(patterns, function(X) npoints(X[hole]), 0)
+  missed <- unlist(lapply(predictions, `[[`, "missed"))
+  se <- rep(allow_negative(predict_count(fit, regions))$se, length(patterns))
+  count <- function(X) vapply(regions, function(region) sum(inside.owin(X$x, X$y, region)), 0)
+  truth <- unlist(lapply(patterns, count))
   data.frame(truth, missed, se, ppkrige:::count_interval(missed, se, level))
 }
