@@ -41,7 +41,7 @@ seeds <- seq_len(as.integer(Sys.getenv("PPKRIGE_TRIALS", "12")))
 test_that("a lattice meets its tolerance on awkward windows, in any unit", {
   for (seed in seeds) {
     error <- awkward_error(seed, lattice_basis(degree = 1 + (seed %/% 3) %% 3))
-    expect_lt(error, 1.5 * 0.005, label = paste("The error with seed", seed))
+    expect_lt(error, 0.005, label = paste("The error with seed", seed))
   }
 })
 
@@ -59,6 +59,6 @@ test_that("two meshes that an outline would make alike do not end the refinement
 test_that("a mesh meets its tolerance on awkward windows, in any unit", {
   for (seed in seeds) {
     error <- awkward_error(seed, mesh_basis(degree = 1 + (seed %/% 3) %% 3))
-    expect_lt(error, 1.5 * 0.005, label = paste("The error with seed", seed))
+    expect_lt(error, 0.005, label = paste("The error with seed", seed))
   }
 })

@@ -57,7 +57,7 @@ test_that("an estimate is read from its recommended column, and ends at 1", {
   expect_true(is.finite(fit$pcf[[1]](0)))
 })
 
-test_that("the scale of an estimate, which spatstat's versions differ on, matters little", {
+test_that("a factor of 1.21 in an estimate, as between spatstat's versions, moves a map under 5%", {
   X <- reference_case("matern-r09")$X
   maps <- lapply(c(1, 1.21), function(factor) {
     hole_map(X, step_lambda, as_estimate(function(r) factor * matern_g(0.09)(r)))

@@ -13,14 +13,14 @@ for (name in names(reference_cases)) {
           tolerance = tolerance
         ))
         error <- relative_rms(c(map$v), case$map[[paste0(mean, "_mean")]])
-        expect_lt(error, 1.5 * tolerance)
+        expect_lt(error, tolerance)
         expect_lt(abs(log(attr(map, "error") / error)), log(3))
       }
     }
   })
 }
 
-test_that("every degree converges at second order or better", {
+test_that("the error falls at about order 2, 3 and 4 for the degrees 1, 2 and 3", {
   case <- reference_case("matern-r09")
   for (degree in 1:3) {
     cells <- c(23, 33, 47, 67) * if (degree == 1) 3 else 1
@@ -39,7 +39,8 @@ test_that("every degree converges at second order or better", {
       },
       0
     )
-    expect_lt(coef(lm(log(errors) ~ log(cells)))[[2]], -1.9)
+    order <- -coef(lm(log(errors) ~ log(cells)))[[2]]
+    expect_lt(abs(order - (degree + 1)), 0.3)
     expect_lt(errors[4], c(1e-3, 2e-3, 5e-4)[degree])
   }
 })

@@ -7,7 +7,7 @@ predicted_at <- function(fit, at) allow_negative(predict(fit, locations = at))
 # The edges of these pixels fall on those of the hole, and on the step of the intensity.
 against <- function(w, density) sum(w$v * as.im(density, w)$v, na.rm = TRUE) * w$xstep * w$ystep
 
-test_that("the weights sum to the prediction, and integrate to the intensity", {
+test_that("the weights sum to the prediction, and integrate to the intensity in RMS", {
   # The tolerance is a relative RMS over the fit's window, which these places sample evenly.
   in_hole <- expand.grid(x = 0.35 + 0.075 * (1:4 - 0.5), y = 0.35 + 0.1 * (1:3 - 0.5))
   for (name in c("matern-r09", "cusp")) {
@@ -20,6 +20,8 @@ test_that("the weights sum to the prediction, and integrate to the intensity", {
       integrals <- vapply(images, against, 0, step_lambda)
       expect_lt(max(abs(integrals[1:2] / 400 - 1)), fit$tolerance)
       expect_lt(relative_rms(integrals[-(1:2)], step_lambda(in_hole$x)), fit$tolerance)
+      # The help allows a single place three times the tolerance.
+      expect_lt(max(abs(integrals[-(1:2)] / step_lambda(in_hole$x) - 1)), 3 * fit$tolerance)
     }
   }
 })

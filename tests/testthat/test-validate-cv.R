@@ -1,4 +1,7 @@
-clustered <- withr::with_seed(4, lgcp_patterns(1, 400, lgcp_g(1.2, 0.15))[[1]])
+simulate_clustered <- function(seed) {
+  withr::with_seed(seed, lgcp_patterns(1, 400, lgcp_g(1.2, 0.15))[[1]])
+}
+clustered <- simulate_clustered(4)
 corner <- owin(c(0.1, 0.4), c(0.2, 0.5))
 without_corner <- function(X) X[setminus.owin(Window(X), corner)]
 flat_g <- function(r) 0 * r + 1
@@ -51,6 +54,23 @@ test_that("the scores follow their definitions, and clustering helps", {
   withr::local_pdf(NULL)
   expect_identical(plot(result), result)
   expect_equal(par("mfrow"), c(1, 1))
+})
+
+# One pattern's scores vary too much to be held to a figure, so these are means over four.
+test_that("the trend's intervals cover far too little, and a second type cuts the deviance by 30%", {
+  g <- lgcp_g(1.2, 0.15)
+  pcf <- matrix(list(g), 2, 2, dimnames = rep(list(c("a", "b")), 2))
+  scores <- rowMeans(sapply(4:7, function(seed) {
+    X <- simulate_clustered(seed)
+    coverage <- cross_validate(quietly(local_intensity(X, 400, g)))$scores$coverage
+    marks(X) <- withr::with_seed(1, factor(sample(c("a", "b", "b"), npoints(X), TRUE)))
+    fit <- quietly(local_intensity(X, list(a = 133, b = 267), pcf))
+    deviance <- function(...) cross_validate(fit, 16, ...)$scores$deviance[1]
+    c(local = coverage[1], trend = coverage[2], seen = deviance(types = "a"), hidden = deviance())
+  }))
+  expect_gt(scores[["local"]], 0.88)
+  expect_lt(scores[["trend"]], 0.8)
+  expect_lt(scores[["seen"]], 0.7 * scores[["hidden"]])
 })
 
 test_that("squares tile any window, and those of a fold do not touch", {
