@@ -19,10 +19,9 @@
 #' and `pcf` are tabulated.
 #'
 #' @section Memory:
-#' The kernel matrix takes about 4 bytes for each two nodes within reach of each other. A mesh may
-#' take 200 bytes for each unknown that the [limit][ppkrige-limits] `ppkrige.max_unknowns` allows,
-#' which is 2 GB by default: 30,000 nodes when all are within reach. A larger one is refused before
-#' its matrices are made, and refinement stops there with a warning.
+#' The kernel matrix takes about 4 bytes for each two nodes within reach of each other. The default
+#' [limit on its memory][ppkrige-limits] allows 30,000 nodes when all are within reach. A larger
+#' mesh is refused before its matrices are made, and refinement stops there with a warning.
 #'
 #' @param degree Whole number from 1 to 3: the degree of the elements.
 #' @param triangles Whole number: about how many triangles to make. `NULL` lets `tolerance` choose.

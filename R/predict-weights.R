@@ -10,7 +10,7 @@
 #'   \qquad \int a w = \lambda(x_0).}
 #' It is solved on the basis of the fit, so the sum over the points is what [predict()] gives. The
 #' integral meets the fit's `tolerance` in the same sense as the map: as a relative RMS over the
-#' places in its `window`. Near an edge, a single place can be two or three times as far off. With
+#' places in its `window`. Near an edge, a single place can be up to three times as far off. With
 #' `mean = "known"` there is no \eqn{m} and no constraint, and the prediction is that sum plus
 #' \eqn{\lambda(x_0) - \int a w}.
 #'

@@ -43,7 +43,7 @@ from_core <- function(reply) {
       "limit",
       paste0("This needs ", signif(failure$bytes / 1e9, 2), " GB, which is not available."),
       "Raise `tolerance`, choose a coarser `basis`, or predict on a smaller `window`.",
-      "A mesh is also held to 200 bytes for each of `options(ppkrige.max_unknowns)`."
+      "`options(ppkrige.max_unknowns)` also limits a mesh's memory: see ?`ppkrige-limits`."
     ),
     exposure = abort(
       "bad_intensity",

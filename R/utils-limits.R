@@ -11,7 +11,8 @@
 #' | `ppkrige.max_vertices` | 2e6 | Vertices of a window, or of a mask's outline |
 #' | `ppkrige.max_types` | 16 | Types of points |
 #'
-#' A mesh's kernel matrix may take 200 bytes for each of those unknowns: 2 GB by default.
+#' `ppkrige.max_unknowns` also limits the memory of a [mesh][mesh_basis], which may take 200 bytes
+#' for each unknown that the option allows. That is 2 GB by default.
 #'
 #' When `ppkrige.max_unknowns` stops the refinement before `tolerance` is met, the map is returned
 #' with a warning that gives the error reached. Within the limits, work that the system has no
