@@ -21,11 +21,14 @@ map_tasks <- function(tasks, work, shared, threads) {
     shared = shared,
     settings = task_settings(threads),
     tick = progressr::progressor(along = tasks),
+    halt = new.env(parent = emptyenv()),
     future.globals = FALSE,
-    # Models and users' functions look for spatstat on the search path.
-    future.packages = c("ppkrige", grep("^spatstat", .packages(), value = TRUE)),
+    future.packages = "ppkrige",
     future.seed = TRUE
   )
+  for (result in Filter(function(result) !is.null(result$error), results)) {
+    stop(result$error)
+  }
   conditions <- unlist(lapply(results, `[[`, "conditions"), recursive = FALSE)
   for (condition in conditions[!duplicated(vapply(conditions, conditionMessage, ""))]) {
     if (inherits(condition, "warning")) warning(condition) else message(condition)
@@ -47,13 +50,18 @@ task_settings <- function(threads) {
   list(own = own, spatstat = spatstat.geom::spatstat.options()[c("npixel", "ndummy.min")])
 }
 
+#' Does one task, and keeps its conditions for the process that asked
 #' @param task An element of `tasks`.
 #' @param settings List, from `task_settings()`.
 #' @param tick Function, from `progressr::progressor()`.
+#' @param halt Environment in which a failure is noted, so that its worker skips the other tasks.
 #' @inheritParams map_tasks
-#' @return List: the `value`, and the warnings and messages as `conditions`.
+#' @return List: the `value` or the `error`, and the warnings and messages as `conditions`.
 #' @noRd
-run_task <- function(task, work, shared, settings, tick) {
+run_task <- function(task, work, shared, settings, tick, halt) {
+  if (isTRUE(halt$failed)) {
+    return(list())
+  }
   own <- options(settings$own)
   spatstat <- spatstat.geom::spatstat.options(settings$spatstat)
   on.exit({
@@ -65,7 +73,12 @@ run_task <- function(task, work, shared, settings, tick) {
     conditions[[length(conditions) + 1]] <<- condition
     tryInvokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
   }
-  value <- withCallingHandlers(work(task, shared), warning = keep, message = keep)
+  result <- tryCatch(
+    list(value = withCallingHandlers(work(task, shared), warning = keep, message = keep)),
+    # future.apply would add a warning of its own to an error.
+    error = function(e) list(error = e)
+  )
+  halt$failed <- !is.null(result$error)
   tick()
-  list(value = value, conditions = conditions)
+  c(result, list(conditions = conditions))
 }
