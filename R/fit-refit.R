@@ -8,13 +8,25 @@
 #' @param basis A `ppkrige_basis`.
 #' @noRd
 refit_to <- function(fit, patterns, window, estimate = TRUE, basis = fit$basis) {
+  settings <- check_settings(fit$moments$mean, basis, fit$tolerance, NULL)
   inputs <- c(list(patterns = patterns), unclass(fit)[c("lambda", "detection", "pcf")])
   if (estimate) {
-    inputs$lambda <- refit_lambda(fit, patterns)
-    inputs$pcf <- refit_pcf(fit$pcf, patterns, inputs$lambda, fit$detection)
+    find_pcf <- function(lambda) refit_pcf(fit$pcf, patterns, lambda, fit$detection)
+    lambda <- refit_lambda(fit, patterns)
+    inputs <- resolve_moments(patterns, lambda, fit$detection, settings, find_pcf, quiet = TRUE)
     inputs$lambda <- lapply(inputs$lambda, function(surface) surface[names(surface) != "refitted"])
   }
-  solve_fit(inputs, window, check_settings(fit$moments$mean, basis, fit$tolerance, NULL))
+  solve_fit(inputs, window, settings)
+}
+
+#' Refuses a fit whose models cannot be estimated again as they first were
+#' @inheritParams refit_to
+#' @noRd
+check_refittable <- function(fit) {
+  signatures <- lapply(fit$lambda, `[[`, "signature")
+  for (surface in fit$lambda[!duplicated(signatures) | lengths(signatures) == 0]) {
+    in_context("`fit` cannot be estimated again from other points.", check_recipe(surface))
+  }
 }
 
 #' The levels that the counts alone give, as for a Poisson process, and their variances

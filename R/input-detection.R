@@ -5,6 +5,7 @@
 # How far, on the log scale, an offset may stray from log(detection) plus a constant.
 offset_tolerance <- 0.02
 
+#' The probability of detection of each type
 #' @param patterns List of `ppp`, over the types.
 #' @inheritParams local_intensity
 #' @return List over the types: a surface, or `NULL` where every point is recorded.
@@ -13,7 +14,7 @@ detection_surfaces <- function(detection, patterns) {
   types <- names(patterns)
   Map(
     function(value, pattern, name, type) {
-      if (!is.null(value)) as_surface(value, name, Window(pattern), type)
+      if (!is.null(value)) as_surface(value, name, Window(pattern), type, "detection")
     },
     by_type(detection, types, "detection", shared = TRUE),
     patterns,
@@ -22,71 +23,55 @@ detection_surfaces <- function(detection, patterns) {
   )
 }
 
-#' The intensity of all points, from a fitted model
-#' @param model A `ppm`, `kppm` or `dppm`.
-#' @param pattern A `ppp`: the recorded points of this type.
-#' @param detection A surface, or `NULL`.
-#' @inheritParams model_trend
-#' @return A surface. With `detection`, its `recorded` says whether that was divided out.
+#' What must be divided out of a model's trend to leave the intensity of all points
+#' @param model A `ppm`.
+#' @param trend List, from `model_trend()`.
+#' @param estimated Logical: whether the model was fitted to `pattern`.
+#' @inheritParams fitted_surface
+#' @return List: a `trend`, and the surface that is its `divisor` if it needs one.
 #' @noRd
-fitted_surface <- function(model, pattern, detection, name, type) {
-  trend <- model_trend(model, Window(pattern), name, type)
-  estimated <- was_fitted_to(trend, pattern, type)
-  if (is.null(detection) || identical(detection$value, 1)) {
-    return(c(model_surface(model, trend, name, type), estimated = estimated))
-  }
-  rows <- searched_rows(trend, pattern, detection, type)
+detection_quotient <- function(model, trend, pattern, detection, estimated, name, type) {
+  rows <- searched_rows(model, pattern, detection, type)
   offset <- detection_offset(trend, rows)
-  quotient <- if (!is.null(offset)) {
+  if (!is.null(offset)) {
     without_offset(trend, offset, rows, detection)
   } else if (!estimated) {
     list(trend = trend)
   } else if (stray_share(log(rows$detection)) <= 0.005) {
-    list(trend = trend, divisor = as_surface(stats::median(rows$detection), detection$name))
+    list(trend = trend, divisor = constant_detection(stats::median(rows$detection), detection))
   } else {
     abort_missing_offset(name, detection$name)
   }
-  surface <- model_surface(model, quotient$trend, name, type, quotient$divisor)
-  c(surface, estimated = estimated, recorded = !is.null(quotient$divisor))
 }
 
-#' Whether a model's points are the recorded ones, wherever the two windows overlap
-#' @param trend A `ppm`.
+#' One probability, as a surface that messages call by the name of another
+#' @param value Number.
 #' @inheritParams fitted_surface
 #' @noRd
-was_fitted_to <- function(trend, pattern, type) {
-  own <- model_points(trend)
-  if (is_multitype_model(trend)) {
-    own <- own[own$marks == type]
-  }
-  common <- function(points) {
-    within <- function(other) inside.owin(points$x, points$y, Window(other))
-    sort(as.double(points$x[within(own) & within(pattern)]))
-  }
-  if (identical(own$x, pattern$x)) {
-    return(TRUE)
-  }
-  recorded <- common(pattern)
-  length(recorded) > 0 && identical(common(own), recorded)
+constant_detection <- function(value, detection) {
+  as_surface(value, detection$name, role = "detection")
 }
 
 #' The quadrature points of one type that the model was fitted on, in the observed window
-#' @inheritParams was_fitted_to
-#' @return List: the `index` of each in the model's data, and the `detection` there.
+#' @inheritParams detection_quotient
+#' @return List: the model's `data` at those points, and the `detection` there.
 #' @noRd
-searched_rows <- function(trend, pattern, detection, type) {
-  points <- spatstat.geom::union.quad(spatstat.model::quad.ppm(trend))
+searched_rows <- function(model, pattern, detection, type) {
+  points <- spatstat.geom::union.quad(spatstat.model::quad.ppm(model))
   used <- inside.owin(points$x, points$y, Window(pattern))
-  if (is_multitype_model(trend)) {
+  if (is_multitype_model(model)) {
     used <- used & points$marks == type
   }
-  subset <- spatstat.model::getglmsubset(trend)
+  subset <- spatstat.model::getglmsubset(model)
   index <- which(if (is.null(subset)) used else used & subset)
   # On the border between two pixels, spatstat may have read either. Such points say nothing.
   nudge <- 1e-7 * spatstat.geom::diameter(Frame(pattern))
   at <- function(shift) surface_values(detection, points$x[index] + shift, points$y[index] + shift)
   index <- index[which(abs(at(nudge) - at(-nudge)) < 1e-4)]
-  list(index = index, detection = check_surface_values(at(0), detection$name))
+  list(
+    data = lapply(model$internal$glmdata, `[`, index),
+    detection = check_surface_values(at(0), detection$name, "detection")
+  )
 }
 
 #' The share of some logarithms that differ from their median
@@ -98,52 +83,48 @@ stray_share <- function(logs) {
 }
 
 #' The offsets of a model that add up to log(detection) and a constant
-#' @param trend A `ppm`.
 #' @param rows List, from `searched_rows()`.
-#' @return The indices of those among the variables of the trend's terms, or `NULL`.
+#' @inheritParams detection_quotient
+#' @return The names of those among the trend's variables, or `NULL`.
 #' @noRd
 detection_offset <- function(trend, rows) {
-  variables <- trend_variables(trend)
-  offsets <- attr(stats::terms(trend$trend), "offset")
-  data <- trend$internal$glmdata[rows$index, , drop = FALSE]
+  if (length(rows$detection) == 0) {
+    return(NULL)
+  }
+  values <- lapply(trend$variables[trend$offsets], variable_values, rows$data, trend$scope)
   # An image's slivers are filled differently here and in spatstat, which leaves a few strays.
   allowed <- 0.1 * stray_share(log(rows$detection))
   matches <- function(chosen) {
-    values <- lapply(variables[chosen], eval, data, environment(trend$trend))
-    length(rows$index) > 0 && stray_share(Reduce(`+`, values) - log(rows$detection)) <= allowed
+    stray_share(Reduce(`+`, values[chosen]) - log(rows$detection)) <= allowed
   }
-  Find(matches, c(as.list(offsets), if (length(offsets) > 1) list(offsets)))
+  Find(matches, c(as.list(trend$offsets), if (length(values) > 1) list(trend$offsets)))
 }
-
-#' The expressions that a trend is made of, offsets included
-#' @inheritParams detection_offset
-#' @noRd
-trend_variables <- function(trend) as.list(attr(stats::terms(trend$trend), "variables"))[-1]
 
 #' A model over the probability of detection that its offset stands for
 #'
 #' Where it can be, the offset is held at its value at one quadrature point. The quotient is then
 #' defined even where the probability is zero or unknown, as it is outside the observed window.
-#' @param offset Integer vector, from `detection_offset()`.
+#' @param offset Character vector, from `detection_offset()`.
 #' @inheritParams detection_offset
 #' @inheritParams fitted_surface
 #' @return List: a `trend`, and the surface that is its `divisor`.
 #' @noRd
 without_offset <- function(trend, offset, rows, detection) {
-  variables <- lapply(trend_variables(trend), all.vars)
-  own <- setdiff(unlist(variables[offset]), "marks")
-  typical <- order(rows$detection)[ceiling(0.75 * length(rows$index))]
-  held <- trend$internal$glmdata[rows$index[typical], own, drop = FALSE]
-  separable <- is_poisson_trend(trend) &&
-    !any(own %in% c("x", "y", unlist(variables[-offset]))) &&
-    !any(vapply(held, is.factor, NA))
+  named <- lapply(trend$variables, all.vars)
+  own <- setdiff(intersect(unlist(named[offset]), names(rows$data)), "marks")
+  typical <- order(rows$detection)[ceiling(0.75 * length(rows$detection))]
+  held <- lapply(rows$data[own], `[`, typical)
+  separable <- is.null(trend$gibbs) &&
+    !any(own %in% c("x", "y", unlist(named[!names(named) %in% offset]))) &&
+    !any(vapply(held, function(value) is.factor(value) || is.character(value), NA))
   if (!separable) {
     return(list(trend = trend, divisor = detection))
   }
-  trend$covariates <- replace(as.list(trend$covariates), own, lapply(held, as.double))
-  list(trend = trend, divisor = as_surface(rows$detection[typical], detection$name))
+  trend$covariates[own] <- lapply(held, as.double)
+  list(trend = trend, divisor = constant_detection(rows$detection[typical], detection))
 }
 
+#' Refuses a model whose trend has absorbed the detection
 #' @param name,detection Strings: the two arguments.
 #' @noRd
 abort_missing_offset <- function(name, detection) {

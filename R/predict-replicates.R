@@ -69,6 +69,7 @@ predict_replicates <- function(
 #' @inheritParams predict_replicates
 #' @noRd
 replicate_points <- function(patterns, fit) {
+  check_present(patterns, "patterns")
   if (!is_type_list(patterns) || length(patterns) == 0) {
     abort_argument(
       "patterns",
@@ -90,6 +91,7 @@ replicate_points <- function(patterns, fit) {
 #' @param name String: how messages call `pattern`.
 #' @noRd
 replicate_types <- function(pattern, types, name) {
+  check_present(pattern, name)
   if (is.null(types)) {
     return(list(pattern))
   }
@@ -150,6 +152,7 @@ replicate_ratios <- function(fit, points, targets, threads) {
   unlist(map_tasks(batches, solve_replicates, shared, threads), recursive = FALSE)
 }
 
+#' The ratios of one worker's replicates
 #' @param points List: a part of that from `replicate_points()`.
 #' @param shared List: the other arguments of `rust_replicate()`.
 #' @param control List, from `core_control()`.

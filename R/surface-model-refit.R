@@ -1,73 +1,134 @@
-# A model, fitted again to other points. `update()` would look the call's arguments up in a
-# workspace that may have changed or gone, so the call is rebuilt from what the model holds.
+# A model, fitted again to other points.
 
-#' @param model A `ppm`, `kppm` or `dppm`.
+# How closely a recipe must reproduce its model. Optimisers stop within about a tenth of this.
+recipe_tolerance <- 1e-3
+
+#' The spatstat model that the same call would have given for other points
+#' @param recipe List, from `model_recipe()`; or the model itself.
 #' @param patterns List of `ppp`: one, or for a multitype model one for each type, by name.
 #' @noRd
-refit_model <- function(model, patterns) {
-  tryCatch(suppressWarnings(call_fitter(model, patterns)), error = function(e) {
-    abort(
-      "bad_model",
-      paste("The model in `lambda` cannot be fitted again:", conditionMessage(e)),
-      "Pass its prediction as an image, which is kept as it is."
-    )
+refit_model <- function(recipe, patterns) {
+  if (is_point_model(recipe)) {
+    recipe <- model_recipe(recipe)
+  }
+  if (!is.null(recipe$obstacle)) {
+    abort_refit(recipe$obstacle)
+  }
+  old <- spatstat.geom::spatstat.options(recipe$options)
+  on.exit(spatstat.geom::spatstat.options(old))
+  tryCatch(suppressWarnings(call_fitter(recipe, patterns)), error = function(e) {
+    abort_refit(conditionMessage(e))
   })
 }
 
+#' Says why a model cannot be fitted again
+#' @param cause String: a sentence.
+#' @noRd
+abort_refit <- function(cause) {
+  abort(
+    "bad_model",
+    paste("The model in `lambda` cannot be fitted again:", cause),
+    "Pass its prediction as an image, which is kept as it is."
+  )
+}
+
+#' Refuses to refit a model whose call names a variable that has since changed
+#'
+#' A model keeps the values of most arguments. The others were looked up when its surface was made,
+#' and they were the right ones if they give the same model from the same points.
+#' @param surface List, from `as_surface()`.
+#' @noRd
+check_recipe <- function(surface) {
+  recipe <- surface[["recipe"]]
+  if (!is.null(recipe$obstacle)) {
+    abort_refit(recipe$obstacle)
+  }
+  if (length(recipe$looked_up) == 0 || is_random_recipe(recipe)) {
+    return(invisible())
+  }
+  again <- model_signature(refit_model(surface_recipe(surface), split_types(recipe$points)))
+  close <- abs(again - surface$signature) <= recipe_tolerance * abs(surface$signature)
+  if (length(again) != length(surface$signature) || !all(close, na.rm = TRUE)) {
+    abort_refit(paste(
+      "What was passed as",
+      toString(backquote(recipe$looked_up)),
+      "has changed since it was fitted. Fit it again, just before `local_intensity()`."
+    ))
+  }
+}
+
+#' Whether two fits by a recipe differ by chance
+#' @inheritParams call_fitter
+#' @noRd
+is_random_recipe <- function(recipe) {
+  any(c("dummytype", "random") %in% names(recipe$quadrature)) ||
+    "ho" %in% recipe$arguments[c("improve.type", "ppm.improve.type")]
+}
+
+#' Calls `ppm()` or `kppm()` as a recipe says
+#' @param recipe List, from `model_recipe()`.
 #' @inheritParams refit_model
 #' @noRd
-call_fitter <- function(model, patterns) {
-  trend <- spatstat.model::as.ppm(model)
-  arguments <- c(
-    trend[intersect(c("trend", "covariates", "covfunargs"), names(trend))],
-    use.gam = identical(trend$fitter, "gam"),
-    if (inherits(model, "ppm")) {
-      trend[c("interaction", "correction", "rbord")]
-    } else {
-      cluster_arguments(model)
-    }
-  )
-  arguments <- Filter(Negate(is.null), arguments)
+call_fitter <- function(recipe, patterns) {
+  portable <- portable_formula(recipe$trend)
+  old <- options(portable$options)
+  on.exit(options(old))
+  arguments <- c(list(trend = portable$formula), recipe["covariates"], recipe$arguments)
   # As symbols, the data stay out of the call that the new model stores and deparses.
   symbols <- lapply(stats::setNames(nm = names(arguments)), as.name)
-  symbols$subset <- model[["subsetexpr"]]
-  arguments$scheme <- refit_quadrature(trend, patterns)
-  arguments$fitter <- if (inherits(model, "ppm")) spatstat.model::ppm else spatstat.model::kppm
-  eval(as.call(c(quote(fitter), quote(scheme), symbols)), arguments, baseenv())
+  symbols$subset <- recipe$subset
+  arguments$.scheme <- refit_quadrature(recipe, patterns)
+  arguments$.fitter <- getExportedValue("spatstat.model", recipe$fitter)
+  call <- as.call(c(quote(.fitter), quote(.scheme), symbols))
+  # Emending a model calls `ppm()` by name.
+  model <- eval(call, arguments, asNamespace("spatstat.model"))
+  if (is.null(recipe$improvement)) {
+    return(model)
+  }
+  do.call(spatstat.model::improve.kppm, c(list(quote(model)), recipe$improvement))
 }
 
-#' The family and the method of a cluster or determinantal model. Only its call has them all.
-#' @param model A `kppm` or `dppm`.
+#' A quadrature scheme like the model's, in which each type covers its own window
+#' @inheritParams call_fitter
 #' @noRd
-cluster_arguments <- function(model) {
-  given <- as.list(model$call)[-1]
-  known <- c("", "X", "trend", "data", "covariates", "covfunargs", "use.gam", "subset", "nd", "eps")
-  given <- given[!names(given) %in% c(known, "clusters")]
-  family <- if (!inherits(model, "dppm")) list(clusters = model$clusters)
-  c(family, lapply(given, eval, model$callframe))
-}
-
-#' A quadrature scheme as dense as the model's, in which each type covers its own window
-#' @param model A `ppm`.
-#' @inheritParams refit_model
-#' @noRd
-refit_quadrature <- function(model, patterns) {
-  density <- spatstat.model::quad.ppm(model)$param$dummy$nd
-  scheme <- function(pattern) spatstat.geom::quadscheme(pattern, nd = density)
-  if (!is_multitype_model(model)) {
+refit_quadrature <- function(recipe, patterns) {
+  if (recipe$confined) {
+    patterns <- lapply(patterns, function(pattern) pattern[Window(recipe$points)])
+  }
+  logistic <- "dummytype" %in% names(recipe$quadrature)
+  scheme <- function(pattern) {
+    maker <- if (logistic) spatstat.geom::quadscheme.logi else spatstat.geom::quadscheme
+    do.call(maker, c(list(quote(pattern)), recipe$quadrature))
+  }
+  if (!is.factor(recipe$points$marks)) {
     return(scheme(patterns[[1]]))
   }
-  own <- split_types(model_points(model))
+  own <- split_types(recipe$points)
   shared <- intersect(names(own), names(patterns))
-  schemes <- lapply(replace(own, shared, patterns[shared]), scheme)
-  window <- Reduce(spatstat.geom::union.owin, unique(lapply(schemes, function(q) Window(q$data))))
-  pooled <- function(part) {
-    parts <- lapply(schemes, `[[`, part)
-    at <- do.call(spatstat.geom::concatxy, unname(parts))
-    types <- factor(rep(names(own), vapply(parts, npoints, 0)), names(own))
-    spatstat.geom::ppp(at$x, at$y, window = window, marks = types, check = FALSE)
+  own[shared] <- patterns[shared]
+  window <- Reduce(spatstat.geom::union.owin, unique(lapply(own, Window)))
+  if (logistic) {
+    pooled <- scheme(pool_types(own, window))
+    dummies <- Map(`[`, split_types(pooled$dummy), lapply(own, Window))
+    pooled$dummy <- pool_types(dummies, window)
+    return(pooled)
   }
+  schemes <- lapply(own, scheme)
   weights <- unlist(lapply(schemes, spatstat.geom::w.quad), use.names = FALSE)
   is_data <- unlist(lapply(schemes, spatstat.geom::is.data), use.names = FALSE)
-  spatstat.geom::quad(pooled("data"), pooled("dummy"), c(weights[is_data], weights[!is_data]))
+  spatstat.geom::quad(
+    pool_types(lapply(schemes, `[[`, "data"), window),
+    pool_types(lapply(schemes, `[[`, "dummy"), window),
+    c(weights[is_data], weights[!is_data])
+  )
+}
+
+#' One multitype pattern, from a pattern for each type
+#' @param parts List of `ppp`, named by type.
+#' @param window An `owin` that holds them all.
+#' @noRd
+pool_types <- function(parts, window) {
+  at <- do.call(spatstat.geom::concatxy, unname(parts))
+  types <- factor(rep(names(parts), vapply(parts, npoints, 0)), names(parts))
+  spatstat.geom::ppp(at$x, at$y, window = window, marks = types, check = FALSE)
 }

@@ -2,6 +2,8 @@
 
 # The most pixels at which a model is evaluated in advance, to become an image.
 model_image_limit <- 1e6
+# The most entries of a design matrix that are held at once: 16 MB.
+design_limit <- 2e6
 
 #' `ppm(subset =)` limits the fitting, and still keeps the whole window and every point
 #' @param name String: the argument.
@@ -17,18 +19,17 @@ mention_subset <- function(model, name) {
   }
 }
 
-#' The `ppm` inside a model, checked, and made ready to be evaluated over and beyond a window
+#' The trend of a model, checked, and made ready to be evaluated over and beyond a window
 #' @param window An `owin`: the observed window. Or `NULL`.
 #' @param name String: the argument.
 #' @param type String, or `NULL` if `X` has no types.
 #' @inheritParams model_points
 #' @noRd
 model_trend <- function(model, window, name, type) {
-  trend <- spatstat.model::as.ppm(model)
-  check_same_unit(unitname(model_points(trend)), window_unit(window), name)
-  check_model_types(trend, name, type)
-  used <- used_covariates(trend)
-  if (is.data.frame(trend$covariates) && length(used) > 0) {
+  model <- spatstat.model::as.ppm(model)
+  check_same_unit(unitname(model_points(model)), window_unit(window), name)
+  check_model_types(model, name, type)
+  if (is.data.frame(model$covariates) && length(named_covariates(model, list(model$trend))) > 0) {
     abort(
       "bad_model",
       paste(
@@ -38,18 +39,22 @@ model_trend <- function(model, window, name, type) {
       "Fit it with images or functions as covariates."
     )
   }
-  levels <- trend$internal$glmfit$xlevels
-  for (covariate in names(used)) {
-    trend$covariates[[covariate]] <- ready_covariate(used[[covariate]], levels[[covariate]], window)
+  trend <- new_trend(model, name)
+  if (!spatstat.model::is.poisson.ppm(model)) {
+    trend$gibbs <- gibbs_table(model, name)
   }
+  # Slivers inside an image's frame need nothing: the nearest defined pixel is taken.
+  images <- vapply(trend$covariates, is.im, NA)
+  trend$covariates[images] <- lapply(trend$covariates[images], stretch_to_window, window)
   trend
 }
 
-#' @param trend A `ppm`.
+#' Refuses a multitype model that cannot give the intensity of a type
+#' @param model A `ppm`.
 #' @inheritParams model_trend
 #' @noRd
-check_model_types <- function(trend, name, type) {
-  types <- levels(model_points(trend)$marks)
+check_model_types <- function(model, name, type) {
+  types <- levels(model_points(model)$marks)
   if (is.null(types)) {
     return()
   }
@@ -65,7 +70,7 @@ check_model_types <- function(trend, name, type) {
       "Fit the model to the same types as `X` has."
     )
   }
-  if (!is_poisson_trend(trend)) {
+  if (!spatstat.model::is.poisson.ppm(model)) {
     abort(
       "bad_model",
       paste(
@@ -77,51 +82,29 @@ check_model_types <- function(trend, name, type) {
   }
 }
 
-#' @inheritParams check_model_types
-#' @noRd
-is_poisson_trend <- function(trend) spatstat.model::is.poisson.ppm(trend)
-
-#' The covariates that the formula names
-#' @inheritParams check_model_types
-#' @noRd
-used_covariates <- function(trend) {
-  named <- setdiff(all.vars(trend$trend), c("x", "y", "marks"))
-  as.list(trend$covariates)[intersect(names(trend$covariates), named)]
-}
-
-#' A level of a factor that the model never met has no coefficient, and becomes a gap. Slivers
-#' inside an image's frame need nothing: spatstat takes the nearest defined pixel.
-#' @param covariate Any covariate of a model.
-#' @param known Character vector: the levels that have a coefficient; or `NULL`.
-#' @inheritParams model_trend
-#' @noRd
-ready_covariate <- function(covariate, known, window) {
-  if (!is.im(covariate)) {
-    return(freeze_function(covariate))
-  }
-  if (covariate$type == "factor" && !is.null(known)) {
-    covariate$v[!covariate$v %in% known] <- NA
-  }
-  stretch_to_window(covariate, window)
-}
-
 #' A model as a surface
-#' @param trend A `ppm`, from `model_trend()`: what is evaluated.
+#' @param trend List, from `model_trend()`: what is evaluated.
 #' @param divisor A surface by which it is divided, or `NULL`.
 #' @inheritParams model_trend
 #' @return A surface. If it is exactly a constant or an image, that is its element `exact`.
 #' @noRd
 model_surface <- function(model, trend, name, type, divisor = NULL) {
   surface <- c(
-    new_surface("model", model, name),
-    list(trend = trend, type = type, divisor = divisor)
+    new_surface("model", trend, name),
+    list(signature = model_signature(model), type = type, divisor = divisor)
   )
-  if (
-    !any(c("x", "y") %in% all.vars(trend$trend)) && (is.null(divisor) || divisor$kind == "constant")
-  ) {
-    surface$exact <- exact_surface(surface, Filter(Negate(is_number), used_covariates(trend)))
+  named <- unlist(lapply(trend$variables, all.vars))
+  if (!any(c("x", "y") %in% named) && (is.null(divisor) || divisor$kind == "constant")) {
+    surface$exact <- exact_surface(surface, Filter(Negate(is_number), trend$covariates))
   }
   surface
+}
+
+#' The numbers that tell one fitted model from another
+#' @inheritParams model_points
+#' @noRd
+model_signature <- function(model) {
+  c(coef(model), unlist(model[["par"]]), unlist(model[["fitted"]]$fixedpar))
 }
 
 #' A model that depends on no covariate, or on images with the same pixels; or else `NULL`
@@ -151,80 +134,69 @@ same_pixels <- function(a, b) {
     all(abs(core_frame(a) - core_frame(b)) < 0.002 * min(a$xstep, a$ystep))
 }
 
+#' The design matrix and the log offset of a model's surface at some places
+#'
+#' The surface is `exp(design %*% coefficients + offset)`. So the offset takes in whatever has no
+#' coefficient: the formula's offsets, the division by detection, the surface's `scale`, and for a
+#' Gibbs model the ratio of its intensity to its trend.
 #' @param surface List, from `model_surface()`.
 #' @param x,y Numeric vectors.
+#' @return List: the matrix `design` with named columns, the `offset`, and the `coefficients`. Both
+#'   of the first two are `NA` in the surface's gaps, and the offset is `-Inf` where it is zero.
+#' @noRd
+model_design <- function(surface, x, y) {
+  trend <- surface$value
+  parts <- computing_intensity(
+    trend_design(trend, covariate_columns(trend, x, y, surface$type)),
+    surface$name
+  )
+  offset <- parts$offset + log(surface_scale(surface))
+  if (!is.null(trend$gibbs)) {
+    offset <- offset + gibbs_log_ratio(trend$gibbs, log_trend(parts, trend$coefficients))
+  }
+  if (!is.null(surface$divisor)) {
+    divisor <- surface_values(surface$divisor, x, y)
+    offset <- offset - log(replace(divisor, which(divisor <= 0), NA))
+    parts$design[is.na(offset), ] <- NA
+  }
+  list(design = parts$design, offset = offset, coefficients = trend$coefficients)
+}
+
+#' A model's surface at some places, before any rescaling; `NA` in its gaps
+#' @inheritParams model_design
 #' @noRd
 model_values <- function(surface, x, y) {
+  surface$scale <- NULL
+  at <- function(rows) {
+    parts <- model_design(surface, x[rows], y[rows])
+    exp(log_trend(parts, parts$coefficients))
+  }
+  size <- ceiling(design_limit / (length(surface$value$coefficients) + 1))
+  starts <- seq(1, length(x), by = size)
+  values <- unlist(lapply(starts, function(first) at(first:min(first + size - 1, length(x)))))
+  replace(values, is.na(values), NA_real_)
+}
+
+#' Runs code that evaluates a model, and blames the model if it fails
+#' @param code Expression.
+#' @param name String: the argument.
+#' @noRd
+computing_intensity <- function(code, name) {
   # Warnings, such as a spline's beyond its knots, would be about samples that nobody asked for.
-  values <- tryCatch(
-    suppressWarnings(model_intensity(surface$trend, x, y, surface$type)),
-    error = function(e) {
-      abort(
-        "bad_model",
-        paste(
-          "The intensity of",
-          backquote(surface$name),
-          "cannot be computed:",
-          conditionMessage(e)
-        ),
-        "Pass a model for which `predict(model, type = \"intensity\")` works, or an image."
-      )
-    }
-  )
-  if (is.null(surface$divisor)) {
-    return(values)
-  }
-  divisor <- surface_values(surface$divisor, x, y)
-  replace(values / divisor, which(divisor == 0), NA)
-}
-
-#' The intensity of a model, which for a Gibbs model is not its trend
-#' @param x,y Numeric vectors.
-#' @inheritParams model_surface
-#' @noRd
-model_intensity <- function(trend, x, y, type) {
-  locations <- data.frame(x = x, y = y)
-  if (is_multitype_model(trend)) {
-    locations$marks <- factor(type, levels(model_points(trend)$marks))
-  }
-  at <- function(rows, what) {
-    as.double(predict(trend, locations = locations[rows, ], type = what, check = FALSE))
-  }
-  values <- at(TRUE, "trend")
-  if (is_poisson_trend(trend)) values else gibbs_intensity(values, at)
-}
-
-#' spatstat finds a root for every place, which is slow. The intensity is a smooth function of the
-#' trend, so a few hundred roots and a spline give it everywhere.
-#' @param trend Numeric vector: the trend at each place.
-#' @param at Function of some indices of the places, and of the `type` for `predict.ppm()`.
-#' @noRd
-gibbs_intensity <- function(trend, at) {
-  rows <- which(trend > 0 & trend < Inf)
-  if (length(rows) == 0) {
-    return(trend)
-  }
-  logs <- log(trend[rows])
-  step <- max(0.05, diff(range(logs)) / 500)
-  knots <- unique(c(which.min(logs), which(!duplicated(round(logs / step))), which.max(logs)))
-  knots <- knots[!duplicated(round(logs[knots], 3))]
-  exact <- log(pmax(at(rows[knots], "intensity"), .Machine$double.xmin))
-  replace(trend, rows, exp(stats::spline(logs[knots], exact, xout = logs)$y))
-}
-
-#' The image with the smallest pixels among those that the trend uses, or `NULL`
-#' @inheritParams model_points
-#' @noRd
-finest_covariate <- function(model) {
-  images <- Filter(is.im, used_covariates(spatstat.model::as.ppm(model)))
-  if (length(images) > 0) images[[which.min(vapply(images, function(z) z$xstep * z$ystep, 0))]]
+  tryCatch(suppressWarnings(code), error = function(e) {
+    abort(
+      "bad_model",
+      paste("The intensity of", backquote(name), "cannot be computed:", conditionMessage(e)),
+      "Pass a model for which `predict(model, type = \"intensity\")` works, or an image."
+    )
+  })
 }
 
 #' Whether a surface was made from this very model
 #' @param model A `ppm`, `kppm` or `dppm`.
 #' @param surface List, from `as_surface()`.
 #' @noRd
-is_model_of <- function(model, surface) identical(model, surface$value)
+is_model_of <- function(model, surface) identical(model_signature(model), surface[["signature"]])
 
 #' The spatstat model behind a surface that has just been fitted again, or else `NULL`
 #' @inheritParams is_model_of

@@ -61,8 +61,13 @@ check_accuracy <- function(
   refit <- check_flag(refit, "refit")
   control <- core_control(threads)
   check_size(sum(fit$expected), "points", "A simulation would have about", "Lower `lambda`")
-  old <- options(ppkrige.threads = if (control$threads > 0) control$threads)
-  on.exit(options(old))
+  if (refit) {
+    check_refittable(fit)
+  }
+  if (!is.null(threads)) {
+    old <- options(ppkrige.threads = control$threads)
+    on.exit(options(old))
+  }
 
   study <- c(list(fit = fit, level = level, refit = refit), study_places(fit, regions))
   study$design <- simulation_design(fit, study$measures, study$probes)
@@ -163,6 +168,7 @@ run_simulations <- function(nsim, study) {
   Map(compare_simulation, outcomes, known, finer, list(study))
 }
 
+#' The errors of the map and of the counts in one simulation
 #' @param outcome List, from `simulate_design()`.
 #' @param known List: the `ratio` and the counts `missed` that the fit's own moments predict.
 #' @param finer List over the types: the ratio on the finer basis.

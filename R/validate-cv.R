@@ -9,6 +9,10 @@
 #' was given as a number, a function, an image, an `fv` or a separate model for `pcf` is kept. If
 #' that was itself made from all of the points, the scores flatter it.
 #'
+#' A model is fitted again by its own estimator, with the arguments that it had at first. If those
+#' cannot be recovered, as when its coefficients were edited or a variable in its call has changed,
+#' the error has the class `ppkrige_bad_model`.
+#'
 #' The trend alone is the same refitted `lambda`, times `detection`, with the level that a Poisson
 #' model takes from the points that stay (or 1, for `mean = "known"`). Its interval is that of a
 #' Poisson count, widened for the error of the level.
@@ -29,9 +33,9 @@
 #' @section Running in parallel:
 #' The work is split into tasks that run wherever [future::plan()] sends them, from one process to a
 #' cluster. After the same [set.seed()], every plan gives the same result. With several workers,
-#' each uses one thread unless `threads` says otherwise. Workers attach the spatstat packages that
-#' you have attached; in your own functions, call any other package with `::`. For a progress bar,
-#' wrap the call in [progressr::with_progress()].
+#' each uses one thread unless `threads` says otherwise. A fit carries the variables and functions
+#' that it uses, so workers need only have the same packages installed. For a progress bar, wrap the
+#' call in [progressr::with_progress()].
 #'
 #' @param fit A fit, from [local_intensity()].
 #' @param blocks The areas whose counts are scored. A whole number: squares, about that many to the
@@ -82,6 +86,7 @@ cross_validate <- function(
   floor <- check_number(floor, "floor", below = 1)
   core_control(threads)
   hidden <- hidden_types(fit, types)
+  check_refittable(fit)
   outlines <- lapply(fit$patterns[hidden], function(pattern) exact_outline(Window(pattern)))
   window <- unite(outlines)
   plan <- plan_folds(fit, blocks, folds, window)
@@ -135,7 +140,8 @@ hidden_types <- function(fit, types) {
 hiding_target <- function(type, pattern, outline, blocks) {
   parts <- lapply(blocks, overlap, outline)
   blocks[vapply(parts, is.null, NA)] <- list(NULL)
-  list(type = type, outline = outline, parts = parts, home = block_of_points(pattern, blocks))
+  home <- block_of_points(pattern, blocks)
+  list(type = type, outline = outline, parts = parts, points = pattern, home = home)
 }
 
 #' The counts of one fold's blocks, and their predictions from the rest
@@ -177,6 +183,7 @@ hide_blocks <- function(pattern, target, members, hole, fold) {
   spatstat.geom::ppp(pattern$x[kept], pattern$y[kept], window = rest, check = FALSE)
 }
 
+#' The true counts of some hidden blocks, beside their predictions
 #' @param trained A `local_intensity`, fitted without the blocks.
 #' @param targets List of results of `hiding_target()`.
 #' @param level Number.
@@ -195,7 +202,8 @@ predict_blocks <- function(trained, targets, members, level) {
       target$outline,
       trained$lambda[[k]],
       trained$detection[[k]],
-      trained$tolerance
+      trained$tolerance,
+      points = target$points
     )
     for (part in target$parts[block]) {
       parts <- list(list(region = core_region(part), factors = seen$factors))

@@ -64,9 +64,9 @@ as for a regular pattern, an error. Both have the class \code{ppkrige_not_lgcp}.
 
 The work is split into tasks that run wherever \code{\link[future:plan]{future::plan()}} sends them, from one process to a
 cluster. After the same \code{\link[=set.seed]{set.seed()}}, every plan gives the same result. With several workers,
-each uses one thread unless \code{threads} says otherwise. Workers attach the spatstat packages that
-you have attached; in your own functions, call any other package with \code{::}. For a progress bar,
-wrap the call in \code{\link[progressr:with_progress]{progressr::with_progress()}}.
+each uses one thread unless \code{threads} says otherwise. A fit carries the variables and functions
+that it uses, so workers need only have the same packages installed. For a progress bar, wrap the
+call in \code{\link[progressr:with_progress]{progressr::with_progress()}}.
 }
 
 \examples{

@@ -62,6 +62,10 @@ gives \code{lambda} (with its pair correlation), a default intensity, a default 
 was given as a number, a function, an image, an \code{fv} or a separate model for \code{pcf} is kept. If
 that was itself made from all of the points, the scores flatter it.
 
+A model is fitted again by its own estimator, with the arguments that it had at first. If those
+cannot be recovered, as when its coefficients were edited or a variable in its call has changed,
+the error has the class \code{ppkrige_bad_model}.
+
 The trend alone is the same refitted \code{lambda}, times \code{detection}, with the level that a Poisson
 model takes from the points that stay (or 1, for \code{mean = "known"}). Its interval is that of a
 Poisson count, widened for the error of the level.
@@ -85,9 +89,9 @@ be zero or negative, so here \eqn{m} is raised to at least \code{floor} times th
 
 The work is split into tasks that run wherever \code{\link[future:plan]{future::plan()}} sends them, from one process to a
 cluster. After the same \code{\link[=set.seed]{set.seed()}}, every plan gives the same result. With several workers,
-each uses one thread unless \code{threads} says otherwise. Workers attach the spatstat packages that
-you have attached; in your own functions, call any other package with \code{::}. For a progress bar,
-wrap the call in \code{\link[progressr:with_progress]{progressr::with_progress()}}.
+each uses one thread unless \code{threads} says otherwise. A fit carries the variables and functions
+that it uses, so workers need only have the same packages installed. For a progress bar, wrap the
+call in \code{\link[progressr:with_progress]{progressr::with_progress()}}.
 }
 
 \examples{

@@ -1,11 +1,70 @@
 # The files in formats/ were saved by released versions. They are never rewritten.
 
+files <- list.files(test_path("formats"), "[.]rds$", full.names = TRUE)
+formats <- stats::setNames(lapply(files, readRDS), basename(files))
+old <- formats[["format-1-surfaces.rds"]]
+# Format 1 got one of these wrong, and did not keep the function that the other calls.
+formats[["format-1-surfaces.rds"]][c("centred", "own_function")] <- NULL
+
 test_that("fits saved in every released format predict as they did", {
-  files <- list.files(test_path("formats"), "[.]rds$", full.names = TRUE)
-  expect_true(paste0("format-", fit_format, ".rds") %in% basename(files))
-  for (saved in unlist(lapply(files, readRDS), recursive = FALSE)) {
-    expect_equal(predict(saved$fit, locations = saved$locations), saved$values, tolerance = 1e-4)
-    expect_equal(predict_count(saved$fit, hole), saved$count, tolerance = 0.01)
+  expect_true(paste0("format-", fit_format, ".rds") %in% names(formats))
+  for (saved in unlist(formats, recursive = FALSE)) {
+    values <- allow_negative(predict(saved$fit, locations = saved$locations))
+    expect_equal(values, saved$values, tolerance = 1e-4)
+    expect_equal(predict_count(saved$fit, hole)[names(saved$count)], saved$count, tolerance = 0.01)
     expect_output(print(summary(saved$fit)), "Numerical error")
   }
+})
+
+test_that("saved fits are estimated again as they were", {
+  for (saved in Filter(function(saved) !is.null(saved$blocks), unlist(formats, FALSE))) {
+    counts <- cross_validate(saved$fit, saved$blocks)$counts
+    expect_equal(
+      counts[c("local", "trend")],
+      saved$validation[c("local", "trend")],
+      tolerance = 0.02
+    )
+  }
+})
+
+test_that("a migrated fit has the elements of a new one, and none of spatstat's models", {
+  new <- formats[["format-2.rds"]]
+  for (case in names(formats[["format-1-surfaces.rds"]])) {
+    fit <- check_fit(old[[case]]$fit)
+    expect_identical(fit[c("format", "method")], list(format = 2L, method = "linear"))
+    expect_setequal(names(fit), names(new[[case]]$fit))
+    for (part in c("lambda", "detection")) {
+      expect_setequal(c("", names(fit[[part]][[1]])), c("", names(new[[case]]$fit[[part]][[1]])))
+      expect_identical(fit[[part]][[1]]$role, new[[case]]$fit[[part]][[1]]$role)
+    }
+    expect_false(is_point_model(fit$lambda[[1]]$value))
+    expect_identical(check_fit(fit), fit)
+  }
+})
+
+test_that("whatever takes a fit takes one of format 1", {
+  fit <- old$offset$fit
+  migrated <- check_fit(fit)
+  uses <- list(
+    function(fit) predict(fit, dimyx = 4, type = "missed", se = TRUE, positive = TRUE),
+    function(fit) predict_replicates(fit, fit$patterns, dimyx = 4, positive = TRUE),
+    function(fit) weight_function(fit, c(0.5, 0.5)),
+    function(fit) withr::with_seed(1, suppressWarnings(check_accuracy(fit, 2, refit = TRUE))),
+    function(fit) as.im(fit, dimyx = 4, positive = TRUE)
+  )
+  for (use in uses) {
+    expect_equal(use(fit), use(migrated))
+  }
+  withr::local_pdf(NULL)
+  expect_no_error(plot(fit, dimyx = 4, positive = TRUE))
+})
+
+test_that("a fit of format 1 that was solved with a wrong trend says so", {
+  expect_warning(summary(old$centred$fit), "formula wrongly", class = "ppkrige_format")
+})
+
+test_that("a fit of format 1 whose function has gone still predicts, and cannot be refitted", {
+  saved <- old$own_function
+  expect_equal(predict(saved$fit, locations = saved$locations), saved$values, tolerance = 1e-4)
+  expect_error(cross_validate(saved$fit, saved$blocks), "bump", class = "ppkrige_bad_model")
 })

@@ -179,10 +179,10 @@ test_that("a cluster or determinantal model is refitted with its own family and 
     fit <- suppressMessages(local_intensity(suppressWarnings(fitter(trees))))
     lambda <- refit_lambda(fit, list(half))
     expected <- suppressWarnings(fitter(half))
-    expect_equal(coef(lambda[[1]]$value), coef(expected))
+    expect_equal(coef(refitted_model(lambda[[1]])), coef(expected))
     r <- c(0.01, 0.05, 0.1)
     expect_equal(
-      spatstat.model::pcfmodel(lambda[[1]]$value)(r),
+      spatstat.model::pcfmodel(refitted_model(lambda[[1]]))(r),
       spatstat.model::pcfmodel(expected)(r)
     )
   }
