@@ -1,5 +1,7 @@
 #![allow(dead_code)] // Each test binary uses its own share of these.
 
+pub mod nystrom;
+
 use ppkrige_core::field::Field;
 use ppkrige_core::geometry::{Point, Rect, Region};
 use ppkrige_core::kernel::Kernel;
@@ -37,6 +39,23 @@ pub fn random_star(rng: &mut Pcg64) -> Region {
 
 pub fn uniform(region: Region, density: f64) -> Measure {
     Measure { factors: vec![Field::constant(region.bounds(), density)].into(), region }
+}
+
+/// The density `mean × (0.25 + x + y / 2)` on the unit square.
+pub fn tilted(mean: f64) -> (Measure, impl Fn(Point) -> f64 + Copy) {
+    let field = Field::new(UNIT, [1, 1], vec![mean], vec![[mean, 0.5 * mean]], vec![]).unwrap();
+    let measure = Measure { region: UNIT.into(), factors: vec![field].into() };
+    (measure, move |p: Point| mean * (0.25 + p[0] + 0.5 * p[1]))
+}
+
+/// Places in and around the unit square.
+pub fn random_targets(rng: &mut Pcg64, n: usize) -> Vec<Point> {
+    random_points(rng, n).into_iter().map(|p| p.map(|v| 1.3 * v - 0.15)).collect()
+}
+
+pub fn relative_rms(values: &[f64], truth: &[f64]) -> f64 {
+    let gap: f64 = values.iter().zip(truth).map(|(a, b)| (a - b).powi(2)).sum();
+    (gap / truth.iter().map(|b| b * b).sum::<f64>()).sqrt()
 }
 
 pub fn gaussian(height: f64, scale: f64) -> Kernel {
