@@ -2,7 +2,7 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use ppkrige_core::mesh::msh::{format, parse};
+use ppkrige_core::basis::mesh::msh::{format, parse};
 
 fuzz_target!(|bytes: &[u8]| match parse(bytes) {
     Ok(mesh) => {

@@ -6,12 +6,14 @@ use crate::run::run;
 use crate::stored::{for_basis_of, read_fit, write_fit, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
+use ppkrige_core::basis::lattice::Lattices;
+use ppkrige_core::basis::mesh::Meshes;
 use ppkrige_core::error::Result;
-use ppkrige_core::lattice::Lattices;
-use ppkrige_core::mesh::{fit_fixed, Fixed, Meshes, Repeatable, Repeated};
-use ppkrige_core::model::{Model, Pattern};
+use ppkrige_core::linear::fixed_mesh::{fit_fixed, Fixed};
+use ppkrige_core::linear::refine::{refine, solver_accuracy, Goal, Refined};
+use ppkrige_core::linear::repeated::{Repeatable, Repeated};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::refine::{refine, solver_accuracy, Goal, Refined};
+use ppkrige_core::process::model::{Model, Pattern};
 
 #[extendr]
 fn rust_fit(moments: Robj, pattern: Robj, basis: Robj, goal: Robj, control: Robj) -> List {

@@ -3,8 +3,8 @@
 use crate::read::{malformed, numbers};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
+use ppkrige_core::basis::mesh::{msh, Triangulation};
 use ppkrige_core::error::Result;
-use ppkrige_core::mesh::{msh, Triangulation};
 
 /// `list(vertices, triangles)`: matrices of two and three columns, with corners counted from 1.
 pub fn read_triangulation(list: &Robj) -> Result<Triangulation> {

@@ -4,8 +4,8 @@ use crate::read::{self, numbers};
 use crate::run::run;
 use crate::write::reply;
 use extendr_api::prelude::*;
-use ppkrige_core::kernel::Kernel;
-use ppkrige_core::nnls::nonnegative_least_squares;
+use ppkrige_core::numerics::nnls::nonnegative_least_squares;
+use ppkrige_core::process::kernel::Kernel;
 
 // The distances at which a kernel with a reach of 1 is tabulated.
 #[extendr]

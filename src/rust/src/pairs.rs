@@ -4,7 +4,7 @@ use crate::read::{self, each, get, numbers};
 use crate::run::run;
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
-use ppkrige_core::pairs::{count_pairs, Pairs};
+use ppkrige_core::process::pairs::{count_pairs, Pairs};
 
 // The observed and expected pairs in each ring, for `problem = list(exposure, pattern, edges)`.
 #[extendr]

@@ -2,14 +2,14 @@
 
 use extendr_api::prelude::*;
 use ppkrige_core::error::{ensure_memory, Error, Result};
-use ppkrige_core::field::Field;
+use ppkrige_core::geometry::Targets;
 use ppkrige_core::geometry::{Point, Rect, Region};
-use ppkrige_core::kernel::{Kernel, Kernels};
-use ppkrige_core::measure::Measure;
-use ppkrige_core::model::{Mean, Model, Pattern};
+use ppkrige_core::linear::variance::Missed;
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::targets::Targets;
-use ppkrige_core::variance::Missed;
+use ppkrige_core::process::field::Field;
+use ppkrige_core::process::kernel::{Kernel, Kernels};
+use ppkrige_core::process::measure::Measure;
+use ppkrige_core::process::model::{Mean, Model, Pattern};
 
 /// What a prediction of one type holds for each target: the ratio, a group's share of it, the
 /// target's copy and index within that group, and R's copy of the answer.

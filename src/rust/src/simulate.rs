@@ -7,14 +7,14 @@ use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::error::Result;
 use ppkrige_core::geometry::{Point, Region};
-use ppkrige_core::kernel::Kernels;
-use ppkrige_core::lgcp::Lgcp;
-use ppkrige_core::measure::Measure;
-use ppkrige_core::mesh::{Repeatable, Repeated};
-use ppkrige_core::model::Pattern;
+use ppkrige_core::linear::refine::solver_accuracy;
+use ppkrige_core::linear::repeated::{Repeatable, Repeated};
+use ppkrige_core::linear::variance::{predict_counts, Missed};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::refine::solver_accuracy;
-use ppkrige_core::variance::{predict_counts, Missed};
+use ppkrige_core::process::kernel::Kernels;
+use ppkrige_core::process::measure::Measure;
+use ppkrige_core::process::model::Pattern;
+use ppkrige_core::simulate::Lgcp;
 use rayon::prelude::*;
 
 /// What is simulated, and what is recorded of it.

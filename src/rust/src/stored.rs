@@ -4,13 +4,13 @@ use crate::mesh::{read_triangulation, write_triangulation};
 use crate::read::{self, array, each, get, malformed, number, numbers};
 use crate::write;
 use extendr_api::prelude::*;
+use ppkrige_core::basis::lattice::{Grid, Lattice, MAX_DEGREE};
+use ppkrige_core::basis::mesh::Mesh;
 use ppkrige_core::basis::Basis;
 use ppkrige_core::error::Result;
-use ppkrige_core::lattice::{Grid, Lattice, MAX_DEGREE};
-use ppkrige_core::mesh::Mesh;
-use ppkrige_core::model::Pattern;
-use ppkrige_core::predictor::{Fit, GroupFit};
-use ppkrige_core::system::share_points;
+use ppkrige_core::linear::predictor::{Fit, GroupFit};
+use ppkrige_core::linear::system::share_points;
+use ppkrige_core::process::model::Pattern;
 
 /// A basis that can be kept in an R list.
 pub trait Stored: Basis {
@@ -110,8 +110,8 @@ pub fn read_fit<B: Stored>(list: &Robj, pattern: &Pattern) -> Result<Fit<B>> {
 macro_rules! for_basis_of {
     ($solution:expr, $work:ident($($argument:expr),*)) => {
         match $crate::read::text($solution, "kind")?.as_str() {
-            "lattice" => $work::<ppkrige_core::lattice::Lattice>($($argument),*),
-            "mesh" => $work::<ppkrige_core::mesh::Mesh>($($argument),*),
+            "lattice" => $work::<ppkrige_core::basis::lattice::Lattice>($($argument),*),
+            "mesh" => $work::<ppkrige_core::basis::mesh::Mesh>($($argument),*),
             _ => Err($crate::read::malformed("kind")),
         }
     };

@@ -6,7 +6,7 @@ use crate::stored::{for_basis_of, read_fit, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::error::Result;
-use ppkrige_core::variance::{count_variances, predict_counts, ratio_variances};
+use ppkrige_core::linear::variance::{count_variances, predict_counts, ratio_variances};
 
 // For each type, the variance of the ratio at the targets; no types for an inhibitory process.
 #[extendr]

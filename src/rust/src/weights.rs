@@ -6,8 +6,8 @@ use crate::stored::{for_basis_of, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::error::Result;
-use ppkrige_core::mesh::Repeated;
-use ppkrige_core::weights::{weight_function, Source, Weighted};
+use ppkrige_core::linear::repeated::Repeated;
+use ppkrige_core::linear::weights::{weight_function, Source, Weighted};
 
 // `list(values, intercept)` for each place of `request = list(places, type, accuracy)`.
 #[extendr]

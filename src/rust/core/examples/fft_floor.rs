@@ -6,11 +6,11 @@
 //!
 //! with one triple for each square lattice, and the reach as a share of the side. It prints seconds.
 
-use ppkrige_core::fft::Fft2;
+use ppkrige_core::basis::lattice::{Convolution, Grid};
 use ppkrige_core::geometry::Rect;
-use ppkrige_core::kernel::Kernel;
-use ppkrige_core::lattice::{Convolution, Grid};
 use ppkrige_core::monitor::Monitor;
+use ppkrige_core::numerics::fft::Fft2;
+use ppkrige_core::process::kernel::Kernel;
 use std::error::Error;
 use std::time::Instant;
 

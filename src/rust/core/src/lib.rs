@@ -15,27 +15,10 @@
 #![forbid(unsafe_code)]
 
 pub mod basis;
-pub mod dense;
-pub mod direct;
 pub mod error;
-pub mod fft;
-pub mod field;
 pub mod geometry;
-pub mod kernel;
-pub mod lattice;
-pub mod lgcp;
-pub mod measure;
-pub mod mesh;
-pub mod model;
+pub mod linear;
 pub mod monitor;
-pub mod nnls;
-pub mod pairs;
-pub mod predictor;
-pub mod quadrature;
-pub mod refine;
-pub mod solver;
-pub mod system;
-pub mod targets;
-pub mod variance;
-pub mod vector;
-pub mod weights;
+pub mod numerics;
+pub mod process;
+pub mod simulate;

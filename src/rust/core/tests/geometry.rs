@@ -3,11 +3,11 @@
 mod common;
 
 use common::*;
-use ppkrige_core::field::Field;
+use ppkrige_core::basis::lattice::{Grid, Mass};
 use ppkrige_core::geometry::{ring_area, separate_groups, Point, Rect, Region};
-use ppkrige_core::lattice::{Grid, Mass};
-use ppkrige_core::measure::Measure;
 use ppkrige_core::monitor::Monitor;
+use ppkrige_core::process::field::Field;
+use ppkrige_core::process::measure::Measure;
 use rand::Rng;
 use rand_pcg::Pcg64;
 

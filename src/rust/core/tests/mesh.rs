@@ -3,16 +3,17 @@
 mod common;
 
 use common::*;
+use ppkrige_core::basis::mesh::{msh, triangulate, Edge, Mesh, Triangulation};
 use ppkrige_core::basis::{Basis, Matrices};
-use ppkrige_core::field::Field;
+use ppkrige_core::geometry::Targets;
 use ppkrige_core::geometry::{Point, Rect, Region};
-use ppkrige_core::kernel::Kernels;
-use ppkrige_core::measure::Measure;
-use ppkrige_core::mesh::{msh, triangulate, Edge, Mesh, Repeated, Triangulation};
-use ppkrige_core::model::{Mean, Model};
+use ppkrige_core::linear::repeated::Repeated;
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::targets::Targets;
-use ppkrige_core::vector::dot;
+use ppkrige_core::numerics::vector::dot;
+use ppkrige_core::process::field::Field;
+use ppkrige_core::process::kernel::Kernels;
+use ppkrige_core::process::measure::Measure;
+use ppkrige_core::process::model::{Mean, Model};
 use rand::Rng;
 
 const SQUARE: &str = "4 2 1\n0 0 1\n1 0 1\n1 1 1\n0 1 1\n1 2 3 0\n1 4 3 0\n1 2 1\n";

@@ -3,8 +3,8 @@
 mod common;
 
 use common::*;
-use ppkrige_core::nnls::nonnegative_least_squares;
-use ppkrige_core::vector::dot;
+use ppkrige_core::numerics::nnls::nonnegative_least_squares;
+use ppkrige_core::numerics::vector::dot;
 
 #[test]
 fn solutions_meet_the_karush_kuhn_tucker_conditions() {

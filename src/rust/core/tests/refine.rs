@@ -4,12 +4,12 @@ mod common;
 
 use common::nystrom::{bell, Nystrom};
 use common::*;
+use ppkrige_core::basis::lattice::Lattices;
 use ppkrige_core::error::{Error, Result};
-use ppkrige_core::lattice::Lattices;
-use ppkrige_core::model::{Mean, Model};
+use ppkrige_core::geometry::Targets;
+use ppkrige_core::linear::refine::{refine, Goal};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::refine::{refine, Goal};
-use ppkrige_core::targets::Targets;
+use ppkrige_core::process::model::{Mean, Model};
 
 /// The reported error, the true error, and the unknowns of the last solve.
 fn errors(tolerance: f64, spacing: Option<f64>, limit: f64) -> Result<(f64, f64, usize)> {

@@ -4,12 +4,12 @@ mod common;
 
 use common::nystrom::{bell, Nystrom};
 use common::*;
+use ppkrige_core::basis::lattice::Lattices;
 use ppkrige_core::basis::Family;
-use ppkrige_core::lattice::Lattices;
-use ppkrige_core::model::{Mean, Model};
+use ppkrige_core::geometry::Targets;
+use ppkrige_core::linear::system::System;
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::system::System;
-use ppkrige_core::targets::Targets;
+use ppkrige_core::process::model::{Mean, Model};
 
 #[test]
 fn strong_clustering_takes_few_iterations_and_gives_the_dense_answer() {

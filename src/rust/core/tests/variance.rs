@@ -5,12 +5,12 @@ mod common;
 use common::nystrom::{bell, Nystrom};
 use common::*;
 use ppkrige_core::geometry::Rect;
-use ppkrige_core::kernel::Kernel;
-use ppkrige_core::model::{Mean, Model};
+use ppkrige_core::geometry::Targets;
+use ppkrige_core::linear::variance::{count_variances, ratio_variances, Missed};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::quadrature::gauss;
-use ppkrige_core::targets::Targets;
-use ppkrige_core::variance::{count_variances, ratio_variances, Missed};
+use ppkrige_core::numerics::quadrature::gauss;
+use ppkrige_core::process::kernel::Kernel;
+use ppkrige_core::process::model::{Mean, Model};
 
 #[test]
 fn standard_errors_are_within_two_per_cent_inside_and_outside() {

@@ -4,7 +4,7 @@
 use faer::linalg::solvers::{PartialPivLu, Solve};
 use faer::{Col, Mat};
 use ppkrige_core::geometry::Point;
-use ppkrige_core::quadrature::gauss;
+use ppkrige_core::numerics::quadrature::gauss;
 
 pub struct Nystrom<H> {
     h: H,

@@ -1,0 +1,173 @@
+//! The moments `∫ a uˢ vᵗ` of a measure over each cell of a row, in the cell's coordinates
+//! `(u, v) ∈ [0, 1]²`. They are exact for the true polygon and a piecewise affine density.
+
+use super::grid::Grid;
+use super::spline::Eight;
+use crate::geometry::Region;
+use crate::numerics::quadrature::gauss;
+use crate::process::field::Patch;
+use crate::process::measure::Measure;
+use std::array::from_fn;
+use std::ops::RangeInclusive;
+
+/// The moments of one cell, at `[t][s]`, for powers up to twice the degree.
+pub type Moments = [Eight; 7];
+
+/// A measure on a row of cells. A cell is *flat* when it lies in the region and its density hardly
+/// varies: its mass then says all there is to say.
+#[derive(Default)]
+pub struct CellRow {
+    /// The mass of each flat cell, and zero for the others.
+    pub flat: Vec<f64>,
+    /// The other cells that have any mass, from the left.
+    pub uneven: Vec<(usize, Moments)>,
+}
+
+/// What the pieces in a cell amount to.
+#[derive(Clone, Copy)]
+struct Survey {
+    mass: f64,
+    /// The share of the cell that rectangles cover; `NaN` once the boundary cuts it.
+    covered: f64,
+    least: f64,
+    most: f64,
+}
+
+/// Integrates a measure over the rows of a grid.
+pub struct RowIntegrator<'a> {
+    grid: &'a Grid,
+    flatness: Option<f64>,
+    lines: Vec<f64>,
+    edge_rule: Vec<(f64, f64)>,
+}
+
+impl<'a> RowIntegrator<'a> {
+    /// `flatness` is the relative variation that a flat cell may have. With `None`, no cell is flat.
+    pub fn new(grid: &'a Grid, flatness: Option<f64>) -> Self {
+        let lines = (0..=grid.cells[0]).map(|i| grid.line(0, i)).collect();
+        Self { grid, flatness, lines, edge_rule: gauss(2 * grid.degree + 2) }
+    }
+
+    /// Overwrites `row` with the measure on row `j`.
+    pub fn integrate(&self, measure: &Measure, j: usize, row: &mut CellRow) {
+        let (bottom, mut pieces) = (self.grid.line(1, j), Vec::new());
+        let span = [bottom, self.grid.line(1, j + 1)];
+        measure.for_each_piece(&self.lines, span, &mut |patch, shape| {
+            pieces.push((*patch, shape.cloned()))
+        });
+
+        row.flat.clear();
+        row.uneven.clear();
+        let mut slots = vec![None; self.grid.cells[0]];
+        for (i, cell) in self.survey(&pieces).into_iter().enumerate() {
+            let is_even = |flatness: f64| {
+                cell.covered > 1.0 - 1e-9 && cell.most - cell.least <= flatness * cell.most
+            };
+            let is_flat = cell.covered == 0.0 || self.flatness.is_some_and(is_even);
+            row.flat.push(if is_flat { cell.mass } else { 0.0 });
+            if !is_flat {
+                slots[i] = Some(row.uneven.len());
+                row.uneven.push((i, Moments::default()));
+            }
+        }
+        for (patch, shape) in &pieces {
+            for i in self.cells_of(patch, shape.is_some()) {
+                let Some(slot) = slots[i] else { continue };
+                match shape {
+                    None => self.add_rectangle(patch, [i, j], &mut row.uneven[slot].1),
+                    Some(shape) => self.add_polygon(patch, shape, [i, j], &mut row.uneven[slot].1),
+                }
+            }
+        }
+    }
+
+    /// The cells that a piece lies in. One that the boundary cuts lies in one.
+    fn cells_of(&self, patch: &Patch, is_cut: bool) -> RangeInclusive<usize> {
+        let [left, right] = if is_cut {
+            [patch.rect.centre()[0]; 2]
+        } else {
+            [patch.rect.min[0], patch.rect.max[0]]
+        };
+        self.grid.locate(0, left).0..=self.grid.locate(0, right).0
+    }
+
+    fn survey(&self, pieces: &[(Patch, Option<Region>)]) -> Vec<Survey> {
+        let mut cells = vec![
+            Survey { mass: 0.0, covered: 0.0, least: f64::INFINITY, most: 0.0 };
+            self.grid.cells[0]
+        ];
+        let per_cell = self.grid.spacing.powi(-2);
+        for (patch, shape) in pieces {
+            let (rect, height) = (patch.rect, patch.rect.sides()[1]);
+            for i in self.cells_of(patch, shape.is_some()) {
+                let (left, right) =
+                    (rect.min[0].max(self.lines[i]), rect.max[0].min(self.lines[i + 1]));
+                let (cell, area) = (&mut cells[i], (right - left) * height);
+                if shape.is_some() {
+                    cell.covered = f64::NAN;
+                } else if area * per_cell > 1e-12 {
+                    let mean = patch.at([0.5 * (left + right), rect.centre()[1]]);
+                    let swing = 0.5
+                        * (patch.slope[0].abs() * (right - left) + patch.slope[1].abs() * height);
+                    cell.mass += mean * area;
+                    cell.covered += area * per_cell;
+                    (cell.least, cell.most) =
+                        (cell.least.min(mean - swing), cell.most.max(mean + swing));
+                }
+            }
+        }
+        cells
+    }
+
+    /// A point in the coordinates of a cell.
+    fn local(&self, p: [f64; 2], cell: [usize; 2]) -> [f64; 2] {
+        [0, 1].map(|axis| (p[axis] - self.grid.line(axis, cell[axis])) / self.grid.spacing)
+    }
+
+    /// The density as `c₀ + c₁ u + c₂ v` in a cell, times the cell's area.
+    fn local_density(&self, patch: &Patch, cell: [usize; 2]) -> [f64; 3] {
+        let (side, corner) =
+            (self.grid.spacing, [0, 1].map(|axis| self.grid.line(axis, cell[axis])));
+        [patch.at(corner), patch.slope[0] * side, patch.slope[1] * side].map(|c| c * side * side)
+    }
+
+    fn add_rectangle(&self, patch: &Patch, cell: [usize; 2], moments: &mut Moments) {
+        let [low, high] = [patch.rect.min, patch.rect.max]
+            .map(|p| self.local(p, cell).map(|u| u.clamp(0.0, 1.0)));
+        let [across, up] = [0, 1].map(|axis| power_integrals(low[axis], high[axis]));
+        let [level, tilt, rise] = self.local_density(patch, cell);
+        let tilted: Eight = from_fn(|s| level * across[s] + tilt * across[s + 1]);
+        for (t, moments) in moments.iter_mut().enumerate() {
+            *moments = from_fn(|s| moments[s] + tilted[s] * up[t] + rise * up[t + 1] * across[s]);
+        }
+    }
+
+    /// Green's theorem: `∫∫ f du dv = ∮ F dv`, with `F` the integral of `f` along `u` from 0.
+    fn add_polygon(&self, patch: &Patch, shape: &Region, cell: [usize; 2], moments: &mut Moments) {
+        let [level, tilt, rise] = self.local_density(patch, cell);
+        for (p, q) in shape.edges().filter(|(p, q)| p[1] != q[1]) {
+            let (p, q) = (self.local(p, cell), self.local(q, cell));
+            for &(node, weight) in &self.edge_rule {
+                let [u, v] = [0, 1].map(|axis| p[axis] + node * (q[axis] - p[axis]));
+                let across = power_integrals(0.0, u);
+                let primitive: Eight =
+                    from_fn(|s| (level + rise * v) * across[s] + tilt * across[s + 1]);
+                let mut factor = weight * (q[1] - p[1]);
+                for moments in moments.iter_mut() {
+                    *moments = from_fn(|s| moments[s] + factor * primitive[s]);
+                    factor *= v;
+                }
+            }
+        }
+    }
+}
+
+/// `∫ uˢ du` from `low` to `high`, for `s` from 0 to 8.
+#[inline(always)]
+fn power_integrals(low: f64, high: f64) -> [f64; 9] {
+    let (mut low_power, mut high_power) = (1.0, 1.0);
+    from_fn(|s| {
+        (low_power, high_power) = (low_power * low, high_power * high);
+        (high_power - low_power) * (1.0 / (s + 1) as f64)
+    })
+}

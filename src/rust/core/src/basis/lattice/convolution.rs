@@ -1,0 +1,128 @@
+//! The kernel product on a lattice, `(K v)_k = Σ_l K_kl v_l`, by zero-padded FFT.
+//! The padding covers the kernels' reach, so nothing wraps around.
+
+use super::grid::Grid;
+use super::projection::projected_spectrum;
+use crate::error::{ensure_memory, Result};
+use crate::monitor::Monitor;
+use crate::numerics::fft::{fast_length, Fft2};
+use crate::numerics::vector::CHUNK;
+use crate::process::kernel::Kernels;
+use rayon::prelude::*;
+
+/// The block Toeplitz matrix `K` for every pair of types.
+pub struct Convolution {
+    grid: Grid,
+    types: usize,
+    fft: Fft2,
+    /// In the order of [`Kernels::upper`].
+    spectra: Vec<Vec<f64>>,
+}
+
+impl Convolution {
+    /// Projects the kernels on the grid's splines.
+    pub fn new(grid: &Grid, kernels: &Kernels, monitor: &Monitor) -> Result<Self> {
+        ensure_memory(Self::bytes(grid, kernels))?;
+        let fft = Fft2::new(Self::period(grid, kernels));
+        let spectra = kernels
+            .upper()
+            .par_iter()
+            .map(|kernel| projected_spectrum(kernel, grid, &fft, monitor));
+        Ok(Self {
+            grid: *grid,
+            types: kernels.types(),
+            spectra: spectra.collect::<Result<_>>()?,
+            fft,
+        })
+    }
+
+    /// The size of the padded transform.
+    pub fn period(grid: &Grid, kernels: &Kernels) -> [usize; 2] {
+        least_period(grid, kernels).map(|period| fast_length(period as usize))
+    }
+
+    /// About the memory that making and using it takes.
+    pub fn bytes(grid: &Grid, kernels: &Kernels) -> f64 {
+        let arrays = 0.5 * kernels.upper().len() as f64 + kernels.types() as f64 + 2.0;
+        9.0 * arrays * least_period(grid, kernels).iter().product::<f64>()
+    }
+
+    /// `out ← K v`.
+    pub fn product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
+        let height = self.fft.period()[1];
+        self.fft.filter(
+            v,
+            self.grid.dims(),
+            out,
+            monitor,
+            #[inline(always)]
+            |column, values, work| {
+                let spectrum =
+                    |k, l| &self.spectra[Kernels::index(k, l)][column * height..][..height];
+                if self.types > 1 {
+                    work.copy_from_slice(values);
+                }
+                for (k, mixed) in values.chunks_mut(height).enumerate() {
+                    mixed.iter_mut().zip(spectrum(k, k)).for_each(|(value, gain)| *value *= gain);
+                    for (l, other) in work.chunks(height).enumerate().filter(|&(l, _)| l != k) {
+                        mixed
+                            .iter_mut()
+                            .zip(other)
+                            .zip(spectrum(k, l))
+                            .for_each(|((sum, value), gain)| *sum += value * gain);
+                    }
+                }
+            },
+        )
+    }
+
+    /// `K v`.
+    pub fn apply(&self, v: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
+        let mut out = vec![0.0; v.len()];
+        self.product(v, &mut out, monitor)?;
+        Ok(out)
+    }
+
+    /// Whether `I + √a ĥ √a` is positive definite at every frequency, for constant densities `a_k`.
+    /// It then is for all lower densities too.
+    pub fn is_admissible_at(&self, densities: &[f64]) -> bool {
+        let period = self.fft.period();
+        let [gram_x, gram_y] =
+            period.map(|period| super::spline::gram_spectrum(self.grid.degree, period));
+        let scale = (period[0] * period[1]) as f64 * self.grid.spacing.powi(2);
+        let roots: Vec<f64> = densities.iter().map(|density| (density * scale).sqrt()).collect();
+        let column_is_admissible = |i: usize| {
+            let mut matrix = vec![0.0; self.spectra.len()];
+            (i * period[1]..).zip(&gram_y).all(|(frequency, gram_y)| {
+                for k in 0..self.types {
+                    for l in 0..k + 1 {
+                        let index = Kernels::index(k, l);
+                        let gain = gram_x[i] * gram_y * self.spectra[index][frequency];
+                        matrix[index] = f64::from(k == l) + roots[k] * roots[l] * gain;
+                    }
+                }
+                has_positive_pivots(&mut matrix, self.types)
+            })
+        };
+        let columns = (0..self.fft.columns()).into_par_iter();
+        columns.with_min_len(CHUNK.div_ceil(period[1])).all(column_is_admissible)
+    }
+}
+
+/// The cells, the reach or as many cells again, and a margin for the splines' own width.
+fn least_period(grid: &Grid, kernels: &Kernels) -> [f64; 2] {
+    let reach = (kernels.reach() / grid.spacing).ceil();
+    grid.cells.map(|cells| cells as f64 + reach.min(cells as f64 + 4.0) + grid.degree as f64)
+}
+
+/// Gaussian elimination on the packed triangle of a small symmetric matrix.
+fn has_positive_pivots(matrix: &mut [f64], order: usize) -> bool {
+    (0..order).all(|pivot| {
+        let diagonal = matrix[Kernels::index(pivot, pivot)];
+        for (k, l) in (pivot + 1..order).flat_map(|k| (pivot + 1..=k).map(move |l| (k, l))) {
+            matrix[Kernels::index(k, l)] -=
+                matrix[Kernels::index(k, pivot)] * matrix[Kernels::index(l, pivot)] / diagonal;
+        }
+        diagonal > 0.0
+    })
+}

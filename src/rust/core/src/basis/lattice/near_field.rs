@@ -1,0 +1,53 @@
+//! The part of `Σ h(x − x_i)` that the splines cannot represent, summed exactly.
+//!
+//! Splines blur a cusp or a kink in `h`, and that blur around each point is most of the Galerkin
+//! error. So write `h = h_near + h_smooth` and, once the system is solved, replace the lattice's
+//! version of `Σ h_near(x − x_i)` by the exact sum. What remains is smaller by about `a ĥ` at the
+//! lattice's highest frequency.
+
+use crate::error::Result;
+use crate::process::kernel::{Kernel, Kernels};
+use crate::process::model::Model;
+use std::f64::consts::PI;
+
+/// With no more points than this within reach, the whole of `h` is summed exactly.
+const FEW_NEIGHBOURS: f64 = 200.0;
+/// The radius of the near part otherwise, in cells.
+const NEAR_CELLS: f64 = 4.0;
+/// With more points than this in a cell, their blur cancels that of `a ρ`, and is best left alone.
+const CROWDED_CELL: f64 = 2.0;
+
+/// The radius within which to sum exactly; zero for nowhere.
+pub fn radius_for(model: &Model, spacing: f64, degree: usize) -> f64 {
+    let (reach, density) = (model.kernels.reach(), model.typical_density() / model.types() as f64);
+    // Linear splines also blur the smooth bulk of h, and that blur cancels against H(a ρ)'s.
+    if degree > 1 && density * PI * reach * reach <= FEW_NEIGHBOURS {
+        reach
+    } else if density * spacing * spacing <= CROWDED_CELL
+        && model.kernels.upper().iter().all(Kernel::is_isotropic)
+    {
+        reach.min(NEAR_CELLS * spacing)
+    } else {
+        0.0
+    }
+}
+
+/// `h_near`: each kernel less its Taylor polynomial in `r²` at `radius`, which leaves a remainder
+/// with two continuous derivatives.
+pub fn near_parts(kernels: &Kernels, radius: f64) -> Result<Kernels> {
+    const STEP: f64 = 0.1;
+    let near_part = |kernel: &Kernel| {
+        if kernel.reach() <= radius {
+            return Ok(kernel.clone());
+        }
+        let [inner, middle, outer] =
+            [-STEP, 0.0, STEP].map(|t| kernel.at(radius * (1.0 + t).sqrt(), 0.0));
+        let (slope, bend) =
+            ((outer - inner) / (2.0 * STEP), (outer - 2.0 * middle + inner) / (2.0 * STEP * STEP));
+        Kernel::isotropic(radius, |r| {
+            let t = (r / radius).powi(2) - 1.0;
+            kernel.at(r, 0.0) - (middle + t * (slope + t * bend))
+        })
+    };
+    Kernels::new(kernels.upper().iter().map(near_part).collect::<Result<_>>()?)
+}

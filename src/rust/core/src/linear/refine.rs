@@ -1,0 +1,179 @@
+//! Error control: solve on finer and finer bases until two of them agree.
+//!
+//! If the error falls as `spacing^q` and the finer basis resolves what the coarser does, two maps
+//! whose spacings have the ratio `s` differ by `e √(s^2q − 1)`, with `e` the error of the finer.
+
+use crate::basis::Family;
+use crate::error::{Error, Result};
+use crate::geometry::Targets;
+use crate::linear::predictor::Fit;
+use crate::linear::system::System;
+use crate::monitor::Monitor;
+use crate::process::model::{Model, Pattern};
+
+/// The ratio of two spacings that are compared. The nearer it is to 1, the less rests on `q`.
+const STEP: f64 = 1.35;
+/// After a longer step than this, the estimate only steers the next one.
+const TRUSTED_STEP: f64 = 1.6;
+/// A small basis is judged on this many probes, or up to twice as many.
+const FEWEST_PROBES: f64 = 800.0;
+/// A solve with fewer unknowns keeps one thread busy, so the first two run at once.
+const SIDE_BY_SIDE: f64 = 2e4;
+/// The residual of a solve, as a share of the tolerance.
+const SOLVER_SHARE: f64 = 0.02;
+
+/// The relative residual at which a solve may stop, for a map of this `tolerance`.
+pub fn solver_accuracy(tolerance: f64) -> f64 {
+    SOLVER_SHARE * tolerance
+}
+
+/// What is asked of the map.
+#[derive(Clone, Debug)]
+pub struct Goal {
+    /// The relative RMS error that is acceptable.
+    pub tolerance: f64,
+    /// A spacing to use whatever the error.
+    pub spacing: Option<f64>,
+    /// The most unknowns allowed.
+    pub limit: f64,
+    /// A sample of the map's places.
+    pub probes: Targets,
+    /// For each type, `λ` at the probes.
+    pub weights: Vec<Vec<f64>>,
+}
+
+impl Goal {
+    /// The same goal with about `count` of the probes, if it has more.
+    fn thinned(&self, count: f64) -> Self {
+        let kept =
+            || (0..self.probes.len()).step_by((self.probes.len() as f64 / count).max(1.0) as usize);
+        Self {
+            probes: Targets::Scattered(kept().map(|index| self.probes.get(index)).collect()),
+            weights: self
+                .weights
+                .iter()
+                .map(|weights| kept().map(|index| weights[index]).collect())
+                .collect(),
+            ..*self
+        }
+    }
+
+    /// The largest relative RMS difference, over the types, between two maps given by their ratios
+    /// at the probes.
+    pub fn distance(&self, rough: &[Vec<f64>], fine: &[Vec<f64>]) -> f64 {
+        let of_type = |k: usize| {
+            let (mut gap, mut size) = (0.0, f64::MIN_POSITIVE);
+            for ((weight, a), b) in self.weights[k].iter().zip(&rough[k]).zip(&fine[k]) {
+                gap += (weight * (a - b)).powi(2);
+                size += (weight * b).powi(2);
+            }
+            (gap / size).sqrt()
+        };
+        (0..self.weights.len()).map(of_type).fold(0.0, f64::max)
+    }
+}
+
+/// A fit and what is known of its error.
+#[derive(Clone, Debug)]
+pub struct Refined<B> {
+    /// The fit on the finest basis.
+    pub fit: Fit<B>,
+    /// The spacing of that basis.
+    pub spacing: f64,
+    /// Its estimated relative RMS error.
+    pub error: f64,
+    /// The unknowns and iterations of every solve, in order.
+    pub history: Vec<[usize; 2]>,
+}
+
+/// Fits at the goal's spacing, or else refines until its tolerance or its limit is met.
+pub fn refine<F: Family + Sync>(
+    family: &F,
+    model: &Model,
+    pattern: &Pattern,
+    goal: &Goal,
+    monitor: &Monitor,
+) -> Result<Refined<F::Basis>> {
+    let unknowns = |spacing: f64| family.size(model, spacing) * model.types() as f64;
+    let finest = finest_spacing(model, goal, unknowns)?;
+    let near = |spacing: f64| family.nudge(model, spacing).max(finest);
+    let mut spacing = goal.spacing.unwrap_or_else(|| near(first_spacing(model, goal.tolerance)));
+    // The finer the basis, the fewer places hold its error, and the more probes it takes to find them.
+    let goal = &goal.thinned((family.size(model, spacing) / 8.0).max(FEWEST_PROBES));
+    let solve = |spacing: f64| -> Result<_> {
+        let system = System::new(model, family.build(model, spacing, monitor)?, monitor)?;
+        let fit = system.fit(pattern, solver_accuracy(goal.tolerance), monitor)?;
+        let work = [system.unknowns(), fit.iterations];
+        drop(system);
+        Ok((fit.ratio(&model.kernels, &goal.probes, monitor)?, fit, work))
+    };
+
+    let mut step = near(STEP * spacing) / spacing;
+    let (rough, fine) = match unknowns(spacing) < SIDE_BY_SIDE {
+        true => rayon::join(|| solve(step * spacing), || solve(spacing)),
+        false => (Ok(solve(step * spacing)?), solve(spacing)),
+    };
+    let ((mut rough, _, work), mut solved) = (rough?, fine?);
+    let mut history = vec![work];
+    loop {
+        let (fine, fit, work) = solved;
+        history.push(work);
+        let gap = goal.distance(&rough, &fine);
+        let order = family.order(model, spacing);
+        let error = (gap / (step.powf(2.0 * order) - 1.0).sqrt()).max(unseen_error(model, spacing));
+        if (error <= goal.tolerance && step <= TRUSTED_STEP) || spacing < 1.2 * finest {
+            return Ok(Refined { fit, spacing, error, history });
+        }
+        let remaining = (error / (0.75 * goal.tolerance)).powf(order.recip());
+        // A long way to go ends with a step short enough to be trusted.
+        step = if remaining > TRUSTED_STEP { remaining / STEP } else { remaining };
+        let next = near(spacing / step.clamp(1.2, 2.5));
+        (step, spacing, rough) = (spacing / next, next, fine);
+        drop(fit);
+        solved = solve(spacing)?;
+    }
+}
+
+/// The goal's own spacing, or else the least that keeps within its limit.
+fn finest_spacing(model: &Model, goal: &Goal, unknowns: impl Fn(f64) -> f64) -> Result<f64> {
+    let side = model.bounds().longest_side();
+    let mut high = goal.spacing.unwrap_or(side);
+    if unknowns(high) > goal.limit {
+        return Err(Error::TooManyUnknowns { needed: unknowns(high), limit: goal.limit });
+    }
+    let mut low = goal.spacing.unwrap_or(1e-9 * side);
+    while high > 1.01 * low {
+        let middle = low * (high / low).sqrt();
+        *(if unknowns(middle) > goal.limit { &mut low } else { &mut high }) = middle;
+    }
+    Ok(high)
+}
+
+/// A spacing that resolves the kernel, or at which what stays unresolved is too weak to matter.
+pub(crate) fn first_spacing(model: &Model, tolerance: f64) -> f64 {
+    let side = model.groups.iter().map(|group| group.longest_side()).fold(0.0, f64::max);
+    let resolving = model.scale() * (tolerance / 0.025).cbrt().min(1.0);
+    let mut cells = 16.0;
+    while side / cells > resolving && subgrid_effect(model, side / cells) > 0.1 * tolerance {
+        cells *= 1.1;
+    }
+    side / f64::ceil(cells)
+}
+
+/// Two bases that are both coarser than the kernel agree, and are both wrong: by about this much.
+fn unseen_error(model: &Model, spacing: f64) -> f64 {
+    if spacing <= model.scale() {
+        return 0.0;
+    }
+    subgrid_effect(model, spacing).min(1.0)
+}
+
+/// The RMS size of `H a H N` for the part of `h` within a cell: `a ∫|h| · √(a ∫h²)`.
+fn subgrid_effect(model: &Model, spacing: f64) -> f64 {
+    let of_type = |k: usize| {
+        let (kernel, density) = (model.kernels.between(k, k), model.summaries[k].typical);
+        let within_cell = |f: fn(f64) -> f64| density * kernel.integral_within(0.5 * spacing, f);
+        within_cell(f64::abs) * within_cell(|h| h * h).sqrt()
+    };
+    (0..model.types()).map(of_type).fold(0.0, f64::max)
+}

@@ -1,0 +1,110 @@
+//! `V(δ_x)`: the mean squared error of `ρ(x)` as a prediction of a Cox process's driving intensity,
+//! relative to `λ(x)`.
+
+use super::tiles::explained_variance;
+use super::{variance_spacing, variance_system};
+use crate::basis::lattice::{Convolution, Lattice};
+use crate::error::Result;
+use crate::geometry::Targets;
+use crate::linear::system::System;
+use crate::monitor::Monitor;
+use crate::numerics::dense::Lu;
+use crate::process::model::{Mean, Model};
+use faer::Mat;
+
+/// A spectrum that dips below `−1 / (this × a)` shows inhibition, not the rounding of a table.
+const COX_MARGIN: f64 = 20.0;
+
+/// For each type, `V` at the targets. `None` if `h` is no covariance: the process then has
+/// inhibition, and no driving intensity.
+pub fn ratio_variances(
+    model: &Model,
+    targets: &Targets,
+    monitor: &Monitor,
+) -> Result<Option<Vec<Vec<f64>>>> {
+    let priors: Vec<f64> =
+        (0..model.types()).map(|k| model.kernels.between(k, k).at(0.0, 0.0)).collect();
+    if priors.iter().any(|&prior| prior < 0.0) {
+        return Ok(None);
+    }
+    let system = variance_system(model, monitor)?;
+    if !is_covariance(model, &system, monitor)? {
+        return Ok(None);
+    }
+    let mut variances = level_variances(model, &system, targets, monitor)?;
+    drop(system);
+    for group in &model.groups {
+        let (near, indices) = targets.within(&group.dilated(model.kernels.reach()));
+        let explained = explained_variance(model, group, &near, variance_spacing(model), monitor)?;
+        for (variances, explained) in variances.iter_mut().zip(explained) {
+            indices.iter().zip(explained).for_each(|(&index, part)| variances[index] -= part);
+        }
+    }
+    for (variances, prior) in variances.iter_mut().zip(priors) {
+        variances.iter_mut().for_each(|variance| *variance = (*variance + prior).max(0.0));
+    }
+    Ok(Some(variances))
+}
+
+fn is_covariance(model: &Model, system: &System<Lattice>, monitor: &Monitor) -> Result<bool> {
+    let Some((lattice, _)) = system.groups().max_by_key(|(_, span)| span.len()) else {
+        return Ok(true);
+    };
+    // A window smaller than the reach would cut the kernel short, and ripple its spectrum.
+    let margin = model.kernels.reach().min(256.0 * lattice.grid.spacing);
+    let grid = lattice.grid.extended(&lattice.group.dilated(0.5 * margin));
+    let densities: Vec<f64> = model.summaries.iter().map(|a| COX_MARGIN * a.typical).collect();
+    let is_cut_short =
+        model.kernels.reach() > grid.bounds().sides().into_iter().fold(f64::INFINITY, f64::min);
+    Ok(is_cut_short
+        || Convolution::new(&grid, &model.kernels, monitor)?.is_admissible_at(&densities))
+}
+
+/// The price of estimating the levels, `q(x)ᵀ F⁻¹ q(x)`. Here `q_g` is `A⁻¹` of the indicator of
+/// the types that share level `g`, and `F_gh = ∫ a q_g` over the types of level `h`.
+fn level_variances(
+    model: &Model,
+    system: &System<Lattice>,
+    targets: &Targets,
+    monitor: &Monitor,
+) -> Result<Vec<Vec<f64>>> {
+    let (types, free) = (model.types(), model.mean.levels(model.types()));
+    if free.is_empty() {
+        return Ok(vec![vec![0.0; targets.len()]; types]);
+    }
+    let (mut information, mut responses) = (Mat::zeros(free.len(), free.len()), Vec::new());
+    for (g, members) in free.iter().enumerate() {
+        let indicator = (0..types).map(|k| f64::from(members.contains(&k))).collect();
+        let size = members.iter().map(|&k| model.summaries[k].total).sum::<f64>().sqrt();
+        let solution = system.solve(
+            vec![0.0; system.unknowns()],
+            None,
+            indicator,
+            Mean::Known,
+            1e-6 * size,
+            monitor,
+        )?;
+        let charges = system.sum_by_type(&solution.charge);
+        for (h, others) in free.iter().enumerate() {
+            information[(g, h)] = -others.iter().map(|&k| charges[k]).sum::<f64>();
+        }
+        let no_points = vec![vec![Vec::new(); types]; model.groups.len()];
+        responses.push(system.package(solution, no_points).ratio(
+            &model.kernels,
+            targets,
+            monitor,
+        )?);
+    }
+    let information = Lu::new(information);
+    let of_type = |k: usize| {
+        let mut scaled =
+            Mat::from_fn(free.len(), targets.len(), |g, target| responses[g][k][target]);
+        information.solve(scaled.as_mut());
+        (0..targets.len())
+            .map(|target| {
+                (0..free.len()).map(|g| responses[g][k][target] * scaled[(g, target)]).sum()
+            })
+            .collect()
+    };
+    Ok((0..types).map(of_type).collect())
+}
