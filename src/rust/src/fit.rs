@@ -1,7 +1,7 @@
 //! Entry points that fit the predictor and evaluate it.
 
 use crate::mesh::read_triangulation;
-use crate::read::{self, each, get, malformed, number, numbers, text, Moments};
+use crate::read::{self, each, get, malformed, number, numbers, text, Problem};
 use crate::run::run;
 use crate::stored::{for_basis_of, read_fit, write_fit, Stored};
 use crate::write::{self, reply};
@@ -47,7 +47,7 @@ fn fit<B: Stored>(
     control: &Robj,
     solve: impl Fn(&Model, &Pattern, &Goal, &Monitor) -> Result<Refined<B>> + Sync,
 ) -> Result<List> {
-    let moments = Moments::read(moments)?;
+    let moments = Problem::read(moments)?;
     let (pattern, goal) = (read::pattern(pattern, moments.types())?, read_goal(goal)?);
     let (expected, refined) = run(control, |monitor| {
         let model = moments.into_model(monitor)?;
@@ -73,7 +73,7 @@ fn read_goal(list: &Robj) -> Result<Goal> {
         spacing: numbers(list, "spacing")?.first().copied(),
         limit: number(list, "limit")?,
         probes: read::targets(&get(list, "probes"))?,
-        weights: each(&get(list, "weights"), |w| {
+        lambda: each(&get(list, "weights"), |w| {
             w.as_real_vector().ok_or_else(|| malformed("weights"))
         })?,
     })
@@ -122,7 +122,7 @@ fn replicate<B: Stored + Repeatable>(
     tolerance: f64,
     control: &Robj,
 ) -> Result<List> {
-    let (moments, targets) = (Moments::read(moments)?, read::targets(targets)?);
+    let (moments, targets) = (Problem::read(moments)?, read::targets(targets)?);
     let bases = each(&get(solution, "bases"), B::read)?;
     let patterns = each(patterns, |pattern| read::pattern(pattern, moments.types()))?;
     let ratios: Vec<_> = run(control, |monitor| {

@@ -160,13 +160,13 @@ pub fn kernels(list: &Robj) -> Result<Kernels> {
 }
 
 /// A model as R sent it. Completing it integrates, which is work for the workers.
-pub struct Moments {
+pub struct Problem {
     exposure: Vec<Measure>,
     kernels: Kernels,
     mean: Mean,
 }
 
-impl Moments {
+impl Problem {
     /// `list(exposure, kernels, mean)`.
     pub fn read(list: &Robj) -> Result<Self> {
         let mean = match text(list, "mean")?.as_str() {
@@ -196,9 +196,11 @@ impl Moments {
 /// A list of `list(type, parts)`, with the type counted from 1.
 pub fn missed(list: &Robj, types: usize) -> Result<Vec<Missed>> {
     each(list, |region| {
-        let kind = (number(region, "type")? as usize).checked_sub(1).filter(|&kind| kind < types);
+        let type_index = (number(region, "type")? as usize)
+            .checked_sub(1)
+            .filter(|&type_index| type_index < types);
         Ok(Missed {
-            kind: kind.ok_or_else(|| malformed("type"))?,
+            type_index: type_index.ok_or_else(|| malformed("type"))?,
             parts: each(&get(region, "parts"), measure)?,
         })
     })

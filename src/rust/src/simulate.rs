@@ -1,6 +1,6 @@
 //! Entry points that simulate patterns, and predict from many of them at once.
 
-use crate::read::{self, each, get, malformed, number, numbers, Moments};
+use crate::read::{self, each, get, malformed, number, numbers, Problem};
 use crate::run::run;
 use crate::stored::{for_basis_of, Stored};
 use crate::write::{self, reply};
@@ -61,7 +61,7 @@ impl Design {
         let seen = self.exposure.iter().enumerate().map(|(k, a)| scatter(k, a));
         let pattern = seen.collect::<Result<_>>()?;
         let count = |b: &Missed| -> Result<f64> {
-            b.parts.iter().map(|part| Ok(scatter(b.kind, part)?.len() as f64)).sum()
+            b.parts.iter().map(|part| Ok(scatter(b.type_index, part)?.len() as f64)).sum()
         };
         Ok((pattern, ratios, self.regions.iter().map(count).collect::<Result<_>>()?))
     }
@@ -109,7 +109,7 @@ fn counts<B: Stored + Repeatable>(
     request: &Robj,
     control: &Robj,
 ) -> Result<List> {
-    let (moments, bases) = (Moments::read(moments)?, each(&get(solution, "bases"), B::read)?);
+    let (moments, bases) = (Problem::read(moments)?, each(&get(solution, "bases"), B::read)?);
     let patterns = each(patterns, |pattern| read::pattern(pattern, moments.types()))?;
     let probes = read::targets(&get(request, "probes"))?;
     let regions = read::missed(&get(request, "regions"), moments.types())?;

@@ -1,6 +1,6 @@
 //! Entry points for standard errors and regional counts.
 
-use crate::read::{self, Moments};
+use crate::read::{self, Problem};
 use crate::run::run;
 use crate::stored::{for_basis_of, read_fit, Stored};
 use crate::write::{self, reply};
@@ -12,7 +12,7 @@ use ppkrige_core::linear::variance::{count_variances, predict_counts, ratio_vari
 #[extendr]
 fn rust_ratio_variances(moments: Robj, targets: Robj, control: Robj) -> List {
     reply(|| {
-        let (moments, targets) = (Moments::read(&moments)?, read::targets(&targets)?);
+        let (moments, targets) = (Problem::read(&moments)?, read::targets(&targets)?);
         let variances = run(&control, |monitor| {
             ratio_variances(&moments.into_model(monitor)?, &targets, monitor)
         })?;
@@ -43,7 +43,7 @@ fn counts<B: Stored>(
     regions: &Robj,
     control: &Robj,
 ) -> Result<List> {
-    let moments = Moments::read(moments)?;
+    let moments = Problem::read(moments)?;
     let fit = read_fit::<B>(solution, &read::pattern(pattern, moments.types())?)?;
     let regions = read::missed(regions, moments.types())?;
     let (expected, missed, variance) = run(control, |monitor| {

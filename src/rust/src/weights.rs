@@ -1,6 +1,6 @@
 //! The entry point for weight functions.
 
-use crate::read::{self, each, get, malformed, number, Moments};
+use crate::read::{self, each, get, malformed, number, Problem};
 use crate::run::run;
 use crate::stored::{for_basis_of, Stored};
 use crate::write::{self, reply};
@@ -28,16 +28,19 @@ fn weights<B: Stored + Weighted>(
     targets: &Robj,
     control: &Robj,
 ) -> Result<List> {
-    let (moments, targets) = (Moments::read(moments)?, read::targets(targets)?);
+    let (moments, targets) = (Problem::read(moments)?, read::targets(targets)?);
     let bases = each(&get(solution, "bases"), B::read)?;
     let (places, accuracy) = (read::points(&get(request, "places"))?, number(request, "accuracy")?);
-    let kind = (number(request, "type")? as usize).checked_sub(1);
-    let kind = kind.filter(|&kind| kind < moments.types()).ok_or_else(|| malformed("type"))?;
+    let type_index = (number(request, "type")? as usize).checked_sub(1);
+    let type_index = type_index
+        .filter(|&type_index| type_index < moments.types())
+        .ok_or_else(|| malformed("type"))?;
     let functions: Vec<_> = run(control, |monitor| {
         let model = moments.into_model(monitor)?;
         let solver = Repeated::new(&model, bases, places.len(), monitor)?;
-        let at =
-            |&place| weight_function(&solver, Source { place, kind }, &targets, accuracy, monitor);
+        let at = |&place| {
+            weight_function(&solver, Source { place, type_index }, &targets, accuracy, monitor)
+        };
         places.iter().map(at).collect()
     })?;
     Ok(List::from_values(

@@ -18,8 +18,8 @@ fn errors(tolerance: f64, spacing: Option<f64>, limit: f64) -> Result<(f64, f64,
     let (exposure, density) = tilted(400.0);
     let truth = Nystrom::new(bell(2.0, 0.12), density, 36).ratio(&points, &probes, true);
     let model = Model::new(vec![exposure], gaussian(2.0, 0.12).into(), Mean::Estimated, monitor)?;
-    let weights = vec![vec![1.0; probes.len()]];
-    let goal = Goal { tolerance, spacing, limit, probes: Targets::Scattered(probes), weights };
+    let lambda = vec![vec![1.0; probes.len()]];
+    let goal = Goal { tolerance, spacing, limit, probes: Targets::Scattered(probes), lambda };
     let refined = refine(&Lattices { degree: 3 }, &model, &vec![points], &goal, monitor)?;
     let map = refined.fit.ratio(&model.kernels, &goal.probes, monitor)?;
     Ok((refined.error, relative_rms(&map[0], &truth), refined.history.last().unwrap()[0]))

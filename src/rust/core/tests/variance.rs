@@ -53,7 +53,7 @@ fn the_variance_of_a_count_beside_the_window_is_that_of_dense_kriging() {
         for mean in [Mean::Known, Mean::Estimated] {
             let kernels = gaussian(height, 0.12).into();
             let model = Model::new(vec![exposure.clone()], kernels, mean, monitor).unwrap();
-            let region = Missed { kind: 0, parts: vec![uniform(beside.into(), 300.0)] };
+            let region = Missed { type_index: 0, parts: vec![uniform(beside.into(), 300.0)] };
             let found = count_variances(&model, &[region], monitor).unwrap()[0];
             let exact = total + dense.variance(&places, &weights, mean == Mean::Estimated);
             assert_close(found / exact, 1.0, 0.01);

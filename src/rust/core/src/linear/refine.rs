@@ -39,7 +39,7 @@ pub struct Goal {
     /// A sample of the map's places.
     pub probes: Targets,
     /// For each type, `λ` at the probes.
-    pub weights: Vec<Vec<f64>>,
+    pub lambda: Vec<Vec<f64>>,
 }
 
 impl Goal {
@@ -49,10 +49,10 @@ impl Goal {
             || (0..self.probes.len()).step_by((self.probes.len() as f64 / count).max(1.0) as usize);
         Self {
             probes: Targets::Scattered(kept().map(|index| self.probes.get(index)).collect()),
-            weights: self
-                .weights
+            lambda: self
+                .lambda
                 .iter()
-                .map(|weights| kept().map(|index| weights[index]).collect())
+                .map(|lambda| kept().map(|index| lambda[index]).collect())
                 .collect(),
             ..*self
         }
@@ -63,13 +63,13 @@ impl Goal {
     pub fn distance(&self, rough: &[Vec<f64>], fine: &[Vec<f64>]) -> f64 {
         let of_type = |k: usize| {
             let (mut gap, mut size) = (0.0, f64::MIN_POSITIVE);
-            for ((weight, a), b) in self.weights[k].iter().zip(&rough[k]).zip(&fine[k]) {
-                gap += (weight * (a - b)).powi(2);
-                size += (weight * b).powi(2);
+            for ((lambda, a), b) in self.lambda[k].iter().zip(&rough[k]).zip(&fine[k]) {
+                gap += (lambda * (a - b)).powi(2);
+                size += (lambda * b).powi(2);
             }
             (gap / size).sqrt()
         };
-        (0..self.weights.len()).map(of_type).fold(0.0, f64::max)
+        (0..self.lambda.len()).map(of_type).fold(0.0, f64::max)
     }
 }
 

@@ -98,7 +98,7 @@ impl<'a, B: Repeatable> Repeated<'a, B> {
         }
         let (spread, shares) = self.system.spread(pattern);
         let levels = self.system.levels_for(&self.system.sum_by_type(&spread), 1.0);
-        Ok(self.system.package(self.solve(spread, None, levels, 0.0, monitor)?, shares))
+        Ok(self.system.into_fit(self.solve(spread, None, levels, 0.0, monitor)?, shares))
     }
 
     /// As [`System::solve`], for the model's own mean.

@@ -84,7 +84,7 @@ impl<'a, B: Basis> System<'a, B> {
             .sqrt();
         let solution =
             self.solve(spread, None, levels, self.model.mean, accuracy * scale, monitor)?;
-        Ok(self.package(solution, shares))
+        Ok(self.into_fit(solution, shares))
     }
 
     /// The vector `c`, and the points of each group.
@@ -142,7 +142,7 @@ impl<'a, B: Basis> System<'a, B> {
     }
 
     /// A solution as a predictor. `shares` holds each group's points.
-    pub fn package(&self, solution: Solution, shares: Vec<Pattern>) -> Fit<B> {
+    pub fn into_fit(&self, solution: Solution, shares: Vec<Pattern>) -> Fit<B> {
         // From the back, so that the first group takes over the vector and nothing else is copied.
         let mut rest = solution.charge;
         let group = |((basis, span), pattern): ((&B, &Range<usize>), Pattern)| {

@@ -26,7 +26,7 @@ pub struct Source {
     /// `x₀`, anywhere in the plane.
     pub place: Point,
     /// `t`.
-    pub kind: usize,
+    pub type_index: usize,
 }
 
 /// A weight function, at some targets.
@@ -41,7 +41,12 @@ pub struct Weights {
 /// The adjoint of [`Basis::potential`] at one target.
 pub trait Weighted: Repeatable {
     /// The coefficients of `h_kt(· − x₀)`, type after type.
-    fn field(&self, kernels: &Kernels, source: Source, monitor: &Monitor) -> Result<Vec<f64>>;
+    fn kernel_column(
+        &self,
+        kernels: &Kernels,
+        source: Source,
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>>;
 
     /// `Σ v_j φ_j` for one type, at targets in the group.
     fn evaluate(&self, v: &[f64], targets: &Targets, monitor: &Monitor) -> Result<Vec<f64>>;
@@ -71,9 +76,9 @@ pub fn weight_function<B: Weighted>(
     let is_in_reach = |basis: &B| basis.group().distance(source.place) <= kernels.reach();
     let mut field = vec![0.0; system.unknowns()];
     for (basis, span) in system.groups().filter(|(basis, _)| is_in_reach(basis)) {
-        field[span].copy_from_slice(&basis.field(kernels, source, monitor)?);
+        field[span].copy_from_slice(&basis.kernel_column(kernels, source, monitor)?);
     }
-    let counts: Vec<f64> = (0..model.types()).map(|k| f64::from(k == source.kind)).collect();
+    let counts: Vec<f64> = (0..model.types()).map(|k| f64::from(k == source.type_index)).collect();
     // A residual e changes the sum by about ∫ a e, which is at most √(∫ a) ‖e‖.
     let expected: f64 = model.summaries.iter().map(|a| a.total).sum();
     let target = accuracy / expected.max(1.0).sqrt();
@@ -116,15 +121,15 @@ fn with_rounding(rect: Rect) -> Rect {
 
 impl Source {
     fn as_pattern(self, types: usize) -> Pattern {
-        (0..types).map(|k| if k == self.kind { vec![self.place] } else { vec![] }).collect()
+        (0..types).map(|k| if k == self.type_index { vec![self.place] } else { vec![] }).collect()
     }
 }
 
 impl Weighted for Mesh {
-    fn field(&self, kernels: &Kernels, source: Source, _: &Monitor) -> Result<Vec<f64>> {
+    fn kernel_column(&self, kernels: &Kernels, source: Source, _: &Monitor) -> Result<Vec<f64>> {
         let [x, y] = source.place;
         let of_type = |k: usize| {
-            let kernel = kernels.between(k, source.kind);
+            let kernel = kernels.between(k, source.type_index);
             self.nodes().iter().map(move |z| kernel.at(z[0] - x, z[1] - y))
         };
         Ok((0..kernels.types()).flat_map(of_type).collect())
@@ -137,7 +142,12 @@ impl Weighted for Mesh {
 
 impl Weighted for Lattice {
     /// `K φ(x₀)`, on the lattice continued as far as `x₀`.
-    fn field(&self, kernels: &Kernels, source: Source, monitor: &Monitor) -> Result<Vec<f64>> {
+    fn kernel_column(
+        &self,
+        kernels: &Kernels,
+        source: Source,
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>> {
         let grid = self.grid.extended(&Rect::around([source.place]));
         let convolution = Convolution::new(&grid, kernels, monitor)?;
         let pattern = source.as_pattern(kernels.types());

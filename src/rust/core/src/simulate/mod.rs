@@ -82,23 +82,23 @@ pub struct Realisation {
 
 impl Realisation {
     /// `ρ` of one type at `p`; its mean where nothing was simulated.
-    pub fn ratio(&self, kind: usize, p: Point) -> f64 {
+    pub fn ratio(&self, type_index: usize, p: Point) -> f64 {
         let group = self.groups.iter().find(|(cells, _)| cells.rect.contains(p));
-        group.map_or(1.0, |(cells, ratios)| ratios[kind][cells.index(p)])
+        group.map_or(1.0, |(cells, ratios)| ratios[type_index][cells.index(p)])
     }
 
     /// Poisson points with the intensity `measure` times `ρ` of one type. Given `ρ`, each call is
     /// independent of the others. Fails past `limit` points.
     pub fn scatter(
         &mut self,
-        kind: usize,
+        type_index: usize,
         measure: &Measure,
         limit: usize,
         monitor: &Monitor,
     ) -> Result<Vec<Point>> {
         let mut stream = poisson::Stream::new(&mut self.rng, limit);
         for (cells, ratios) in &self.groups {
-            stream.cover(cells, &ratios[kind], measure, monitor)?;
+            stream.cover(cells, &ratios[type_index], measure, monitor)?;
         }
         Ok(stream.points)
     }

@@ -2,7 +2,7 @@
 //! `(u, v) ∈ [0, 1]²`. They are exact for the true polygon and a piecewise affine density.
 
 use super::grid::Grid;
-use super::spline::Eight;
+use super::spline::Powers;
 use crate::geometry::Region;
 use crate::numerics::quadrature::gauss;
 use crate::process::field::Patch;
@@ -11,7 +11,7 @@ use std::array::from_fn;
 use std::ops::RangeInclusive;
 
 /// The moments of one cell, at `[t][s]`, for powers up to twice the degree.
-pub type Moments = [Eight; 7];
+pub type CellIntegrals = [Powers; 7];
 
 /// A measure on a row of cells. A cell is *flat* when it lies in the region and its density hardly
 /// varies: its mass then says all there is to say.
@@ -20,12 +20,12 @@ pub struct CellRow {
     /// The mass of each flat cell, and zero for the others.
     pub flat: Vec<f64>,
     /// The other cells that have any mass, from the left.
-    pub uneven: Vec<(usize, Moments)>,
+    pub uneven: Vec<(usize, CellIntegrals)>,
 }
 
 /// What the pieces in a cell amount to.
 #[derive(Clone, Copy)]
-struct Survey {
+struct CellCoverage {
     mass: f64,
     /// The share of the cell that rectangles cover; `NaN` once the boundary cuts it.
     covered: f64,
@@ -59,7 +59,7 @@ impl<'a> RowIntegrator<'a> {
         row.flat.clear();
         row.uneven.clear();
         let mut slots = vec![None; self.grid.cells[0]];
-        for (i, cell) in self.survey(&pieces).into_iter().enumerate() {
+        for (i, cell) in self.coverage(&pieces).into_iter().enumerate() {
             let is_even = |flatness: f64| {
                 cell.covered > 1.0 - 1e-9 && cell.most - cell.least <= flatness * cell.most
             };
@@ -67,7 +67,7 @@ impl<'a> RowIntegrator<'a> {
             row.flat.push(if is_flat { cell.mass } else { 0.0 });
             if !is_flat {
                 slots[i] = Some(row.uneven.len());
-                row.uneven.push((i, Moments::default()));
+                row.uneven.push((i, CellIntegrals::default()));
             }
         }
         for (patch, shape) in &pieces {
@@ -91,11 +91,12 @@ impl<'a> RowIntegrator<'a> {
         self.grid.locate(0, left).0..=self.grid.locate(0, right).0
     }
 
-    fn survey(&self, pieces: &[(Patch, Option<Region>)]) -> Vec<Survey> {
-        let mut cells = vec![
-            Survey { mass: 0.0, covered: 0.0, least: f64::INFINITY, most: 0.0 };
-            self.grid.cells[0]
-        ];
+    fn coverage(&self, pieces: &[(Patch, Option<Region>)]) -> Vec<CellCoverage> {
+        let mut cells =
+            vec![
+                CellCoverage { mass: 0.0, covered: 0.0, least: f64::INFINITY, most: 0.0 };
+                self.grid.cells[0]
+            ];
         let per_cell = self.grid.spacing.powi(-2);
         for (patch, shape) in pieces {
             let (rect, height) = (patch.rect, patch.rect.sides()[1]);
@@ -131,26 +132,32 @@ impl<'a> RowIntegrator<'a> {
         [patch.at(corner), patch.slope[0] * side, patch.slope[1] * side].map(|c| c * side * side)
     }
 
-    fn add_rectangle(&self, patch: &Patch, cell: [usize; 2], moments: &mut Moments) {
+    fn add_rectangle(&self, patch: &Patch, cell: [usize; 2], moments: &mut CellIntegrals) {
         let [low, high] = [patch.rect.min, patch.rect.max]
             .map(|p| self.local(p, cell).map(|u| u.clamp(0.0, 1.0)));
         let [across, up] = [0, 1].map(|axis| power_integrals(low[axis], high[axis]));
         let [level, tilt, rise] = self.local_density(patch, cell);
-        let tilted: Eight = from_fn(|s| level * across[s] + tilt * across[s + 1]);
+        let tilted: Powers = from_fn(|s| level * across[s] + tilt * across[s + 1]);
         for (t, moments) in moments.iter_mut().enumerate() {
             *moments = from_fn(|s| moments[s] + tilted[s] * up[t] + rise * up[t + 1] * across[s]);
         }
     }
 
     /// Green's theorem: `∫∫ f du dv = ∮ F dv`, with `F` the integral of `f` along `u` from 0.
-    fn add_polygon(&self, patch: &Patch, shape: &Region, cell: [usize; 2], moments: &mut Moments) {
+    fn add_polygon(
+        &self,
+        patch: &Patch,
+        shape: &Region,
+        cell: [usize; 2],
+        moments: &mut CellIntegrals,
+    ) {
         let [level, tilt, rise] = self.local_density(patch, cell);
         for (p, q) in shape.edges().filter(|(p, q)| p[1] != q[1]) {
             let (p, q) = (self.local(p, cell), self.local(q, cell));
             for &(node, weight) in &self.edge_rule {
                 let [u, v] = [0, 1].map(|axis| p[axis] + node * (q[axis] - p[axis]));
                 let across = power_integrals(0.0, u);
-                let primitive: Eight =
+                let primitive: Powers =
                     from_fn(|s| (level + rise * v) * across[s] + tilt * across[s + 1]);
                 let mut factor = weight * (q[1] - p[1]);
                 for moments in moments.iter_mut() {

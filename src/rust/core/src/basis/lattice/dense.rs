@@ -10,18 +10,18 @@ use faer::Mat;
 
 /// A function of one type on a grid.
 #[derive(Clone, Copy, Debug)]
-pub struct Function {
+pub struct SplineIndex {
     /// The type.
-    pub kind: usize,
+    pub type_index: usize,
     /// The column and row on the grid.
     pub place: [usize; 2],
 }
 
-impl Function {
+impl SplineIndex {
     /// The function at `index` in a vector over all types.
     pub fn at(grid: &Grid, index: usize) -> Self {
-        let (kind, node) = (index / grid.size(), index % grid.size());
-        Self { kind, place: [node % grid.dims()[0], node / grid.dims()[0]] }
+        let (type_index, node) = (index / grid.size(), index % grid.size());
+        Self { type_index, place: [node % grid.dims()[0], node / grid.dims()[0]] }
     }
 }
 
@@ -55,13 +55,13 @@ impl Lags {
     }
 
     /// `K_ab`.
-    pub fn between(&self, a: Function, b: Function) -> f64 {
+    pub fn between(&self, a: SplineIndex, b: SplineIndex) -> f64 {
         let [i, j] = [0, 1].map(|axis| self.centre[axis] + a.place[axis] - b.place[axis]);
-        self.columns[b.kind][a.kind * self.size + j * self.width + i]
+        self.columns[b.type_index][a.type_index * self.size + j * self.width + i]
     }
 
     /// The block of `K` with these rows and columns.
-    pub fn block(&self, rows: &[Function], columns: &[Function]) -> Mat<f64> {
+    pub fn block(&self, rows: &[SplineIndex], columns: &[SplineIndex]) -> Mat<f64> {
         Mat::from_fn(rows.len(), columns.len(), |i, j| self.between(rows[i], columns[j]))
     }
 }
@@ -71,7 +71,7 @@ pub struct ActiveMass {
     /// Where those functions lie in a vector over all types.
     pub indices: Vec<usize>,
     /// The functions.
-    pub functions: Vec<Function>,
+    pub functions: Vec<SplineIndex>,
     entries: Vec<(usize, usize, f64)>,
 }
 
@@ -89,14 +89,14 @@ impl ActiveMass {
         entries.iter_mut().for_each(|(i, j, _)| (*i, *j) = (rank(*i), rank(*j)));
         entries.sort_by_key(|&(i, j, _)| (j, i));
         Self {
-            functions: indices.iter().map(|&index| Function::at(grid, index)).collect(),
+            functions: indices.iter().map(|&index| SplineIndex::at(grid, index)).collect(),
             indices,
             entries,
         }
     }
 
     /// `X M`.
-    pub fn after(&self, x: &Mat<f64>) -> Mat<f64> {
+    pub fn right_multiply(&self, x: &Mat<f64>) -> Mat<f64> {
         let mut product = Mat::zeros(x.nrows(), x.ncols());
         vectorised(
             #[inline(always)]
@@ -115,7 +115,7 @@ impl ActiveMass {
 
     /// The factors of `I + K M`, given `K` on the active functions.
     pub fn factorise(&self, kernel: &Mat<f64>) -> Lu {
-        let mut matrix = self.after(kernel);
+        let mut matrix = self.right_multiply(kernel);
         (0..matrix.nrows()).for_each(|i| matrix[(i, i)] += 1.0);
         Lu::new(matrix)
     }

@@ -17,7 +17,7 @@ mod stencil;
 mod two_level;
 
 pub use convolution::Convolution;
-pub use dense::{ActiveMass, Function, Lags};
+pub use dense::{ActiveMass, Lags, SplineIndex};
 pub use grid::Grid;
 pub use mass::Mass;
 pub use spline::MAX_DEGREE;

@@ -5,7 +5,7 @@
 //! of `h` against the spline of degree `2p + 1` that is centred there.
 
 use super::grid::Grid;
-use super::spline::{self, Eight};
+use super::spline::{self, Powers};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::fft::Fft2;
@@ -22,7 +22,7 @@ const GRADING: i32 = 8;
 struct Node {
     distance: f64,
     cell: usize,
-    weights: Eight,
+    weights: Powers,
 }
 
 /// `K̂`, divided by the size of the transform so that filtering by it multiplies by `K`.
@@ -107,7 +107,7 @@ fn quadrant(
     let integrate_across = |y: &Node| {
         let mut sums = vec![0.0; lags(across)];
         for cell in across.chunk_by(|a, b| a.cell == b.cell) {
-            let mut cell_sums = Eight::default();
+            let mut cell_sums = Powers::default();
             for x in cell {
                 let value = h(x.distance, y.distance);
                 cell_sums

@@ -4,7 +4,7 @@
 pub const MAX_DEGREE: usize = 3;
 
 /// Room for the values of a spline, or the coefficients of a polynomial, of degree `2p + 1`.
-pub type Eight = [f64; 2 * MAX_DEGREE + 2];
+pub type Powers = [f64; 2 * MAX_DEGREE + 2];
 
 /// Evaluates `$body` with `$order = degree + 1` as a constant, so that loops over splines unroll.
 macro_rules! with_order {
@@ -29,8 +29,8 @@ pub(super) use with_order;
 
 /// The `degree + 1` splines that live on a cell, from the leftmost, at the place `u ∈ [0, 1]` in it.
 #[inline(always)]
-pub fn values(degree: usize, u: f64) -> Eight {
-    let mut b = Eight::default();
+pub fn values(degree: usize, u: f64) -> Powers {
+    let mut b = Powers::default();
     b[0] = 1.0;
     // Cox and de Boor's recursion, from degree d to d + 1.
     for d in 0..degree {
@@ -46,11 +46,11 @@ pub fn values(degree: usize, u: f64) -> Eight {
 }
 
 /// The same splines as polynomials in `u`, lowest power first.
-fn polynomials(degree: usize) -> Vec<Eight> {
-    let mut pieces = vec![Eight::default(); degree + 1];
+fn polynomials(degree: usize) -> Vec<Powers> {
+    let mut pieces = vec![Powers::default(); degree + 1];
     pieces[0][0] = 1.0;
     for d in 1..=degree {
-        let mut next = vec![Eight::default(); degree + 1];
+        let mut next = vec![Powers::default(); degree + 1];
         for (i, power) in (0..d).flat_map(|i| (0..d).map(move |power| (i, power))) {
             let share = pieces[i][power] / d as f64;
             next[i][power] += (i + 1) as f64 * share;
@@ -64,10 +64,10 @@ fn polynomials(degree: usize) -> Vec<Eight> {
 }
 
 /// The polynomial `φ_a φ_b` at `[a][b]`.
-pub fn products(degree: usize) -> Vec<Vec<Eight>> {
+pub fn products(degree: usize) -> Vec<Vec<Powers>> {
     let pieces = polynomials(degree);
     let multiply =
-        |a: &Eight, b: &Eight| std::array::from_fn(|n| (0..=n).map(|i| a[i] * b[n - i]).sum());
+        |a: &Powers, b: &Powers| std::array::from_fn(|n| (0..=n).map(|i| a[i] * b[n - i]).sum());
     pieces.iter().map(|a| pieces.iter().map(|b| multiply(a, b)).collect()).collect()
 }
 

@@ -1,6 +1,6 @@
 //! The part of the mass matrix that is stored: a symmetric stencil on the functions of uneven cells.
 
-use super::cell_integrals::{CellRow, Moments};
+use super::cell_integrals::{CellIntegrals, CellRow};
 use super::lanes::{load, load_some, padded, store, MOST_LANES};
 use super::spline::{self, MAX_DEGREE};
 use pulp::Simd;
@@ -75,7 +75,7 @@ pub struct Stencil {
     /// `(dx, dy)`, with the diagonal first.
     offsets: Vec<(isize, usize)>,
     /// The polynomial `φ_a φ_b`, at `[a][b]`.
-    products: Vec<Vec<spline::Eight>>,
+    products: Vec<Vec<spline::Powers>>,
     pairs: Vec<(usize, usize)>,
     /// The same coefficients, at `[power][pair]`.
     by_power: [[f64; PAIRS]; 2 * MAX_DEGREE + 1],
@@ -121,10 +121,10 @@ impl Stencil {
 
     /// Adds cell `i` to the stencils of the functions that are `c`-th from the bottom on it.
     #[inline(always)]
-    fn add_cell(&self, moments: &Moments, c: usize, i: usize, segment: &mut Segment) {
+    fn add_cell(&self, moments: &CellIntegrals, c: usize, i: usize, segment: &mut Segment) {
         let (first, stride) = (segment.array(0) + i - segment.start, segment.len + PADDING);
         for (dy, up) in self.products[c][c..].iter().enumerate() {
-            let mut along = spline::Eight::default();
+            let mut along = spline::Powers::default();
             for (coefficient, moments) in up.iter().zip(moments) {
                 along = from_fn(|s| along[s] + coefficient * moments[s]);
             }

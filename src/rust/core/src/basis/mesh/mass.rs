@@ -59,14 +59,14 @@ impl Integrator<'_> {
     fn add(&self, patch: &Patch, piece: &Region, block: &mut [f64]) {
         for ring in &piece.rings {
             for pair in ring[1..].windows(2) {
-                self.add_blade(patch, Triangle([ring[0], pair[0], pair[1]]), block);
+                self.add_fan_triangle(patch, Triangle([ring[0], pair[0], pair[1]]), block);
             }
         }
     }
 
-    fn add_blade(&self, patch: &Patch, blade: Triangle, block: &mut [f64]) {
-        let (densities, area) = (blade.0.map(|p| patch.at(p)), blade.area());
-        let corners = blade.0.map(|p| self.triangle.barycentric(p));
+    fn add_fan_triangle(&self, patch: &Patch, fan_triangle: Triangle, block: &mut [f64]) {
+        let (densities, area) = (fan_triangle.0.map(|p| patch.at(p)), fan_triangle.area());
+        let corners = fan_triangle.0.map(|p| self.triangle.barycentric(p));
         for &(node, weight) in self.rule {
             let blend = |v: [f64; 3]| node[0] * v[0] + node[1] * v[1] + node[2] * v[2];
             let values = self.element.values([0, 1, 2].map(|c| blend(corners.map(|at| at[c]))));

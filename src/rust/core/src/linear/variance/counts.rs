@@ -2,7 +2,7 @@
 //! `∫ b ρ`, and the mean squared error of that is `∫ b + V(b)`.
 
 use super::{variance_system, LATTICES, MOST_FUNCTIONS};
-use crate::basis::lattice::{Convolution, Function, Grid, Lattice, Mass};
+use crate::basis::lattice::{Convolution, Grid, Lattice, Mass, SplineIndex};
 use crate::basis::Basis;
 use crate::error::Result;
 use crate::geometry::Targets;
@@ -23,7 +23,7 @@ const CELLS_ACROSS: f64 = 32.0;
 #[derive(Clone, Debug)]
 pub struct Missed {
     /// The type.
-    pub kind: usize,
+    pub type_index: usize,
     /// Measures that add up to `b`: outside the observed window, and undetected inside it.
     pub parts: Vec<Measure>,
 }
@@ -65,7 +65,7 @@ impl Missed {
         let grid =
             Grid::covering(&rect, rect.min, spacing.min(rect.longest_side() / CELLS_ACROSS), 1);
         let node = |index: usize| {
-            [0, 1].map(|axis| grid.line(axis, Function::at(&grid, index).place[axis]))
+            [0, 1].map(|axis| grid.line(axis, SplineIndex::at(&grid, index).place[axis]))
         };
         let loads = self.loads(&grid, &rect, monitor)?.into_iter().enumerate();
         Ok(loads.filter(|&(_, load)| load != 0.0).map(|(index, load)| (node(index), load)).unzip())
@@ -82,7 +82,7 @@ pub fn predict_counts<B: Basis>(
 ) -> Result<Vec<f64>> {
     let mut counts: Vec<f64> = regions
         .iter()
-        .map(|b| Ok(fit.levels[b.kind] * b.total(monitor)?))
+        .map(|b| Ok(fit.levels[b.type_index] * b.total(monitor)?))
         .collect::<Result<_>>()?;
     for group in &fit.groups {
         let halo = group.basis.group().dilated(kernels.reach());
@@ -101,7 +101,7 @@ pub fn predict_counts<B: Basis>(
             group.basis.potential(kernels, &group.charge, &group.pattern, &nodes, monitor)?;
         let mut start = 0;
         for ((count, b), (_, weights)) in counts.iter_mut().zip(regions).zip(&rules) {
-            *count += dot(&potentials[b.kind][start..][..weights.len()], weights);
+            *count += dot(&potentials[b.type_index][start..][..weights.len()], weights);
             start += weights.len();
         }
     }
@@ -122,8 +122,8 @@ fn count_variance(
     monitor: &Monitor,
 ) -> Result<f64> {
     let mut totals = vec![0.0; model.types()];
-    totals[b.kind] = b.total(monitor)?;
-    if totals[b.kind] <= 0.0 {
+    totals[b.type_index] = b.total(monitor)?;
+    if totals[b.type_index] <= 0.0 {
         return Ok(0.0);
     }
     let (mut field, mut spacing) = (vec![0.0; system.unknowns()], 0.0);
@@ -133,7 +133,7 @@ fn count_variance(
         if near.area() > 0.0 {
             let grid = lattice.grid.extended(&near);
             let mut loads = vec![0.0; grid.size() * model.types()];
-            loads[b.kind * grid.size()..][..grid.size()]
+            loads[b.type_index * grid.size()..][..grid.size()]
                 .copy_from_slice(&b.loads(&grid, &near, monitor)?);
             let potential =
                 Convolution::new(&grid, &model.kernels, monitor)?.apply(&loads, monitor)?;
@@ -142,9 +142,9 @@ fn count_variance(
     }
     let levels = system.levels_for(&totals, 0.0);
     // The variance is an energy, so its error is the residual squared: a millionth of ∫ b.
-    let (zeros, target) = (vec![0.0; field.len()], 1e-3 * totals[b.kind].sqrt());
+    let (zeros, target) = (vec![0.0; field.len()], 1e-3 * totals[b.type_index].sqrt());
     let solution = system.solve(zeros, Some(&field), levels, model.mean, target, monitor)?;
-    let variance = totals[b.kind] * (1.0 + solution.levels[b.kind])
+    let variance = totals[b.type_index] * (1.0 + solution.levels[b.type_index])
         + self_energy(model, b, spacing, monitor)?
         + dot(&field, &solution.charge);
     Ok(variance.max(0.0))
@@ -152,7 +152,7 @@ fn count_variance(
 
 /// `⟨b, H b⟩`, on the system's own grid where that resolves the region, so that their errors cancel.
 fn self_energy(model: &Model, b: &Missed, spacing: f64, monitor: &Monitor) -> Result<f64> {
-    let kernel = model.kernels.between(b.kind, b.kind);
+    let kernel = model.kernels.between(b.type_index, b.type_index);
     let of_group = |rect: &Rect| {
         let finer = (CELLS_ACROSS * spacing / rect.longest_side()).log2().ceil().max(0.0);
         let spacing = (spacing * 0.5_f64.powf(finer)).max((rect.area() / MOST_FUNCTIONS).sqrt());

@@ -89,7 +89,7 @@ fn level_variances(
             information[(g, h)] = -others.iter().map(|&k| charges[k]).sum::<f64>();
         }
         let no_points = vec![vec![Vec::new(); types]; model.groups.len()];
-        responses.push(system.package(solution, no_points).ratio(
+        responses.push(system.into_fit(solution, no_points).ratio(
             &model.kernels,
             targets,
             monitor,

@@ -12,7 +12,7 @@
 //! A tile is split again only while its lattice leaves something to explain.
 
 use super::LATTICES;
-use crate::basis::lattice::{ActiveMass, Function, Grid, Lags, Mass};
+use crate::basis::lattice::{ActiveMass, Grid, Lags, Mass, SplineIndex};
 use crate::error::Result;
 use crate::geometry::Targets;
 use crate::geometry::{Point, Rect};
@@ -188,12 +188,14 @@ fn explain(
     let nodes: Vec<usize> = (0..grid.size()).filter(|&node| is_needed[node]).collect();
     for (k, own_mass) in masses.iter().enumerate() {
         monitor.check()?;
-        let functions: Vec<Function> =
-            nodes.iter().map(|node| Function::at(grid, k * grid.size() + node)).collect();
+        let functions: Vec<SplineIndex> =
+            nodes.iter().map(|node| SplineIndex::at(grid, k * grid.size() + node)).collect();
         let mut solved = lags.block(&mass.functions, &functions);
         factors.solve(solved.as_mut());
-        let gram =
-            product(mass.after(&lags.block(&functions, &mass.functions)).as_ref(), solved.as_ref());
+        let gram = product(
+            mass.right_multiply(&lags.block(&functions, &mass.functions)).as_ref(),
+            solved.as_ref(),
+        );
         let points_in_cell = own_mass.loads().into_iter().fold(0.0, f64::max);
         let prior = model.kernels.between(k, k).at(0.0, 0.0);
         for (explained, &p) in explained.iter_mut().zip(points) {
