@@ -3,7 +3,7 @@
 
 use libfuzzer_sys::fuzz_target;
 use ppkrige_core::geometry::{Point, Rect, Region};
-use ppkrige_core::process::measure::Measure;
+use ppkrige_core::process::Measure;
 
 /// A node of a coarse grid, so that coincidences are common, and a nudge of any small size.
 type Coordinate = (u8, i8, u8);

@@ -7,52 +7,55 @@ use crate::stored::{for_basis_of, read_fit, write_fit, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::basis::lattice::Lattices;
-use ppkrige_core::basis::mesh::Meshes;
+use ppkrige_core::basis::mesh::{Fixed, Meshes};
+use ppkrige_core::basis::refine::{solver_accuracy, Goal, Refined};
 use ppkrige_core::error::Result;
-use ppkrige_core::linear::fixed_mesh::{fit_fixed, Fixed};
-use ppkrige_core::linear::refine::{refine, solver_accuracy, Goal, Refined};
-use ppkrige_core::linear::repeated::{Repeatable, Repeated};
+use ppkrige_core::linear::{fit_fixed, fit_refined, Fit, Mean, Solver};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::process::model::{Model, Pattern};
+use ppkrige_core::process::{Moments, Pattern};
 
 #[extendr]
 fn rust_fit(moments: Robj, pattern: Robj, basis: Robj, goal: Robj, control: Robj) -> List {
     reply(|| {
         let (degree, data) = (number(&basis, "degree")? as usize, [&moments, &pattern, &goal]);
-        match (text(&basis, "kind")?.as_str(), read_fixed(&basis)?) {
-            ("lattice", _) => fit(data, &control, |model, pattern, goal, monitor| {
-                refine(&Lattices { degree }, model, pattern, goal, monitor)
+        match (text(&basis, "kind")?.as_str(), read_fixed(&basis, degree)?) {
+            ("lattice", _) => fit(data, &control, |moments, mean, pattern, goal, monitor| {
+                fit_refined(&Lattices { degree }, moments, mean, pattern, goal, monitor)
             }),
-            ("mesh", None) => fit(data, &control, |model, pattern, goal, monitor| {
-                refine(&Meshes { degree }, model, pattern, goal, monitor)
+            ("mesh", None) => fit(data, &control, |moments, mean, pattern, goal, monitor| {
+                fit_refined(&Meshes { degree }, moments, mean, pattern, goal, monitor)
             }),
-            ("mesh", Some(fixed)) => fit(data, &control, |model, pattern, goal, monitor| {
-                fit_fixed(&fixed, degree, model, pattern, goal, monitor)
-            }),
+            ("mesh", Some(fixed)) => {
+                fit(data, &control, |moments, mean, pattern, goal, monitor| {
+                    fit_fixed(&fixed, moments, mean, pattern, goal, monitor)
+                })
+            }
             _ => Err(malformed("kind")),
         }
     })
 }
 
 /// A basis's own `mesh`, or else its number of `triangles`, if it has either.
-fn read_fixed(basis: &Robj) -> Result<Option<Fixed>> {
+fn read_fixed(basis: &Robj, degree: usize) -> Result<Option<Fixed>> {
     match get(basis, "mesh") {
-        mesh if mesh.is_null() => Ok(numbers(basis, "triangles")?.pop().map(Fixed::Triangles)),
-        mesh => Ok(Some(Fixed::Given(read_triangulation(&mesh)?))),
+        mesh if mesh.is_null() => {
+            Ok(numbers(basis, "triangles")?.pop().map(|count| Fixed::Triangles(degree, count)))
+        }
+        mesh => Ok(Some(Fixed::Given(degree, read_triangulation(&mesh)?))),
     }
 }
 
 fn fit<B: Stored>(
     [moments, pattern, goal]: [&Robj; 3],
     control: &Robj,
-    solve: impl Fn(&Model, &Pattern, &Goal, &Monitor) -> Result<Refined<B>> + Sync,
+    solve: impl Fn(&Moments, Mean, &Pattern, &Goal, &Monitor) -> Result<Refined<Fit<B>>> + Sync,
 ) -> Result<List> {
     let moments = Problem::read(moments)?;
     let (pattern, goal) = (read::pattern(pattern, moments.types())?, read_goal(goal)?);
     let (expected, refined) = run(control, |monitor| {
-        let model = moments.into_model(monitor)?;
-        let expected: Vec<f64> = model.summaries.iter().map(|a| a.total).collect();
-        Ok((expected, solve(&model, &pattern, &goal, monitor)?))
+        let (mean, moments) = (moments.mean, moments.into_moments(monitor)?);
+        let expected: Vec<f64> = moments.exposure.summaries.iter().map(|a| a.total).collect();
+        Ok((expected, solve(&moments, mean, &pattern, &goal, monitor)?))
     })?;
     let history =
         |i: usize| refined.history.iter().map(|solve| solve[i] as f64).collect::<Vec<_>>();
@@ -114,7 +117,7 @@ fn rust_replicate(
     })
 }
 
-fn replicate<B: Stored + Repeatable>(
+fn replicate<B: Stored>(
     solution: &Robj,
     moments: &Robj,
     patterns: &Robj,
@@ -126,11 +129,12 @@ fn replicate<B: Stored + Repeatable>(
     let bases = each(&get(solution, "bases"), B::read)?;
     let patterns = each(patterns, |pattern| read::pattern(pattern, moments.types()))?;
     let ratios: Vec<_> = run(control, |monitor| {
-        let model = moments.into_model(monitor)?;
-        let solver = Repeated::new(&model, bases, patterns.len(), monitor)?;
+        let (mean, moments) = (moments.mean, moments.into_moments(monitor)?);
+        let solver =
+            Solver::new(&moments, mean, bases, monitor)?.for_solves(patterns.len(), monitor)?;
         let ratio = |pattern| {
             solver.fit(pattern, solver_accuracy(tolerance), monitor)?.ratio(
-                &model.kernels,
+                &moments.kernels,
                 &targets,
                 monitor,
             )

@@ -5,7 +5,7 @@ use crate::run::run;
 use crate::write::reply;
 use extendr_api::prelude::*;
 use ppkrige_core::numerics::nnls::nonnegative_least_squares;
-use ppkrige_core::process::kernel::Kernel;
+use ppkrige_core::process::Kernel;
 
 // The distances at which a kernel with a reach of 1 is tabulated.
 #[extendr]

@@ -2,14 +2,10 @@
 
 use extendr_api::prelude::*;
 use ppkrige_core::error::{ensure_memory, Error, Result};
-use ppkrige_core::geometry::Targets;
-use ppkrige_core::geometry::{Point, Rect, Region};
-use ppkrige_core::linear::variance::Missed;
+use ppkrige_core::geometry::{Point, Rect, Region, Targets};
+use ppkrige_core::linear::Mean;
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::process::field::Field;
-use ppkrige_core::process::kernel::{Kernel, Kernels};
-use ppkrige_core::process::measure::Measure;
-use ppkrige_core::process::model::{Mean, Model, Pattern};
+use ppkrige_core::process::{Field, Kernel, Kernels, Measure, Missed, Moments, Pattern};
 
 /// What a prediction of one type holds for each target: the ratio, a group's share of it, the
 /// target's copy and index within that group, and R's copy of the answer.
@@ -159,11 +155,12 @@ pub fn kernels(list: &Robj) -> Result<Kernels> {
     Kernels::new(each(list, kernel)?)
 }
 
-/// A model as R sent it. Completing it integrates, which is work for the workers.
+/// The moments as R sent them. Completing them integrates, which is work for the workers.
 pub struct Problem {
     exposure: Vec<Measure>,
     kernels: Kernels,
-    mean: Mean,
+    /// How the levels are found.
+    pub mean: Mean,
 }
 
 impl Problem {
@@ -187,9 +184,9 @@ impl Problem {
         self.kernels.types()
     }
 
-    /// The core's model.
-    pub fn into_model(self, monitor: &Monitor) -> Result<Model> {
-        Model::new(self.exposure, self.kernels, self.mean, monitor)
+    /// The core's moments.
+    pub fn into_moments(self, monitor: &Monitor) -> Result<Moments> {
+        Moments::new(self.exposure, self.kernels, monitor)
     }
 }
 

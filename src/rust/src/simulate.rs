@@ -5,15 +5,12 @@ use crate::run::run;
 use crate::stored::{for_basis_of, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
+use ppkrige_core::basis::refine::solver_accuracy;
 use ppkrige_core::error::Result;
 use ppkrige_core::geometry::{Point, Region};
-use ppkrige_core::linear::refine::solver_accuracy;
-use ppkrige_core::linear::repeated::{Repeatable, Repeated};
-use ppkrige_core::linear::variance::{predict_counts, Missed};
+use ppkrige_core::linear::{predict_counts, Solver};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::process::kernel::Kernels;
-use ppkrige_core::process::measure::Measure;
-use ppkrige_core::process::model::Pattern;
+use ppkrige_core::process::{Kernels, Measure, Missed, Pattern};
 use ppkrige_core::simulate::Lgcp;
 use rayon::prelude::*;
 
@@ -102,7 +99,7 @@ fn rust_replicate_counts(
     reply(|| for_basis_of!(&solution, counts(&solution, &moments, &patterns, &request, &control)))
 }
 
-fn counts<B: Stored + Repeatable>(
+fn counts<B: Stored>(
     solution: &Robj,
     moments: &Robj,
     patterns: &Robj,
@@ -116,12 +113,13 @@ fn counts<B: Stored + Repeatable>(
     let spacing = number(request, "spacing")?;
     let accuracy = solver_accuracy(number(request, "tolerance")?);
     let predictions: Vec<_> = run(control, |monitor| {
-        let model = moments.into_model(monitor)?;
-        let system = Repeated::new(&model, bases, patterns.len(), monitor)?;
+        let (mean, moments) = (moments.mean, moments.into_moments(monitor)?);
+        let system =
+            Solver::new(&moments, mean, bases, monitor)?.for_solves(patterns.len(), monitor)?;
         let predict = |pattern| {
             let fit = system.fit(pattern, accuracy, monitor)?;
-            let missed = predict_counts(&fit, &model.kernels, spacing, &regions, monitor)?;
-            Ok((fit.ratio(&model.kernels, &probes, monitor)?, missed))
+            let missed = predict_counts(&fit, &moments.kernels, spacing, &regions, monitor)?;
+            Ok((fit.ratio(&moments.kernels, &probes, monitor)?, missed))
         };
         patterns.iter().map(predict).collect()
     })?;

@@ -8,9 +8,8 @@ use ppkrige_core::basis::lattice::{Grid, Lattice, MAX_DEGREE};
 use ppkrige_core::basis::mesh::Mesh;
 use ppkrige_core::basis::Basis;
 use ppkrige_core::error::Result;
-use ppkrige_core::linear::predictor::{Fit, GroupFit};
-use ppkrige_core::linear::system::share_points;
-use ppkrige_core::process::model::Pattern;
+use ppkrige_core::linear::{Fit, GroupFit};
+use ppkrige_core::process::{share_points, Pattern};
 
 /// A basis that can be kept in an R list.
 pub trait Stored: Basis {

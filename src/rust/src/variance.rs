@@ -6,7 +6,7 @@ use crate::stored::{for_basis_of, read_fit, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::error::Result;
-use ppkrige_core::linear::variance::{count_variances, predict_counts, ratio_variances};
+use ppkrige_core::linear::{count_variances, predict_counts, ratio_variances};
 
 // For each type, the variance of the ratio at the targets; no types for an inhibitory process.
 #[extendr]
@@ -14,7 +14,8 @@ fn rust_ratio_variances(moments: Robj, targets: Robj, control: Robj) -> List {
     reply(|| {
         let (moments, targets) = (Problem::read(&moments)?, read::targets(&targets)?);
         let variances = run(&control, |monitor| {
-            ratio_variances(&moments.into_model(monitor)?, &targets, monitor)
+            let mean = moments.mean;
+            ratio_variances(&moments.into_moments(monitor)?, mean, &targets, monitor)
         })?;
         Ok(write::columns(&variances.unwrap_or_default()))
     })
@@ -47,11 +48,11 @@ fn counts<B: Stored>(
     let fit = read_fit::<B>(solution, &read::pattern(pattern, moments.types())?)?;
     let regions = read::missed(regions, moments.types())?;
     let (expected, missed, variance) = run(control, |monitor| {
-        let model = moments.into_model(monitor)?;
+        let (mean, moments) = (moments.mean, moments.into_moments(monitor)?);
         Ok((
             regions.iter().map(|region| region.total(monitor)).collect::<Result<Vec<_>>>()?,
-            predict_counts(&fit, &model.kernels, spacing, &regions, monitor)?,
-            count_variances(&model, &regions, monitor)?,
+            predict_counts(&fit, &moments.kernels, spacing, &regions, monitor)?,
+            count_variances(&moments, mean, &regions, monitor)?,
         ))
     })?;
     Ok(list!(expected = expected, missed = missed, variance = variance))

@@ -6,8 +6,7 @@ use crate::stored::{for_basis_of, Stored};
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::error::Result;
-use ppkrige_core::linear::repeated::Repeated;
-use ppkrige_core::linear::weights::{weight_function, Source, Weighted};
+use ppkrige_core::linear::{weight_function, Solver, Source, Weighted};
 
 // `list(values, intercept)` for each place of `request = list(places, type, accuracy)`.
 #[extendr]
@@ -36,8 +35,9 @@ fn weights<B: Stored + Weighted>(
         .filter(|&type_index| type_index < moments.types())
         .ok_or_else(|| malformed("type"))?;
     let functions: Vec<_> = run(control, |monitor| {
-        let model = moments.into_model(monitor)?;
-        let solver = Repeated::new(&model, bases, places.len(), monitor)?;
+        let (mean, moments) = (moments.mean, moments.into_moments(monitor)?);
+        let solver =
+            Solver::new(&moments, mean, bases, monitor)?.for_solves(places.len(), monitor)?;
         let at = |&place| {
             weight_function(&solver, Source { place, type_index }, &targets, accuracy, monitor)
         };

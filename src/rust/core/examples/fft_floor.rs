@@ -10,7 +10,7 @@ use ppkrige_core::basis::lattice::{Convolution, Grid};
 use ppkrige_core::geometry::Rect;
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::numerics::fft::Fft2;
-use ppkrige_core::process::kernel::Kernel;
+use ppkrige_core::process::Kernel;
 use std::error::Error;
 use std::time::Instant;
 

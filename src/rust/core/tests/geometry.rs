@@ -6,8 +6,7 @@ use common::*;
 use ppkrige_core::basis::lattice::{Grid, Mass};
 use ppkrige_core::geometry::{ring_area, separate_groups, Point, Rect, Region};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::process::field::Field;
-use ppkrige_core::process::measure::Measure;
+use ppkrige_core::process::{Field, Measure};
 use rand::Rng;
 use rand_pcg::Pcg64;
 

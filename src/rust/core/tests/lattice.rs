@@ -4,12 +4,10 @@ mod common;
 
 use common::*;
 use ppkrige_core::basis::lattice::{Convolution, Grid, Mass};
-use ppkrige_core::geometry::Targets;
-use ppkrige_core::geometry::{Rect, Region};
+use ppkrige_core::geometry::{Rect, Region, Targets};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::numerics::vector::dot;
-use ppkrige_core::process::field::Field;
-use ppkrige_core::process::measure::Measure;
+use ppkrige_core::process::{Field, Measure};
 use rand::Rng;
 
 /// The coefficients of the function `x` (axis 0) or `y` (axis 1): the splines' centres.

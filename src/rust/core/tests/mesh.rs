@@ -4,16 +4,12 @@ mod common;
 
 use common::*;
 use ppkrige_core::basis::mesh::{msh, triangulate, Edge, Mesh, Triangulation};
-use ppkrige_core::basis::{Basis, Matrices};
-use ppkrige_core::geometry::Targets;
-use ppkrige_core::geometry::{Point, Rect, Region};
-use ppkrige_core::linear::repeated::Repeated;
+use ppkrige_core::basis::{Basis, KernelMatrix, MassMatrix};
+use ppkrige_core::geometry::{Point, Rect, Region, Targets};
+use ppkrige_core::linear::{Mean, Solver};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::numerics::vector::dot;
-use ppkrige_core::process::field::Field;
-use ppkrige_core::process::kernel::Kernels;
-use ppkrige_core::process::measure::Measure;
-use ppkrige_core::process::model::{Mean, Model};
+use ppkrige_core::process::{Field, Kernels, Measure, Moments};
 use rand::Rng;
 
 const SQUARE: &str = "4 2 1\n0 0 1\n1 0 1\n1 1 1\n0 1 1\n1 2 3 0\n1 4 3 0\n1 2 1\n";
@@ -23,17 +19,22 @@ fn mesh_of(windows: &[Region], side: f64, edge: Edge, degree: usize) -> Mesh {
     Mesh::new(triangles, degree, UNIT).unwrap()
 }
 
-fn model_of(exposure: Measure, scale: f64) -> Model {
-    Model::new(vec![exposure], gaussian(1.0, scale).into(), Mean::Known, &Monitor::default())
-        .unwrap()
+fn moments_of(exposure: Measure, scale: f64) -> Moments {
+    Moments::new(vec![exposure], gaussian(1.0, scale).into(), &Monitor::default()).unwrap()
 }
 
-/// `∫ u v` against the model's exposure, by the mass matrix.
-fn inner(mesh: &Mesh, model: &Model, u: impl Fn(Point) -> f64, v: impl Fn(Point) -> f64) -> f64 {
+/// `∫ u v` against the moments's exposure, by the mass matrix.
+fn inner(
+    mesh: &Mesh,
+    moments: &Moments,
+    u: impl Fn(Point) -> f64,
+    v: impl Fn(Point) -> f64,
+) -> f64 {
     let u: Vec<f64> = mesh.nodes().iter().map(|&z| u(z)).collect();
     let v: Vec<f64> = mesh.nodes().iter().map(|&z| v(z)).collect();
     let mut product = vec![0.0; v.len()];
-    mesh.assemble(model, &Monitor::default()).unwrap().mass_product(&v, &mut product);
+    let mass = mesh.mass(&moments.exposure, &moments.kernels, &Monitor::default()).unwrap();
+    mass.product(&v, &mut product);
     dot(&u, &product)
 }
 
@@ -47,11 +48,11 @@ fn meshes_hold_the_whole_of_stars_and_masks() {
             _ => Region::from_mask(&UNIT, [12, 12], &inside),
         };
         let (side, windows) = (rng.random_range(0.03..0.6), [window.clone()]);
-        let model = model_of(uniform(window.clone(), 1.0), 0.3);
+        let moments = moments_of(uniform(window.clone(), 1.0), 0.3);
         for edge in [Edge::Followed, Edge::Covered] {
             let mesh = mesh_of(&windows, side, edge, 1);
             let moment = window.area() * window.centroid().unwrap()[0];
-            assert_close(inner(&mesh, &model, |_| 1.0, |z| z[0]), moment, 1e-9);
+            assert_close(inner(&mesh, &moments, |_| 1.0, |z| z[0]), moment, 1e-9);
             if edge == Edge::Followed {
                 assert_close(mesh.triangulation().area(), window.area(), 1e-9);
             }
@@ -64,8 +65,8 @@ fn crossing_windows_share_a_mesh() {
     let windows = [1, 2].map(|seed| random_star(&mut generator(seed)));
     let mesh = mesh_of(&windows, 0.07, Edge::Followed, 2);
     for window in windows {
-        let model = model_of(uniform(window.clone(), 1.0), 0.3);
-        assert_close(inner(&mesh, &model, |_| 1.0, |_| 1.0), window.area(), 1e-9);
+        let moments = moments_of(uniform(window.clone(), 1.0), 0.3);
+        assert_close(inner(&mesh, &moments, |_| 1.0, |_| 1.0), window.area(), 1e-9);
     }
 }
 
@@ -73,13 +74,13 @@ fn crossing_windows_share_a_mesh() {
 fn mass_is_exact_for_a_density_that_jumps_within_triangles() {
     // The density is 2 below y = 1/2, and 3 + 4 (x − 1/2) above.
     let field = Field::new(UNIT, [1, 2], vec![2.0, 3.0], vec![[0.0; 2], [4.0, 0.0]], vec![]);
-    let model =
-        model_of(Measure { region: UNIT.into(), factors: vec![field.unwrap()].into() }, 0.3);
+    let moments =
+        moments_of(Measure { region: UNIT.into(), factors: vec![field.unwrap()].into() }, 0.3);
     for degree in 1..=3 {
         let mesh = mesh_of(&[UNIT.into()], 0.23, Edge::Covered, degree);
         let (power, n) = (|z: Point| z[0].powi(degree as i32), 2.0 * degree as f64);
         let exact = 1.5 / (n + 1.0) + 2.0 / (n + 2.0);
-        assert_close(inner(&mesh, &model, power, power), exact, 1e-12);
+        assert_close(inner(&mesh, &moments, power, power), exact, 1e-12);
     }
 }
 
@@ -91,7 +92,7 @@ fn elements_reproduce_polynomials_and_spreading_is_their_adjoint() {
         let f = |p: &Point| (0.3 + p[0] - 2.0 * p[1]).powi(degree as i32);
         let v: Vec<f64> = mesh.nodes().iter().map(f).collect();
         let targets = Targets::Scattered(points.clone());
-        let values = mesh.interpolate(&v, &targets, &Monitor::default()).unwrap();
+        let values = mesh.evaluate(&v, &targets, &Monitor::default()).unwrap();
         points.iter().zip(&values).for_each(|(p, &value)| assert_close(value, f(p), 1e-12));
         assert_close(dot(&mesh.spread(&points), &v), values.iter().sum(), 1e-10);
     }
@@ -102,16 +103,16 @@ fn tiles_multiply_as_the_full_matrix_at_any_reach() {
     let (mesh, monitor) = (mesh_of(&[UNIT.into()], 0.06, Edge::Followed, 2), Monitor::default());
     let v = random_vector(&mut generator(4), mesh.size());
     for scale in [0.002, 0.03, 1.0] {
-        let model = model_of(uniform(UNIT.into(), 1.0), scale);
+        let moments = moments_of(uniform(UNIT.into(), 1.0), scale);
         let mut product = vec![1.0; v.len()];
-        mesh.assemble(&model, &monitor)
+        mesh.kernel(&moments.kernels, &monitor)
             .unwrap()
-            .kernel_product(&v, &mut product, &monitor)
+            .product(&v, &mut product, &monitor)
             .unwrap();
         let nodes = Targets::Scattered(mesh.nodes().to_vec());
-        let potential = mesh.potential(&model.kernels, &v, &vec![], &nodes, &monitor).unwrap();
+        let potential = mesh.potential(&moments.kernels, &v, &vec![], &nodes, &monitor).unwrap();
         for (i, p) in mesh.nodes().iter().enumerate() {
-            let h = |q: &Point| model.kernels.between(0, 0).at(p[0] - q[0], p[1] - q[1]);
+            let h = |q: &Point| moments.kernels.between(0, 0).at(p[0] - q[0], p[1] - q[1]);
             let sum = dot(&mesh.nodes().iter().map(h).collect::<Vec<_>>(), &v);
             assert_close(product[i], sum, 1e-5);
             assert_close(potential[0][i], sum, 1e-11);
@@ -128,12 +129,13 @@ fn factors_give_what_conjugate_gradients_give() {
     for mean in [Mean::Estimated, Mean::Known, Mean::Common] {
         let kernels = Kernels::new([2.0, 0.7, 1.0].map(|h| gaussian(h, 0.2)).into()).unwrap();
         let exposure = [300.0, 50.0].map(|a| uniform(UNIT.into(), a)).into();
-        let model = Model::new(exposure, kernels, mean, monitor).unwrap();
+        let moments = Moments::new(exposure, kernels, monitor).unwrap();
         let [iterative, direct] = [1, 1000].map(|solves| {
-            let solver = Repeated::new(&model, vec![mesh.clone()], solves, monitor).unwrap();
+            let solver = Solver::new(&moments, mean, vec![mesh.clone()], monitor).unwrap();
+            let solver = solver.for_solves(solves, monitor).unwrap();
             assert_eq!(solver.is_factorised(), solves > 1);
             let fit = solver.fit(&pattern, 1e-11, monitor).unwrap();
-            fit.ratio(&model.kernels, &targets, monitor).unwrap().concat()
+            fit.ratio(&moments.kernels, &targets, monitor).unwrap().concat()
         });
         iterative.iter().zip(direct).for_each(|(&a, b)| assert_close(a, b, 1e-8));
     }

@@ -5,9 +5,8 @@ mod common;
 use common::*;
 use ppkrige_core::geometry::{Point, Rect, Region};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::process::field::Field;
-use ppkrige_core::process::measure::Measure;
 use ppkrige_core::process::pairs::{count_pairs, Pairs};
+use ppkrige_core::process::{Field, Measure};
 use std::f64::consts::PI;
 
 /// The first three rings are counted one by one, and the last two by FFT.

@@ -5,11 +5,12 @@ mod common;
 use common::nystrom::{bell, Nystrom};
 use common::*;
 use ppkrige_core::basis::lattice::Lattices;
+use ppkrige_core::basis::refine::Goal;
 use ppkrige_core::error::{Error, Result};
 use ppkrige_core::geometry::Targets;
-use ppkrige_core::linear::refine::{refine, Goal};
+use ppkrige_core::linear::{fit_refined, Mean};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::process::model::{Mean, Model};
+use ppkrige_core::process::Moments;
 
 /// The reported error, the true error, and the unknowns of the last solve.
 fn errors(tolerance: f64, spacing: Option<f64>, limit: f64) -> Result<(f64, f64, usize)> {
@@ -17,11 +18,18 @@ fn errors(tolerance: f64, spacing: Option<f64>, limit: f64) -> Result<(f64, f64,
     let (points, probes) = (random_points(rng, 400), random_targets(rng, 800));
     let (exposure, density) = tilted(400.0);
     let truth = Nystrom::new(bell(2.0, 0.12), density, 36).ratio(&points, &probes, true);
-    let model = Model::new(vec![exposure], gaussian(2.0, 0.12).into(), Mean::Estimated, monitor)?;
+    let moments = Moments::new(vec![exposure], gaussian(2.0, 0.12).into(), monitor)?;
     let lambda = vec![vec![1.0; probes.len()]];
     let goal = Goal { tolerance, spacing, limit, probes: Targets::Scattered(probes), lambda };
-    let refined = refine(&Lattices { degree: 3 }, &model, &vec![points], &goal, monitor)?;
-    let map = refined.fit.ratio(&model.kernels, &goal.probes, monitor)?;
+    let refined = fit_refined(
+        &Lattices { degree: 3 },
+        &moments,
+        Mean::Estimated,
+        &vec![points],
+        &goal,
+        monitor,
+    )?;
+    let map = refined.fit.ratio(&moments.kernels, &goal.probes, monitor)?;
     Ok((refined.error, relative_rms(&map[0], &truth), refined.history.last().unwrap()[0]))
 }
 

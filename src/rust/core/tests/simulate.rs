@@ -6,9 +6,7 @@ use common::{assert_close, generator, random_star, uniform, UNIT};
 use ppkrige_core::error::Error;
 use ppkrige_core::geometry::{Point, Rect, Region};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::process::field::Field;
-use ppkrige_core::process::kernel::{Kernel, Kernels};
-use ppkrige_core::process::measure::Measure;
+use ppkrige_core::process::{Field, Kernel, Kernels, Measure};
 use ppkrige_core::simulate::Lgcp;
 
 /// The kernel of a log-Gaussian Cox process with a Gaussian covariance.

@@ -5,28 +5,72 @@ mod common;
 use common::nystrom::{bell, Nystrom};
 use common::*;
 use ppkrige_core::basis::lattice::Lattices;
-use ppkrige_core::basis::Family;
+use ppkrige_core::basis::mesh::Meshes;
+use ppkrige_core::basis::system::{Space, System};
+use ppkrige_core::basis::{Basis, Family};
 use ppkrige_core::geometry::Targets;
-use ppkrige_core::linear::system::System;
+use ppkrige_core::linear::{Mean, Solver};
 use ppkrige_core::monitor::Monitor;
-use ppkrige_core::process::model::{Mean, Model};
+use ppkrige_core::numerics::cg::{conjugate_gradients, Operator};
+use ppkrige_core::process::{Exposure, Moments};
 
 #[test]
 fn strong_clustering_takes_few_iterations_and_gives_the_dense_answer() {
     let (rng, monitor) = (&mut generator(3), &Monitor::default());
     let (points, targets) = (random_points(rng, 5000), random_points(rng, 200));
-    // The largest eigenvalue is about 3,000, for which plain conjugate gradients need 200 steps.
+    // The largest eigenvalue is about 3,000, whose root bounds the steps without a preconditioner.
     let (exposure, density) = tilted(5000.0);
     let dense = Nystrom::new(bell(5.0, 0.2), density, 30);
     for mean in [Mean::Known, Mean::Estimated] {
         let kernels = gaussian(5.0, 0.2).into();
-        let model = Model::new(vec![exposure.clone()], kernels, mean, monitor).unwrap();
-        let bases = Lattices { degree: 3 }.build(&model, 0.0125, monitor).unwrap();
-        let system = System::new(&model, bases, monitor).unwrap();
-        let fit = system.fit(&vec![points.clone()], 1e-6, monitor).unwrap();
+        let moments = Moments::new(vec![exposure.clone()], kernels, monitor).unwrap();
+        let bases = Lattices { degree: 3 }.build(&moments, 0.0125, monitor).unwrap();
+        let solver = Solver::new(&moments, mean, bases, monitor).unwrap();
+        let fit = solver.fit(&vec![points.clone()], 1e-6, monitor).unwrap();
         assert!(fit.iterations <= 12, "{} iterations", fit.iterations);
-        let map = fit.ratio(&model.kernels, &Targets::Scattered(targets.clone()), monitor).unwrap();
+        let map =
+            fit.ratio(&moments.kernels, &Targets::Scattered(targets.clone()), monitor).unwrap();
         let truth = dense.ratio(&points, &targets, mean == Mean::Estimated);
         assert_close(relative_rms(&map[0], &truth), 0.0, 1e-3);
     }
+}
+
+/// Solves `ρ = 1 + H (N − a ρ)` for two exposures, with `K` made once.
+fn two_masses_on_one_kernel(family: impl Family, spacing: f64, accuracy: f64) {
+    let (rng, monitor) = (&mut generator(4), &Monitor::default());
+    let (pattern, targets) = (vec![random_points(rng, 200)], random_targets(rng, 100));
+    let moments = Moments::new(vec![tilted(200.0).0], gaussian(2.0, 0.2).into(), monitor).unwrap();
+    let space = Space::new(family.build(&moments, spacing, monitor).unwrap(), 1);
+    let kernel = space.kernel(&moments.kernels, monitor).unwrap();
+    let (sloping, slope) = tilted(150.0);
+    // The second is strong enough for a lattice to bring a preconditioner.
+    let exposures: [(_, &dyn Fn(_) -> f64); 2] =
+        [(sloping, &slope), (uniform(UNIT.into(), 900.0), &|_| 900.0)];
+    for (measure, density) in exposures {
+        let exposure = Exposure::new(vec![measure], monitor).unwrap();
+        let mass = space.mass(&exposure, &moments.kernels, monitor).unwrap();
+        let system = System { space: &space, kernel: &kernel, mass: &mass };
+        let (mut charge, mut work) = (space.spread(&pattern).0, vec![0.0; space.unknowns()]);
+        system.mass_product(&space.constants(|_| 1.0), &mut work);
+        charge.iter_mut().zip(&work).for_each(|(points, expected)| *points -= expected);
+        system.kernel_product(&charge, &mut work, monitor).unwrap();
+        conjugate_gradients(&system, &mut charge, work, |_| (), 1e-7, monitor).unwrap();
+
+        let (basis, places) =
+            (space.groups().next().unwrap().0, Targets::Scattered(targets.clone()));
+        let potential = basis.potential(&moments.kernels, &charge, &pattern, &places, monitor);
+        let map: Vec<f64> = potential.unwrap()[0].iter().map(|value| 1.0 + value).collect();
+        let truth = Nystrom::new(bell(2.0, 0.2), density, 28).ratio(&pattern[0], &targets, false);
+        assert_close(relative_rms(&map, &truth), 0.0, accuracy);
+    }
+}
+
+#[test]
+fn two_masses_share_a_kernel_on_a_lattice() {
+    two_masses_on_one_kernel(Lattices { degree: 3 }, 0.0125, 1e-3);
+}
+
+#[test]
+fn two_masses_share_a_kernel_on_a_mesh() {
+    two_masses_on_one_kernel(Meshes { degree: 3 }, 0.016, 2e-3);
 }

@@ -4,13 +4,11 @@ mod common;
 
 use common::nystrom::{bell, Nystrom};
 use common::*;
-use ppkrige_core::geometry::Rect;
-use ppkrige_core::geometry::Targets;
-use ppkrige_core::linear::variance::{count_variances, ratio_variances, Missed};
+use ppkrige_core::geometry::{Rect, Targets};
+use ppkrige_core::linear::{count_variances, ratio_variances, Mean};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::numerics::quadrature::gauss;
-use ppkrige_core::process::kernel::Kernel;
-use ppkrige_core::process::model::{Mean, Model};
+use ppkrige_core::process::{Kernel, Missed, Moments};
 
 #[test]
 fn standard_errors_are_within_two_per_cent_inside_and_outside() {
@@ -21,9 +19,10 @@ fn standard_errors_are_within_two_per_cent_inside_and_outside() {
         let (exposure, density) = tilted(points);
         let dense = Nystrom::new(two_scales, density, 52);
         for mean in [Mean::Known, Mean::Estimated] {
-            let model =
-                Model::new(vec![exposure.clone()], kernel.clone().into(), mean, monitor).unwrap();
-            let found = ratio_variances(&model, &Targets::Scattered(targets.clone()), monitor);
+            let moments =
+                Moments::new(vec![exposure.clone()], kernel.clone().into(), monitor).unwrap();
+            let found =
+                ratio_variances(&moments, mean, &Targets::Scattered(targets.clone()), monitor);
             for (variance, &x) in found.unwrap().unwrap()[0].iter().zip(&targets).step_by(3) {
                 let exact = dense.variance(&[x], &[1.0], mean == Mean::Estimated);
                 assert_close((variance / exact).sqrt(), 1.0, 0.02);
@@ -35,9 +34,9 @@ fn standard_errors_are_within_two_per_cent_inside_and_outside() {
 #[test]
 fn an_inhibitory_process_has_no_variance_of_its_ratio() {
     let (exposure, monitor) = (vec![tilted(30.0).0], &Monitor::default());
-    let model = Model::new(exposure, gaussian(-0.5, 0.05).into(), Mean::Known, monitor).unwrap();
+    let moments = Moments::new(exposure, gaussian(-0.5, 0.05).into(), monitor).unwrap();
     let targets = Targets::Scattered(vec![[0.5; 2]]);
-    assert_eq!(ratio_variances(&model, &targets, monitor), Ok(None));
+    assert_eq!(ratio_variances(&moments, Mean::Known, &targets, monitor), Ok(None));
 }
 
 #[test]
@@ -52,9 +51,9 @@ fn the_variance_of_a_count_beside_the_window_is_that_of_dense_kriging() {
         let dense = Nystrom::new(bell(height, 0.12), density, 32);
         for mean in [Mean::Known, Mean::Estimated] {
             let kernels = gaussian(height, 0.12).into();
-            let model = Model::new(vec![exposure.clone()], kernels, mean, monitor).unwrap();
+            let moments = Moments::new(vec![exposure.clone()], kernels, monitor).unwrap();
             let region = Missed { type_index: 0, parts: vec![uniform(beside.into(), 300.0)] };
-            let found = count_variances(&model, &[region], monitor).unwrap()[0];
+            let found = count_variances(&moments, mean, &[region], monitor).unwrap()[0];
             let exact = total + dense.variance(&places, &weights, mean == Mean::Estimated);
             assert_close(found / exact, 1.0, 0.01);
         }

@@ -1,24 +1,26 @@
-//! What the predictor needs from a set of functions `φ_i` that sum to one.
+//! What a predictor needs from a set of functions `φ_i` that sum to one.
 //!
-//! The kernel is replaced by `h(x − y) ≈ Σ φ_i(x) K_ij φ_j(y)`. With the mass matrix
-//! `M_ij = ∫ a φ_i φ_j` and the spread points `c_j = Σ φ_j(x_i)`, the equation for `ρ` becomes
-//! `(I + K M) r = K c + β`. The *charge* `d = c − M r` stands for the measure `N − a ρ`, and its
-//! *potential* `H d` is `ρ − β`, inside the window and outside.
+//! The kernel is replaced by `h(x − y) ≈ Σ φ_i(x) K_ij φ_j(y)`, and a measure `a` by its mass
+//! matrix `M_ij = ∫ a φ_i φ_j`. The two are made apart, so that one `K` can serve many `M`. With
+//! the spread points `c_j = Σ φ_j(x_i)`, the *charge* `d = c − M r` stands for the measure
+//! `N − a ρ`, and its *potential* is `H d`, inside the window and outside.
 
 pub mod lattice;
 pub mod mesh;
+pub mod refine;
+pub mod system;
 
 use crate::error::Result;
-use crate::geometry::Targets;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
-use crate::process::kernel::Kernels;
-use crate::process::model::{Model, Pattern};
+use crate::process::{Exposure, Kernels, Moments, Pattern};
 
 /// Functions over one group of plots. All types share them.
 pub trait Basis: Clone + Send + Sync {
-    /// The assembled `M` and `K`.
-    type Matrices: Matrices;
+    /// Its `K`.
+    type Kernel: KernelMatrix;
+    /// Its `M`.
+    type Mass: MassMatrix;
 
     /// The number of functions.
     fn size(&self) -> usize;
@@ -26,11 +28,19 @@ pub trait Basis: Clone + Send + Sync {
     /// The rectangle whose exposure and points belong to this basis.
     fn group(&self) -> Rect;
 
-    /// Integrates `M` over the true windows within the group, and prepares `K`.
-    fn assemble(&self, model: &Model, monitor: &Monitor) -> Result<Self::Matrices>;
+    /// Prepares `K`.
+    fn kernel(&self, kernels: &Kernels, monitor: &Monitor) -> Result<Self::Kernel>;
+
+    /// Integrates `M` over the true windows within the group. The `kernels` say only whether a
+    /// preconditioner for `I + K M` would pay, which then comes with the mass.
+    fn mass(&self, exposure: &Exposure, kernels: &Kernels, monitor: &Monitor)
+        -> Result<Self::Mass>;
 
     /// `c_j = Σ φ_j(x_i)`.
     fn spread(&self, points: &[Point]) -> Vec<f64>;
+
+    /// `Σ v_j φ_j` for one type, at targets in the group: the adjoint of [`Basis::spread`].
+    fn evaluate(&self, v: &[f64], targets: &Targets, monitor: &Monitor) -> Result<Vec<f64>>;
 
     /// For each type, the potential at `targets` of the `charge` that was fitted to `pattern`.
     fn potential(
@@ -43,42 +53,63 @@ pub trait Basis: Clone + Send + Sync {
     ) -> Result<Vec<Vec<f64>>>;
 }
 
-/// Products with the two matrices, on vectors that hold every type.
-pub trait Matrices: Send + Sync {
-    /// `out ← M v`. Returns `vᵀ M v`, which costs little while both are in the cache.
-    fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64;
-
+/// The kernel on a basis. Vectors hold every type.
+pub trait KernelMatrix: Send + Sync {
     /// `out ← K v`.
-    fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()>;
+    fn product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()>;
 
-    /// Whether [`Matrices::precondition`] does anything.
+    /// Whether a cheap sufficient test shows `M + M K M` to be positive semidefinite, for every
+    /// exposure that stays below these `densities`.
+    fn is_admissible_at(&self, _densities: &[f64]) -> bool {
+        false
+    }
+
+    /// The matrix itself, if it is one whose products cost enough for a factorisation to compete.
+    fn explicit(&self) -> Option<&dyn ExplicitKernel> {
+        None
+    }
+}
+
+/// A kernel matrix whose entries are stored.
+pub trait ExplicitKernel: Sync {
+    /// The entries that one product reads.
+    fn entries(&self) -> f64;
+
+    /// Column `j`, for the `kernels` that the matrix was made from.
+    fn column(&self, kernels: &Kernels, j: usize) -> Vec<f64>;
+}
+
+/// An exposure on a basis. Vectors hold every type.
+pub trait MassMatrix: Send + Sync {
+    /// `out ← M v`. Returns `vᵀ M v`, which costs little while both are in the cache.
+    fn product(&self, v: &[f64], out: &mut [f64]) -> f64;
+
+    /// Whether [`MassMatrix::precondition`] does anything.
     fn is_preconditioned(&self) -> bool {
         false
     }
 
     /// `v ← P v`, given `weighted = M v`, for a `P` near `(I + K M)⁻¹` with `M P` symmetric.
     fn precondition(&self, _v: &mut [f64], _weighted: &[f64]) {}
-
-    /// Whether a cheap sufficient test shows `M + M K M` to be positive semidefinite.
-    fn is_surely_admissible(&self, model: &Model) -> bool;
 }
 
 /// Bases of one kind, at any spacing.
-pub trait Family {
+pub trait Family: Sync {
     /// The kind.
     type Basis: Basis;
 
     /// About how many functions [`Family::build`] would make, found without making them.
-    fn size(&self, model: &Model, spacing: f64) -> f64;
+    fn size(&self, moments: &Moments, spacing: f64) -> f64;
 
     /// The power of the spacing at which the error falls.
-    fn order(&self, model: &Model, spacing: f64) -> f64;
+    fn order(&self, moments: &Moments, spacing: f64) -> f64;
 
-    /// A spacing up to a few per cent finer than this one, if that suits the model better.
-    fn nudge(&self, _model: &Model, spacing: f64) -> f64 {
+    /// A spacing up to a few per cent finer than this one, if that suits the windows better.
+    fn nudge(&self, _moments: &Moments, spacing: f64) -> f64 {
         spacing
     }
 
-    /// One basis for each of the model's groups.
-    fn build(&self, model: &Model, spacing: f64, monitor: &Monitor) -> Result<Vec<Self::Basis>>;
+    /// One basis for each group of plots.
+    fn build(&self, moments: &Moments, spacing: f64, monitor: &Monitor)
+        -> Result<Vec<Self::Basis>>;
 }

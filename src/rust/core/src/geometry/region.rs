@@ -50,6 +50,15 @@ impl Region {
         (area > 0.0).then(|| [0, 1].map(along))
     }
 
+    /// Whether a ray from `p` crosses the outline an odd number of times.
+    pub fn contains(&self, p: Point) -> bool {
+        let crosses = |(a, b): &(Point, Point)| {
+            (a[1] > p[1]) != (b[1] > p[1])
+                && p[0] < a[0] + (b[0] - a[0]) * (p[1] - a[1]) / (b[1] - a[1])
+        };
+        self.edges().filter(crosses).count() % 2 == 1
+    }
+
     /// The part inside `rect`.
     pub fn clipped(&self, rect: &Rect) -> Self {
         self.between(0, rect.min[0], rect.max[0]).between(1, rect.min[1], rect.max[1])

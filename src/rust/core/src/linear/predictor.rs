@@ -5,8 +5,7 @@ use crate::error::{ensure_memory, Result};
 use crate::geometry::Targets;
 use crate::monitor::Monitor;
 use crate::numerics::vector::shift;
-use crate::process::kernel::Kernels;
-use crate::process::model::Pattern;
+use crate::process::{Kernels, Pattern};
 
 /// What one group of plots contributes.
 #[derive(Clone, Debug)]

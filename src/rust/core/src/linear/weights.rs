@@ -7,18 +7,16 @@
 //! This is the predictor's own system with another right-hand side. The system is symmetric, so the
 //! sum over the points equals the prediction on any basis, however coarse, to the solver's accuracy.
 
-use super::repeated::{Repeatable, Repeated};
+use super::Solver;
 use crate::basis::lattice::{Convolution, Lattice};
 use crate::basis::mesh::Mesh;
 use crate::basis::Basis;
 use crate::error::Result;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
-use crate::process::kernel::Kernels;
-use crate::process::model::Pattern;
-
-use crate::geometry::Targets;
+use crate::numerics::cg::Operator;
 use crate::numerics::vector::combine;
+use crate::process::{Kernels, Pattern};
 
 /// The place and the type that are predicted.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +37,7 @@ pub struct Weights {
 }
 
 /// The adjoint of [`Basis::potential`] at one target.
-pub trait Weighted: Repeatable {
+pub trait Weighted: Basis {
     /// The coefficients of `h_kt(· − x₀)`, type after type.
     fn kernel_column(
         &self,
@@ -47,9 +45,6 @@ pub trait Weighted: Repeatable {
         source: Source,
         monitor: &Monitor,
     ) -> Result<Vec<f64>>;
-
-    /// `Σ v_j φ_j` for one type, at targets in the group.
-    fn evaluate(&self, v: &[f64], targets: &Targets, monitor: &Monitor) -> Result<Vec<f64>>;
 
     /// For each type, what the potential adds to the functions' own version of `h_kt(· − x₀)`.
     fn correction(
@@ -65,32 +60,33 @@ pub trait Weighted: Repeatable {
 
 /// The weights of the prediction at `source`, which they reproduce to a relative `accuracy`.
 pub fn weight_function<B: Weighted>(
-    solver: &Repeated<B>,
+    solver: &Solver<B>,
     source: Source,
     targets: &Targets,
     accuracy: f64,
     monitor: &Monitor,
 ) -> Result<Weights> {
-    let Repeated { model, system, .. } = solver;
-    let kernels = &model.kernels;
+    let Solver { moments, space, .. } = solver;
+    let kernels = &moments.kernels;
     let is_in_reach = |basis: &B| basis.group().distance(source.place) <= kernels.reach();
-    let mut field = vec![0.0; system.unknowns()];
-    for (basis, span) in system.groups().filter(|(basis, _)| is_in_reach(basis)) {
+    let mut field = vec![0.0; space.unknowns()];
+    for (basis, span) in space.groups().filter(|(basis, _)| is_in_reach(basis)) {
         field[span].copy_from_slice(&basis.kernel_column(kernels, source, monitor)?);
     }
-    let counts: Vec<f64> = (0..model.types()).map(|k| f64::from(k == source.type_index)).collect();
+    let counts: Vec<f64> =
+        (0..moments.types()).map(|k| f64::from(k == source.type_index)).collect();
     // A residual e changes the sum by about ∫ a e, which is at most √(∫ a) ‖e‖.
-    let expected: f64 = model.summaries.iter().map(|a| a.total).sum();
+    let expected: f64 = moments.exposure.summaries.iter().map(|a| a.total).sum();
     let target = accuracy / expected.max(1.0).sqrt();
-    let (zeros, levels) = (vec![0.0; field.len()], system.levels_for(&counts, 0.0));
+    let (zeros, levels) = (vec![0.0; field.len()], solver.levels_for(&counts, 0.0));
     let solution = solver.solve(zeros, Some(&field), levels, target, monitor)?;
     let mut coefficients = vec![0.0; field.len()];
-    system.kernel_product(&solution.charge, &mut coefficients, monitor)?;
+    solver.system().kernel_product(&solution.charge, &mut coefficients, monitor)?;
     combine(&mut coefficients, &field, |induced, direct| induced + direct);
 
     let mut values: Vec<_> =
         solution.levels.iter().map(|&level| vec![level; targets.len()]).collect();
-    for (basis, span) in system.groups() {
+    for (basis, span) in space.groups() {
         let (near, indices) = targets.within(&with_rounding(basis.group()));
         if near.is_empty() {
             continue;
@@ -107,7 +103,7 @@ pub fn weight_function<B: Weighted>(
         }
     }
     // The charge is −M w.
-    let intercept = match model.mean.levels(model.types()).is_empty() {
+    let intercept = match solver.mean.levels(moments.types()).is_empty() {
         true => 1.0 + solution.charge.iter().sum::<f64>(),
         false => 0.0,
     };
@@ -134,10 +130,6 @@ impl Weighted for Mesh {
         };
         Ok((0..kernels.types()).flat_map(of_type).collect())
     }
-
-    fn evaluate(&self, v: &[f64], targets: &Targets, monitor: &Monitor) -> Result<Vec<f64>> {
-        self.interpolate(v, targets, monitor)
-    }
 }
 
 impl Weighted for Lattice {
@@ -153,10 +145,6 @@ impl Weighted for Lattice {
         let pattern = source.as_pattern(kernels.types());
         let spread: Vec<f64> = pattern.iter().flat_map(|points| grid.spread(points)).collect();
         Ok(grid.transfer(&convolution.apply(&spread, monitor)?, &self.grid))
-    }
-
-    fn evaluate(&self, v: &[f64], targets: &Targets, _: &Monitor) -> Result<Vec<f64>> {
-        Ok(self.grid.interpolate(v, targets))
     }
 
     /// The near field is symmetric in the point and the target, and is all that no charge leaves.

@@ -1,10 +1,8 @@
-//! Preconditioned conjugate gradients for `(I + K M) r = f + β`, under the constraints that fix `β`.
+//! Preconditioned conjugate gradients for `(I + K M) r = f`.
 //!
-//! `I + K M` is self-adjoint in the inner product `⟨u, v⟩ = uᵀ M v`, and positive exactly when the
-//! moments are admissible. `K` may be indefinite, and `M` is never inverted. A constraint
-//! `∫ a ρ = n` says that corrections are orthogonal to a constant in that inner product. So the
-//! iteration projects the constants out of its residual and collects them in `β`: one solve does
-//! the work of the two in `ρ = s + β q`.
+//! `I + K M` is self-adjoint in the inner product `⟨u, v⟩ = uᵀ M v`. It is positive exactly when
+//! some point process has the moments that `K` and `M` stand for, which are then *admissible*.
+//! `K` may be indefinite, and `M` is never inverted.
 //!
 //! The recurrences are Chronopoulos and Gear's, which update all vectors in one pass. On a large
 //! lattice, passes over memory are what an iteration costs besides its FFT.
@@ -14,9 +12,10 @@ use crate::monitor::Monitor;
 use crate::numerics::vector::{dot, in_tasks, CHUNK};
 use rayon::prelude::*;
 
+/// A hundred times what the hardest admissible case in the benchmarks takes.
 const MAX_ITERATIONS: usize = 5000;
 
-/// The equation's matrices and constraints.
+/// The equation's matrices.
 pub trait Operator {
     /// `out ← M v`. Returns `vᵀ M v`.
     fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64;
@@ -29,44 +28,31 @@ pub trait Operator {
 
     /// `v ← P v`, given `weighted = M v`.
     fn precondition(&self, v: &mut [f64], weighted: &[f64]);
-
-    /// Takes from `residual`, and from `levels`, the free constants that make `P residual`
-    /// orthogonal to all of them.
-    fn project(&self, residual: &mut [f64], levels: &mut [f64]);
 }
 
-/// An approximate solution, held as `d = c − M r` and `β`.
-#[derive(Clone, Debug)]
-pub struct Solution {
-    /// The charge `d`.
-    pub charge: Vec<f64>,
-    /// `β` for each type.
-    pub levels: Vec<f64>,
-    /// The steps that it took.
-    pub iterations: usize,
-}
-
-/// Improves `solution`, whose residual is `e = f + β − (I + K M) r`, until the `M`-norm of that
-/// residual is at most `target`.
+/// Improves `r`, whose residual is `e = f − (I + K M) r`, until the `M`-norm of that residual is at
+/// most `target`. Each change of `M r` is taken from `charge`. `project` may remove from a residual
+/// what a constraint absorbs. Returns the number of steps.
 pub fn conjugate_gradients(
     operator: &impl Operator,
-    mut solution: Solution,
+    charge: &mut [f64],
     mut e: Vec<f64>,
+    mut project: impl FnMut(&mut [f64]),
     target: f64,
     monitor: &Monitor,
-) -> Result<Solution> {
+) -> Result<usize> {
     // z = P e is the preconditioned residual, p the direction, and A = I + K M.
     let [mut m_z, mut k_m_z, mut m_p, mut a_p] = [(); 4].map(|()| vec![0.0; e.len()]);
     let mut preconditioned = Vec::new();
     let (mut last_energy, mut last_curvature) = (f64::INFINITY, 0.0);
+    let mut iterations = 0;
     loop {
         monitor.check()?;
-        operator.project(&mut e, &mut solution.levels);
+        project(&mut e);
         let square = operator.mass_product(&e, &mut m_z);
         if square <= target * target {
-            return Ok(solution);
+            return Ok(iterations);
         }
-        let iterations = solution.iterations;
         if iterations == MAX_ITERATIONS || !square.is_finite() {
             return Err(Error::NoConvergence { iterations, residual: square.sqrt() / target });
         }
@@ -90,7 +76,7 @@ pub fn conjugate_gradients(
         let step = energy / curvature;
 
         let [residuals, charges, m_ps, a_ps] =
-            [&mut e, &mut solution.charge, &mut m_p, &mut a_p].map(|v| v.par_chunks_mut(CHUNK));
+            [&mut e[..], charge, &mut m_p, &mut a_p].map(|v| v.par_chunks_mut(CHUNK));
         in_tasks((residuals, charges, m_ps, a_ps).into_par_iter(), CHUNK).enumerate().for_each(
             |(chunk, (e, charge, m_p, a_p))| {
                 let span = chunk * CHUNK..chunk * CHUNK + e.len();
@@ -106,6 +92,6 @@ pub fn conjugate_gradients(
             },
         );
         (last_energy, last_curvature) = (energy, curvature);
-        solution.iterations += 1;
+        iterations += 1;
     }
 }

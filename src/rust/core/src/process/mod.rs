@@ -1,7 +1,16 @@
 //! A point process as the predictors see it: its intensity, its pair correlation and its points.
 
-pub mod field;
-pub mod kernel;
-pub mod measure;
-pub mod model;
+mod field;
+mod kernel;
+mod measure;
+mod missed;
+mod moments;
 pub mod pairs;
+mod pattern;
+
+pub use field::{Field, Patch};
+pub use kernel::{Kernel, Kernels};
+pub use measure::{Measure, Summary};
+pub use missed::Missed;
+pub use moments::{Exposure, Moments};
+pub use pattern::{share_points, Pattern};

@@ -11,12 +11,10 @@
 //! counted one by one.
 
 use crate::error::{Error, Result};
-use crate::geometry::{separate_groups, Point, Rect};
-use crate::linear::system::share_points;
+use crate::geometry::{separate_groups, CellList, Cells, Point, Rect};
 use crate::monitor::Monitor;
 use crate::numerics::fft::{fast_length, Fft2};
-use crate::process::measure::Measure;
-use crate::process::model::Pattern;
+use crate::process::{share_points, Measure, Pattern};
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 
@@ -55,11 +53,13 @@ pub fn count_pairs(
     let empty = Pairs { observed: vec![0.0; rings], expected: vec![0.0; rings] };
     let mut totals = vec![empty; type_pairs(pattern.len()).count()];
     for (rect, share) in groups.iter().zip(share_points(pattern, &groups)) {
-        let grid = LagGrid::new(Cells::over(rect, spacing), edges[rings]);
-        let masses = exposure.iter().map(|a| Ok(grid.spectrum(&grid.cells.masses(a, monitor)?)));
+        let grid = LagGrid::new(Cells::filling(rect, spacing), edges[rings]);
+        let masses =
+            exposure.iter().map(|a| Ok(grid.spectrum(&a.cell_masses(&grid.cells, monitor)?)));
         let masses = masses.collect::<Result<Vec<_>>>()?;
         let counts: Vec<_> = share.iter().map(|p| grid.spectrum(&grid.cells.counts(p))).collect();
-        let lists: Vec<_> = share.iter().map(|p| CellList::new(p, rect, edges[near])).collect();
+        let cells = Cells::filling(rect, edges[near].max(rect.longest_side() / 1024.0));
+        let lists: Vec<_> = share.iter().map(|p| CellList::new(p, cells).canonical()).collect();
         for ((k, l), total) in type_pairs(pattern.len()).zip(&mut totals) {
             let expected = grid.correlate(&masses[k], &masses[l], monitor)?;
             grid.add_near_rings(&expected, &edges[..=near], &mut total.expected[..near]);
@@ -69,7 +69,7 @@ pub fn count_pairs(
             // Both ways round, so that a sample does not depend on the order of the types.
             let ways = if k == l { vec![(k, k)] } else { vec![(k, l), (l, k)] };
             for &(from, to) in &ways {
-                let close = lists[from].close_pairs(&lists[to], &edges[..=near], monitor)?;
+                let close = close_pairs(&lists[from], &lists[to], &edges[..=near], monitor)?;
                 let sums = total.observed.iter_mut().zip(close);
                 sums.for_each(|(sum, count)| *sum += count / ways.len() as f64);
             }
@@ -88,60 +88,6 @@ fn grid_spacing(groups: &[Rect], pattern: &Pattern) -> f64 {
     let cells = (8 * points).min((1 << 20) / pattern.len().max(1)).max(1 << 16);
     let longest = groups.iter().map(Rect::longest_side).fold(0.0, f64::max);
     (groups.iter().map(Rect::area).sum::<f64>() / cells as f64).sqrt().max(longest / 8192.0)
-}
-
-/// Equal cells that fill a rectangle exactly, stored `x` fastest.
-struct Cells {
-    origin: Point,
-    sides: [f64; 2],
-    dims: [usize; 2],
-}
-
-impl Cells {
-    /// Cells with sides of at least `spacing`, unless the rectangle is narrower.
-    fn over(rect: &Rect, spacing: f64) -> Self {
-        let dims = rect.sides().map(|side| ((side / spacing) as usize).max(1));
-        let sides = [0, 1].map(|axis| rect.sides()[axis] / dims[axis] as f64);
-        Self { origin: rect.min, sides, dims }
-    }
-
-    fn locate(&self, axis: usize, v: f64) -> usize {
-        (((v - self.origin[axis]) / self.sides[axis]) as usize).min(self.dims[axis] - 1)
-    }
-
-    fn index(&self, p: Point) -> usize {
-        self.locate(1, p[1]) * self.dims[0] + self.locate(0, p[0])
-    }
-
-    fn counts(&self, points: &[Point]) -> Vec<f64> {
-        let mut counts = vec![0.0; self.dims[0] * self.dims[1]];
-        points.iter().for_each(|&p| counts[self.index(p)] += 1.0);
-        counts
-    }
-
-    /// `∫ a` over each cell.
-    fn masses(&self, measure: &Measure, monitor: &Monitor) -> Result<Vec<f64>> {
-        let line = |axis: usize, i: usize| self.origin[axis] + self.sides[axis] * i as f64;
-        let lines: Vec<f64> = (0..=self.dims[0]).map(|i| line(0, i)).collect();
-        let mut masses = vec![0.0; self.dims[0] * self.dims[1]];
-        masses.par_chunks_mut(self.dims[0]).enumerate().try_for_each(|(j, row)| {
-            measure.for_each_piece(&lines, [line(1, j), line(1, j + 1)], &mut |patch, shape| {
-                let Rect { min, max } = patch.rect;
-                if let Some(shape) = shape {
-                    let density = shape.centroid().map_or(0.0, |centroid| patch.at(centroid));
-                    row[self.locate(0, patch.rect.centre()[0])] += shape.area() * density;
-                    return;
-                }
-                for i in self.locate(0, min[0])..=self.locate(0, max[0]) {
-                    let cell = Rect { min: [lines[i], min[1]], max: [lines[i + 1], max[1]] };
-                    let part = cell.intersection(&patch.rect);
-                    row[i] += part.area() * patch.at(part.centre());
-                }
-            });
-            monitor.check()
-        })?;
-        Ok(masses)
-    }
 }
 
 /// Correlations of arrays over cells, at the lags of the first quadrant.
@@ -220,59 +166,32 @@ impl LagGrid {
     }
 }
 
-/// Points sorted by cell, so that those within `radius` of a place lie in three runs.
-struct CellList {
-    cells: Cells,
-    points: Vec<Point>,
-    /// Where each cell's points start, and where the last cell's end.
-    starts: Vec<usize>,
-}
-
-impl CellList {
-    fn new(points: &[Point], rect: &Rect, radius: f64) -> Self {
-        let cells = Cells::over(rect, radius.max(rect.longest_side() / 1024.0));
-        let mut points = points.to_vec();
-        points.par_sort_by_cached_key(|&p| (cells.index(p), p.map(f64::to_bits)));
-        let mut starts = vec![0];
-        for count in cells.counts(&points) {
-            starts.push(starts[starts.len() - 1] + count as usize);
-        }
-        Self { cells, points, starts }
-    }
-
-    fn around(&self, p: Point) -> impl Iterator<Item = &[Point]> {
-        let [columns, rows] = [0, 1].map(|axis| {
-            let cell = self.cells.locate(axis, p[axis]);
-            cell.saturating_sub(1)..(cell + 2).min(self.cells.dims[axis])
-        });
-        rows.map(move |j| {
-            let start = |i: usize| self.starts[j * self.cells.dims[0] + i];
-            &self.points[start(columns.start)..start(columns.end)]
-        })
-    }
-
-    /// The pairs from these points to the `other`'s, by ring. No point pairs with itself.
-    fn close_pairs(&self, other: &Self, edges: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
-        let squares: Vec<f64> = edges[1..].iter().map(|edge| edge * edge).collect();
-        let work: usize = self.points.iter().flat_map(|&p| other.around(p)).map(<[_]>::len).sum();
-        let stride = work.div_ceil(NEAR_BUDGET).max(1);
-        let sample: Vec<Point> = self.points.iter().step_by(stride).copied().collect();
-        let count_chunk = |chunk: &[Point]| {
-            let mut counts = vec![0.0; squares.len()];
-            for &p in chunk {
-                for q in other.around(p).flatten() {
-                    let square = (p[0] - q[0]).powi(2) + (p[1] - q[1]).powi(2);
-                    if square < squares[squares.len() - 1] {
-                        counts[squares.partition_point(|&edge| edge <= square)] += 1.0;
-                    }
+/// The pairs from the `own` points to the `other`'s, by ring. No point pairs with itself.
+fn close_pairs(
+    own: &CellList,
+    other: &CellList,
+    edges: &[f64],
+    monitor: &Monitor,
+) -> Result<Vec<f64>> {
+    let squares: Vec<f64> = edges[1..].iter().map(|edge| edge * edge).collect();
+    let work: usize = own.points().iter().flat_map(|&p| other.around(p)).map(<[_]>::len).sum();
+    let stride = work.div_ceil(NEAR_BUDGET).max(1);
+    let sample: Vec<Point> = own.points().iter().step_by(stride).copied().collect();
+    let count_chunk = |chunk: &[Point]| {
+        let mut counts = vec![0.0; squares.len()];
+        for &p in chunk {
+            for q in other.around(p).flatten() {
+                let square = (p[0] - q[0]).powi(2) + (p[1] - q[1]).powi(2);
+                if square < squares[squares.len() - 1] {
+                    counts[squares.partition_point(|&edge| edge <= square)] += 1.0;
                 }
-                counts[0] -= f64::from(std::ptr::eq(self, other));
             }
-            monitor.check().map(|()| counts)
-        };
-        let chunks: Vec<_> = sample.par_chunks(256).map(count_chunk).collect::<Result<_>>()?;
-        let scale = self.points.len() as f64 / sample.len().max(1) as f64;
-        let total = |ring: usize| scale * chunks.iter().map(|counts| counts[ring]).sum::<f64>();
-        Ok((0..squares.len()).map(total).collect())
-    }
+            counts[0] -= f64::from(std::ptr::eq(own, other));
+        }
+        monitor.check().map(|()| counts)
+    };
+    let chunks: Vec<_> = sample.par_chunks(256).map(count_chunk).collect::<Result<_>>()?;
+    let scale = own.points().len() as f64 / sample.len().max(1) as f64;
+    let total = |ring: usize| scale * chunks.iter().map(|counts| counts[ring]).sum::<f64>();
+    Ok((0..squares.len()).map(total).collect())
 }

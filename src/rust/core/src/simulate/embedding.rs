@@ -5,10 +5,10 @@
 //! eigenvalues of `S` to zero gives the covariance that is nearest in least squares.
 
 use crate::error::{Error, Result};
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Cells, Rect};
 use crate::monitor::Monitor;
 use crate::numerics::fft::{fast_length, Fft2};
-use crate::process::kernel::{Kernel, Kernels};
+use crate::process::{Kernel, Kernels};
 use faer::{Mat, Side};
 use rand::Rng;
 use rand_distr::StandardNormal;
@@ -21,45 +21,30 @@ const LEAST_CORRELATION: f64 = 1e-3;
 
 /// Square cells that cover a rectangle, in the corner of a torus. Arrays have `x` fastest.
 #[derive(Clone, Copy, Debug)]
-pub struct Cells {
+pub struct Torus {
     pub rect: Rect,
-    pub dims: [usize; 2],
-    spacing: f64,
+    pub cells: Cells,
     period: [usize; 2],
 }
 
-impl Cells {
-    /// The torus holds the whole kernel, and no two cells are correlated the long way round it.
+impl Torus {
+    /// It holds the whole kernel, and no two cells are correlated the long way round it.
     pub fn new(rect: &Rect, spacing: f64, reach: f64) -> Self {
-        let across = |length: f64| ((length / spacing).ceil() as usize).max(1);
-        let dims = rect.sides().map(across);
-        let padding = across(reach.min(LONGEST_REACH * rect.longest_side()));
-        let period = dims.map(|n| fast_length(n.max(padding) + padding));
-        Self { rect: *rect, dims, spacing, period }
+        let cells = Cells::covering(rect, spacing);
+        let reach = reach.min(LONGEST_REACH * rect.longest_side());
+        let padding = ((reach / spacing).ceil() as usize).max(1);
+        let period = cells.dims.map(|n| fast_length(n.max(padding) + padding));
+        Self { rect: *rect, cells, period }
     }
 
     pub fn padded_size(&self) -> usize {
         self.period[0] * self.period[1]
     }
 
-    /// Where cell `i` starts along an axis.
-    pub fn line(&self, axis: usize, i: usize) -> f64 {
-        self.rect.min[axis] + self.spacing * i as f64
-    }
-
-    /// The cell along an axis that is nearest to a coordinate.
-    pub fn place(&self, axis: usize, coordinate: f64) -> usize {
-        (((coordinate - self.rect.min[axis]) / self.spacing) as usize).min(self.dims[axis] - 1)
-    }
-
-    pub fn index(&self, p: Point) -> usize {
-        self.place(1, p[1]) * self.dims[0] + self.place(0, p[0])
-    }
-
     /// A kernel at every lag on the torus, taken the short way round.
     fn tabulate(&self, kernel: &Kernel) -> Vec<f64> {
         let lag = |i: usize, n: usize| {
-            self.spacing * if 2 * i <= n { i as f64 } else { i as f64 - n as f64 }
+            self.cells.sides[0] * if 2 * i <= n { i as f64 } else { i as f64 - n as f64 }
         };
         let [width, height] = self.period;
         let at = |index: usize| kernel.at(lag(index % width, width), lag(index / width, height));
@@ -69,7 +54,7 @@ impl Cells {
 
 /// The filter that turns white noise into the logarithms of the ratios.
 pub struct Embedding {
-    pub cells: Cells,
+    pub torus: Torus,
     /// The relative RMS difference between the realised kernels and the wanted ones.
     pub misfit: f64,
     types: usize,
@@ -81,17 +66,17 @@ pub struct Embedding {
 }
 
 impl Embedding {
-    pub fn new(cells: Cells, kernels: &Kernels, monitor: &Monitor) -> Result<Self> {
-        let (types, fft) = (kernels.types(), Fft2::new(cells.period));
-        let roots = spectral_roots(&cells, kernels, &fft, monitor)?;
-        let mut embedding = Self { cells, misfit: 0.0, types, fft, roots, variances: vec![] };
+    pub fn new(torus: Torus, kernels: &Kernels, monitor: &Monitor) -> Result<Self> {
+        let (types, fft) = (kernels.types(), Fft2::new(torus.period));
+        let roots = spectral_roots(&torus, kernels, &fft, monitor)?;
+        let mut embedding = Self { torus, misfit: 0.0, types, fft, roots, variances: vec![] };
         let (mut gap, mut size) = (0.0, f64::MIN_POSITIVE);
         for (k, l) in (0..types).flat_map(|k| (0..=k).map(move |l| (k, l))) {
             let covariance = embedding.covariance(k, l, monitor)?;
             if k == l {
                 embedding.variances.push(covariance[0]);
             }
-            for (c, h) in covariance.iter().zip(cells.tabulate(kernels.between(k, l))) {
+            for (c, h) in covariance.iter().zip(torus.tabulate(kernels.between(k, l))) {
                 gap += (c.exp_m1() - h).powi(2);
                 size += h * h;
             }
@@ -102,7 +87,8 @@ impl Embedding {
 
     /// `ρ` on the cells, for each type.
     pub fn draw(&self, rng: &mut impl Rng, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
-        let (Cells { dims, period, .. }, size) = (self.cells, self.cells.padded_size());
+        let (Torus { cells: Cells { dims, .. }, period, .. }, size) =
+            (self.torus, self.torus.padded_size());
         let noise: Vec<f64> = rng.sample_iter(StandardNormal).take(self.types * size).collect();
         let mut fields = vec![0.0; noise.len()];
         self.fft.filter(&noise, period, &mut fields, monitor, |column, spectra, white| {
@@ -123,9 +109,9 @@ impl Embedding {
 
     /// The realised `C_kl` at every lag: the inverse transform of `(R Rᵀ)_kl`.
     fn covariance(&self, k: usize, l: usize, monitor: &Monitor) -> Result<Vec<f64>> {
-        let (types, size) = (self.types, self.cells.padded_size());
+        let (types, size) = (self.types, self.torus.padded_size());
         let (blank, mut covariance) = (vec![0.0; size], vec![0.0; size]);
-        let period = self.cells.period;
+        let period = self.torus.period;
         self.fft.filter(&blank, period, &mut covariance, monitor, |column, spectrum, _| {
             for (value, root) in spectrum.iter_mut().zip(self.roots_along(column)) {
                 let terms = (0..types).map(|m| root[k * types + m] * root[l * types + m]);
@@ -136,7 +122,7 @@ impl Embedding {
     }
 
     fn roots_along(&self, column: usize) -> impl Iterator<Item = &[f64]> {
-        let (entries, height) = (self.types * self.types, self.cells.period[1]);
+        let (entries, height) = (self.types * self.types, self.torus.period[1]);
         self.roots[column * height * entries..].chunks(entries).take(height)
     }
 }
@@ -144,16 +130,16 @@ impl Embedding {
 /// The symmetric root of the non-negative part of `S`. Unlike the eigenvectors it is unique, so
 /// opposite frequencies get the same one and the field is real.
 fn spectral_roots(
-    cells: &Cells,
+    torus: &Torus,
     kernels: &Kernels,
     fft: &Fft2,
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
     let spectrum = |kernel: &Kernel| {
         monitor.check()?;
-        let mut covariance = cells.tabulate(kernel);
+        let mut covariance = torus.tabulate(kernel);
         covariance.iter_mut().for_each(|h| *h = h.max(LEAST_CORRELATION - 1.0).ln_1p());
-        Ok(fft.forward(&covariance, cells.period[0], 0, |_, value| value.re))
+        Ok(fft.forward(&covariance, torus.period[0], 0, |_, value| value.re))
     };
     let spectra: Vec<Vec<f64>> = kernels.upper().iter().map(spectrum).collect::<Result<_>>()?;
     let types = kernels.types();

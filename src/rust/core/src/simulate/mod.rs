@@ -11,9 +11,8 @@ mod poisson;
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{separate_groups, Point, Rect, Region};
 use crate::monitor::Monitor;
-use crate::process::kernel::{Kernel, Kernels};
-use crate::process::measure::Measure;
-use embedding::{Cells, Embedding};
+use crate::process::{Kernel, Kernels, Measure};
+use embedding::{Embedding, Torus};
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
@@ -39,9 +38,9 @@ impl Lgcp {
         let side = groups.iter().map(Rect::longest_side).fold(0.0, f64::max);
 
         let grids =
-            |spacing| groups.iter().map(move |group| Cells::new(group, spacing, kernels.reach()));
+            |spacing| groups.iter().map(move |group| Torus::new(group, spacing, kernels.reach()));
         let values = |spacing| {
-            grids(spacing).map(|cells| cells.padded_size() as f64).sum::<f64>()
+            grids(spacing).map(|torus| torus.padded_size() as f64).sum::<f64>()
                 * kernels.types() as f64
         };
         let mut spacing = (scale / CELLS_PER_SCALE).clamp(side / MOST_VALUES, side / 32.0);
@@ -49,7 +48,7 @@ impl Lgcp {
             spacing *= 1.1;
         }
         ensure_memory(8.0 * values(spacing) * (kernels.types() + 4) as f64)?;
-        let embeddings = grids(spacing).map(|cells| Embedding::new(cells, kernels, monitor));
+        let embeddings = grids(spacing).map(|torus| Embedding::new(torus, kernels, monitor));
         Ok(Self { embeddings: embeddings.collect::<Result<_>>()?, resolution: scale / spacing })
     }
 
@@ -68,7 +67,7 @@ impl Lgcp {
     pub fn realise(&self, seed: u64, monitor: &Monitor) -> Result<Realisation> {
         let mut rng = Pcg64::seed_from_u64(seed);
         let draw =
-            |embedding: &Embedding| Ok((embedding.cells, embedding.draw(&mut rng, monitor)?));
+            |embedding: &Embedding| Ok((embedding.torus, embedding.draw(&mut rng, monitor)?));
         let groups = self.embeddings.iter().map(draw).collect::<Result<_>>()?;
         Ok(Realisation { groups, rng })
     }
@@ -76,15 +75,15 @@ impl Lgcp {
 
 /// The ratios `ρ_k`, and the generator that scatters points over them.
 pub struct Realisation {
-    groups: Vec<(Cells, Vec<Vec<f64>>)>,
+    groups: Vec<(Torus, Vec<Vec<f64>>)>,
     rng: Pcg64,
 }
 
 impl Realisation {
     /// `ρ` of one type at `p`; its mean where nothing was simulated.
     pub fn ratio(&self, type_index: usize, p: Point) -> f64 {
-        let group = self.groups.iter().find(|(cells, _)| cells.rect.contains(p));
-        group.map_or(1.0, |(cells, ratios)| ratios[type_index][cells.index(p)])
+        let group = self.groups.iter().find(|(torus, _)| torus.rect.contains(p));
+        group.map_or(1.0, |(torus, ratios)| ratios[type_index][torus.cells.index(p)])
     }
 
     /// Poisson points with the intensity `measure` times `ρ` of one type. Given `ρ`, each call is
@@ -97,8 +96,8 @@ impl Realisation {
         monitor: &Monitor,
     ) -> Result<Vec<Point>> {
         let mut stream = poisson::Stream::new(&mut self.rng, limit);
-        for (cells, ratios) in &self.groups {
-            stream.cover(cells, &ratios[type_index], measure, monitor)?;
+        for (torus, ratios) in &self.groups {
+            stream.cover(torus, &ratios[type_index], measure, monitor)?;
         }
         Ok(stream.points)
     }

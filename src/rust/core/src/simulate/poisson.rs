@@ -4,12 +4,11 @@
 //! process of unit rate on that line proposes the points, and thinning keeps the right share. So a
 //! piece without points costs no random number.
 
-use super::embedding::Cells;
+use super::embedding::Torus;
 use crate::error::{Error, Result};
 use crate::geometry::{Point, Rect, Region};
 use crate::monitor::Monitor;
-use crate::process::field::Patch;
-use crate::process::measure::Measure;
+use crate::process::{Measure, Patch};
 use rand::Rng;
 use rand_distr::Exp1;
 use rand_pcg::Pcg64;
@@ -31,24 +30,22 @@ impl<'a> Stream<'a> {
     /// Adds the points of `measure` times `ratio`, which has a value for each cell.
     pub fn cover(
         &mut self,
-        cells: &Cells,
+        Torus { rect, cells, .. }: &Torus,
         ratio: &[f64],
         measure: &Measure,
         monitor: &Monitor,
     ) -> Result<()> {
-        let measure = measure.within(&cells.rect);
+        let measure = measure.within(rect);
         let bounds = measure.region.bounds();
         if bounds.area() == 0.0 {
             return Ok(());
         }
-        let span =
-            |rect: &Rect, i: usize| cells.place(i, rect.min[i])..=cells.place(i, rect.max[i]);
-        let lines: Vec<f64> = (0..=cells.dims[0]).map(|i| cells.line(0, i)).collect();
-        for j in span(&bounds, 1) {
+        let lines = cells.lines(0);
+        for j in cells.span(1, &bounds) {
             monitor.check()?;
             let row = [cells.line(1, j), cells.line(1, j + 1)];
             measure.for_each_piece(&lines, row, &mut |patch, shape| {
-                for i in span(&patch.rect, 0) {
+                for i in cells.span(0, &patch.rect) {
                     let cell = Rect { min: [lines[i], row[0]], max: [lines[i + 1], row[1]] };
                     let factor = ratio[j * cells.dims[0] + i];
                     self.cover_piece(&cell.intersection(&patch.rect), patch, shape, factor);
@@ -76,18 +73,9 @@ impl<'a> Stream<'a> {
             self.wait += self.rng.sample::<f64, _>(Exp1);
             let p = [0, 1].map(|axis| rect.min[axis] + sides[axis] * self.rng.random::<f64>());
             let is_kept = peak * self.rng.random::<f64>() < patch.at(p);
-            if is_kept && shape.is_none_or(|shape| encloses(shape, p)) {
+            if is_kept && shape.is_none_or(|shape| shape.contains(p)) {
                 self.points.push(p);
             }
         }
     }
-}
-
-/// Whether a ray from `p` crosses the outline an odd number of times.
-fn encloses(region: &Region, p: Point) -> bool {
-    let crosses = |(a, b): &(Point, Point)| {
-        (a[1] > p[1]) != (b[1] > p[1])
-            && p[0] < a[0] + (b[0] - a[0]) * (p[1] - a[1]) / (b[1] - a[1])
-    };
-    region.edges().filter(crosses).count() % 2 == 1
 }

@@ -3,9 +3,7 @@
 pub mod nystrom;
 
 use ppkrige_core::geometry::{Point, Rect, Region};
-use ppkrige_core::process::field::Field;
-use ppkrige_core::process::kernel::Kernel;
-use ppkrige_core::process::measure::Measure;
+use ppkrige_core::process::{Field, Kernel, Measure};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 

@@ -5,8 +5,7 @@ use super::grid::Grid;
 use super::spline::Powers;
 use crate::geometry::Region;
 use crate::numerics::quadrature::gauss;
-use crate::process::field::Patch;
-use crate::process::measure::Measure;
+use crate::process::{Measure, Patch};
 use std::array::from_fn;
 use std::ops::RangeInclusive;
 

@@ -3,11 +3,12 @@
 
 use super::grid::Grid;
 use super::projection::projected_spectrum;
+use crate::basis::KernelMatrix;
 use crate::error::{ensure_memory, Result};
 use crate::monitor::Monitor;
 use crate::numerics::fft::{fast_length, Fft2};
 use crate::numerics::vector::CHUNK;
-use crate::process::kernel::Kernels;
+use crate::process::Kernels;
 use rayon::prelude::*;
 
 /// The block Toeplitz matrix `K` for every pair of types.
@@ -47,8 +48,16 @@ impl Convolution {
         9.0 * arrays * least_period(grid, kernels).iter().product::<f64>()
     }
 
-    /// `out ← K v`.
-    pub fn product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
+    /// `K v`.
+    pub fn apply(&self, v: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
+        let mut out = vec![0.0; v.len()];
+        self.product(v, &mut out, monitor)?;
+        Ok(out)
+    }
+}
+
+impl KernelMatrix for Convolution {
+    fn product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
         let height = self.fft.period()[1];
         self.fft.filter(
             v,
@@ -76,16 +85,9 @@ impl Convolution {
         )
     }
 
-    /// `K v`.
-    pub fn apply(&self, v: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
-        let mut out = vec![0.0; v.len()];
-        self.product(v, &mut out, monitor)?;
-        Ok(out)
-    }
-
     /// Whether `I + √a ĥ √a` is positive definite at every frequency, for constant densities `a_k`.
     /// It then is for all lower densities too.
-    pub fn is_admissible_at(&self, densities: &[f64]) -> bool {
+    fn is_admissible_at(&self, densities: &[f64]) -> bool {
         let period = self.fft.period();
         let [gram_x, gram_y] =
             period.map(|period| super::spline::gram_spectrum(self.grid.degree, period));

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::dense::Lu;
 use crate::numerics::vector::vectorised;
-use crate::process::kernel::Kernels;
+use crate::process::Kernels;
 use faer::Mat;
 
 /// A function of one type on a grid.

@@ -4,7 +4,7 @@
 //! runs through the middle of the cells, and cannot when it runs along a line. The error beside a
 //! rectangular hole differs about threefold between the two, which would also upset its estimate.
 
-use crate::process::model::Model;
+use crate::process::Moments;
 use std::f64::consts::PI;
 
 /// Spacings tried, each a thousandth finer than the last.
@@ -13,12 +13,12 @@ const CANDIDATES: usize = 60;
 const LONG_EDGE: f64 = 4.0;
 
 /// A spacing a little below `spacing` that puts the inner edges along the axes nearest to mid-cell.
-pub fn spacing_off_edges(model: &Model, spacing: f64) -> f64 {
-    let bounds = model.bounds();
+pub fn spacing_off_edges(moments: &Moments, spacing: f64) -> f64 {
+    let bounds = moments.bounds();
     let inner = bounds.dilated(-0.5 * spacing);
     // Each edge's length, and its distance from the lattice's anchor.
     let mut edges = Vec::new();
-    for (p, q) in model.exposure.iter().flat_map(|a| a.region.edges()) {
+    for (p, q) in moments.exposure.measures.iter().flat_map(|a| a.region.edges()) {
         for (across, along) in [(0, 1), (1, 0)] {
             let length = (p[along] - q[along]).abs();
             let is_inner = (inner.min[across]..inner.max[across]).contains(&p[across]);

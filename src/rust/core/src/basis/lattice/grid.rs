@@ -1,8 +1,7 @@
 //! Tensor B-splines on a rectangle of square cells.
 
 use super::spline::{self, with_order};
-use crate::geometry::Targets;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Point, Rect, Targets};
 use crate::numerics::vector::CHUNK;
 use rayon::prelude::*;
 

@@ -9,7 +9,7 @@ use super::stencil::{Segment, Stencil};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::vector::{in_tasks, ordered_sum, serial_dot, vectorised};
-use crate::process::measure::Measure;
+use crate::process::Measure;
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 

@@ -22,15 +22,12 @@ pub use grid::Grid;
 pub use mass::Mass;
 pub use spline::MAX_DEGREE;
 
-use crate::basis::{Basis, Family, Matrices};
+use crate::basis::{Basis, Family, MassMatrix};
 use crate::error::{ensure_memory, Result};
-use crate::geometry::Targets;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::vector::combine;
-use crate::process::kernel::Kernels;
-use crate::process::measure::Measure;
-use crate::process::model::{Model, Pattern};
+use crate::process::{Exposure, Kernels, Measure, Moments, Pattern};
 use near_sums::ExactSums;
 use rayon::prelude::*;
 use two_level::TwoLevel;
@@ -50,10 +47,9 @@ pub struct Lattice {
     pub near_radius: f64,
 }
 
-/// `M` for each type, and `K`.
-pub struct LatticeMatrices {
+/// `M` for each type, and the preconditioner that goes with it.
+pub struct LatticeMass {
     masses: Vec<Mass>,
-    convolution: Convolution,
     preconditioner: Option<TwoLevel>,
 }
 
@@ -65,53 +61,58 @@ pub struct Lattices {
 }
 
 impl Lattices {
-    fn grids<'a>(&self, model: &'a Model, spacing: f64) -> impl Iterator<Item = Grid> + 'a {
-        let (anchor, degree) = (model.bounds().min, self.degree);
-        model.groups.iter().map(move |group| Grid::covering(group, anchor, spacing, degree))
+    fn grids<'a>(&self, moments: &'a Moments, spacing: f64) -> impl Iterator<Item = Grid> + 'a {
+        let (anchor, degree) = (moments.bounds().min, self.degree);
+        moments.groups.iter().map(move |group| Grid::covering(group, anchor, spacing, degree))
     }
 }
 
 impl Family for Lattices {
     type Basis = Lattice;
 
-    fn size(&self, model: &Model, spacing: f64) -> f64 {
-        self.grids(model, spacing).map(|grid| grid.dims()[0] as f64 * grid.dims()[1] as f64).sum()
+    fn size(&self, moments: &Moments, spacing: f64) -> f64 {
+        self.grids(moments, spacing).map(|grid| grid.dims()[0] as f64 * grid.dims()[1] as f64).sum()
     }
 
-    fn order(&self, model: &Model, spacing: f64) -> f64 {
-        match near_field::radius_for(model, spacing, self.degree) {
+    fn order(&self, moments: &Moments, spacing: f64) -> f64 {
+        match near_field::radius_for(moments, spacing, self.degree) {
             // Linear splines are of order 2, but two lattices share much of their error, which
             // their difference then hides. Claiming less makes up for that.
             _ if self.degree == 1 => 1.5,
+            // Left to the splines, a cusp or a kink in h holds any degree to the second order.
             0.0 => 2.0,
-            radius if radius < model.kernels.reach() => 2.7,
+            // The least orders that were measured with the near field, and with all of h, exact.
+            radius if radius < moments.kernels.reach() => 2.7,
             _ => 2.0 + 0.5 * self.degree as f64,
         }
     }
 
-    fn nudge(&self, model: &Model, spacing: f64) -> f64 {
-        edge_alignment::spacing_off_edges(model, spacing)
+    fn nudge(&self, moments: &Moments, spacing: f64) -> f64 {
+        edge_alignment::spacing_off_edges(moments, spacing)
     }
 
-    fn build(&self, model: &Model, spacing: f64, _: &Monitor) -> Result<Vec<Lattice>> {
+    fn build(&self, moments: &Moments, spacing: f64, _: &Monitor) -> Result<Vec<Lattice>> {
         // The stencil of M, the flat cells' masses, and the solver's vectors.
         let doubles = 2 * self.degree * (self.degree + 1) + 1 + 1 + 8;
-        let transforms: f64 =
-            self.grids(model, spacing).map(|grid| Convolution::bytes(&grid, &model.kernels)).sum();
+        let transforms: f64 = self
+            .grids(moments, spacing)
+            .map(|grid| Convolution::bytes(&grid, &moments.kernels))
+            .sum();
         ensure_memory(
-            transforms + (8 * doubles * model.types()) as f64 * self.size(model, spacing),
+            transforms + (8 * doubles * moments.types()) as f64 * self.size(moments, spacing),
         )?;
-        let near_radius = near_field::radius_for(model, spacing, self.degree);
+        let near_radius = near_field::radius_for(moments, spacing, self.degree);
         Ok(self
-            .grids(model, spacing)
-            .zip(&model.groups)
+            .grids(moments, spacing)
+            .zip(&moments.groups)
             .map(|(grid, &group)| Lattice { grid, group, near_radius })
             .collect())
     }
 }
 
 impl Basis for Lattice {
-    type Matrices = LatticeMatrices;
+    type Kernel = Convolution;
+    type Mass = LatticeMass;
 
     fn size(&self) -> usize {
         self.grid.size()
@@ -121,23 +122,32 @@ impl Basis for Lattice {
         self.group
     }
 
-    fn assemble(&self, model: &Model, monitor: &Monitor) -> Result<LatticeMatrices> {
-        let preconditioner = TwoLevel::new(&self.grid, &self.group, model, monitor)?;
+    fn kernel(&self, kernels: &Kernels, monitor: &Monitor) -> Result<Convolution> {
+        Convolution::new(&self.grid, kernels, monitor)
+    }
+
+    fn mass(
+        &self,
+        exposure: &Exposure,
+        kernels: &Kernels,
+        monitor: &Monitor,
+    ) -> Result<LatticeMass> {
+        let preconditioner = TwoLevel::new(&self.grid, &self.group, exposure, kernels, monitor)?;
         // The preconditioner is positive only if its M is this one's, to the last digits.
         let flatness = Some(if preconditioner.is_some() { 0.0 } else { FLATNESS });
         let mass = |a: &Measure| {
             Mass::with_flatness(&self.grid, &a.within(&self.group), flatness, monitor)
         };
-        let (masses, convolution): (Result<_>, _) = rayon::join(
-            || model.exposure.par_iter().map(mass).collect(),
-            || Convolution::new(&self.grid, &model.kernels, monitor),
-        );
-        let (masses, convolution) = (masses?, convolution?);
-        Ok(LatticeMatrices { masses, convolution, preconditioner })
+        let masses = exposure.measures.par_iter().map(mass).collect::<Result<_>>()?;
+        Ok(LatticeMass { masses, preconditioner })
     }
 
     fn spread(&self, points: &[Point]) -> Vec<f64> {
         self.grid.spread(points)
+    }
+
+    fn evaluate(&self, v: &[f64], targets: &Targets, _: &Monitor) -> Result<Vec<f64>> {
+        Ok(self.grid.interpolate(v, targets))
     }
 
     fn potential(
@@ -184,15 +194,11 @@ impl Basis for Lattice {
     }
 }
 
-impl Matrices for LatticeMatrices {
-    fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64 {
+impl MassMatrix for LatticeMass {
+    fn product(&self, v: &[f64], out: &mut [f64]) -> f64 {
         let size = v.len() / self.masses.len();
         let types = self.masses.iter().zip(v.chunks(size)).zip(out.chunks_mut(size));
         types.map(|((mass, v), out)| mass.product(v, out)).sum()
-    }
-
-    fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
-        self.convolution.product(v, out, monitor)
     }
 
     fn is_preconditioned(&self) -> bool {
@@ -201,10 +207,5 @@ impl Matrices for LatticeMatrices {
 
     fn precondition(&self, v: &mut [f64], weighted: &[f64]) {
         self.preconditioner.iter().for_each(|preconditioner| preconditioner.apply(v, weighted));
-    }
-
-    fn is_surely_admissible(&self, model: &Model) -> bool {
-        self.convolution
-            .is_admissible_at(&model.summaries.iter().map(|a| a.peak).collect::<Vec<_>>())
     }
 }

@@ -6,8 +6,7 @@
 //! lattice's highest frequency.
 
 use crate::error::Result;
-use crate::process::kernel::{Kernel, Kernels};
-use crate::process::model::Model;
+use crate::process::{Kernel, Kernels, Moments};
 use std::f64::consts::PI;
 
 /// With no more points than this within reach, the whole of `h` is summed exactly.
@@ -18,13 +17,14 @@ const NEAR_CELLS: f64 = 4.0;
 const CROWDED_CELL: f64 = 2.0;
 
 /// The radius within which to sum exactly; zero for nowhere.
-pub fn radius_for(model: &Model, spacing: f64, degree: usize) -> f64 {
-    let (reach, density) = (model.kernels.reach(), model.typical_density() / model.types() as f64);
+pub fn radius_for(moments: &Moments, spacing: f64, degree: usize) -> f64 {
+    let (reach, density) =
+        (moments.kernels.reach(), moments.typical_density() / moments.types() as f64);
     // Linear splines also blur the smooth bulk of h, and that blur cancels against H(a ρ)'s.
     if degree > 1 && density * PI * reach * reach <= FEW_NEIGHBOURS {
         reach
     } else if density * spacing * spacing <= CROWDED_CELL
-        && model.kernels.upper().iter().all(Kernel::is_isotropic)
+        && moments.kernels.upper().iter().all(Kernel::is_isotropic)
     {
         reach.min(NEAR_CELLS * spacing)
     } else {

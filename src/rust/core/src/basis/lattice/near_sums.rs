@@ -1,11 +1,9 @@
 //! Direct sums `Σ h(x − x_i)` over the points within reach, found through a cell list.
 
 use crate::error::Result;
-use crate::geometry::Targets;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{CellList, Cells, Point, Rect, Targets};
 use crate::monitor::Monitor;
-use crate::process::kernel::{Kernel, Kernels};
-use crate::process::model::Pattern;
+use crate::process::{Kernel, Kernels, Pattern};
 use rayon::prelude::*;
 
 /// Scattered targets in one task.
@@ -20,7 +18,7 @@ pub struct ExactSums<'a> {
     kernels: &'a Kernels,
     targets: &'a Targets,
     /// For each type; none if there are no targets.
-    bins: Vec<Bins>,
+    lists: Vec<CellList>,
 }
 
 impl<'a> ExactSums<'a> {
@@ -28,24 +26,24 @@ impl<'a> ExactSums<'a> {
     pub fn new(kernels: &'a Kernels, pattern: &Pattern, targets: &'a Targets) -> Self {
         let relevant = targets.bounds().dilated(kernels.reach());
         let types = pattern.iter().filter(|_| !targets.is_empty());
-        let bins = types.map(|points| Bins::new(points, &relevant, kernels.reach())).collect();
-        Self { kernels, targets, bins }
+        let lists = types.map(|points| sort_points(points, &relevant, kernels.reach())).collect();
+        Self { kernels, targets, lists }
     }
 
     /// Adds `Σ_l Σ_i h_kl(x − x_li)` at each target to `sums[k]`.
     pub fn add_to(&self, sums: &mut [Vec<f64>], monitor: &Monitor) -> Result<()> {
-        for (l, bins) in self.bins.iter().enumerate() {
+        for (l, list) in self.lists.iter().enumerate() {
             for (k, sums) in sums.iter_mut().enumerate() {
                 let kernel = self.kernels.between(k, l);
                 let scale = kernel.reach().powi(-2);
                 match (kernel.profile(), self.targets) {
-                    (Some(h), Targets::Grid(x, y)) => scatter(bins, kernel, h, x, y, sums, monitor),
+                    (Some(h), Targets::Grid(x, y)) => scatter(list, kernel, h, x, y, sums, monitor),
                     (Some(h), targets) => {
                         let at = |x: f64, y: f64| h(scale * (x * x + y * y));
-                        gather(bins, kernel, at, targets, sums, monitor)
+                        gather(list, kernel, at, targets, sums, monitor)
                     }
                     (None, targets) => {
-                        gather(bins, kernel, |x, y| kernel.at(x, y), targets, sums, monitor)
+                        gather(list, kernel, |x, y| kernel.at(x, y), targets, sums, monitor)
                     }
                 }?;
             }
@@ -56,7 +54,7 @@ impl<'a> ExactSums<'a> {
 
 /// Each target collects from the points around it.
 fn gather(
-    bins: &Bins,
+    list: &CellList,
     kernel: &Kernel,
     h: impl Fn(f64, f64) -> f64 + Sync,
     targets: &Targets,
@@ -67,8 +65,8 @@ fn gather(
         for (sum, index) in sums.iter_mut().zip(task * TARGETS..) {
             let [x, y] = targets.get(index);
             let around = Rect::around([[x, y]]).dilated(kernel.reach());
-            *sum += bins
-                .runs(&around)
+            *sum += list
+                .within(&around)
                 .map(|run| run.iter().map(|p| h(x - p[0], y - p[1])).sum::<f64>())
                 .sum::<f64>();
         }
@@ -78,7 +76,7 @@ fn gather(
 
 /// Each point adds to the square of grid nodes around it, whose distances separate by axis.
 fn scatter(
-    bins: &Bins,
+    list: &CellList,
     kernel: &Kernel,
     profile: impl Fn(f64) -> f64 + Sync,
     x: &[f64],
@@ -96,7 +94,7 @@ fn scatter(
     bands.with_max_len(1).try_for_each(|(sums, x)| {
         let band = Rect { min: [x[0], y[0]], max: [x[x.len() - 1], y[y.len() - 1]] }.dilated(reach);
         let mut heights = Vec::new();
-        for p in bins.runs(&band).flatten() {
+        for p in list.within(&band).flatten() {
             monitor.check()?;
             let mut rows = within_reach(y, p[1]);
             rows.end = y.len().min(rows.start + rows.len().next_multiple_of(LANES));
@@ -117,55 +115,11 @@ fn scatter(
     })
 }
 
-/// Points sorted into square bins, `y` fastest, so that a column of bins is one slice.
-struct Bins {
-    origin: Point,
-    inverse_side: f64,
-    dims: [usize; 2],
-    starts: Vec<usize>,
-    points: Vec<Point>,
-}
-
-impl Bins {
-    /// Keeps the points in `rect`. Bins are half of the reach wide, or wider if most would be empty.
-    fn new(points: &[Point], rect: &Rect, reach: f64) -> Self {
-        let kept: Vec<Point> = points.iter().copied().filter(|&p| rect.contains(p)).collect();
-        let bounds = Rect::around(kept.iter().copied().chain([rect.centre()]));
-        let side = (0.5 * reach).max(bounds.longest_side() / (1.0 + kept.len() as f64).sqrt());
-        let dims = bounds.sides().map(|length| (length / side) as usize + 1);
-        let mut bins = Self {
-            origin: bounds.min,
-            inverse_side: side.recip(),
-            dims,
-            starts: vec![],
-            points: vec![],
-        };
-        let bin_of = |p: Point| bins.index(0, p[0]) * dims[1] + bins.index(1, p[1]);
-        let mut ends = vec![0; dims[0] * dims[1] + 1];
-        kept.iter().for_each(|&p| ends[bin_of(p)] += 1);
-        (1..ends.len()).for_each(|bin| ends[bin] += ends[bin - 1]);
-        let mut sorted = vec![[0.0; 2]; kept.len()];
-        for &p in &kept {
-            let end = &mut ends[bin_of(p)];
-            *end -= 1;
-            sorted[*end] = p;
-        }
-        (bins.starts, bins.points) = (ends, sorted);
-        bins
-    }
-
-    #[inline(always)]
-    fn index(&self, axis: usize, v: f64) -> usize {
-        (((v - self.origin[axis]) * self.inverse_side) as usize).min(self.dims[axis] - 1)
-    }
-
-    /// Slices that hold all the points in `rect`, and some more.
-    #[inline(always)]
-    fn runs(&self, rect: &Rect) -> impl Iterator<Item = &[Point]> {
-        let (low, high) = (self.index(1, rect.min[1]), self.index(1, rect.max[1]));
-        (self.index(0, rect.min[0])..=self.index(0, rect.max[0])).map(move |column| {
-            let first = column * self.dims[1];
-            &self.points[self.starts[first + low]..self.starts[first + high + 1]]
-        })
-    }
+/// The points in `rect`, in cells half of the reach wide, or wider if most would be empty.
+fn sort_points(points: &[Point], rect: &Rect, reach: f64) -> CellList {
+    let kept: Vec<Point> = points.iter().copied().filter(|&p| rect.contains(p)).collect();
+    let bounds = Rect::around(kept.iter().copied().chain([rect.centre()]));
+    let side = (0.5 * reach).max(bounds.longest_side() / (1.0 + kept.len() as f64).sqrt());
+    let dims = bounds.sides().map(|length| (length / side) as usize + 1);
+    CellList::new(&kept, Cells { origin: bounds.min, sides: [side; 2], dims })
 }

@@ -11,7 +11,7 @@ use crate::monitor::Monitor;
 use crate::numerics::fft::Fft2;
 use crate::numerics::quadrature::gauss;
 use crate::numerics::vector::{in_tasks, CHUNK};
-use crate::process::kernel::Kernel;
+use crate::process::Kernel;
 use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 

@@ -16,7 +16,7 @@ use crate::geometry::Rect;
 use crate::monitor::Monitor;
 use crate::numerics::dense::{product, Lu};
 use crate::numerics::vector::CHUNK;
-use crate::process::model::Model;
+use crate::process::{Exposure, Kernels};
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
@@ -41,39 +41,39 @@ impl TwoLevel {
     pub fn new(
         fine: &Grid,
         group: &Rect,
-        model: &Model,
+        exposure: &Exposure,
+        kernels: &Kernels,
         monitor: &Monitor,
     ) -> Result<Option<Self>> {
         let strength = |k: usize| {
             let reach = group.longest_side();
             let with = |l: usize| {
-                model.summaries[l].typical
-                    * model.kernels.between(k, l).integral_within(reach, f64::abs)
+                exposure.summaries[l].typical
+                    * kernels.between(k, l).integral_within(reach, f64::abs)
             };
-            (0..model.types()).map(with).sum::<f64>()
+            (0..kernels.types()).map(with).sum::<f64>()
         };
-        let strength = (0..model.types()).map(strength).fold(0.0, f64::max);
+        let strength = (0..kernels.types()).map(strength).fold(0.0, f64::max);
         if strength < STRONG_CLUSTERING {
             return Ok(None);
         }
         // A dense solve of 5 √unknowns costs about one product with K. Strong clustering repays more.
-        let unknowns = (fine.size() * model.types()) as f64;
+        let unknowns = (fine.size() * kernels.types()) as f64;
         let budget = (5.0 * unknowns.max(25.0 * strength).sqrt()).clamp(600.0, MOST_UNKNOWNS);
         let coarsened = |step: usize| Grid {
             spacing: step as f64 * fine.spacing,
             cells: fine.cells.map(|n| n.div_ceil(step)),
             ..*fine
         };
-        let fits = |&step: &usize| (coarsened(step).size() * model.types()) as f64 <= budget;
+        let fits = |&step: &usize| (coarsened(step).size() * kernels.types()) as f64 <= budget;
         let Some(step) = (1..=fine.cells[0].max(fine.cells[1])).find(fits) else { return Ok(None) };
         ensure_memory(24.0 * budget * budget)?;
 
         let coarse = coarsened(step);
         let masses =
-            model.exposure.iter().map(|a| Mass::assemble(&coarse, &a.within(group), monitor));
+            exposure.measures.iter().map(|a| Mass::assemble(&coarse, &a.within(group), monitor));
         let mass = ActiveMass::new(&coarse, &masses.collect::<Result<Vec<_>>>()?);
-        let kernel =
-            Lags::new(&coarse, &model.kernels, monitor)?.block(&mass.functions, &mass.functions);
+        let kernel = Lags::new(&coarse, kernels, monitor)?.block(&mass.functions, &mass.functions);
         let rules = fine.dims().map(|n| refinement_rule(n, step, fine.degree));
         monitor.check()?;
         Ok(Some(Self {

@@ -12,8 +12,7 @@ use crate::basis::Family;
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Rect, Region};
 use crate::monitor::Monitor;
-use crate::process::kernel::Kernel;
-use crate::process::model::Model;
+use crate::process::{Kernel, Moments};
 use rayon::prelude::*;
 use std::f64::consts::PI;
 
@@ -26,22 +25,23 @@ pub struct Meshes {
 
 impl Meshes {
     /// About the memory of a system at this spacing, found without making it.
-    pub(crate) fn bytes(&self, model: &Model, plans: &[Plan], spacing: f64, edge: Edge) -> f64 {
+    pub(super) fn bytes(&self, moments: &Moments, plans: &[Plan], spacing: f64, edge: Edge) -> f64 {
         let of_group = |plan: &Plan| {
             let (triangles, rim) = plan.counts(self.degree as f64 * spacing, edge);
             let degree = self.degree as f64;
             let nodes = 0.5 * degree * (degree * triangles + rim);
             // Whole tiles are kept, which lengthens the reach by about the width of a leaf.
             let margin = 1.2 * (LEAF as f64).sqrt() * spacing;
-            let shares = model.kernels.upper().iter().map(|h| plan.share_near(h.reach() + margin));
+            let shares =
+                moments.kernels.upper().iter().map(|h| plan.share_near(h.reach() + margin));
             0.5 * ENTRY_BYTES * nodes * nodes * shares.sum::<f64>()
-                + bytes_beside_kernel(triangles, self.degree, model.types())
+                + bytes_beside_kernel(triangles, self.degree, moments.types())
         };
         plans.iter().map(of_group).sum()
     }
 
     /// A mesh for each plan.
-    pub(crate) fn meshes(
+    pub(super) fn meshes(
         &self,
         plans: &[Plan],
         spacing: f64,
@@ -60,15 +60,15 @@ impl Family for Meshes {
     type Basis = Mesh;
 
     /// A mesh counts as the lattice that would take the same memory.
-    fn size(&self, model: &Model, spacing: f64) -> f64 {
-        let plans = Plan::for_groups(model);
-        let bytes = self.bytes(model, &plans, spacing, Edge::Covered);
-        bytes / (BYTES_PER_UNKNOWN * model.types() as f64)
+    fn size(&self, moments: &Moments, spacing: f64) -> f64 {
+        let plans = Plan::for_groups(moments);
+        let bytes = self.bytes(moments, &plans, spacing, Edge::Covered);
+        bytes / (BYTES_PER_UNKNOWN * moments.types() as f64)
     }
 
     /// The order at which the elements interpolate `h`: `p + 1` where it is smooth, 2 at a cone
     /// and 1.5 at the cusp of `exp(−√r)`.
-    fn order(&self, model: &Model, spacing: f64) -> f64 {
+    fn order(&self, moments: &Moments, spacing: f64) -> f64 {
         const STEP: f64 = 1.5;
         // Two meshes share the smooth part of their error, which their difference hides in part.
         // Claiming less than the true order makes up for that, where h is smooth enough to matter.
@@ -78,16 +78,16 @@ impl Family for Meshes {
             return 1.0;
         }
         let of_type = |k: usize| {
-            let error = |step| roughness(model.kernels.between(k, k), self.degree + 1, step);
+            let error = |step| roughness(moments.kernels.between(k, k), self.degree + 1, step);
             (error(STEP * spacing) / error(spacing)).log(STEP)
         };
-        let order = (0..model.types()).map(of_type).fold(self.degree as f64 + 1.0, f64::min);
+        let order = (0..moments.types()).map(of_type).fold(self.degree as f64 + 1.0, f64::min);
         (CAUTION * order).max(order.clamp(1.0, 2.0 * CAUTION))
     }
 
-    fn build(&self, model: &Model, spacing: f64, monitor: &Monitor) -> Result<Vec<Mesh>> {
-        let plans = Plan::for_groups(model);
-        ensure_memory(self.bytes(model, &plans, spacing, Edge::Covered))?;
+    fn build(&self, moments: &Moments, spacing: f64, monitor: &Monitor) -> Result<Vec<Mesh>> {
+        let plans = Plan::for_groups(moments);
+        ensure_memory(self.bytes(moments, &plans, spacing, Edge::Covered))?;
         self.meshes(&plans, spacing, Edge::Covered, monitor)
     }
 }
@@ -108,7 +108,7 @@ fn roughness(kernel: &Kernel, order: usize, step: f64) -> f64 {
 }
 
 /// Each corner of an outline costs a triangle. They may take up to a third of them.
-pub(crate) fn edge_for(plans: &[Plan], triangles: f64) -> Edge {
+pub(super) fn edge_for(plans: &[Plan], triangles: f64) -> Edge {
     let corners: usize = plans.iter().map(|plan| plan.corners().count()).sum();
     match 3.0 * corners as f64 <= triangles {
         true => Edge::Followed,
@@ -117,21 +117,21 @@ pub(crate) fn edge_for(plans: &[Plan], triangles: f64) -> Edge {
 }
 
 /// What is to be meshed in one group of plots.
-pub(crate) struct Plan {
+pub(super) struct Plan {
     group: Rect,
     pub windows: Vec<Region>,
     area: f64,
 }
 
 impl Plan {
-    pub fn for_groups(model: &Model) -> Vec<Self> {
-        model.groups.iter().map(|&group| Self::new(model, group)).collect()
+    pub fn for_groups(moments: &Moments) -> Vec<Self> {
+        moments.groups.iter().map(|&group| Self::new(moments, group)).collect()
     }
 
     /// Takes each different window once.
-    pub fn new(model: &Model, group: Rect) -> Self {
+    pub fn new(moments: &Moments, group: Rect) -> Self {
         let mut windows: Vec<Region> = Vec::new();
-        for window in model.exposure.iter().map(|a| a.region.clipped(&group)) {
+        for window in moments.exposure.measures.iter().map(|a| a.region.clipped(&group)) {
             if window.area() > 0.0 && !windows.contains(&window) {
                 windows.push(window);
             }

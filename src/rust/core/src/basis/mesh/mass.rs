@@ -8,8 +8,7 @@ use crate::error::Result;
 use crate::geometry::Region;
 use crate::monitor::Monitor;
 use crate::numerics::quadrature::gauss;
-use crate::process::field::Patch;
-use crate::process::measure::Measure;
+use crate::process::{Measure, Patch};
 
 /// The mass matrix, kept as each triangle's own square block; empty where there is no mass.
 pub struct Mass {

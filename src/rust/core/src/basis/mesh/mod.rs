@@ -4,11 +4,12 @@
 //! window. Nothing is corrected afterwards, so linear elements give what FreeFem++ gives.
 
 mod element;
-pub(crate) mod family;
-pub(crate) mod generate;
+mod family;
+mod fixed;
+mod generate;
 mod mass;
 pub mod msh;
-pub(crate) mod nodal;
+mod nodal;
 mod space;
 mod tree;
 mod triangle;
@@ -16,40 +17,44 @@ mod triangulation;
 
 pub use element::MAX_DEGREE;
 pub use family::Meshes;
+pub use fixed::Fixed;
 pub use generate::{triangulate, Edge};
 pub use triangulation::Triangulation;
 
-use crate::basis::{Basis, Matrices};
+use crate::basis::{Basis, ExplicitKernel, KernelMatrix, MassMatrix};
 use crate::error::{ensure_memory, Error, Result};
-use crate::geometry::Targets;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::vector::dot;
-use crate::process::kernel::Kernels;
-use crate::process::measure::Measure;
-use crate::process::model::{Model, Pattern};
+use crate::process::{Exposure, Kernels, Measure, Pattern};
 use mass::Mass;
-use nodal::{add_potential, NodalMatrix, ENTRY_BYTES};
+use nodal::{add_potential, entry, NodalMatrix, ENTRY_BYTES};
 use rayon::prelude::*;
 use space::Space;
 use std::sync::Arc;
 
 /// Under a limit on unknowns, a mesh may take this much memory for each.
-pub(crate) const BYTES_PER_UNKNOWN: f64 = 200.0;
+const BYTES_PER_UNKNOWN: f64 = 200.0;
 
 /// The elements over one group of plots.
 #[derive(Clone, Debug)]
 pub struct Mesh {
-    pub(crate) space: Arc<Space>,
+    space: Arc<Space>,
     group: Rect,
 }
 
-/// `M` for each type, and `K` for each two.
-pub struct MeshMatrices {
+/// `M` for each type.
+pub struct MeshMass {
     space: Arc<Space>,
     masses: Vec<Mass>,
+}
+
+/// `K` for each two types.
+pub struct MeshKernel {
+    space: Arc<Space>,
+    types: usize,
     /// In the order of [`Kernels::upper`].
-    kernels: Vec<NodalMatrix>,
+    upper: Vec<NodalMatrix>,
 }
 
 impl Mesh {
@@ -77,20 +82,6 @@ impl Mesh {
         &self.space.nodes
     }
 
-    /// `Σ v_j φ_j` at targets on the mesh: the adjoint of [`Basis::spread`].
-    pub fn interpolate(&self, v: &[f64], targets: &Targets, monitor: &Monitor) -> Result<Vec<f64>> {
-        let at = |target: usize| {
-            let (nodes, values) = self.space.functions_at(targets.get(target));
-            monitor.check().map(|()| nodes.iter().zip(values).map(|(&j, phi)| v[j] * phi).sum())
-        };
-        (0..targets.len()).into_par_iter().with_min_len(256).map(at).collect()
-    }
-
-    pub(crate) fn masses(&self, model: &Model, monitor: &Monitor) -> Result<Vec<Mass>> {
-        let of_type = |a: &Measure| Mass::assemble(&self.space, &a.within(&self.group), monitor);
-        model.exposure.iter().map(of_type).collect()
-    }
-
     /// About the memory that a system on it takes.
     pub fn bytes(&self, kernels: &Kernels) -> f64 {
         let entries = kernels.upper().iter().map(|h| NodalMatrix::entries(&self.space, h));
@@ -107,7 +98,8 @@ fn bytes_beside_kernel(triangles: f64, degree: usize, types: usize) -> f64 {
 }
 
 impl Basis for Mesh {
-    type Matrices = MeshMatrices;
+    type Kernel = MeshKernel;
+    type Mass = MeshMass;
 
     fn size(&self) -> usize {
         self.space.nodes.len()
@@ -117,17 +109,28 @@ impl Basis for Mesh {
         self.group
     }
 
-    fn assemble(&self, model: &Model, monitor: &Monitor) -> Result<MeshMatrices> {
-        ensure_memory(self.bytes(&model.kernels))?;
-        monitor.report(format!("assembling {} unknowns", self.size() * model.types()));
-        let (space, upper) = (&self.space, model.kernels.upper());
+    fn kernel(&self, kernels: &Kernels, monitor: &Monitor) -> Result<MeshKernel> {
+        ensure_memory(self.bytes(kernels))?;
+        monitor.report(format!("assembling {} unknowns", self.size() * kernels.types()));
+        let upper = kernels.upper().iter().map(|h| NodalMatrix::new(&self.space, h, monitor));
+        let upper = upper.collect::<Result<_>>()?;
+        Ok(MeshKernel { space: self.space.clone(), types: kernels.types(), upper })
+    }
 
-        let kernels = upper.iter().map(|kernel| NodalMatrix::new(space, kernel, monitor));
-        Ok(MeshMatrices {
-            space: space.clone(),
-            masses: self.masses(model, monitor)?,
-            kernels: kernels.collect::<Result<_>>()?,
-        })
+    fn mass(&self, exposure: &Exposure, kernels: &Kernels, monitor: &Monitor) -> Result<MeshMass> {
+        let triangles = self.triangulation().triangles().len() as f64;
+        ensure_memory(bytes_beside_kernel(triangles, self.degree(), kernels.types()))?;
+        let of_type = |a: &Measure| Mass::assemble(&self.space, &a.within(&self.group), monitor);
+        let masses = exposure.measures.iter().map(of_type).collect::<Result<_>>()?;
+        Ok(MeshMass { space: self.space.clone(), masses })
+    }
+
+    fn evaluate(&self, v: &[f64], targets: &Targets, monitor: &Monitor) -> Result<Vec<f64>> {
+        let at = |target: usize| {
+            let (nodes, values) = self.space.functions_at(targets.get(target));
+            monitor.check().map(|()| nodes.iter().zip(values).map(|(&j, phi)| v[j] * phi).sum())
+        };
+        (0..targets.len()).into_par_iter().with_min_len(256).map(at).collect()
     }
 
     fn spread(&self, points: &[Point]) -> Vec<f64> {
@@ -160,28 +163,43 @@ impl Basis for Mesh {
     }
 }
 
-impl Matrices for MeshMatrices {
-    fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64 {
+impl MassMatrix for MeshMass {
+    fn product(&self, v: &[f64], out: &mut [f64]) -> f64 {
         let size = self.space.nodes.len();
         for ((mass, v), out) in self.masses.iter().zip(v.chunks(size)).zip(out.chunks_mut(size)) {
             mass.product(&self.space, v, out);
         }
         dot(v, out)
     }
+}
 
-    fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
+impl KernelMatrix for MeshKernel {
+    fn product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
         let size = self.space.nodes.len();
         out.fill(0.0);
         for (k, out) in out.chunks_mut(size).enumerate() {
             for (l, v) in v.chunks(size).enumerate() {
-                self.kernels[Kernels::index(k, l)].add_product(&self.space, v, out, monitor)?;
+                self.upper[Kernels::index(k, l)].add_product(&self.space, v, out, monitor)?;
             }
         }
         Ok(())
     }
 
-    /// Scattered nodes have no spectrum to read it from.
-    fn is_surely_admissible(&self, _: &Model) -> bool {
-        false
+    fn explicit(&self) -> Option<&dyn ExplicitKernel> {
+        Some(self)
+    }
+}
+
+impl ExplicitKernel for MeshKernel {
+    fn entries(&self) -> f64 {
+        let blocks = (0..self.types).flat_map(|k| (0..self.types).map(move |l| (k, l)));
+        blocks.map(|(k, l)| self.upper[Kernels::index(k, l)].stored_entries()).sum()
+    }
+
+    fn column(&self, kernels: &Kernels, j: usize) -> Vec<f64> {
+        let nodes = &self.space.nodes;
+        let (l, z) = (j / nodes.len(), nodes[j % nodes.len()]);
+        let of_type = |k| nodes.iter().map(move |&p| f64::from(entry(kernels.between(k, l), p, z)));
+        (0..self.types).flat_map(of_type).collect()
     }
 }

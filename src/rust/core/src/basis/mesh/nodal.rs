@@ -8,11 +8,10 @@
 use super::space::Space;
 use super::tree::LEAF;
 use crate::error::Result;
-use crate::geometry::Targets;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::vector::vectorised;
-use crate::process::kernel::Kernel;
+use crate::process::Kernel;
 use rayon::prelude::*;
 use std::array::from_fn;
 
@@ -58,6 +57,11 @@ impl NodalMatrix {
         let scale = leaves as f64 / sample.len() as f64;
         let tiles: usize = sample.map(|row| columns_of(space, row, kernel.reach()).len()).sum();
         scale * (tiles * LEAF * LEAF) as f64
+    }
+
+    /// The entries that it keeps.
+    pub fn stored_entries(&self) -> f64 {
+        (self.rows.iter().map(Vec::len).sum::<usize>() * LEAF * LEAF) as f64
     }
 
     /// `out ← out + K v`.

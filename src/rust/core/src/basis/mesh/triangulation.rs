@@ -59,7 +59,7 @@ impl Triangulation {
     }
 
     /// For each window, the area that it shares with each triangle.
-    pub(crate) fn overlaps(&self, windows: &[Region], monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
+    pub(super) fn overlaps(&self, windows: &[Region], monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
         let tree = self.tree();
         let overlap = |index: usize, around: &Region| {
             monitor.check().map(|()| self.triangle(index).clip(around).area())
@@ -73,7 +73,7 @@ impl Triangulation {
     }
 
     /// The triangles that meet some window in more than a sliver left by rounding.
-    pub(crate) fn meeting(&self, overlaps: &[Vec<f64>]) -> Result<Self> {
+    pub(super) fn meeting(&self, overlaps: &[Vec<f64>]) -> Result<Self> {
         let totals: Vec<f64> = overlaps.iter().map(|areas| areas.iter().sum()).collect();
         self.subset(|&i| {
             let sliver = |total: f64| 1e-9 * self.triangle(i).area().min(total);

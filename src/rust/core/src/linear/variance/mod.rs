@@ -12,44 +12,51 @@ mod counts;
 mod pointwise;
 mod tiles;
 
-pub use counts::{count_variances, predict_counts, Missed};
+pub use counts::count_variances;
 pub use pointwise::ratio_variances;
 
+use super::counts::MOST_FUNCTIONS;
+use super::{Mean, Solver};
 use crate::basis::lattice::{Lattice, Lattices};
+use crate::basis::refine::first_spacing;
 use crate::basis::Family;
 use crate::error::Result;
-use crate::linear::refine::first_spacing;
-use crate::linear::system::System;
 use crate::monitor::Monitor;
-use crate::process::model::Model;
+use crate::process::Moments;
 
 const LATTICES: Lattices = Lattices { degree: 2 };
-/// The most functions of one type on a lattice that serves a variance.
-const MOST_FUNCTIONS: f64 = 4e6;
 
 /// A spacing that resolves the kernel, and at which the points in a cell say little about the
 /// variation of the intensity within it.
-fn variance_spacing(model: &Model) -> f64 {
+fn variance_spacing(moments: &Moments) -> f64 {
     let is_informative = |spacing: f64, k: usize| {
-        let kernel = model.kernels.between(k, k);
+        let kernel = moments.kernels.between(k, k);
         let drop =
             |[x, y]: [f64; 2]| (kernel.at(0.0, 0.0) - kernel.at(x * spacing, y * spacing)).abs();
-        model.summaries[k].typical * spacing * spacing * drop([0.25, 0.0]).max(drop([0.0, 0.25]))
+        moments.exposure.summaries[k].typical
+            * spacing
+            * spacing
+            * drop([0.25, 0.0]).max(drop([0.0, 0.25]))
             > 0.25
     };
-    let mut spacing = first_spacing(model, 0.01);
-    while (0..model.types()).any(|k| is_informative(spacing, k)) {
+    let mut spacing = first_spacing(moments, 0.01);
+    while (0..moments.types()).any(|k| is_informative(spacing, k)) {
         spacing *= 0.9;
     }
     spacing
 }
 
 /// The whole system at the spacing for variances, or as near to it as fits.
-fn variance_system<'a>(model: &'a Model, monitor: &Monitor) -> Result<System<'a, Lattice>> {
-    let mut spacing = variance_spacing(model);
-    while LATTICES.size(model, spacing) > MOST_FUNCTIONS && spacing < model.bounds().longest_side()
+fn variance_solver<'a>(
+    moments: &'a Moments,
+    mean: Mean,
+    monitor: &Monitor,
+) -> Result<Solver<'a, Lattice>> {
+    let mut spacing = variance_spacing(moments);
+    while LATTICES.size(moments, spacing) > MOST_FUNCTIONS
+        && spacing < moments.bounds().longest_side()
     {
         spacing *= 1.1;
     }
-    System::new(model, LATTICES.build(model, spacing, monitor)?, monitor)
+    Solver::new(moments, mean, LATTICES.build(moments, spacing, monitor)?, monitor)
 }

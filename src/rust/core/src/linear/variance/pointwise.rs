@@ -2,14 +2,15 @@
 //! relative to `λ(x)`.
 
 use super::tiles::explained_variance;
-use super::{variance_spacing, variance_system};
+use super::{variance_solver, variance_spacing};
 use crate::basis::lattice::{Convolution, Lattice};
+use crate::basis::KernelMatrix;
 use crate::error::Result;
 use crate::geometry::Targets;
-use crate::linear::system::System;
+use crate::linear::{Mean, Solver};
 use crate::monitor::Monitor;
 use crate::numerics::dense::Lu;
-use crate::process::model::{Mean, Model};
+use crate::process::Moments;
 use faer::Mat;
 
 /// A spectrum that dips below `−1 / (this × a)` shows inhibition, not the rounding of a table.
@@ -18,24 +19,26 @@ const COX_MARGIN: f64 = 20.0;
 /// For each type, `V` at the targets. `None` if `h` is no covariance: the process then has
 /// inhibition, and no driving intensity.
 pub fn ratio_variances(
-    model: &Model,
+    moments: &Moments,
+    mean: Mean,
     targets: &Targets,
     monitor: &Monitor,
 ) -> Result<Option<Vec<Vec<f64>>>> {
     let priors: Vec<f64> =
-        (0..model.types()).map(|k| model.kernels.between(k, k).at(0.0, 0.0)).collect();
+        (0..moments.types()).map(|k| moments.kernels.between(k, k).at(0.0, 0.0)).collect();
     if priors.iter().any(|&prior| prior < 0.0) {
         return Ok(None);
     }
-    let system = variance_system(model, monitor)?;
-    if !is_covariance(model, &system, monitor)? {
+    let solver = variance_solver(moments, mean, monitor)?;
+    if !is_covariance(&solver, monitor)? {
         return Ok(None);
     }
-    let mut variances = level_variances(model, &system, targets, monitor)?;
-    drop(system);
-    for group in &model.groups {
-        let (near, indices) = targets.within(&group.dilated(model.kernels.reach()));
-        let explained = explained_variance(model, group, &near, variance_spacing(model), monitor)?;
+    let mut variances = level_variances(&solver, targets, monitor)?;
+    drop(solver);
+    for group in &moments.groups {
+        let (near, indices) = targets.within(&group.dilated(moments.kernels.reach()));
+        let explained =
+            explained_variance(moments, group, &near, variance_spacing(moments), monitor)?;
         for (variances, explained) in variances.iter_mut().zip(explained) {
             indices.iter().zip(explained).for_each(|(&index, part)| variances[index] -= part);
         }
@@ -46,51 +49,46 @@ pub fn ratio_variances(
     Ok(Some(variances))
 }
 
-fn is_covariance(model: &Model, system: &System<Lattice>, monitor: &Monitor) -> Result<bool> {
-    let Some((lattice, _)) = system.groups().max_by_key(|(_, span)| span.len()) else {
+fn is_covariance(solver: &Solver<Lattice>, monitor: &Monitor) -> Result<bool> {
+    let moments = solver.moments;
+    let Some((lattice, _)) = solver.space.groups().max_by_key(|(_, span)| span.len()) else {
         return Ok(true);
     };
     // A window smaller than the reach would cut the kernel short, and ripple its spectrum.
-    let margin = model.kernels.reach().min(256.0 * lattice.grid.spacing);
+    let margin = moments.kernels.reach().min(256.0 * lattice.grid.spacing);
     let grid = lattice.grid.extended(&lattice.group.dilated(0.5 * margin));
-    let densities: Vec<f64> = model.summaries.iter().map(|a| COX_MARGIN * a.typical).collect();
+    let densities: Vec<f64> =
+        moments.exposure.summaries.iter().map(|a| COX_MARGIN * a.typical).collect();
     let is_cut_short =
-        model.kernels.reach() > grid.bounds().sides().into_iter().fold(f64::INFINITY, f64::min);
+        moments.kernels.reach() > grid.bounds().sides().into_iter().fold(f64::INFINITY, f64::min);
     Ok(is_cut_short
-        || Convolution::new(&grid, &model.kernels, monitor)?.is_admissible_at(&densities))
+        || Convolution::new(&grid, &moments.kernels, monitor)?.is_admissible_at(&densities))
 }
 
 /// The price of estimating the levels, `q(x)ᵀ F⁻¹ q(x)`. Here `q_g` is `A⁻¹` of the indicator of
 /// the types that share level `g`, and `F_gh = ∫ a q_g` over the types of level `h`.
 fn level_variances(
-    model: &Model,
-    system: &System<Lattice>,
+    solver: &Solver<Lattice>,
     targets: &Targets,
     monitor: &Monitor,
 ) -> Result<Vec<Vec<f64>>> {
-    let (types, free) = (model.types(), model.mean.levels(model.types()));
+    let moments = solver.moments;
+    let (types, free) = (moments.types(), solver.mean.levels(moments.types()));
     if free.is_empty() {
         return Ok(vec![vec![0.0; targets.len()]; types]);
     }
     let (mut information, mut responses) = (Mat::zeros(free.len(), free.len()), Vec::new());
     for (g, members) in free.iter().enumerate() {
         let indicator = (0..types).map(|k| f64::from(members.contains(&k))).collect();
-        let size = members.iter().map(|&k| model.summaries[k].total).sum::<f64>().sqrt();
-        let solution = system.solve(
-            vec![0.0; system.unknowns()],
-            None,
-            indicator,
-            Mean::Known,
-            1e-6 * size,
-            monitor,
-        )?;
-        let charges = system.sum_by_type(&solution.charge);
+        let size = members.iter().map(|&k| moments.exposure.summaries[k].total).sum::<f64>().sqrt();
+        let solution = solver.solve_unconstrained(None, indicator, 1e-6 * size, monitor)?;
+        let charges = solver.space.sum_by_type(&solution.charge);
         for (h, others) in free.iter().enumerate() {
             information[(g, h)] = -others.iter().map(|&k| charges[k]).sum::<f64>();
         }
-        let no_points = vec![vec![Vec::new(); types]; model.groups.len()];
-        responses.push(system.into_fit(solution, no_points).ratio(
-            &model.kernels,
+        let no_points = vec![vec![Vec::new(); types]; moments.groups.len()];
+        responses.push(solver.predictor(solution, no_points).ratio(
+            &moments.kernels,
             targets,
             monitor,
         )?);

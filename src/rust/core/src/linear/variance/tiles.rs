@@ -14,11 +14,10 @@
 use super::LATTICES;
 use crate::basis::lattice::{ActiveMass, Grid, Lags, Mass, SplineIndex};
 use crate::error::Result;
-use crate::geometry::Targets;
-use crate::geometry::{Point, Rect};
+use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::dense::product;
-use crate::process::model::Model;
+use crate::process::Moments;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -42,31 +41,31 @@ struct Explained {
 
 /// For each type, `R` at the targets from the points in `group`. `spacing` should about suffice.
 pub fn explained_variance(
-    model: &Model,
+    moments: &Moments,
     group: &Rect,
     targets: &Targets,
     spacing: f64,
     monitor: &Monitor,
 ) -> Result<Vec<Vec<f64>>> {
     if targets.is_empty() {
-        return Ok(vec![Vec::new(); model.types()]);
+        return Ok(vec![Vec::new(); moments.types()]);
     }
     let points: Vec<Point> = (0..targets.len()).map(|index| targets.get(index)).collect();
     let (cover, finest) = (group.union(&targets.bounds()), spacing * 0.5_f64.powi(EXTRA_LEVELS));
     let mut grid = Grid::covering(&cover, group.min, spacing, LATTICES.degree);
-    while grid.size().saturating_mul(model.types()) > DENSE_UNKNOWNS {
+    while grid.size().saturating_mul(moments.types()) > DENSE_UNKNOWNS {
         grid = Grid::covering(&cover, group.min, 2.0 * grid.spacing, grid.degree);
     }
-    let lags = Lags::new(&grid, &model.kernels, monitor)?;
-    let mut totals = explain(model, &grid, &lags, group, &points, monitor)?;
+    let lags = Lags::new(&grid, &moments.kernels, monitor)?;
+    let mut totals = explain(moments, &grid, &lags, group, &points, monitor)?;
 
-    let prior = |k: usize| model.kernels.between(k, k).at(0.0, 0.0);
+    let prior = |k: usize| moments.kernels.between(k, k).at(0.0, 0.0);
     let is_rough = |(k, part): (usize, &Explained)| {
         part.remainder > ACCURACY * (prior(k) - part.variance).max(0.0)
     };
     let mut spacing = 0.5 * grid.spacing;
     while spacing >= finest {
-        let level = Level::new(model, group, spacing, monitor)?;
+        let level = Level::new(moments, group, spacing, monitor)?;
         let mut tiles = BTreeMap::<[i64; 2], Vec<usize>>::new();
         points
             .iter()
@@ -95,12 +94,14 @@ pub fn explained_variance(
         }
         spacing *= 0.5;
     }
-    Ok((0..model.types()).map(|k| totals.iter().map(|total| total[k].variance).collect()).collect())
+    Ok((0..moments.types())
+        .map(|k| totals.iter().map(|total| total[k].variance).collect())
+        .collect())
 }
 
 /// The tiles of one spacing.
 struct Level<'a> {
-    model: &'a Model,
+    moments: &'a Moments,
     group: &'a Rect,
     side: f64,
     margin: f64,
@@ -110,9 +111,9 @@ struct Level<'a> {
 }
 
 impl<'a> Level<'a> {
-    fn new(model: &'a Model, group: &'a Rect, spacing: f64, monitor: &Monitor) -> Result<Self> {
+    fn new(moments: &'a Moments, group: &'a Rect, spacing: f64, monitor: &Monitor) -> Result<Self> {
         // A factorisation costs the cube of the number of types, so more of them get smaller tiles.
-        let (side, margin) = match model.types() {
+        let (side, margin) = match moments.types() {
             1 => (12, 6),
             2 | 3 => (8, 4),
             _ => (6, 2),
@@ -124,11 +125,11 @@ impl<'a> Level<'a> {
             cells: [(side + 2 * margin) / step; 2],
         });
         let lags = [
-            Lags::new(&grids[0], &model.kernels, monitor)?,
-            Lags::new(&grids[1], &model.kernels, monitor)?,
+            Lags::new(&grids[0], &moments.kernels, monitor)?,
+            Lags::new(&grids[1], &moments.kernels, monitor)?,
         ];
         Ok(Self {
-            model,
+            moments,
             group,
             side: side as f64 * spacing,
             margin: margin as f64 * spacing,
@@ -152,8 +153,8 @@ impl<'a> Level<'a> {
             [0, 1].map(|axis| self.group.min[axis] + tile[axis] as f64 * self.side - self.margin);
         let grids = self.grids.map(|grid| Grid { origin, ..grid });
         let seen = grids[0].bounds().intersection(self.group);
-        let mut fine = explain(self.model, &grids[0], &self.lags[0], &seen, points, monitor)?;
-        let coarse = explain(self.model, &grids[1], &self.lags[1], &seen, points, monitor)?;
+        let mut fine = explain(self.moments, &grids[0], &self.lags[0], &seen, points, monitor)?;
+        let coarse = explain(self.moments, &grids[1], &self.lags[1], &seen, points, monitor)?;
         fine.iter_mut()
             .flatten()
             .zip(coarse.iter().flatten())
@@ -164,16 +165,17 @@ impl<'a> Level<'a> {
 
 /// For each point and type, `R` on `grid` from the exposure within `seen`.
 fn explain(
-    model: &Model,
+    moments: &Moments,
     grid: &Grid,
     lags: &Lags,
     seen: &Rect,
     points: &[Point],
     monitor: &Monitor,
 ) -> Result<Vec<Vec<Explained>>> {
-    let mut explained = vec![vec![Explained::default(); model.types()]; points.len()];
-    let masses: Vec<Mass> = model
+    let mut explained = vec![vec![Explained::default(); moments.types()]; points.len()];
+    let masses: Vec<Mass> = moments
         .exposure
+        .measures
         .iter()
         .map(|a| Mass::assemble(grid, &a.within(seen), monitor))
         .collect::<Result<_>>()?;
@@ -197,7 +199,7 @@ fn explain(
             solved.as_ref(),
         );
         let points_in_cell = own_mass.loads().into_iter().fold(0.0, f64::max);
-        let prior = model.kernels.between(k, k).at(0.0, 0.0);
+        let prior = moments.kernels.between(k, k).at(0.0, 0.0);
         for (explained, &p) in explained.iter_mut().zip(points) {
             let mut splines = Vec::new();
             grid.for_each_function(p, |node, value| {

@@ -3,13 +3,10 @@
 //! If the error falls as `spacing^q` and the finer basis resolves what the coarser does, two maps
 //! whose spacings have the ratio `s` differ by `e √(s^2q − 1)`, with `e` the error of the finer.
 
-use crate::basis::Family;
+use super::Family;
 use crate::error::{Error, Result};
 use crate::geometry::Targets;
-use crate::linear::predictor::Fit;
-use crate::linear::system::System;
-use crate::monitor::Monitor;
-use crate::process::model::{Model, Pattern};
+use crate::process::Moments;
 
 /// The ratio of two spacings that are compared. The nearer it is to 1, the less rests on `q`.
 const STEP: f64 = 1.35;
@@ -19,6 +16,20 @@ const TRUSTED_STEP: f64 = 1.6;
 const FEWEST_PROBES: f64 = 800.0;
 /// A solve with fewer unknowns keeps one thread busy, so the first two run at once.
 const SIDE_BY_SIDE: f64 = 2e4;
+/// Steps are no shorter than this, or the difference of two maps would be mostly the solver's.
+const LEAST_STEP: f64 = 1.2;
+/// Nor longer than this, because the order that a longer one rests on is only a guess.
+const LONGEST_STEP: f64 = 2.5;
+/// A step aims at this share of the tolerance: a near miss would cost a whole solve more.
+const AIM: f64 = 0.75;
+/// Functions for each probe. A probe costs about as much as this many of them in one solve.
+const FUNCTIONS_PER_PROBE: f64 = 8.0;
+/// Cubics whose spacing is the kernel's scale have about this error, and a third order below it.
+const ERROR_AT_SCALE: f64 = 0.025;
+/// The fewest cells across a window. Fewer would save no time.
+const FEWEST_CELLS: f64 = 16.0;
+/// What stays unresolved may have this share of the tolerance, which adds 0.5% to it in squares.
+const UNRESOLVED_SHARE: f64 = 0.1;
 /// The residual of a solve, as a share of the tolerance.
 const SOLVER_SHARE: f64 = 0.02;
 
@@ -75,9 +86,9 @@ impl Goal {
 
 /// A fit and what is known of its error.
 #[derive(Clone, Debug)]
-pub struct Refined<B> {
+pub struct Refined<T> {
     /// The fit on the finest basis.
-    pub fit: Fit<B>,
+    pub fit: T,
     /// The spacing of that basis.
     pub spacing: f64,
     /// Its estimated relative RMS error.
@@ -86,48 +97,54 @@ pub struct Refined<B> {
     pub history: Vec<[usize; 2]>,
 }
 
-/// Fits at the goal's spacing, or else refines until its tolerance or its limit is met.
-pub fn refine<F: Family + Sync>(
-    family: &F,
-    model: &Model,
-    pattern: &Pattern,
+/// One solve.
+pub struct Solved<T> {
+    /// The fit.
+    pub fit: T,
+    /// For each type, its map at the probes, over `λ`.
+    pub ratios: Vec<Vec<f64>>,
+    /// Its unknowns and iterations.
+    pub work: [usize; 2],
+}
+
+/// Solves at the goal's spacing, or else refines until its tolerance or its limit is met. `solve`
+/// gets a spacing and the probes.
+pub fn refine<T: Send>(
+    family: &impl Family,
+    moments: &Moments,
     goal: &Goal,
-    monitor: &Monitor,
-) -> Result<Refined<F::Basis>> {
-    let unknowns = |spacing: f64| family.size(model, spacing) * model.types() as f64;
-    let finest = finest_spacing(model, goal, unknowns)?;
-    let near = |spacing: f64| family.nudge(model, spacing).max(finest);
-    let mut spacing = goal.spacing.unwrap_or_else(|| near(first_spacing(model, goal.tolerance)));
+    solve: impl Fn(f64, &Targets) -> Result<Solved<T>> + Sync,
+) -> Result<Refined<T>> {
+    let unknowns = |spacing: f64| family.size(moments, spacing) * moments.types() as f64;
+    let finest = finest_spacing(moments, goal, unknowns)?;
+    let near = |spacing: f64| family.nudge(moments, spacing).max(finest);
+    let mut spacing = goal.spacing.unwrap_or_else(|| near(first_spacing(moments, goal.tolerance)));
     // The finer the basis, the fewer places hold its error, and the more probes it takes to find them.
-    let goal = &goal.thinned((family.size(model, spacing) / 8.0).max(FEWEST_PROBES));
-    let solve = |spacing: f64| -> Result<_> {
-        let system = System::new(model, family.build(model, spacing, monitor)?, monitor)?;
-        let fit = system.fit(pattern, solver_accuracy(goal.tolerance), monitor)?;
-        let work = [system.unknowns(), fit.iterations];
-        drop(system);
-        Ok((fit.ratio(&model.kernels, &goal.probes, monitor)?, fit, work))
-    };
+    let goal =
+        &goal.thinned((family.size(moments, spacing) / FUNCTIONS_PER_PROBE).max(FEWEST_PROBES));
+    let solve = |spacing: f64| solve(spacing, &goal.probes);
 
     let mut step = near(STEP * spacing) / spacing;
     let (rough, fine) = match unknowns(spacing) < SIDE_BY_SIDE {
         true => rayon::join(|| solve(step * spacing), || solve(spacing)),
         false => (Ok(solve(step * spacing)?), solve(spacing)),
     };
-    let ((mut rough, _, work), mut solved) = (rough?, fine?);
+    let (Solved { ratios: mut rough, work, .. }, mut solved) = (rough?, fine?);
     let mut history = vec![work];
     loop {
-        let (fine, fit, work) = solved;
+        let Solved { fit, ratios: fine, work } = solved;
         history.push(work);
         let gap = goal.distance(&rough, &fine);
-        let order = family.order(model, spacing);
-        let error = (gap / (step.powf(2.0 * order) - 1.0).sqrt()).max(unseen_error(model, spacing));
-        if (error <= goal.tolerance && step <= TRUSTED_STEP) || spacing < 1.2 * finest {
+        let order = family.order(moments, spacing);
+        let error =
+            (gap / (step.powf(2.0 * order) - 1.0).sqrt()).max(unseen_error(moments, spacing));
+        if (error <= goal.tolerance && step <= TRUSTED_STEP) || spacing < LEAST_STEP * finest {
             return Ok(Refined { fit, spacing, error, history });
         }
-        let remaining = (error / (0.75 * goal.tolerance)).powf(order.recip());
+        let remaining = (error / (AIM * goal.tolerance)).powf(order.recip());
         // A long way to go ends with a step short enough to be trusted.
         step = if remaining > TRUSTED_STEP { remaining / STEP } else { remaining };
-        let next = near(spacing / step.clamp(1.2, 2.5));
+        let next = near(spacing / step.clamp(LEAST_STEP, LONGEST_STEP));
         (step, spacing, rough) = (spacing / next, next, fine);
         drop(fit);
         solved = solve(spacing)?;
@@ -135,8 +152,8 @@ pub fn refine<F: Family + Sync>(
 }
 
 /// The goal's own spacing, or else the least that keeps within its limit.
-fn finest_spacing(model: &Model, goal: &Goal, unknowns: impl Fn(f64) -> f64) -> Result<f64> {
-    let side = model.bounds().longest_side();
+fn finest_spacing(moments: &Moments, goal: &Goal, unknowns: impl Fn(f64) -> f64) -> Result<f64> {
+    let side = moments.bounds().longest_side();
     let mut high = goal.spacing.unwrap_or(side);
     if unknowns(high) > goal.limit {
         return Err(Error::TooManyUnknowns { needed: unknowns(high), limit: goal.limit });
@@ -150,30 +167,33 @@ fn finest_spacing(model: &Model, goal: &Goal, unknowns: impl Fn(f64) -> f64) -> 
 }
 
 /// A spacing that resolves the kernel, or at which what stays unresolved is too weak to matter.
-pub(crate) fn first_spacing(model: &Model, tolerance: f64) -> f64 {
-    let side = model.groups.iter().map(|group| group.longest_side()).fold(0.0, f64::max);
-    let resolving = model.scale() * (tolerance / 0.025).cbrt().min(1.0);
-    let mut cells = 16.0;
-    while side / cells > resolving && subgrid_effect(model, side / cells) > 0.1 * tolerance {
+pub fn first_spacing(moments: &Moments, tolerance: f64) -> f64 {
+    let side = moments.groups.iter().map(|group| group.longest_side()).fold(0.0, f64::max);
+    let resolving = moments.scale() * (tolerance / ERROR_AT_SCALE).cbrt().min(1.0);
+    let mut cells = FEWEST_CELLS;
+    while side / cells > resolving
+        && subgrid_effect(moments, side / cells) > UNRESOLVED_SHARE * tolerance
+    {
         cells *= 1.1;
     }
     side / f64::ceil(cells)
 }
 
 /// Two bases that are both coarser than the kernel agree, and are both wrong: by about this much.
-fn unseen_error(model: &Model, spacing: f64) -> f64 {
-    if spacing <= model.scale() {
+fn unseen_error(moments: &Moments, spacing: f64) -> f64 {
+    if spacing <= moments.scale() {
         return 0.0;
     }
-    subgrid_effect(model, spacing).min(1.0)
+    subgrid_effect(moments, spacing).min(1.0)
 }
 
 /// The RMS size of `H a H N` for the part of `h` within a cell: `a ∫|h| · √(a ∫h²)`.
-fn subgrid_effect(model: &Model, spacing: f64) -> f64 {
+fn subgrid_effect(moments: &Moments, spacing: f64) -> f64 {
     let of_type = |k: usize| {
-        let (kernel, density) = (model.kernels.between(k, k), model.summaries[k].typical);
+        let (kernel, density) =
+            (moments.kernels.between(k, k), moments.exposure.summaries[k].typical);
         let within_cell = |f: fn(f64) -> f64| density * kernel.integral_within(0.5 * spacing, f);
         within_cell(f64::abs) * within_cell(|h| h * h).sqrt()
     };
-    (0..model.types()).map(of_type).fold(0.0, f64::max)
+    (0..moments.types()).map(of_type).fold(0.0, f64::max)
 }
