@@ -32,6 +32,9 @@ terra_crs <- function(x) {
   }
 }
 
+# sf takes milliseconds over each question about a CRS, and every layer of a call has the same one.
+last_read <- new.env(parent = emptyenv())
+
 #' The result of `crs_of()` for sf and stars
 #' @param crs An sf `crs`.
 #' @noRd
@@ -39,18 +42,22 @@ sf_crs <- function(crs) {
   if (is.na(crs)) {
     return(NULL)
   }
+  if (identical(crs$wkt, last_read$crs$wkt)) {
+    return(last_read$crs)
+  }
   # PROJ lists the common units by name, and gives the length of any other with the projection.
   units <- sf::sf_proj_info("units")
   metres <- units$to_meter[match(tolower(crs$units_gdal), tolower(units$name))[1]]
   if (is.na(metres)) {
     metres <- c(crs$to_meter, units$to_meter[units$id %in% crs$units], NA_real_)[1]
   }
-  list(
+  last_read$crs <- list(
     wkt = crs$wkt,
     proj = crs$proj4string,
     geographic = isTRUE(crs$IsGeographic),
     metres = metres
   )
+  last_read$crs
 }
 
 #' The unit of a CRS, as spatstat names it

@@ -7,7 +7,7 @@
 #' @noRd
 border_width <- function(windows) {
   box <- box_of_windows(windows)
-  # spatstat's clipping rounds to a billionth of the extent, and a change of unit to the last digits.
+  # spatstat's clipping rounds to a billionth of the extent, and a change of unit to the last digit.
   4e-9 * box_diameter(box) + 16 * .Machine$double.eps * max(abs(box))
 }
 

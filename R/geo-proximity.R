@@ -7,6 +7,8 @@ far_gap <- 10
 # A small plot may stand for a large reserve around it, but metres for kilometres make it 1,000.
 far_reach <- 100
 
+unit_remedy <- "If a unit's name is wrong, correct it with `unitname() <-`; else use `rescale()`."
+
 #' Whether a box is implausibly far from the data, or implausibly large around them
 #' @param box,anchor Boxes.
 #' @noRd
@@ -29,15 +31,17 @@ is_off_origin <- function(anchor) is_apart(numeric(4), anchor)
 #' @inheritParams is_far
 #' @noRd
 likely_mistake <- function(box, anchor) {
-  meets <- function(other) box_gap(other, anchor) == 0
+  # Near the origin a mistake puts many places close to the data by chance, so they must touch.
+  allowed <- if (is_off_origin(anchor)) box_diameter(anchor) else 0
+  meets <- function(other) box_gap(other, anchor) <= allowed
   if (meets(box[c(3, 4, 1, 2)])) {
-    "Are x and y swapped? The other way round, it meets the data."
+    "Are x and y swapped? The other way round, it lies by the data."
   } else if (!is_off_origin(anchor)) {
     NULL
   } else if (meets(box * 1000) || meets(box / 1000)) {
-    "Is one in metres and the other in kilometres? Rescaled by 1,000, it meets the data."
+    "Is one in metres and the other in kilometres? Rescaled by 1,000, it lies by the data."
   } else if (meets(box * metres_in[["foot"]]) || meets(box / metres_in[["foot"]])) {
-    "Is one in metres and the other in feet? Rescaled so, it meets the data."
+    "Is one in metres and the other in feet? Rescaled so, it lies by the data."
   } else if (all(abs(box) <= c(360, 360, 90, 90)) && max(abs(anchor)) > 360) {
     "Is it in longitude and latitude? Project it as the data were."
   }
@@ -76,33 +80,43 @@ check_proximity <- function(boxes, anchor, name) {
 #' @noRd
 placing_factor <- function(box, from, to, name, anchor) {
   factor <- unit_factor(from, to, name)
-  if (factor == 1 || is.null(box) || is.null(anchor) || box_diameter(anchor) == 0) {
+  if (factor == 1 || is.null(box) || !isTRUE(box_diameter(anchor) > 0)) {
     return(factor)
   }
-  clash <- describe_clash(name, from, to)
-  remedy <- "If a unit's name is wrong, correct it with `unitname() <-`; if not, use `rescale()`."
   if (is_mislabelled(box, factor, anchor)) {
-    warn("units", clash, "Yet their coordinates agree as they are, so none were converted.", remedy)
+    warn(
+      "units",
+      describe_clash(name, from, to),
+      "Yet their coordinates agree as they are, so none were converted.",
+      unit_remedy
+    )
     return(1)
   }
-  if (fills_part_of(box, anchor)) {
-    leaves <- !box_within(box_centre(box * factor), anchor)
-    (if (leaves) warn else inform)(
-      "units",
-      clash,
-      paste0("It was converted, and now has ", describe_box(box * factor), "."),
-      paste("It would also fit the data as it was.", remedy)
-    )
+  if (box_within(box, anchor) && !is_speck(box, anchor)) {
+    announce_conversion(box * factor, anchor, describe_clash(name, from, to))
   }
   factor
 }
 
-#' Whether a box lies among the data, and is more than a speck at the origin
+#' Tells of a conversion that may not be meant, and warns if it took the places off the data
+#' @param box A box: the places, once converted.
+#' @param clash String, from `describe_clash()`.
 #' @inheritParams is_far
 #' @noRd
-fills_part_of <- function(box, anchor) {
-  box_within(box, anchor) && max(abs(box)) > box_diameter(anchor) / 20
+announce_conversion <- function(box, anchor, clash) {
+  tell <- if (box_within(box_centre(box), anchor)) inform else warn
+  tell(
+    "units",
+    clash,
+    paste0("It was converted, and now has ", describe_box(box), "."),
+    paste("It would also fit the data as it was.", unit_remedy)
+  )
 }
+
+#' Whether a box is a mere speck at the origin, as one in a far larger unit would be
+#' @inheritParams is_far
+#' @noRd
+is_speck <- function(box, anchor) max(abs(box)) < box_diameter(anchor) / 20
 
 #' Whether a box is plausible as it is, and is not once converted
 #' @param factor Number: what would convert it.
@@ -118,8 +132,8 @@ is_mislabelled <- function(box, factor, anchor) {
   }
   # Near the origin both readings can meet the data, so it takes more to overrule the names.
   coincides <- box_within(box, anchor) && box_within(anchor, box)
-  sizeable <- max(abs(box)) > box_diameter(anchor) / 20
-  coincides || is_far(converted, anchor) || (sizeable && factor <= 1e-3)
+  shrinks_to_speck <- factor <= 1e-3 && !is_speck(box, anchor)
+  coincides || is_far(converted, anchor) || shrinks_to_speck
 }
 
 #' Windows, patterns or images in the unit of `X`
@@ -128,7 +142,7 @@ is_mislabelled <- function(box, factor, anchor) {
 #' @inheritParams placing_factor
 #' @noRd
 all_to_unit <- function(objects, unit, name, anchor = NULL) {
-  if (!is_known_unit(unit)) {
+  if (is.null(unit)) {
     return(objects)
   }
   units <- lapply(objects, unitname)

@@ -107,6 +107,9 @@ terra_grid <- function(raster, name) {
     abort("bad_argument", paste(backquote(name), "is a raster with no values."))
   }
   values <- terra::values(raster, dataframe = TRUE)[[1]]
+  if (terra::is.factor(raster)) {
+    values <- as.factor(values)
+  }
   list(
     values = if (terra::is.bool(raster)) as.logical(values) else values,
     value_unit = c(setdiff(terra::units(raster), NA), "")[1],

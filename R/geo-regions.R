@@ -93,12 +93,7 @@ as_regions <- function(regions, fit, name = "regions") {
 #' @inheritParams as_regions
 #' @noRd
 read_regions <- function(regions, name) {
-  if (is_raster(regions)) {
-    regions <- raster_cells(regions, name)
-  }
-  if (inherits(regions, "quadratcount") || (is.im(regions) && regions$type == "factor")) {
-    regions <- spatstat.geom::as.tess(regions)
-  }
+  regions <- zones_as_tess(regions, name)
   if (is_type_list(regions)) {
     return(lapply(unclass(regions), read_window, name))
   }
@@ -109,6 +104,17 @@ read_regions <- function(regions, name) {
   lapply(parts, function(part) {
     if (!is.null(part) && !spatstat.geom::is.empty(part)) check_window(part, name)
   })
+}
+
+#' A tessellation, if some regions are categories or quadrats; or else the regions
+#' @inheritParams as_regions
+#' @noRd
+zones_as_tess <- function(regions, name) {
+  if (is_raster(regions)) {
+    regions <- raster_cells(regions, name)
+  }
+  is_zones <- inherits(regions, "quadratcount") || (is.im(regions) && regions$type == "factor")
+  if (is_zones) spatstat.geom::as.tess(regions) else regions
 }
 
 #' The tiles of a tessellation, in its unit

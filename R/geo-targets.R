@@ -124,7 +124,7 @@ grid_size <- function(xy) {
   if (is.im(xy) || is.owin(xy)) {
     return(prod(xy$dim))
   }
-  if (is.list(xy)) prod(length(unique(xy[["x"]])), length(unique(xy[["y"]]))) else 0
+  if (is.list(xy) && is_table(xy)) prod(length(unique(xy[["x"]])), length(unique(xy[["y"]]))) else 0
 }
 
 #' Values at the targets, as users get them

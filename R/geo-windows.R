@@ -43,11 +43,29 @@ probe_points <- function(window, n = 1024) {
 #' @noRd
 frame_diameter <- function(patterns) box_diameter(observed_box(patterns))
 
+#' spatstat's clipping of one window by another, in a unit of any size
+#'
+#' spatstat takes places within 1.5e-8 units of a rectangle to be in it, so windows that are small
+#' in their unit are magnified first. A power of two does that without rounding.
+#' @param operation Function of two `owin`s.
+#' @param a,b `owin`s that are not masks.
+#' @param ... Further arguments for `operation`.
+#' @noRd
+clip_windows <- function(operation, a, b, ...) {
+  size <- 2^ceiling(log2(box_diameter(box_of_windows(list(a, b)))))
+  if (size >= 1) {
+    return(operation(a, b, ...))
+  }
+  magnify <- function(window, by) spatstat.geom::scalardilate(window, by)
+  result <- operation(magnify(a, 1 / size), magnify(b, 1 / size), ...)
+  if (is.null(result) || spatstat.geom::is.empty(result)) result else magnify(result, size)
+}
+
 #' The part of a block in a window, or `NULL` if that is no more than rounding leaves
 #' @param block,window `owin`s that are not masks.
 #' @noRd
 overlap <- function(block, window) {
-  part <- spatstat.geom::intersect.owin(block, window, fatal = FALSE)
+  part <- clip_windows(spatstat.geom::intersect.owin, block, window, fatal = FALSE)
   least <- 1e-7 * min(spatstat.geom::area(block), spatstat.geom::area(window))
   if (!is.null(part) && !spatstat.geom::is.empty(part) && spatstat.geom::area(part) > least) part
 }

@@ -148,7 +148,8 @@ ratio_errors <- function(fit, targets, control) {
 #' @inheritParams ratio_scale
 #' @noRd
 detection_at <- function(fit, k, x, y) {
-  inside <- inside.owin(x, y, Window(fit$patterns[[k]]))
+  inside <- logical(length(x))
+  inside[points_in(list(x = x, y = y), Window(fit$patterns[[k]]))] <- TRUE
   detection <- fit$detection[[k]]
   replace(
     as.double(inside),

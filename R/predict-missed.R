@@ -46,7 +46,7 @@ missed_measures <- function(fit, k, region, seen) {
   measures <- list()
   # It rounds in proportion to the extent of both windows, so a distant region is not clipped.
   meets <- box_gap(core_frame(region), core_frame(seen)) == 0
-  outside <- if (meets) spatstat.geom::setminus.owin(region, seen) else region
+  outside <- if (meets) clip_windows(spatstat.geom::setminus.owin, region, seen) else region
   if (has_area(outside)) {
     spatstat.geom::Frame(outside) <- spatstat.geom::boundingbox(outside)
     lambda <- surface_field(
@@ -58,8 +58,8 @@ missed_measures <- function(fit, k, region, seen) {
     measures$outside <- list(region = core_region(outside), factors = list(lambda))
   }
   factors <- fit$moments$exposure[[k]]$factors
-  inside <- if (length(factors) > 1) spatstat.geom::intersect.owin(region, seen, fatal = FALSE)
-  if (!is.null(inside) && has_area(inside)) {
+  inside <- if (length(factors) > 1) overlap(region, seen)
+  if (!is.null(inside)) {
     factors[[2]]$values <- 1 - factors[[2]]$values
     factors[[2]]$slopes <- lapply(factors[[2]]$slopes, `-`)
     measures$inside <- list(region = core_region(inside), factors = factors)

@@ -31,9 +31,7 @@ plot.local_intensity <- function(
   request <- check_request(type, se, positive)
   request$positive <- positive || se
   check_flag(points, "points")
-  if (!is.null(main) && !is.language(main) && !(is.character(main) && length(main) > 0)) {
-    abort_argument("main", "a string or an expression", main)
-  }
+  check_title(main)
   dots <- list(...)
   is_raster <- seq_along(dots) %in% which(names(dots) %in% raster_arguments)
   by_default <- is.null(window) && is.null(x[["window"]])
@@ -60,6 +58,15 @@ plot.local_intensity <- function(
     if (is.language(main)) list(main) else rep_len(main, length(images))
   )
   invisible(map)
+}
+
+#' Refuses a title that cannot be drawn
+#' @param main Any object.
+#' @noRd
+check_title <- function(main) {
+  if (!is.null(main) && !is.language(main) && !(is.atomic(main) && length(main) > 0)) {
+    abort_argument("main", "a string or an expression", main)
+  }
 }
 
 #' Square pixels, 400 along the longer side

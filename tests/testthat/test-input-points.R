@@ -1,0 +1,45 @@
+X <- uniform_points(30, square(1))
+refused <- function(code, pattern) expect_error(code, pattern, class = "ppkrige_bad_argument")
+
+test_that("a refusal lists what is taken, and says what a table lacks", {
+  table <- function(points) poisson_fit(points, 30, observed = square(1))
+  refused(table(spatstat.model::slrm(X ~ x)), "\"slrm\".*`ppm\\(\\)`, `kppm\\(\\)` and `dppm")
+  refused(table(data.frame(gx = X$x, gy = X$y)), "no column `x` or `y`.*\"gx\", \"gy\"")
+  refused(table(data.frame(x = X$x, north = X$y)), "no column `y`")
+  refused(table(data.frame(x = X$x, y = "1")), "column `y` of class \"character\"")
+  refused(table(data.frame(x = c(0, NA, NA), y = 0)), "2 such rows; the first is row 2")
+  refused(predict(poisson_fit(X), locations = list(x = 1:2, y = 1)), "2 values of `x` but 1")
+})
+
+test_that("spatstat's missing object is refused by name", {
+  absent <- function(class) structure(list(), class = c("NAobject", class))
+  classes <- c(X = "ppp", lambda = "im", pcf = "fv", detection = "im", window = "owin")
+  classes <- c(classes, observed = "owin", locations = "ppp", xy = "im")
+  for (name in names(classes)) {
+    arguments <- list(X = X, lambda = 30, pcf = no_correlation)
+    arguments[[name]] <- absent(classes[[name]])
+    refused(do.call(predict_local_intensity, arguments), paste0("`", name, "` is a missing"))
+  }
+  refused(local_intensity(list(a = X, b = absent("ppp"))), "`X` holds a missing")
+  refused(predict_count(poisson_fit(X), list(square(1), absent("owin"))), "`regions` holds")
+  refused(cross_validate(poisson_fit(X), absent("tess")), "`blocks` is a missing")
+})
+
+test_that("whatever is passed as a place gives an answer or a classed error", {
+  fit <- poisson_fit(X)
+  takers <- list(
+    function(value) as_patterns(value, square(1)),
+    function(value) as_patterns(coords(X), value),
+    function(value) predict(fit, value, dimyx = 2),
+    function(value) predict(fit, locations = value),
+    function(value) predict(fit, xy = value),
+    function(value) predict_count(fit, value)
+  )
+  wrong <- list(NA, "a", 1:3, list(), list(1, "a"), data.frame(), matrix(1:6, 2), sum, y ~ x, 1i)
+  wrong <- c(wrong, list(globalenv(), factor("a"), edges(square(1)), hyperframe(a = 1)))
+  for (take in takers) {
+    for (value in wrong) {
+      expect_no_error(tryCatch(take(value), ppkrige_error = identity))
+    }
+  }
+})
