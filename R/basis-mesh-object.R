@@ -32,7 +32,7 @@ as_mesh <- function(x) to_mesh(x, "x")
 to_mesh <- function(x, name) {
   parts <- if (inherits(x, "local_intensity")) {
     fitted_mesh(check_fit(x, name), name)
-  } else if (is.list(x) && is.list(x[["graph"]]) && !is.null(x[["loc"]])) {
+  } else if (is.list(x) && is.list(unclass(x)[["graph"]]) && !is.null(unclass(x)[["loc"]])) {
     fmesher_mesh(x, name)
   } else if (is.list(x) && all(c("vertices", "triangles") %in% names(x))) {
     x

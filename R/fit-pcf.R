@@ -1,7 +1,11 @@
-#' Fit an admissible pair correlation
+#' Fit a pair correlation that is safe to predict with
 #'
-#' A raw estimate of the pair correlation is often one that no point process has, and predictions
-#' made from it can be wild. `fit_pcf()` finds a function near the estimate that is admissible.
+#' The pair correlation \eqn{g(r)} says how much more often two points lie a distance \eqn{r} apart
+#' than they would by chance. It is above 1 where points cluster, and below 1 where they inhibit
+#' each other. It is *admissible* if it gives no count of points a negative variance, as must be so
+#' for any real process. A raw estimate is often not, and predictions made from it can be wild.
+#' `fit_pcf()` finds an admissible function near the estimate.
+#'
 #' [predict_local_intensity()] does this by itself when `pcf` is `NULL` or an `fv`. Call it to look
 #' at the fit, to choose a family, or to build a member of a family from its parameters.
 #'
@@ -31,10 +35,17 @@
 #' spread over their cells. An `fv` is averaged over such rings, less its infinite and missing
 #' values.
 #'
-#' Pairs closer than `rmin` are pooled. A spike at zero, as duplicates give, thus keeps its mass and
-#' loses its height. The fit is by weighted least squares, with less weight on isolated spikes. It
-#' includes a factor, the *level*, that is left out of the result, so an estimate whose tail never
-#' returns to 1 still gives a function that does.
+#' Pairs closer than `rmin` are pooled in one disc. Duplicated points would give a tall, thin spike
+#' at zero; their pairs still count, but are spread over that disc. The fit is by weighted least
+#' squares, with less weight on isolated spikes.
+#'
+#' At long distances an estimate often settles a little above or below 1, because the intensity was
+#' misjudged. The value at which it settles is its *plateau*. The plateau is fitted too, and divided
+#' out, so the result always returns to 1.
+#'
+#' An `fv` must be a pair correlation of points in the plane, as its name, `attr(x, "fname")`, shows.
+#' Other summary functions, such as K, J and the mark correlation, are refused. A table of your own
+#' may be named `"g"`, or have no name.
 #'
 #' @param x A point pattern of class `ppp`, whose marks are ignored; an estimate of class `fv`, as
 #'   from [spatstat.explore::pcfinhom()]; or `NULL`, to build the function from `...`.
@@ -75,8 +86,10 @@ fit_pcf <- function(
 ) {
   family <- check_choice(family, "family", names(pcf_families))
   fixed <- check_parameters(family, check_dots(list(...), parameter_names(family), fit_pcf))
-  rmin <- if (!is.null(rmin)) check_number(rmin, "rmin")
-  rmax <- if (!is.null(rmax)) check_number(rmax, "rmax")
+  Map(check_present, list(x, lambda, detection), c("x", "lambda", "detection"))
+  unit <- if (inherits(x, c("ppp", "fv"))) unitname(x)
+  rmin <- if (!is.null(rmin)) check_number(drop_units(rmin, unit, 1, "rmin"), "rmin")
+  rmax <- if (!is.null(rmax)) check_number(drop_units(rmax, unit, 1, "rmax"), "rmax")
   if (!is.null(detection) && !is.ppp(x)) {
     abort("bad_argument", "`detection` is used only when `x` is a point pattern.")
   }
@@ -86,11 +99,12 @@ fit_pcf <- function(
   found <- if (is.ppp(x)) {
     estimate_from_pattern(x, lambda, detection, rmin, rmax)
   } else if (inherits(x, "fv")) {
-    list(estimates = list(read_estimate(x, "x", NULL, rmin, rmax)), peaks = stated_peak(lambda))
+    estimate <- read_estimate(x, "x", NULL, rmin, rmax)
+    list(estimates = list(estimate), peaks = stated_peak(lambda, unit))
   } else {
     abort_argument("x", "a point pattern of class \"ppp\", or an estimate of class \"fv\"", x)
   }
-  fit_family(found$estimates[[1]], family, fixed, found$peaks, unitname(x))
+  fit_family(found$estimates[[1]], family, fixed, found$peaks, unit)
 }
 
 #' A member of a family from its parameters alone, all of which must be given
@@ -114,7 +128,7 @@ build_pcf <- function(family, fixed) {
 #' @noRd
 estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {
   check_size(npoints(x), "points", "`x` has", "Split the region")
-  check_window(Window(x), "Window(x)")
+  x$window <- check_window(Window(x), "Window(x)")
   if (npoints(x) < fewest_points) {
     abort(
       "few_points",
@@ -123,8 +137,10 @@ estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {
     )
   }
   patterns <- list(spatstat.geom::unmark(x))
-  detection <- detection_surfaces(detection, patterns)
-  lambda <- suppressMessages(lambda_surfaces(lambda, patterns, detection), "ppkrige_default")
+  given <- list(lambda = lambda, detection = detection)
+  given <- Map(align_argument, given, list(first_crs(given)), names(given))
+  detection <- detection_surfaces(given$detection, patterns)
+  lambda <- suppressMessages(lambda_surfaces(given$lambda, patterns, detection), "ppkrige_default")
   found <- estimate_pcfs(patterns, lambda, detection, rmin, rmax)
   if (!any(found$estimates[[1]]$pairs > 0)) {
     abort(
@@ -137,11 +153,15 @@ estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {
 }
 
 #' The greatest value of the `lambda` that comes with an `fv`; zero if there is none
+#' @param unit A `unitname`: that of the `fv`.
 #' @inheritParams fit_pcf
 #' @noRd
-stated_peak <- function(lambda) {
-  if (!is.null(lambda) && !is_number(lambda) && !is.im(lambda)) {
-    abort_argument("lambda", "a number or an image when `x` is an estimate", lambda)
+stated_peak <- function(lambda, unit) {
+  lambda <- drop_units(lambda, unit, -2, "lambda")
+  if (is.im(lambda) && is.numeric(lambda$v)) {
+    check_same_unit(unitname(lambda), unit, "lambda")
+  } else if (!is.null(lambda) && !is_number(lambda)) {
+    abort_argument("lambda", "a number or an image of numbers when `x` is an estimate", lambda)
   }
   max(
     check_surface_values(as.double(if (is.im(lambda)) lambda$v else lambda), "lambda"),

@@ -9,6 +9,10 @@ is_list_matrix <- function(x) is.list(x) && is.matrix(x) && !is.data.frame(x)
 #' @inheritParams resolve_pcf
 #' @noRd
 resolve_pcf_matrix <- function(pcf, patterns, lambda) {
+  if (inherits(pcf, "fasp") && ncol(pcf$which) == nrow(pcf$which)) {
+    # spatstat's own array of estimates, from `alltypes()`.
+    pcf <- array(pcf$fns[pcf$which], dim(pcf$which), dimnames(pcf$which))
+  }
   pcf <- match_pcf_types(pcf, patterns)
   pair <- type_pairs(length(patterns))
   labels <- entry_labels(pcf)

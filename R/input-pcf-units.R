@@ -6,8 +6,8 @@
 #' @param X A `ppp`.
 #' @noRd
 read_table_for <- function(x, name, X) {
+  estimate <- read_estimate(check_present(x, name), name, X)
   check_same_unit(unitname(x), unitname(X), name)
-  estimate <- read_estimate(x, name, X)
   reach <- max(estimate$to)
   if (reach > 3 * frame_diameter(list(X)) || reach < point_spacing(X) / 30) {
     warn_scale(name, reach, X)
@@ -16,13 +16,24 @@ read_table_for <- function(x, name, X) {
 }
 
 #' Warns if a function is flat over the whole window, or acts on no pair of points
+#'
+#' One that falls to 0 is refused: an estimated level would hide that from the solver.
 #' @param g A `function(r)`, or a `function(dx, dy)`.
 #' @inheritParams read_table_for
 #' @noRd
 check_pcf_scale <- function(g, name, X) {
   diameter <- frame_diameter(list(X))
   r <- diameter * 2^seq(-30, 10, by = 1 / 4)
-  h <- abs(kernel_values(g, r, if (is_anisotropic(g)) 4 else 1, diameter))
+  h <- kernel_values(g, r, if (is_anisotropic(g)) 4 else 1, diameter)
+  if (all(h[length(r), ] < -0.99)) {
+    abort(
+      "inadmissible",
+      paste(backquote(name), "is 0 at long distances, where a pair correlation returns to 1."),
+      "If it is a covariance, or g - 1, add 1 to it.",
+      "If it interpolates a table, let it be 1 beyond the table."
+    )
+  }
+  h <- abs(h)
   h <- Reduce(pmax, split(h, col(h)))
   # The distance that contributes most to the variance of the map, on a logarithmic scale.
   range <- r[which.max(h * r)]
@@ -58,6 +69,7 @@ warn_scale <- function(name, range, X) {
         paste0(", but the points are about ", signif(point_spacing(X), 2), " apart.")
       }
     ),
-    "Is one in metres and the other in kilometres? Distances must be in the unit of `X`."
+    "Is one in metres and the other in kilometres? Distances must be in the unit of `X`.",
+    if (range > diameter) "Or is it another function? A pair correlation returns to 1."
   )
 }

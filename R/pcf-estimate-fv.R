@@ -12,8 +12,9 @@ read_estimate <- function(x, name, X = NULL, rmin = NULL, rmax = NULL) {
   check_is_pcf(x, name)
   r <- x[[spatstat.explore::fvnames(x, ".x")]]
   g <- x[[spatstat.explore::fvnames(x, ".y")]]
-  usable <- is.finite(g) & r > 0 & r <= min(rmax, Inf)
-  if (sum(usable) < 3) {
+  usable <- which(is.finite(g) & is.finite(r) & r > 0 & r <= min(rmax, Inf))
+  usable <- usable[order(r[usable])]
+  if (length(usable) < 3) {
     abort(
       "bad_pcf",
       paste(backquote(name), "has fewer than three finite values."),
@@ -33,16 +34,75 @@ read_estimate <- function(x, name, X = NULL, rmin = NULL, rmax = NULL) {
   new_estimate(edges, sums[, 1] / sums[, 2], crowding / 2 * sums[, 2])
 }
 
-#' Refuses the table of another summary function, such as K
+#' Refuses a table that is not the pair correlation of points in the plane
+#'
+#' J, the mark correlation and others are 1 for a Poisson process too, so the table's name decides.
+#' A table that users made themselves may have no name, and is then taken at their word.
 #' @inheritParams read_estimate
 #' @noRd
 check_is_pcf <- function(x, name) {
-  theory <- x[["theo"]]
-  if (!is.null(theory) && any(abs(theory - 1) > 1e-6, na.rm = TRUE)) {
+  refuse <- function(cause, ...) {
     abort(
       "bad_pcf",
-      paste(backquote(name), "is not a pair correlation: its Poisson value, \"theo\", is not 1."),
-      "Pass the result of `pcfinhom()`, or convert a K function with `pcf()`."
+      paste0(backquote(name), " is not a pair correlation in the plane: ", cause, "."),
+      "Pass the result of `pcf()` or `pcfinhom()`. `pcf()` also converts a K function.",
+      ...
     )
+  }
+  columns <- c(attr(x, "argu"), attr(x, "valu"))
+  if (length(columns) != 2 || !all(vapply(unclass(x)[columns], is.numeric, NA))) {
+    refuse("it lacks a column of distances or of values")
+  }
+  if (any(abs(unlist(unclass(x)[c("theo", "pooltheo")]) - 1) > 1e-6, na.rm = TRUE)) {
+    refuse("its Poisson value, \"theo\", is not 1")
+  }
+  named <- summary_names(x)
+  foreign <- named[!grepl("^(g|pcf|PCF)[._]?(hat|inhom|[0-9]*)$", named)]
+  rename <- "If it is a pair correlation, say so with `attr(x, \"fname\") <- \"g\"`."
+  if (length(named) == 1 && length(foreign) == 1) {
+    refuse(paste("it is the summary function", quoted(named)), rename)
+  }
+  if (columns[2] == "theo") {
+    refuse("its recommended column is the Poisson value", "`fvnames(x, \".y\") <-` picks another.")
+  }
+  space <- other_space(x)
+  if (!is.null(space)) {
+    refuse(paste("its distances are", space))
+  }
+  if (length(foreign) > 0) {
+    # Arithmetic on several tables names the result after the user's variables.
+    warn(
+      "doubtful_pcf",
+      paste0(backquote(name), " combines the tables ", quoted(named), ", of an unknown kind."),
+      "It is taken as a pair correlation.",
+      rename
+    )
+  }
+}
+
+#' The summary functions that a table was computed from, such as "g" for `pmax(g[inhom], 0)`
+#' @inheritParams read_estimate
+#' @noRd
+summary_names <- function(x) {
+  label <- as.character(attr(x, "fname"))[1]
+  if (is.na(label) || !nzchar(label)) {
+    return(character())
+  }
+  bare <- gsub("\\[[^]]*\\]", "", label)
+  found <- tryCatch(all.vars(str2lang(bare)), error = function(e) NULL)
+  if (length(found) > 0) found else label
+}
+
+#' Where distances were measured, if spatstat marks the table as `g[L]` or `g[3]`; or else `NULL`
+#'
+#' A planar table between types has two subscripts, which may be types that are named "L" or "3".
+#' @inheritParams read_estimate
+#' @noRd
+other_space <- function(x) {
+  subscripts <- as.character(attr(x, "fname"))[2]
+  if (grepl("^L$|^list[(]L, ?(inhom|I[)]|[^,]*[,~])", subscripts)) {
+    "along a network of lines"
+  } else if (identical(subscripts, "3")) {
+    "in three dimensions"
   }
 }

@@ -14,10 +14,12 @@ abort_argument <- function(name, wanted, value, ...) {
   )
 }
 
-#' Whether a value is one finite number
+#' Whether a value is one finite number, with no unit that would be lost
 #' @param value Any object.
 #' @noRd
-is_number <- function(value) is.numeric(value) && length(value) == 1 && is.finite(value)
+is_number <- function(value) {
+  is.numeric(value) && length(value) == 1 && is.finite(value) && !inherits(value, "units")
+}
 
 #' Insists on one number between two bounds
 #' @param value Any object.

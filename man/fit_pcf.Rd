@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit-pcf.R
 \name{fit_pcf}
 \alias{fit_pcf}
-\title{Fit an admissible pair correlation}
+\title{Fit a pair correlation that is safe to predict with}
 \usage{
 fit_pcf(
   x = NULL,
@@ -38,8 +38,13 @@ A vectorised \verb{function(r)} of class \code{ppkrige_pcf}, with \link[=plot.pp
 \code{print()}, \code{plot()} and \code{coef()}. Pass it as the \code{pcf} of \code{\link[=predict_local_intensity]{predict_local_intensity()}}.
 }
 \description{
-A raw estimate of the pair correlation is often one that no point process has, and predictions
-made from it can be wild. \code{fit_pcf()} finds a function near the estimate that is admissible.
+The pair correlation \eqn{g(r)} says how much more often two points lie a distance \eqn{r} apart
+than they would by chance. It is above 1 where points cluster, and below 1 where they inhibit
+each other. It is \emph{admissible} if it gives no count of points a negative variance, as must be so
+for any real process. A raw estimate is often not, and predictions made from it can be wild.
+\code{fit_pcf()} finds an admissible function near the estimate.
+}
+\details{
 \code{\link[=predict_local_intensity]{predict_local_intensity()}} does this by itself when \code{pcf} is \code{NULL} or an \code{fv}. Call it to look
 at the fit, to choose a family, or to build a member of a family from its parameters.
 }
@@ -73,10 +78,17 @@ intensity at a point, takes any window, and is computed by FFT. Rounded coordina
 spread over their cells. An \code{fv} is averaged over such rings, less its infinite and missing
 values.
 
-Pairs closer than \code{rmin} are pooled. A spike at zero, as duplicates give, thus keeps its mass and
-loses its height. The fit is by weighted least squares, with less weight on isolated spikes. It
-includes a factor, the \emph{level}, that is left out of the result, so an estimate whose tail never
-returns to 1 still gives a function that does.
+Pairs closer than \code{rmin} are pooled in one disc. Duplicated points would give a tall, thin spike
+at zero; their pairs still count, but are spread over that disc. The fit is by weighted least
+squares, with less weight on isolated spikes.
+
+At long distances an estimate often settles a little above or below 1, because the intensity was
+misjudged. The value at which it settles is its \emph{plateau}. The plateau is fitted too, and divided
+out, so the result always returns to 1.
+
+An \code{fv} must be a pair correlation of points in the plane, as its name, \code{attr(x, "fname")}, shows.
+Other summary functions, such as K, J and the mark correlation, are refused. A table of your own
+may be named \code{"g"}, or have no name.
 }
 
 \examples{

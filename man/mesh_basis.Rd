@@ -43,10 +43,9 @@ and \code{pcf} are tabulated.
 
 \section{Memory}{
 
-The kernel matrix takes about 4 bytes for each two nodes within reach of each other. A mesh may
-take 200 bytes for each unknown that the \link[=ppkrige-limits]{limit} \code{ppkrige.max_unknowns} allows,
-which is 2 GB by default: 30,000 nodes when all are within reach. A larger one is refused before
-its matrices are made, and refinement stops there with a warning.
+The kernel matrix takes about 4 bytes for each two nodes within reach of each other. The default
+\link[=ppkrige-limits]{limit on its memory} allows 30,000 nodes when all are within reach. A larger
+mesh is refused before its matrices are made, and refinement stops there with a warning.
 }
 
 \examples{

@@ -27,7 +27,8 @@
 }
 \description{
 \code{plot()} draws the function as a line, over the estimate that it was fitted to. Each step of the
-estimate is its mean over a ring of distances, divided by the level: see \code{\link[=fit_pcf]{fit_pcf()}}.
+estimate is its mean over a ring of distances, divided by the value at which the estimate settles
+at long distances: see \code{\link[=fit_pcf]{fit_pcf()}}.
 }
 \examples{
 g <- fit_pcf(spatstat.data::redwood, "matern")

@@ -18,7 +18,8 @@ option, so \code{options(ppkrige.max_unknowns = 4e7)} raises one.
 }
 
 
-A mesh's kernel matrix may take 200 bytes for each of those unknowns: 2 GB by default.
+\code{ppkrige.max_unknowns} also limits the memory of a \link[=mesh_basis]{mesh}, which may take 200 bytes
+for each unknown that the option allows. That is 2 GB by default.
 
 When \code{ppkrige.max_unknowns} stops the refinement before \code{tolerance} is met, the map is returned
 with a warning that gives the error reached. Within the limits, work that the system has no

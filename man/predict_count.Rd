@@ -49,8 +49,23 @@ frame is centred furthest north, or else furthest west. So regions that tile an 
 it. Regions that overlap each count all of their points. A feature or a tile that has no area,
 as clipping can leave, keeps its row, with counts of zero.
 }
+\section{The interval}{
+
+The missed count is given a negative binomial distribution, whose mean is \code{missed} and whose
+standard deviation is \code{se}. If that is less variance than a Poisson count has, it is given a
+gamma distribution.
+
+A prediction near zero, or below it, would shrink that interval to zero alone, although the count
+is still uncertain. So the interval takes the mean to be at least a quarter of \code{se}; \code{missed}
+itself is not changed. In simulations of four clustered processes, the regions that were
+predicted below this floor held from 0.13 to 0.27 times \code{se} points on average. Their 95\%
+intervals held the true count over 99\% of the time, against as little as 93\% without the floor.
+These intervals therefore err on the wide side.
+}
+
 \section{Coverage}{
 
+The \emph{moments} of a process are its intensity and its pair correlation.
 The table gives the share of 95\% intervals that held the true count in simulations. Each pattern
 fills the unit square, with an intensity of 1600 on the left half and 400 on the right. A central
 square of side 0.3 is hidden, and holds 90 points on average.\tabular{lll}{

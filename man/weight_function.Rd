@@ -43,7 +43,7 @@ the equation of Gabriel et al. (2022),
   \qquad \int a w = \lambda(x_0).}
 It is solved on the basis of the fit, so the sum over the points is what \code{\link[=predict]{predict()}} gives. The
 integral meets the fit's \code{tolerance} in the same sense as the map: as a relative RMS over the
-places in its \code{window}. Near an edge, a single place can be two or three times as far off. With
+places in its \code{window}. Near an edge, a single place can be up to three times as far off. With
 \code{mean = "known"} there is no \eqn{m} and no constraint, and the prediction is that sum plus
 \eqn{\lambda(x_0) - \int a w}.
 }
