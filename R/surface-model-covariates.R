@@ -15,14 +15,16 @@ named_covariates <- function(model, code) {
 #' @param trend List, from `new_trend()`.
 #' @param x,y Numeric vectors.
 #' @param marks Character vector or factor: the type at each place, or one for all. Or `NULL`.
+#' @inheritParams model_design
 #' @noRd
-covariate_columns <- function(trend, x, y, marks) {
+covariate_columns <- function(trend, x, y, marks, known = list()) {
   columns <- list(x = x, y = y)
   if (!is.null(trend$types)) {
     columns$marks <- rep_len(with_levels(marks, trend$types), length(x))
   }
   extra <- c(trend$arguments, columns[names(columns) == "marks"])
-  values <- lapply(trend$covariates, covariate_values, x, y, extra)
+  wanted <- trend$covariates[!names(trend$covariates) %in% names(known)]
+  values <- c(known, lapply(wanted, covariate_values, x, y, extra))
   # A function may give a factor whose levels are those that it found in this batch.
   coded <- intersect(names(trend$coding), names(values))
   values[coded] <- Map(with_levels, values[coded], trend$coding[coded])

@@ -35,8 +35,9 @@ model_recipe <- function(model, window = Window(model_points(model))) {
   scope <- frozen_scope(code, formula_home(regression), c(names(covariates), "x", "y", "marks"))
   # A smooth's `k = n` is read from the formula's environment, and the model knows the value it had.
   list2env(Filter(is_number, as.list(covariates)), scope)
-  recorded <- Filter(Negate(is.null), recorded_arguments(model))
-  called <- call_arguments(model, c(names(recorded_arguments(model)), settled_arguments))
+  recorded <- recorded_arguments(model)
+  called <- call_arguments(model, c(names(recorded), settled_arguments))
+  recorded <- Filter(Negate(is.null), recorded)
   list(
     fitter = if (inherits(model, "ppm")) "ppm" else "kppm",
     trend = `environment<-`(regression$trend, scope),

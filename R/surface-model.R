@@ -118,7 +118,11 @@ exact_surface <- function(surface, covariates) {
   image <- covariates[[1]]
   if (all(vapply(covariates, same_pixels, NA, image)) && prod(image$dim) <= model_image_limit) {
     x <- rep(image$xcol, each = image$dim[1])
-    image$v <- matrix(model_values(surface, x, rep.int(image$yrow, image$dim[2])), image$dim[1])
+    # An image with gaps is looked up, so that its slivers are filled.
+    whole <- Filter(function(covariate) !anyNA(covariate$v), covariates)
+    known <- lapply(whole, function(covariate) `dim<-`(covariate$v, NULL))
+    values <- model_values(surface, x, rep.int(image$yrow, image$dim[2]), known)
+    image$v <- matrix(values, image$dim[1])
     image$type <- "real"
     new_surface("image", image, surface$name)
   }
@@ -141,13 +145,14 @@ same_pixels <- function(a, b) {
 #' Gibbs model the ratio of its intensity to its trend.
 #' @param surface List, from `model_surface()`.
 #' @param x,y Numeric vectors.
+#' @param known Named list: any covariates whose values at those places are already known.
 #' @return List: the matrix `design` with named columns, the `offset`, and the `coefficients`. Both
 #'   of the first two are `NA` in the surface's gaps, and the offset is `-Inf` where it is zero.
 #' @noRd
-model_design <- function(surface, x, y) {
+model_design <- function(surface, x, y, known = list()) {
   trend <- surface$value
   parts <- computing_intensity(
-    trend_design(trend, covariate_columns(trend, x, y, surface$type)),
+    trend_design(trend, covariate_columns(trend, x, y, surface$type, known)),
     surface$name
   )
   offset <- parts$offset + log(surface_scale(surface))
@@ -165,10 +170,10 @@ model_design <- function(surface, x, y) {
 #' A model's surface at some places, before any rescaling; `NA` in its gaps
 #' @inheritParams model_design
 #' @noRd
-model_values <- function(surface, x, y) {
+model_values <- function(surface, x, y, known = list()) {
   surface$scale <- NULL
   at <- function(rows) {
-    parts <- model_design(surface, x[rows], y[rows])
+    parts <- model_design(surface, x[rows], y[rows], lapply(known, `[`, rows))
     exp(log_trend(parts, parts$coefficients))
   }
   size <- ceiling(design_limit / (length(surface$value$coefficients) + 1))

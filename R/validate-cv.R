@@ -100,8 +100,18 @@ cross_validate <- function(
     )
   }
 
-  plan$targets <- Map(hiding_target, hidden, fit$patterns[hidden], outlines, list(plan$blocks))
-  shared <- c(plan, list(fit = fit, level = level))
+  parts <- lapply(outlines, function(outline) {
+    if (identical(outline, window)) shown else lapply(plan$blocks, overlap, outline)
+  })
+  plan$targets <- Map(
+    hiding_target,
+    hidden,
+    fit$patterns[hidden],
+    outlines,
+    parts,
+    list(plan$blocks)
+  )
+  shared <- c(plan, list(fit = fit, window = window, level = level))
   counts <- do.call(rbind, map_tasks(levels(plan$fold), validate_fold, shared, threads))
   counts <- label_counts(counts, plan, names(fit$patterns))
   result <- list(
@@ -135,10 +145,10 @@ hidden_types <- function(fit, types) {
 #' @param type Whole number.
 #' @param pattern A `ppp`.
 #' @param outline An `owin` that is not a mask: its window.
+#' @param parts List of `owin` or `NULL`: the part of each block in that window.
 #' @param blocks List of `owin`.
 #' @noRd
-hiding_target <- function(type, pattern, outline, blocks) {
-  parts <- lapply(blocks, overlap, outline)
+hiding_target <- function(type, pattern, outline, parts, blocks) {
   blocks[vapply(parts, is.null, NA)] <- list(NULL)
   home <- block_of_points(pattern, blocks)
   list(type = type, outline = outline, parts = parts, points = pattern, home = home)
@@ -146,7 +156,8 @@ hiding_target <- function(type, pattern, outline, blocks) {
 
 #' The counts of one fold's blocks, and their predictions from the rest
 #' @param fold String: its label.
-#' @param shared List: the `fit`, `blocks`, their `fold`, the `targets` and the `level`.
+#' @param shared List: the `fit`, the observed `window`, the `blocks`, their `fold`, the `targets`
+#'   and the `level`.
 #' @noRd
 validate_fold <- function(fold, shared) {
   members <- which(shared$fold == fold)
@@ -155,9 +166,8 @@ validate_fold <- function(fold, shared) {
   for (target in shared$targets) {
     patterns[[target$type]] <- hide_blocks(patterns[[target$type]], target, members, hole, fold)
   }
-  parts <- unlist(lapply(shared$targets, function(target) target$parts[members]), FALSE)
   in_context(paste0("Without the fold ", describe(fold), ", the predictor cannot be fitted."), {
-    trained <- refit_to(shared$fit, patterns, unite(Filter(Negate(is.null), parts)))
+    trained <- refit_to(shared$fit, patterns, overlap(hole, shared$window))
     predict_blocks(trained, shared$targets, members, shared$level)
   })
 }
