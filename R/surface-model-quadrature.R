@@ -15,7 +15,11 @@ refit_quadrature <- function(recipe, patterns) {
   own <- split_types(recipe$points)
   shared <- intersect(names(own), names(patterns))
   own[shared] <- patterns[shared]
-  window <- Reduce(spatstat.geom::union.owin, unique(lapply(own, Window)))
+  windows <- unique(lapply(own, Window))
+  window <- Reduce(spatstat.geom::union.owin, windows)
+  if (length(windows) == 1) {
+    return(scheme(pool_types(own, window)))
+  }
   if (logistic) {
     pooled <- scheme(pool_types(own, window))
     dummies <- Map(`[`, split_types(pooled$dummy), lapply(own, Window))

@@ -16,7 +16,7 @@ new_trend <- function(model, name) {
     variables = list(),
     covariates = list(),
     terms = bare_terms(stats::terms(~1)),
-    coefficients = c(`(Intercept)` = coef(model)[[1]])
+    coefficients = c(`(Intercept)` = unname(coef(model)[1]))
   )
   trend$types <- levels(model$Q$data$marks)
   if (is.null(fit)) {
