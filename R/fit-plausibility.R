@@ -1,5 +1,6 @@
 # Inputs that can be computed with, but are unlikely to be what was meant.
 
+#' Warns of surfaces that contradict the points, and returns the fit
 #' @param fit A `local_intensity`.
 #' @noRd
 check_plausible <- function(fit) {
@@ -42,14 +43,50 @@ check_points_possible <- function(surface, field, pattern) {
 #' @noRd
 check_counted_once <- function(fit, k, field) {
   recorded <- npoints(fit$patterns[[k]])
-  if (isTRUE(fit$lambda[[k]]$estimated) || fit$expected[k] >= 0.8 * recorded) {
+  given <- 1 / surface_scale(fit$lambda[[k]])
+  if (isTRUE(fit$lambda[[k]]$estimated) || given * fit$expected[k] >= 0.8 * recorded) {
     return()
   }
-  if (abs(integrate_fields(Window(fit$patterns[[k]]), list(field)) / recorded - 1) < 0.03) {
+  expected <- given * integrate_fields(Window(fit$patterns[[k]]), list(field))
+  if (abs(expected / recorded - 1) < 0.03) {
     inform(
       "detection",
       paste(backquote(fit$lambda[[k]]$name), "expects just as many points as were recorded."),
       "If it was estimated from them, divide it by `detection`: it must describe all points."
+    )
+  }
+}
+
+#' Warns of replicates that cannot share a fit's intensity
+#'
+#' Their mean count is judged as one pattern's would be, so chance is all but ruled out.
+#' @param points List over the replicates of lists over the types, each with `x` and `y`.
+#' @inheritParams check_plausible
+#' @noRd
+check_replicate_counts <- function(fit, points) {
+  seen <- vapply(
+    seq_along(fit$patterns),
+    function(k) mean(vapply(points, function(types) length(types[[k]]$x), 0)),
+    0
+  )
+  clustering <- Inf
+  if (needs_clustering(seen, fit$expected)) {
+    clustering <- count_clustering(fit$moments$exposure, fit$expected, fit$pcf, fit$patterns)$each
+  }
+  for (k in which(is_implausible(seen, fit$expected, clustering))) {
+    warn(
+      "scale",
+      paste0(
+        "`patterns` have ",
+        signif(seen[k], 3),
+        " points on average, where the fit's ",
+        backquote(fit$lambda[[k]]$name),
+        " expects ",
+        signif(fit$expected[k], 3),
+        "."
+      ),
+      "They do not seem to share its intensity, so their maps are not the best linear ones.",
+      "Fit each with `local_intensity()`, which rescales `lambda` to its points."
     )
   }
 }

@@ -7,7 +7,8 @@
 #' @param object,x,X A fit, from [local_intensity()].
 #' @param ... Not used.
 #' @return `summary()` gives a list with `types` (a data frame of the `observed` and `expected`
-#'   counts and the `level`), `mean`, `basis`, `spacing`, `tolerance`, `error`, and `solves` (a data
+#'   counts and the `level`, both of `lambda` as it was passed), `scale` (the factor by which each
+#'   type's `lambda` was rescaled to the points, or 1), `mean`, `basis`, `spacing`, `tolerance`, `error`, and `solves` (a data
 #'   frame of `unknowns` and `iterations`). `Window()` gives an `owin`.
 #' @examples
 #' fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))
@@ -16,14 +17,15 @@
 #' @export
 summary.local_intensity <- function(object, ...) {
   fit <- check_fit(object, "object")
+  scale <- vapply(fit$lambda, surface_scale, 0)
   types <- data.frame(
     observed = vapply(fit$patterns, npoints, 0L),
-    expected = fit$expected,
-    level = fit$solution$levels,
+    expected = fit$expected / scale,
+    level = fit$solution$levels * scale,
     row.names = names(fit$patterns)
   )
   summary <- c(
-    list(types = types, mean = fit$moments$mean, unit = unitname(fit$patterns[[1]])),
+    list(types = types, scale = scale, mean = fit$moments$mean, unit = unitname(fit$patterns[[1]])),
     fit[c("basis", "spacing", "tolerance", "error")],
     list(solves = data.frame(unknowns = fit$unknowns, iterations = fit$iterations))
   )
@@ -56,12 +58,14 @@ Window.local_intensity <- function(X, ...) {
   Reduce(spatstat.geom::union.owin, unique(lapply(X$patterns, Window)))
 }
 
+#' The lines that describe a fit
 #' @param x A `summary.local_intensity`.
 #' @noRd
 headline <- function(x) {
   types <- if (nrow(x$types) > 1) paste(" of", nrow(x$types), "types")
   c(
     paste0("Local intensity predicted from ", as_count(sum(x$types$observed)), " points", types),
+    if (any(x$scale != 1)) paste("Intensity: `lambda` times", toString(signif(x$scale, 3))),
     paste("Basis:", format(x$basis)),
     paste0(
       "Size: ",

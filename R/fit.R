@@ -42,6 +42,7 @@ local_intensity <- function(
   check_plausible(solve_fit(inputs, window, settings))
 }
 
+#' The arguments that say how to fit, checked
 #' @inheritParams local_intensity
 #' @noRd
 check_settings <- function(mean, basis, tolerance, threads) {
@@ -56,12 +57,14 @@ check_settings <- function(mean, basis, tolerance, threads) {
   )
 }
 
+#' Solves the predictor's equation, and makes the fit
 #' @param inputs List, from `resolve_inputs()`.
 #' @param window An `owin`, or `NULL`.
 #' @param settings List, from `check_settings()`.
 #' @noRd
 solve_fit <- function(inputs, window, settings) {
   fit <- c(list(format = fit_format, method = "linear"), inputs, settings[c("basis", "tolerance")])
+  fit$exposure <- NULL
   fit$window <- window
   fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)
   solved <- from_core(rust_fit(
@@ -95,8 +98,11 @@ solve_fit <- function(inputs, window, settings) {
 #' @param tolerance Number.
 #' @noRd
 tabulate_moments <- function(inputs, mean, tolerance) {
-  windows <- lapply(inputs$patterns, Window)
-  exposure <- Map(exposure_measure, windows, inputs$lambda, inputs$detection, tolerance)
+  exposure <- if (is.null(inputs$exposure)) {
+    exposure_measures(inputs, tolerance)
+  } else {
+    inputs$exposure
+  }
   density <- max(vapply(exposure, function(a) max(a$factors[[1]]$values), 0))
   diameter <- frame_diameter(inputs$patterns)
   kernels <- lapply(inputs$pcf, kernel_table, diameter, density, tolerance)
@@ -110,7 +116,7 @@ fit_goal <- function(fit) {
   probes <- probe_points(map_window(fit), 4096)
   weights <- lapply(fit$lambda, function(lambda) {
     values <- surface_values(lambda, probes$x, probes$y)
-    replace(values, !is.finite(values), 0)
+    if (is.finite(sum(values))) values else replace(values, !is.finite(values), 0)
   })
   list(
     tolerance = fit$tolerance,

@@ -1,5 +1,6 @@
 # The intensity of each type: given, taken from a model, or estimated.
 
+#' The intensity of each type, as a surface
 #' @param patterns List of `ppp`, over the types.
 #' @param detection List of surfaces or `NULL`s, over the types.
 #' @inheritParams local_intensity
@@ -10,6 +11,7 @@ lambda_surfaces <- function(lambda, patterns, detection) {
   values <- by_type(lambda, types, "lambda", shared = FALSE)
   surfaces <- Map(
     function(value, pattern, detection, name, type) {
+      check_present(value, name)
       if (is.null(value)) {
         uniform_surface(pattern, detection, name)
       } else if (is_point_model(value)) {
@@ -49,7 +51,12 @@ uniform_surface <- function(pattern, detection, name) {
   searched <- if (is.null(detection)) {
     spatstat.geom::area(window)
   } else {
-    integrate_fields(window, list(surface_field(detection, window, 1e-3)))
+    # The fit samples it again, and says then if it is unresolved.
+    field <- suppressWarnings(
+      surface_field(detection, window, 1e-3, points = pattern),
+      classes = "ppkrige_unresolved"
+    )
+    integrate_fields(window, list(field))
   }
   if (searched == 0) {
     abort(
@@ -63,6 +70,7 @@ uniform_surface <- function(pattern, detection, name) {
   c(new_surface("constant", npoints(pattern) / searched, name), estimated = TRUE)
 }
 
+#' Says which constant intensities were chosen
 #' @param surfaces List of the surfaces from `uniform_surface()`.
 #' @param unit A `unitname`.
 #' @noRd

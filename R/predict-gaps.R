@@ -8,11 +8,12 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
   where <- if (is.null(targets$mask)) "`locations`" else "the prediction window"
   for (k in which(vapply(scales, anyNA, NA))) {
     gaps <- is.na(scales[[k]])
-    name <- fit$lambda[[k]]$name
+    surface <- undefined_surface(fit, k, target_places(targets, which(gaps)[1]))
+    name <- surface$name
     if (all(gaps)) {
-      abort_gap(name, 1, where)
-    } else if (!by_default) {
-      warn("gap", gap_message(name, mean(gaps), where))
+      abort_gap(name, 1, where, surface$role)
+    } else if (!by_default || identical(surface$role, "detection")) {
+      warn("gap", gap_message(name, mean(gaps), where, surface$role))
     } else if (!leaves_window(fit$lambda[[k]], Window(fit$patterns[[k]]), targets, which(!gaps))) {
       warn(
         "gap",
@@ -22,8 +23,20 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
     }
   }
   for (k in which(lengths(scales) == targets$count)) {
-    check_extrapolation(fit, k, scales[[k]], targets)
+    # A single number may be the factor of a ratio, and no intensity.
+    if (targets$count > 1 || !identical(scales[[k]], surface_scale(fit$lambda[[k]]))) {
+      check_extrapolation(fit, k, scales[[k]], targets)
+    }
   }
+}
+
+#' Which of a type's intensity and detection is to blame for a gap
+#' @param at List of `x` and `y`: a place in the gap.
+#' @inheritParams check_counted_once
+#' @noRd
+undefined_surface <- function(fit, k, at) {
+  defined <- !is.na(surface_values(fit$lambda[[k]], at$x, at$y))
+  if (defined && !is.null(fit$detection[[k]])) fit$detection[[k]] else fit$lambda[[k]]
 }
 
 #' Whether a surface is defined at any target outside a window, the slivers along its edge aside
@@ -52,6 +65,7 @@ leaves_window <- function(surface, window, targets, defined) {
 # A trend is wild where it passes this multiple of its greatest value in the observed window.
 wild_factor <- 10
 
+#' Warns of an intensity that is far higher among the targets than in the observed window
 #' @param values Numeric vector: the intensity at the targets, or a part of it.
 #' @inheritParams check_counted_once
 #' @inheritParams predict_at

@@ -1,13 +1,97 @@
-# What to say where a surface is undefined.
+# Where a surface is undefined: slivers along a window's outline are filled, and the rest refused.
+
+# A share of a window that is no more than the rounding of its outline.
+negligible_gap <- 1e-6
+
+#' A field that is defined all over a window
+#' @param field List, from `sample_field()` or `image_field()`, with `NA` in its gaps.
+#' @inheritParams surface_field
+#' @noRd
+close_gaps <- function(field, surface, window, where) {
+  share <- gap_share(field, window)
+  if (share > negligible_gap) {
+    # Two outlines of one area differ by under 1% of it, or by a few % if one is in coarse pixels.
+    slight <- share < if (window$type == "mask") 0.05 else 0.01
+    field <- if (slight) fill_margin(field, surface, window)
+    if (!slight || gap_share(field, window) > negligible_gap) {
+      abort_gap(surface$name, share, where, surface$role, if (slight) trimming_advice)
+    }
+  }
+  if (anyNA(field$values)) {
+    field$values[is.na(field$values)] <- 0
+  }
+  field
+}
+
+# What to do about a small gap in a window.
+trimming_advice <- paste(
+  "To leave so small a part out, cut the window to the area `W` where it is defined:",
+  "`X[W]` for the points, or `intersect.owin(region, W)` for a region."
+)
+
+#' The share of a window on which a field is `NA`, or which is beyond its frame
+#' @inheritParams close_gaps
+#' @noRd
+gap_share <- function(field, window) {
+  if (!anyNA(field$values) && all(c(1, -1, 1, -1) * (field$frame - core_frame(window)) <= 0)) {
+    return(0)
+  }
+  defined <- field[intersect(c("frame", "dims", "children"), names(field))]
+  defined$values <- as.double(!is.na(field$values))
+  1 - integrate_fields(window, list(defined)) / integrate_fields(window, list())
+}
+
+#' Gives the gaps that hug a window's outline the nearest value of the surface
+#'
+#' They arise when the window and the surface were cut to one outline on different grids.
+#' @inheritParams close_gaps
+#' @noRd
+fill_margin <- function(field, surface, window) {
+  # A pixel of the window; or, as a mask may have been traced, one of a grid of fifty over it.
+  reach <- max(0.02 * sqrt(spatstat.geom::area(window)), window$xstep, window$ystep)
+  if (is.null(field$children)) {
+    field <- pad_field(field, ceiling(reach / cell_size(field)))
+  }
+  gaps <- which(is.na(field$values))
+  cells <- c(keep_rows(field_cells(field), gaps), list(index = gaps))
+  edges <- window_edges(window)
+  cover <- function(margin) {
+    cell_chords(edges, cells$x, cells$y, cells$width + margin, cells$height + margin)$cover
+  }
+  cells <- keep_rows(cells, cover(0) > 0)
+  cells <- keep_rows(cells, cover(2 * reach) < 1 - 1e-6)
+  for (step in 1:4 / 4) {
+    for (turn in 0:7 / 4) {
+      x <- cells$x + step * (reach + cells$width) * cospi(turn)
+      y <- cells$y + step * (reach + cells$height) * sinpi(turn)
+      field$values[cells$index] <- sample_values(surface, list(x = x, y = y), window)
+      cells <- keep_rows(cells, is.na(field$values[cells$index]))
+    }
+  }
+  field
+}
+
+#' An image's field with a border of `NA`
+#' @param field List, from `image_field()`.
+#' @param border Two whole numbers: its width in pixels along `x` and along `y`.
+#' @noRd
+pad_field <- function(field, border) {
+  dims <- field$dims + 2 * border
+  values <- matrix(NA_real_, dims[2], dims[1])
+  values[border[2] + seq_len(field$dims[2]), border[1] + seq_len(field$dims[1])] <- field$values
+  frame <- field$frame + c(-1, 1) * rep(border * cell_size(field), each = 2)
+  list(frame = frame, dims = dims, values = c(values))
+}
 
 #' Refuses a surface that has a gap
 #' @param name String: the argument.
 #' @param share Number from 0 to 1.
 #' @param where String: the window.
 #' @param role String: "intensity" or "detection".
+#' @param ... Strings: further lines.
 #' @noRd
-abort_gap <- function(name, share, where, role = "intensity") {
-  abort("gap", gap_message(name, share, where, role))
+abort_gap <- function(name, share, where, role = "intensity", ...) {
+  abort("gap", gap_message(name, share, where, role), ...)
 }
 
 #' The lines that report a gap
@@ -29,7 +113,7 @@ gap_advice <- function(role) {
   }
   c(
     "An image such as `density(X)` or `predict(model)` stops where the observed window does.",
-    "A model stops where a covariate does, or where a factor has a level that it never met.",
+    "A model stops where a covariate does, or where a factor has a category that it never met.",
     "Pass a fitted model, a function or an image that is defined there."
   )
 }

@@ -1,5 +1,6 @@
 # Images as surfaces. An image is constant on each pixel, as `Z[X]` reads it.
 
+#' An image as a surface, in the unit of `X` and with its slivers filled
 #' @param image An `im`.
 #' @inheritParams as_surface
 #' @noRd
@@ -10,8 +11,9 @@ image_surface <- function(image, name, window, role) {
       paste(backquote(name), "must be a numeric image, not of type", image$type)
     )
   }
+  image <- with_double_coordinates(image)
   if (role == "detection") {
-    image <- to_unit(image, window_unit(window), name)
+    image <- to_unit(image, window_unit(window), name, if (!is.null(window)) core_frame(window))
   } else {
     check_same_unit(unitname(image), window_unit(window), name)
   }
@@ -68,6 +70,7 @@ fill_slivers <- function(image) {
   image
 }
 
+#' An image as a field, with a patch for each pixel
 #' @param surface List, from `as_surface()`, of kind "image".
 #' @param window An `owin`.
 #' @noRd

@@ -2,110 +2,171 @@
 # patches on a grid of quadtrees. A patch is split while it misses the surface: a smooth trend needs
 # few of them, and a jump is followed down to a small fraction of the window.
 
-# Cells along the longer side of the first grid. Features between its samples are not seen.
-sampling_cells <- 48
-# The most patches that splitting may add.
+# Cells along the longer side of the first grid. Features between its samples are not seen, so when
+# witnesses show that some were missed, sampling starts again from the next.
+sampling_cells <- c(48, 192, 768)
+# The most patches that splitting may add, which takes about half a second.
 sampling_budget <- 4e5
-# Corners are sampled this far inside, in cells, so that a jump along an edge needs no splitting.
-sampling_inset <- 1e-3
+# A window is narrow if its outline runs through more than this share of it, counted in cells.
+narrow_share <- 0.2
+# The share of the integral that may stay in doubt at any tolerance: no smaller one is witnessed.
+doubt_allowed <- 0.005
 
+#' A function or a model as a field
 #' @inheritParams surface_field
+#' @return A field. If part of its integral could not be resolved, that share is its `doubt`.
 #' @noRd
-sample_field <- function(surface, window, tolerance) {
-  grid <- sampling_grid(surface, window)
-  size <- c(grid$frame[2] - grid$frame[1], grid$frame[4] - grid$frame[3]) / grid$dims
-  x <- rep(grid$frame[1] + size[1] * (seq_len(grid$dims[1]) - 0.5), each = grid$dims[2])
-  y <- rep.int(grid$frame[3] + size[2] * (seq_len(grid$dims[2]) - 0.5), grid$dims[1])
-  # A jump is placed to within a tenth of `tolerance`, as a share of the window's extent.
-  finest <- 0.1 * tolerance * sqrt(spatstat.geom::area(window))
-  field <- c(grid, list(values = NULL, slopes = list(x = NULL, y = NULL), children = NULL))
-  budget <- sampling_budget
-  repeat {
-    patches <- sample_patches(surface, x, y, size, window)
-    rough <- if (max(size) > finest) which(patches$misfit > tolerance / 2) else integer()
-    rough <- worst_first(
-      rough[touches_window(x[rough], y[rough], size, window)],
-      patches$misfit,
-      budget / 8
-    )
-    children <- numeric(length(x))
-    children[rough] <- length(field$values) + length(x) + 4 * (seq_along(rough) - 1)
-    field$values <- c(field$values, patches$value)
-    field$slopes <- list(x = c(field$slopes$x, patches$x), y = c(field$slopes$y, patches$y))
-    field$children <- c(field$children, children)
-    if (length(rough) == 0) {
+sample_field <- function(surface, window, tolerance, points = NULL) {
+  edges <- window_edges(window)
+  area <- spatstat.geom::area(window)
+  perimeter <- sum(sqrt((edges$x1 - edges$x0)^2 + (edges$y1 - edges$y0)^2))
+  job <- list(
+    surface = surface,
+    window = window,
+    tolerance = tolerance,
+    # A jump is placed to within a tenth of `tolerance`, as a share of the window's extent.
+    finest = 0.1 * tolerance * sqrt(area),
+    allowed = max(tolerance, doubt_allowed),
+    witnesses = new_witnesses(surface, window, points)
+  )
+  for (cells in sampling_cells) {
+    grid <- sampling_grid(surface, window, cells)
+    narrow <- perimeter * max(cell_size(grid)) > narrow_share * area
+    if (is.null(job$edges) && (narrow || cells > sampling_cells[1])) {
+      job[c("edges", "islands")] <- list(edges, window_islands(window))
+    }
+    field <- split_patches(job, grid, last = cells == max(sampling_cells))
+    if (!is.null(field)) {
       return(field)
     }
-    size <- size / 2
-    x <- rep(x[rough], each = 4) + size[1] * c(-0.5, -0.5, 0.5, 0.5)
-    y <- rep(y[rough], each = 4) + size[2] * c(-0.5, 0.5, -0.5, 0.5)
-    budget <- budget - length(x)
   }
 }
 
+#' Samples from one grid, a depth of the quadtrees at a time
+#' @param job List: the arguments of `sample_field()`, the `finest` cell, the `witnesses`, and the
+#'   doubt that is `allowed`. With the window's `edges` and `islands`, sampling keeps to the window.
+#' @param grid List, from `sampling_grid()`.
+#' @param last Logical: whether there is no finer grid to try.
+#' @return A field, as from `sample_field()`; or `NULL` if a finer grid is needed.
+#' @noRd
+split_patches <- function(job, grid, last) {
+  confined <- !is.null(job$edges)
+  cells <- grid_cells(grid)
+  witnesses <- place_on_grid(job$witnesses, grid)
+  islands <- if (confined) place_on_grid(job$islands, grid)
+  field <- c(grid, list(values = NULL, slopes = list(x = NULL, y = NULL), children = NULL))
+  budget <- sampling_budget
+  settled <- 0
+  errors <- c(points = 0, probes = 0, unsplit = 0)
+  repeat {
+    patches <- sample_patches(job$surface, cells, job$window)
+    if (confined && length(cells$cut) > 0) {
+      patches <- confine_patches(patches, job$surface, cells, job$window, job$edges, job$tolerance)
+    }
+    mass <- patches$value * patches$cover * prod(cells$size)
+    if (anyNA(mass)) {
+      mass[is.na(mass)] <- 0
+    }
+    total <- settled + sum(mass)
+    missed <- cross_examine(witnesses, patches, cells, job$window, job$tolerance)
+    # An island that is under half of a cell may lie between its chords.
+    islands <- keep_rows(islands, islands$extent < max(cells$size) / 2)
+    chosen <- choose_cells(job, cells, patches, c(missed$cells, islands$cell), total, budget)
+    split <- chosen$split
+    left <- chosen$left
+    errors <- errors + c(missed$share, missed$mass, sum(mass[left] * pmin(patches$misfit[left], 1)))
+    shares <- pmin(errors / c(1, total, total), 1)
+    shares[errors == 0] <- 0
+    if (!last && max(shares[c("points", "probes", if (!confined) "unsplit")]) > job$allowed) {
+      return(NULL)
+    }
+    if (confined && length(left) > 0) {
+      patches <- average_patches(patches, left, job$surface, cells, job$window, job$edges)
+    }
+    field <- append_patches(field, patches, split)
+    if (length(split) == 0) {
+      # Averaged patches have the right mean. Their errors tell only in a product of two fields.
+      doubt <- max(shares[c("points", "probes")], shares[["unsplit"]]^2)
+      return(c(field, doubt = if (doubt > job$allowed) doubt))
+    }
+    settled <- total - sum(mass[split])
+    # A witness counts once, though it keeps its cell splitting until the feature is sampled.
+    witnesses$counts[missed$index] <- FALSE
+    witnesses <- place_in_quarters(witnesses, cells, split)
+    islands <- if (confined) place_in_quarters(islands, cells, split)
+    cells <- quarter_cells(cells, split, patches$cover[split] < 1)
+    budget <- budget - length(cells$x)
+  }
+}
+
+#' Adds the patches of one depth to a field
+#' @param field List: the field so far.
+#' @param split Whole numbers: the patches whose quarters will come next.
+#' @inheritParams patch_values
+#' @noRd
+append_patches <- function(field, patches, split) {
+  children <- numeric(length(patches$value))
+  children[split] <- length(field$values) + length(children) + 4 * (seq_along(split) - 1)
+  field$values <- c(field$values, patches$value)
+  field$slopes <- list(x = c(field$slopes$x, patches$x), y = c(field$slopes$y, patches$y))
+  field$children <- c(field$children, children)
+  field
+}
+
+#' The cells whose patches are not good enough
+#' @param forced Whole numbers: cells to split whatever their samples say.
+#' @param total Number: the integral of the surface, as it is known so far.
+#' @param budget Number: how many patches may still be added.
+#' @inheritParams split_patches
+#' @inheritParams patch_values
+#' @return List of indices: the cells to `split`, and the rough ones that must be `left`.
+#' @noRd
+choose_cells <- function(job, cells, patches, forced, total, budget) {
+  rough <- which(patches$misfit > job$tolerance / 2)
+  priority <- patches$misfit
+  spared <- NULL
+  if (is.null(job$edges)) {
+    rough <- rough[touches_window(cells$x[rough], cells$y[rough], cells$size, job$window)]
+    finest <- job$finest
+  } else {
+    # Here the error of the integral is known, so the cells that add least to it can be spared,
+    # and a sharp peak can be followed much further down.
+    priority <- priority * (patches$value + patches$floor) * patches$cover * prod(cells$size)
+    rough <- rough[order(priority[rough], na.last = NA)]
+    slight <- cumsum(priority[rough]) <= job$tolerance / 20 * total
+    spared <- rough[slight & patches$cover[rough] > 0 & patches$cover[rough] < 1]
+    rough <- rough[!slight]
+    finest <- job$finest / 1000
+  }
+  wanted <- if (max(cells$size) > finest) union(rough, forced) else integer()
+  # Each depth may spend half of what is left, on four patches for each cell.
+  split <- worst_first(wanted, replace(priority, forced, Inf), budget / 8)
+  list(split = split, left = setdiff(c(rough, spared), split))
+}
+
 #' The first grid: a model's finest covariate image, whose pixels carry its jumps, or square cells
+#' @param cells Whole number: the least number of cells along the longer side.
 #' @inheritParams surface_field
 #' @noRd
-sampling_grid <- function(surface, window) {
+sampling_grid <- function(surface, window, cells) {
   sides <- c(diff(window$xrange), diff(window$yrange))
   image <- if (surface$kind == "model") finest_covariate(surface$value)
   if (is.null(image)) {
-    dims <- 2 * ceiling(sampling_cells / 2 * sides / max(sides) - 1e-6)
+    dims <- 2 * ceiling(cells / 2 * sides / max(sides) - 1e-6)
     return(list(frame = core_frame(window), dims = pmax(dims, 2)))
   }
   step <- c(image$xstep, image$ystep)
-  step <- step / ceiling(step * sampling_cells / max(sides))
+  step <- step / ceiling(step * cells / max(sides))
   corner <- c(image$xrange[1], image$yrange[1])
   first <- floor((c(window$xrange[1], window$yrange[1]) - corner) / step + 1e-9)
   last <- ceiling((c(window$xrange[2], window$yrange[2]) - corner) / step - 1e-9)
   list(frame = c(rbind(corner + first * step, corner + last * step)), dims = last - first)
 }
 
-#' Affine patches from the surface at the centre and corners of each cell
+#' Whether each cell may overlap the window; a cheap test that errs towards yes
 #' @param x,y Numeric vectors: the centres.
 #' @param size Two numbers: the sides of a cell.
 #' @inheritParams surface_field
-#' @return List: the mean `value`, the slopes `x` and `y`, and the relative `misfit`.
-#' @noRd
-sample_patches <- function(surface, x, y, size, window) {
-  half <- size * (0.5 - sampling_inset)
-  left <- x - half[1]
-  right <- x + half[1]
-  at <- list(x = c(x, left, left, right, right), y = c(y, rep.int(c(y - half[2], y + half[2]), 2)))
-  samples <- surface_values(surface, at$x, at$y)
-  samples <- screen_values(samples, function(i) lapply(at, `[`, i), window, surface)
-  dim(samples) <- c(length(x), 5)
-  partial <- FALSE
-  if (anyNA(samples)) {
-    gaps <- which(is.na(samples), arr.ind = TRUE)
-    partial <- rowSums(is.na(samples)) %in% 1:4
-    samples[gaps] <- rowMeans(samples, na.rm = TRUE)[gaps[, 1]]
-  }
-  # The mean (exact for cubics), the rises from the centre to the sides, and the bend.
-  terms <- samples %*%
-    cbind(
-      c(8, 1, 1, 1, 1) / 12,
-      c(0, -1, -1, 1, 1) / 4,
-      c(0, -1, 1, -1, 1) / 4,
-      c(-4, 1, 1, 1, 1) / 4,
-      c(0, 1, -1, -1, 1) / 4
-    )
-  value <- terms[, 1]
-  terms[is.na(value), ] <- 0
-  # Slopes are limited so that no patch goes below zero.
-  limit <- pmin(1, terms[, 1] / (abs(terms[, 2]) + abs(terms[, 3]) + .Machine$double.xmin) * 0.99)
-  floor <- 1e-3 * mean(terms[, 1]) + .Machine$double.xmin
-  misfit <- (abs(terms[, 4]) + abs(terms[, 5])) / (4 * (terms[, 1] + floor))
-  list(
-    value = value,
-    x = limit * terms[, 2] / half[1],
-    y = limit * terms[, 3] / half[2],
-    misfit = misfit + partial
-  )
-}
-
-#' Whether each cell may overlap the window; a cheap test that errs towards yes
-#' @inheritParams sample_patches
 #' @noRd
 touches_window <- function(x, y, size, window) {
   boxes <- if (length(x) > 0) covering_boxes(window)

@@ -1,5 +1,6 @@
 # A surface is an intensity or a probability of detection, whatever form it came in:
-# list(kind, value, name, role), where `name` is the argument that messages blame.
+# list(kind, value, name, role), where `name` is the argument that messages blame. An intensity that
+# was rescaled to the points keeps its `value`, and has the factor as `scale`.
 
 #' A function of place, in the one form that the package reads
 #' @param kind String: "constant", "image", "function" or "model".
@@ -19,38 +20,56 @@ new_surface <- function(kind, value, name, role = "intensity") {
 #' @inheritParams new_surface
 #' @noRd
 as_surface <- function(value, name, window = NULL, type = NULL, role = default_role(name)) {
+  check_present(value, name)
   unit <- window_unit(window)
-  power <- if (identical(role, "detection")) 0 else -2
+  power <- if (role == "detection") 0 else -2
   value <- if (is_raster(value)) {
     raster_image(value, name, unit, power)
   } else {
-    drop_units(value, unit, power, name)
+    image_inside(drop_units(value, unit, power, name))
   }
   if (is.im(value)) {
     image_surface(value, name, window, role)
-  } else if (is_point_model(value)) {
+  } else if (is_point_model(value) && role == "intensity") {
     model_surface(value, model_trend(value, window, name, type), name, type)
   } else if (is.function(value)) {
-    if (inherits(value, "funxy")) {
-      check_same_unit(unitname(Window(value)), unit, name)
-    }
-    new_surface("function", freeze_function(value), name, role)
+    function_surface(value, name, unit, role)
   } else if (is_number(value)) {
     new_surface("constant", check_surface_values(as.double(value), name, role), name, role)
   } else {
-    model <- if (role == "intensity") "a fitted model, "
-    abort_argument(
-      name,
-      paste0("a number, a `function(x, y)`, ", model, "an image or a raster"),
-      value
-    )
+    abort_argument(name, surface_forms(role), value, conversion_advice(value))
+  }
+}
+
+#' The forms that a surface may take, for a message
+#' @inheritParams new_surface
+#' @noRd
+surface_forms <- function(role) {
+  model <- if (role == "intensity") "a fitted `ppm`, `kppm` or `dppm`, "
+  paste0("a number, a `function(x, y)`, ", model, "an image or a raster")
+}
+
+#' How to make a surface of something that is nearly one, or `NULL`
+#' @param value Any object.
+#' @noRd
+conversion_advice <- function(value) {
+  if (is.matrix(value) || is.data.frame(value) || inherits(value, c("tess", "owin"))) {
+    "`as.im()` makes an image of it."
+  } else if (inherits(value, "Raster")) {
+    "`terra::rast()` converts it."
+  } else if (is_vector_layer(value)) {
+    "`terra::rasterize()` makes a raster of one of its attributes."
+  } else if (is_type_list(value) || (is.numeric(value) && length(value) > 1)) {
+    "Several values are taken only for an `X` with types, one for each."
   }
 }
 
 #' The constant or the image that a model amounts to, or else the surface itself
 #' @param surface List, from `as_surface()`.
 #' @noRd
-simplest_surface <- function(surface) if (is.null(surface$exact)) surface else surface$exact
+simplest_surface <- function(surface) {
+  if (is.null(surface$exact)) surface else c(surface$exact, scale = surface[["scale"]])
+}
 
 #' The surface at some places, unchecked; `NA` in its gaps
 #' @param surface List, from `as_surface()`.
@@ -61,13 +80,14 @@ surface_values <- function(surface, x, y) {
     return(numeric())
   }
   surface <- simplest_surface(surface)
-  switch(
+  values <- switch(
     surface$kind,
     constant = rep.int(surface$value, length(x)),
     image = as.double(spatstat.geom::lookup.im(surface$value, x, y, naok = TRUE)),
     model = model_values(surface, x, y),
-    call_vectorised(surface$value, list(x, y), surface$name, "function(x, y)")
+    function_values(surface, x, y)
   )
+  if (is.null(surface[["scale"]])) values else values * surface[["scale"]]
 }
 
 #' The surface at some places; `NA` in its gaps
