@@ -8,8 +8,9 @@
 #' @param ... Not used.
 #' @return `summary()` gives a list with `types` (a data frame of the `observed` and `expected`
 #'   counts and the `level`, both of `lambda` as it was passed), `scale` (the factor by which each
-#'   type's `lambda` was rescaled to the points, or 1), `mean`, `basis`, `spacing`, `tolerance`, `error`, and `solves` (a data
-#'   frame of `unknowns` and `iterations`). `Window()` gives an `owin`.
+#'   type's `lambda` was rescaled to the points, or 1), `mean`, `basis`, `spacing`, `tolerance`,
+#'   `error`, and `solves` (a data frame of `unknowns` and `iterations`). `Window()` gives an
+#'   `owin`.
 #' @examples
 #' fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))
 #' summary(fit)

@@ -5,13 +5,14 @@
 #' the method.
 #'
 #' @inheritParams predict_local_intensity
-#' @param window An `owin` or sf polygons: where the error is controlled, and where [predict()]
-#'   draws its map by default. `NULL` means all of `Frame(X)`.
+#' @param window An `owin`, sf or terra polygons, a bounding box, an image or a raster: where the
+#'   error is controlled, and where [predict()] draws its map by default.
+#'   `NULL` means all of `Frame(X)`.
 #' @param ... Not used. A misspelt argument is an error.
 #' @return An object of class `local_intensity`, with methods for [predict()], [print()],
-#'   [summary()], [plot()], [as.im()] and [Window()]. Its element `error` is the estimated relative
-#'   RMS error of the map over `window`. It is plain R data, so it can be saved with [saveRDS()] or
-#'   sent to another process.
+#'   [summary()], [plot()], [spatstat.geom::as.im()] and [spatstat.geom::Window()]. Its element
+#'   `error` is the estimated relative RMS error of the map over `window`. It is plain R data, so it
+#'   can be saved with [saveRDS()] or sent to another process.
 #' @examples
 #' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
 #' X <- spatstat.data::redwood

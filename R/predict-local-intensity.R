@@ -4,18 +4,38 @@
 #' observed and where it was. The map is the best linear unbiased predictor of Gabriel et al.
 #' (2022), which needs only the intensity and the pair correlation.
 #'
-#' The prediction is \eqn{\lambda(x) \rho(x)}. With \eqn{h = g - 1}, and the \eqn{n} points
-#' \eqn{x_i} seen in the window \eqn{W}, the ratio \eqn{\rho} solves
+#' The intensity \eqn{\lambda} is the expected number of points in a unit of area, before any are
+#' seen. The pair correlation \eqn{g(r)} says how many times more often than by chance two points
+#' lie a distance \eqn{r} apart. The prediction is \eqn{\lambda(x) \rho(x)}. With \eqn{h = g - 1},
+#' and the \eqn{n} points \eqn{x_i} seen in the window \eqn{W}, the ratio \eqn{\rho} solves
 #' \deqn{\rho(x) = \beta + \sum_i h(x - x_i) - \int_W h(x - y) \lambda(y) \rho(y) dy,
 #'   \qquad \int_W \lambda \rho = n.}
-#' So the map rises near more points than were expected, and falls near fewer. Beyond the reach of
-#' \eqn{h} it is \eqn{\beta \lambda}. For a regular pattern it means something only where points can
-#' still be missed.
+#' The *level* \eqn{\beta} is the factor by which the whole of `lambda` is raised or lowered to suit
+#' the points. So the map rises near more points than were expected, and falls near fewer. Beyond
+#' the reach of \eqn{h} it is \eqn{\beta \lambda}. For a regular pattern it means something only
+#' where points can still be missed.
 #'
 #' @section What is estimated:
 #' Only `X` is needed, and a message says what was chosen for the rest. Without `lambda` the
 #' intensity is taken as constant, which leaves all structure to the pair correlation. Without `pcf`
 #' that is estimated from the points, as [fit_pcf()] does. Duplicated points are kept.
+#'
+#' @section The scale of `lambda`:
+#' The equation needs `lambda` in points for each square unit of `X`. You may still pass a mere
+#' shape, such as a population raster or a suitability from 0 to 1. If the number of points that
+#' `lambda` expects in the observed window is implausible, `lambda` is *rescaled*: it is multiplied
+#' by the factor that makes it expect as many as were recorded, and a message says so.
+#'
+#' A count is plausible if it is within a factor of 1.25 of what `lambda` expects, or within 4.5
+#' standard deviations under the pair correlation. Past a factor of 2.5 clustering is no excuse, and
+#' only the chance variation of a handful of points is allowed for. A plausible `lambda` is used as
+#' it is, so its scale has some effect on the map, and more on the standard errors.
+#'
+#' * Each type is judged on its own, after `detection`. With `mean = "common"`, all types are
+#'   rescaled by one factor, and there is a warning if one of them is then still implausible.
+#' * With `mean = "known"`, or with no points, nothing is rescaled and there is a warning instead.
+#' * `type = "ratio"`, and the level in [summary()][summary.local_intensity], refer to `lambda` as
+#'   you passed it. For a population raster, the ratio is a rate for each head.
 #'
 #' @section Fitted models:
 #' A model given as `X` supplies the points and `lambda`. A `kppm` or a `dppm` supplies `pcf` too,
@@ -35,11 +55,12 @@
 #' `lambda` is always the intensity of all points. A model of the recorded points estimates
 #' \eqn{\pi \lambda}, so it is divided by \eqn{\pi}. Unless \eqn{\pi} is constant, such a model
 #' needs the term `offset(log(p))`, where `p` is `detection` or a multiple of it, and is refused
-#' without it. Other offsets stay in `lambda`. A number, a function or an image is never divided,
-#' and nor is a model of other points that has no such offset.
+#' without it. Other offsets stay in `lambda`. A number, a function or an image is taken to describe
+#' all points already, so it is never divided. The same holds for a model that was fitted to another
+#' pattern than `X`, such as an earlier full census, unless it has that offset.
 #'
 #' @section Several types:
-#' The types are the levels of a factor mark, or the names of a list of patterns, each of which has
+#' The types are the values of a factor mark, or the names of a list of patterns, each of which has
 #' its own window. Every type is predicted from the points of all of them. Other kinds of marks are
 #' ignored; `unmark(X)` ignores a factor too.
 #'
@@ -51,17 +72,30 @@
 #' @section Layers and units:
 #' Points and polygons may come from sf or terra, and rasters from terra or stars. Such points have
 #' no window, so give it as `observed`. Their types are their attribute, if they have only one and
-#' it is a factor. All layers that have a CRS must have the same one, and it must be planar.
+#' it is a factor. Of a clipped layer, only the polygons are used. An image or a raster may serve as
+#' a window: its `TRUE` cells if it is logical, and otherwise those that are not `NA`.
 #'
-#' Windows, locations and an image of `detection` are converted to the unit of `X`. An image or a
-#' model of the intensity in another unit is refused. Whatever has no unit is taken to be in that of
-#' `X`.
+#' All layers that have a coordinate reference system (CRS) must have the same one, and it must be
+#' planar. There is a warning if its areas are more than 10% from those on the ground, as in Web
+#' Mercator away from the equator.
+#'
+#' Windows, locations and an image of `detection` are converted to the unit of `X`, and so are
+#' numbers and raster values that carry a unit, such as `"km-2"`. An image or a model of the
+#' intensity whose coordinates are in another unit is refused. Whatever has no unit is taken to be
+#' in that of `X`. The foot and the US survey foot count as one unit. If places meet the data as
+#' they are, and would not once converted, the name of a unit is taken to be wrong: they stay where
+#' they are, with a warning.
+#'
+#' There is a warning too for places that lie more than 10 times the width of the data away from
+#' them or reach more than 100 times, and for nearer ones that look like a mistake of axes or unit.
 #'
 #' @section Gaps:
-#' An `NA` pixel next to defined ones takes their mean, so that an image need not follow the edge of
-#' a polygon exactly. Any other gap in the observed window is an error. A gap where you predict
-#' gives `NA` and a warning; with the default `window`, the warning comes only if nothing outside
-#' the observed window could be predicted.
+#' A gap is a place where `lambda` or `detection` is `NA`. An `NA` pixel next to defined ones takes
+#' their mean, so that an image need not follow the edge of a polygon exactly. Thin gaps along the
+#' outline of a window, such as two grids leave between them, count as having the nearest value, if
+#' they make up under 1% of it (5% of a mask). Any other gap in the observed window is an error. A
+#' gap where you predict gives `NA` and a warning; with the default `window`, the warning comes only
+#' if nothing outside the observed window could be predicted.
 #'
 #' There are warnings too if points lie where `lambda` or `detection` is zero, and if `lambda`
 #' passes ten times its greatest value in the observed window.
@@ -78,8 +112,12 @@
 #' of the map. If a [size limit][ppkrige-limits] comes first, a warning gives the error reached.
 #' This is the error of the computation alone; the statistical error is far larger.
 #'
-#' A `lambda` that is a function is sampled adaptively, starting about a hundredth of the window
-#' apart. Pass features narrower than that as an image.
+#' A function or a model, as `lambda` or as `detection`, is sampled more finely wherever it bends or
+#' jumps. Thin strips and small plots are sampled from the inside, however small they are. The
+#' result is checked at the points and at a thousand other places, and sampling starts again more
+#' finely if that shows that something was missed. A warning says if features were too narrow or too
+#' many to resolve. A narrow feature that holds no points and under about 0.5% of the total may go
+#' unnoticed. An image needs no sampling, so pass such features as one.
 #'
 #' @section Negative values:
 #' A linear predictor can go below zero however fine the basis: in the gaps near dense clusters, or
@@ -87,29 +125,34 @@
 #' warning, unless `positive = TRUE`.
 #'
 #' @param X The observed points: a pattern (`ppp`) whose window is where they were looked for; a
-#'   fitted model (`ppm`, `kppm`, `dppm`); or sf points or a table of coordinates, with `observed`.
-#'   Or a list of these, named by type.
-#' @param lambda The intensity of all points, seen or not: a number, a vectorised `function(x, y)`,
-#'   an image (`im`), a terra or stars raster, or a fitted model. It must be defined in the
-#'   unobserved area too. `NULL` means that of a model `X`, or else a constant.
+#'   fitted model (`ppm`, `kppm`, `dppm`); or sf or terra points or a table of coordinates, with
+#'   `observed`. Or a list of these, named by type.
+#' @param lambda The intensity of all points, seen or not, or its shape: a number, a vectorised
+#'   `function(x, y)`, an image (`im`), a terra or stars raster, or a fitted model. spatstat's own
+#'   functions, such as those from `densityfun()` or `as.function()`, will do too. It must be
+#'   defined in the unobserved area as well. `NULL` means that of a model `X`, or else a constant.
 #' @param pcf The pair correlation: the result of [fit_pcf()]; a vectorised `function(r)`, or
 #'   `function(dx, dy)` if it depends on direction; a fitted model; or an estimate (`fv`) from
-#'   [spatstat.explore::pcfinhom()], to which an admissible function is fitted. `NULL` means that of
-#'   a `kppm` or `dppm` `X`, or else an estimate from the points.
-#' @param window An `owin` or sf polygons: where to predict. It may overlap the observed window, or
-#'   lie outside its frame. `NULL` means all of `Frame(X)`.
+#'   [spatstat.explore::pcfinhom()]. An estimate is replaced by a nearby function that a point
+#'   process can have: see [fit_pcf()]. `NULL` means that of a `kppm` or `dppm` `X`, or else an
+#'   estimate from the points.
+#' @param window An `owin`, sf or terra polygons, a bounding box, an image or a raster: where to
+#'   predict. It may overlap the observed window, or lie outside its frame. `NULL` means all of
+#'   `Frame(X)`.
 #' @param ... `dimyx`, `eps` or `xy`, which set the pixels as in [spatstat.geom::as.mask()].
-#' @param observed sf polygons or an `owin`: where points were looked for. Only for an `X` that has
-#'   no window of its own.
-#' @param locations Places at which to predict, in place of pixels: a `ppp`, sf points, or a data
-#'   frame or matrix with columns `x` and `y`, in any case or order.
+#' @param observed Where points were looked for, in any form that `window` takes. Only for an `X`
+#'   that has no window of its own.
+#' @param locations Places at which to predict, in place of pixels: a `ppp`, sf or terra points, or
+#'   a data frame or matrix with columns `x` and `y`, in any case or order.
 #' @param type String: `"intensity"` for \eqn{\lambda \rho}, `"ratio"` for \eqn{\rho}, or `"missed"`
 #'   for the intensity of the points that went unseen.
 #' @param se Logical: whether to return standard errors too.
-#' @param positive Logical: whether to raise negative values to the least positive number, as
-#'   [spatstat.explore::density.ppp()] does.
-#' @param mean String. `"estimated"` takes the level \eqn{\beta} from the points, so that only the
-#'   shape of `lambda` need be right. `"known"` trusts `lambda`, and sets \eqn{\beta = 1}.
+#' @param positive Logical: whether to replace values below zero by the least positive number, about
+#'   2e-308, as [spatstat.explore::density.ppp()] does. That is zero for any practical purpose, but
+#'   its logarithm is -708. Before you take logarithms, choose a floor of your own, as in
+#'   `eval.im(pmax(map, 0.001))`.
+#' @param mean String. `"estimated"` takes the level \eqn{\beta} from the points, and rescales a
+#'   `lambda` that is implausible for them. `"known"` trusts `lambda`, and sets \eqn{\beta = 1}.
 #'   `"common"` estimates one level for all types.
 #' @param detection The probability that a point in the observed window was recorded: a number, a
 #'   `function(x, y)`, an image or a raster, with values from 0 to 1. `NULL` means 1.

@@ -34,7 +34,7 @@ function_values <- function(surface, x, y) {
   if (!inherits(f, "funxy")) {
     return(at(x, y))
   }
-  inside <- inside.owin(x, y, Window(f))
+  inside <- inside.owin(x, y, function_window(f))
   values <- rep.int(NA_real_, length(x))
   if (any(inside)) {
     values[inside] <- at(x[inside], y[inside])
@@ -46,4 +46,12 @@ function_values <- function(surface, x, y) {
     )
   }
   values
+}
+
+#' Where a "funxy" is sure to have values. A kernel estimate claims the whole frame of its points.
+#' @inheritParams function_surface
+#' @noRd
+function_window <- function(f) {
+  points <- if (inherits(f, c("densityfun", "Smoothfun"))) get0("stuff", environment(f))$Xdata
+  Window(if (is.ppp(points)) points else f)
 }

@@ -68,7 +68,7 @@ split_patches <- function(job, grid, last) {
       mass[is.na(mass)] <- 0
     }
     total <- settled + sum(mass)
-    missed <- cross_examine(witnesses, patches, cells, job$window, job$tolerance)
+    missed <- cross_examine(witnesses, patches, cells, job)
     # An island that is under half of a cell may lie between its chords.
     islands <- keep_rows(islands, islands$extent < max(cells$size) / 2)
     chosen <- choose_cells(job, cells, patches, c(missed$cells, islands$cell), total, budget)

@@ -25,35 +25,37 @@ new_witnesses <- function(surface, window, points) {
   keep_rows(list(x = x, y = y, value = value, share = share, counts = telling), which(telling))
 }
 
-#' The witnesses that contradict patches which their own samples call smooth
+#' The witnesses that contradict their patches
 #' @param witnesses List, from `new_witnesses()`, with the `cell` of each.
 #' @inheritParams patch_values
-#' @inheritParams surface_field
+#' @inheritParams split_patches
 #' @return List: their `index` and `cells`, and what they show to be missed: a `share` of the
 #'   points, and a `mass`.
 #' @noRd
-cross_examine <- function(witnesses, patches, cells, window, tolerance) {
+cross_examine <- function(witnesses, patches, cells, job) {
   told <- patch_values(patches, cells, witnesses)
   if (anyNA(told)) {
     told[is.na(told)] <- 0
   }
   miss <- abs(witnesses$value - told)
   relative <- miss / (pmax.int(witnesses$value, told) + patches$floor)
-  index <- which(relative > min(witness_margin * tolerance, 0.5))
+  index <- which(relative > min(witness_margin * job$tolerance, 0.5))
+  # A rough patch is no surprise. It is split anyway, unless its own samples make it seem slight.
+  smooth <- function(index) patches$misfit[witnesses$cell[index]] <= job$tolerance / 2
   if (length(index) > 0) {
     at <- keep_rows(witnesses, index)
     # On the side of a cell, a witness may rightly have the neighbour's value.
     inner <- cells$size * (0.5 - sampling_inset)
     index <- index[
-      patches$misfit[at$cell] <= tolerance / 2 &
+      (smooth(index) | !is.null(job$edges)) &
         abs(at$x - cells$x[at$cell]) < inner[1] &
         abs(at$y - cells$y[at$cell]) < inner[2] &
-        inside.owin(at$x, at$y, window)
+        inside.owin(at$x, at$y, job$window)
     ]
   }
-  counted <- index[witnesses$counts[index]]
+  counted <- index[witnesses$counts[index] & smooth(index)]
   share <- witnesses$share[counted]
-  frame <- core_frame(window)
+  frame <- core_frame(job$window)
   probed <- (frame[2] - frame[1]) * (frame[4] - frame[3]) / witness_count
   list(
     index = index,

@@ -19,7 +19,7 @@ new_surface <- function(kind, value, name, role = "intensity") {
 #' @param type String: the type to take from a multitype model. Or `NULL`.
 #' @inheritParams new_surface
 #' @noRd
-as_surface <- function(value, name, window = NULL, type = NULL, role = default_role(name)) {
+as_surface <- function(value, name, window = NULL, type = NULL, role = "intensity") {
   check_present(value, name)
   unit <- window_unit(window)
   power <- if (role == "detection") 0 else -2
@@ -101,7 +101,7 @@ surface_at <- function(surface, x, y) {
 #' @param values Numeric vector or matrix, perhaps with `NA`.
 #' @inheritParams new_surface
 #' @noRd
-check_surface_values <- function(values, name, role = default_role(name)) {
+check_surface_values <- function(values, name, role = "intensity") {
   low <- min(values, 0, na.rm = TRUE)
   high <- max(values, 0, na.rm = TRUE)
   if (identical(role, "detection") && (high > 1 + 1e-10 || low < -1e-10)) {
@@ -123,11 +123,6 @@ check_surface_values <- function(values, name, role = default_role(name)) {
   }
   if (low < 0) pmax(values, 0) else values
 }
-
-#' The role of a surface whose caller gives none
-#' @param name String: the surface's name.
-#' @noRd
-default_role <- function(name) if (startsWith(name, "detection")) "detection" else "intensity"
 
 #' The factor by which an intensity was rescaled to the points, or 1
 #' @param surface List, from `as_surface()`.

@@ -86,3 +86,20 @@ test_that("points where the intensity is zero give a warning", {
     expect_no_warning(map_of(lambda, points = X[X$x > 0.2]))
   }
 })
+
+test_that("slivers between the grids of a window and of a surface are no gap", {
+  round <- disc(0.48, c(0.5, 0.5))
+  coarse <- as.mask(rebound.owin(round, square(1)), dimyx = 30)
+  points <- uniform_points(100, coarse)
+  clipped <- function(x, y) ifelse((x - 0.5)^2 + (y - 0.5)^2 < 0.48^2, 140, NA)
+  for (lambda in list(as.im(140, round, dimyx = 200), clipped)) {
+    fit <- local_intensity(points, lambda, smooth_g, tolerance = 0.05)
+    expect_equal(fit$expected, 140 * area(coarse))
+  }
+})
+
+test_that("a small gap away from the outline is refused, with advice that fits", {
+  pond <- without(function(x, y) (x - 0.2)^2 + (y - 0.2)^2 < 0.015^2)
+  image <- as.im(pond, square(1), dimyx = 300)
+  expect_error(map_of(image), "X[W]", fixed = TRUE, class = "ppkrige_gap")
+})
