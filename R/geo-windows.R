@@ -9,20 +9,13 @@ common_frame <- function(patterns) {
 }
 
 #' Points spread evenly over a window, at which the error of a map is measured
-#'
-#' They follow the additive sequence of the plastic number, which lines up with no lattice.
 #' @param window An `owin`.
 #' @param n Whole number: about how many.
 #' @noRd
 probe_points <- function(window, n = 1024) {
-  plastic <- 1.324717957244746
-  fraction <- function(u) u - floor(u)
   scatter <- function(box, count) {
-    steps <- seq_len(count)
-    list(
-      x = box[1] + (box[2] - box[1]) * fraction(steps / plastic),
-      y = box[3] + (box[4] - box[3]) * fraction(steps / plastic^2)
-    )
+    unit <- plastic_sequence(count)
+    list(x = box[1] + (box[2] - box[1]) * unit$x, y = box[3] + (box[4] - box[3]) * unit$y)
   }
   if (window$type == "rectangle") {
     return(scatter(core_frame(window), n))
@@ -94,4 +87,14 @@ is_same_window <- function(a, b) {
   shared <- spatstat.geom::overlap.owin(exact_outline(a), exact_outline(b))
   areas <- c(spatstat.geom::area(a), spatstat.geom::area(b))
   all(abs(areas - shared) <= 1e-6 * areas)
+}
+
+#' Places in the unit square: the additive sequence of the plastic number, which meets no lattice
+#' @param count Whole number.
+#' @noRd
+plastic_sequence <- function(count) {
+  plastic <- 1.324717957244746
+  x <- seq_len(count) / plastic
+  y <- seq_len(count) / plastic^2
+  list(x = x - floor(x), y = y - floor(y))
 }

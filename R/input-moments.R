@@ -15,6 +15,9 @@
 resolve_moments <- function(patterns, lambda, detection, settings, find_pcf, quiet = FALSE) {
   given <- list(patterns = patterns, lambda = lambda, detection = detection)
   given$exposure <- exposure_measures(given, settings$tolerance)
+  if (all(mapply(is_surely_plausible, given$exposure, patterns))) {
+    return(c(given, list(pcf = find_pcf(lambda))))
+  }
   seen <- vapply(patterns, npoints, 0)
   expected <- vapply(given$exposure, measure_mass, 0, settings$control)
   factors_for <- function(clustering) scale_factors(seen, expected, settings$mean, clustering)

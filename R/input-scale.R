@@ -30,6 +30,23 @@ is_implausible <- function(seen, expected, clustering) {
   expected > 0 & (expected == Inf | unlikely | far)
 }
 
+#' Whether a count is surely within the floor of its mean, by bounds that need no integration
+#'
+#' The integral over the window is that over the frame, less the rest's area times some value.
+#' @param exposure List, from `exposure_measure()`.
+#' @param pattern A `ppp`.
+#' @noRd
+is_surely_plausible <- function(exposure, pattern) {
+  field <- exposure$factors[[1]]
+  if (length(exposure$factors) > 1 || length(field$values) > prod(field$dims)) {
+    return(FALSE)
+  }
+  pixel <- prod(cell_size(field))
+  rest <- pixel * length(field$values) - spatstat.geom::area(pattern$window)
+  ratios <- (pixel * sum(field$values) - rest * range(field$values)) / pattern$n
+  isTRUE(all(ratios < scale_floor & ratios > 1 / scale_floor))
+}
+
 #' Whether the verdict on counts depends on the pair correlation
 #' @inheritParams is_implausible
 #' @noRd

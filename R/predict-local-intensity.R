@@ -42,7 +42,16 @@
 #' while for a `ppm` it is estimated. Pass the model rather than `predict(model)`, which stops at
 #' the edge of the observed window.
 #'
+#' The trend is fixed when the fit is made, and is checked against the model's own fitted values. A
+#' term such as `scale(Z)`, `ns(x, 3)`, `cut(Z, 3)` or `I(x - mean(x))` keeps the centre, knots or
+#' breaks that it had in the model. A term that cannot be fixed, such as `rank(Z)` or your own
+#' function that standardises its argument, is refused: compute it once, as an image. The fit keeps
+#' its own copy of every variable and function that it uses, so later changes to your workspace do
+#' not alter it.
+#'
 #' * Covariates must be known where you predict, so they cannot be in a data frame.
+#' * A class that the model never met is a gap, whether it comes from a factor, text, a logical
+#'   value, a window or a tessellation. So is a pair of classes in an interaction.
 #' * For a Gibbs model, `lambda` is spatstat's approximation to its intensity, not its trend.
 #' * `ppm(subset = )` leaves the window as it was, and all of that counts as observed. To hold an
 #'   area out, cut it from the pattern: `X[setminus.owin(Window(X), area)]`.

@@ -74,12 +74,3 @@ field_cells <- function(field) {
   }
   found
 }
-
-#' Places spread evenly over the unit square, in a sequence that lines up with no grid
-#' @param count Whole number.
-#' @noRd
-plastic_sequence <- function(count) {
-  x <- seq_len(count) / 1.324717957244746
-  y <- x / 1.324717957244746
-  list(x = x - floor(x), y = y - floor(y))
-}

@@ -113,7 +113,7 @@ gap_advice <- function(role) {
   }
   c(
     "An image such as `density(X)` or `predict(model)` stops where the observed window does.",
-    "A model stops where a covariate does, or where a factor has a category that it never met.",
+    "A model stops where a covariate does, or in a class that it never met.",
     "Pass a fitted model, a function or an image that is defined there."
   )
 }

@@ -96,11 +96,12 @@ image_field <- function(surface, window) {
 screen_values <- function(values, place, window, surface) {
   probability <- identical(surface$role, "detection")
   most <- if (probability) 1 else .Machine$double.xmax
-  if (min(values, 0, na.rm = TRUE) < 0 || max(values, 0, na.rm = TRUE) > most) {
-    suspects <- which(values < 0 | values > most)
-    at <- place(suspects)
-    outside <- suspects[!inside.owin(at$x, at$y, window)]
-    values[outside] <- probability & values[outside] > 1
+  if (min(values, 0, na.rm = TRUE) == 0 && max(values, 0, na.rm = TRUE) <= most) {
+    return(values)
   }
+  suspects <- which(values < 0 | values > most)
+  at <- place(suspects)
+  outside <- suspects[!inside.owin(at$x, at$y, window)]
+  values[outside] <- probability & values[outside] > 1
   check_surface_values(values, surface$name, surface$role)
 }

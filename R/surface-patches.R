@@ -46,7 +46,9 @@ sample_patches <- function(surface, cells, window) {
       c(0, 1, -1, -1, 1) / 4
     )
   value <- terms[, 1]
-  terms[is.na(value), ] <- 0
+  if (anyNA(value)) {
+    terms[is.na(value), ] <- 0
+  }
   centre <- terms[, 1]
   rises <- list(x = terms[, 2], y = terms[, 3])
   # Slopes are limited so that no patch goes below zero.

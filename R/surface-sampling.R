@@ -70,7 +70,7 @@ split_patches <- function(job, grid, last) {
     total <- settled + sum(mass)
     missed <- cross_examine(witnesses, patches, cells, job)
     # An island that is under half of a cell may lie between its chords.
-    islands <- keep_rows(islands, islands$extent < max(cells$size) / 2)
+    islands <- if (confined) keep_rows(islands, islands$extent < max(cells$size) / 2)
     chosen <- choose_cells(job, cells, patches, c(missed$cells, islands$cell), total, budget)
     split <- chosen$split
     left <- chosen$left
@@ -123,6 +123,9 @@ append_patches <- function(field, patches, split) {
 #' @noRd
 choose_cells <- function(job, cells, patches, forced, total, budget) {
   rough <- which(patches$misfit > job$tolerance / 2)
+  if (length(rough) + length(forced) == 0) {
+    return(list(split = integer(), left = integer()))
+  }
   priority <- patches$misfit
   spared <- NULL
   if (is.null(job$edges)) {

@@ -22,7 +22,8 @@ new_witnesses <- function(surface, window, points) {
   value <- surface_values(surface, x, y)
   share <- rep.int(c(0, 1 / length(some)), c(witness_count, length(some)))
   telling <- is.finite(value) & (value > 0 | share == 0)
-  keep_rows(list(x = x, y = y, value = value, share = share, counts = telling), which(telling))
+  witnesses <- list(x = x, y = y, value = value, share = share, counts = telling)
+  if (all(telling)) witnesses else keep_rows(witnesses, telling)
 }
 
 #' The witnesses that contradict their patches
@@ -38,7 +39,8 @@ cross_examine <- function(witnesses, patches, cells, job) {
     told[is.na(told)] <- 0
   }
   miss <- abs(witnesses$value - told)
-  relative <- miss / (pmax.int(witnesses$value, told) + patches$floor)
+  # Far below its mean, a surface may be off by a large factor and still miss nothing.
+  relative <- miss / (pmax.int(witnesses$value, told) + 100 * patches$floor)
   index <- which(relative > min(witness_margin * job$tolerance, 0.5))
   # A rough patch is no surprise. It is split anyway, unless its own samples make it seem slight.
   smooth <- function(index) patches$misfit[witnesses$cell[index]] <= job$tolerance / 2

@@ -33,7 +33,7 @@ as_surface <- function(value, name, window = NULL, type = NULL, role = "intensit
   } else if (is_point_model(value) && role == "intensity") {
     model_surface(value, model_trend(value, window, name, type), name, type)
   } else if (is.function(value)) {
-    function_surface(value, name, unit, role)
+    check_pointwise(function_surface(value, name, unit, role), window)
   } else if (is_number(value)) {
     new_surface("constant", check_surface_values(as.double(value), name, role), name, role)
   } else {

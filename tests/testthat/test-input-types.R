@@ -67,7 +67,7 @@ test_that("randomly labelled types with a common mean give the pooled pattern's 
   pooled <- at_spots(unmark(marked), lambdas$oak, smooth_g, type = "ratio")
   shares <- function(x, y, marks) lambdas$oak(x, y) * ifelse(marks == "oak", 0.3, 0.7)
   same <- scaled_pcfs(rep(1, 4), c("oak", "ash"))
-  ratios <- at_spots(marked, shares, same, type = "ratio", mean = "common")
+  ratios <- allow_scale(at_spots(marked, shares, same, type = "ratio", mean = "common"))
   expect_equal(ratios, data.frame(oak = pooled, ash = pooled), tolerance = 1e-3)
 })
 

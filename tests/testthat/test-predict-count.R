@@ -24,13 +24,13 @@ test_that("deep inside a large plot the error is that of the Wiener filter", {
     Inf
   )$value
   g <- function(r) 1 + 2 * exp(-r / 0.02) + 0.3 * exp(-r / 0.08)
-  fit <- local_intensity(
+  fit <- allow_scale(local_intensity(
     uniform_points(10, square(2)),
     2000,
     g,
     mean = "known",
     basis = lattice_basis(spacing = 0.05)
-  )
+  ))
   at <- list(x = c(1, 0.73, 1.21, 9), y = c(1, 1.18, 0.88, 9))
   se <- predict(fit, locations = at, type = "ratio", se = TRUE, positive = TRUE)$se
   expect_lt(max(abs(se / sqrt(c(rep(variance, 3), 2.3)) - 1)), 0.01)

@@ -33,7 +33,7 @@ test_that("without correlation the map is the trend, rescaled to the count", {
   )
   expect_equal(predict_local_intensity(X, 7, poisson, locations = some_targets), rep(80, 5))
   expect_equal(
-    predict_local_intensity(X, 7, poisson, locations = some_targets, mean = "known"),
+    allow_scale(predict_local_intensity(X, 7, poisson, locations = some_targets, mean = "known")),
     rep(7, 5)
   )
 })
