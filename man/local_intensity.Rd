@@ -20,28 +20,31 @@ local_intensity(
 }
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
-fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf points or a table of coordinates, with \code{observed}.
-Or a list of these, named by type.}
+fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
+\code{observed}. Or a list of these, named by type.}
 
-\item{lambda}{The intensity of all points, seen or not: a number, a vectorised \verb{function(x, y)},
-an image (\code{im}), a terra or stars raster, or a fitted model. It must be defined in the
-unobserved area too. \code{NULL} means that of a model \code{X}, or else a constant.}
+\item{lambda}{The intensity of all points, seen or not, or its shape: a number, a vectorised
+\verb{function(x, y)}, an image (\code{im}), a terra or stars raster, or a fitted model. spatstat's own
+functions, such as those from \code{densityfun()} or \code{as.function()}, will do too. It must be
+defined in the unobserved area as well. \code{NULL} means that of a model \code{X}, or else a constant.}
 
 \item{pcf}{The pair correlation: the result of \code{\link[=fit_pcf]{fit_pcf()}}; a vectorised \verb{function(r)}, or
 \verb{function(dx, dy)} if it depends on direction; a fitted model; or an estimate (\code{fv}) from
-\code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}, to which an admissible function is fitted. \code{NULL} means that of
-a \code{kppm} or \code{dppm} \code{X}, or else an estimate from the points.}
+\code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}. An estimate is replaced by a nearby function that a point
+process can have: see \code{\link[=fit_pcf]{fit_pcf()}}. \code{NULL} means that of a \code{kppm} or \code{dppm} \code{X}, or else an
+estimate from the points.}
 
-\item{window}{An \code{owin} or sf polygons: where the error is controlled, and where \code{\link[=predict]{predict()}}
-draws its map by default. \code{NULL} means all of \code{Frame(X)}.}
+\item{window}{An \code{owin}, sf or terra polygons, a bounding box, an image or a raster: where the
+error is controlled, and where \code{\link[=predict]{predict()}} draws its map by default.
+\code{NULL} means all of \code{Frame(X)}.}
 
 \item{...}{Not used. A misspelt argument is an error.}
 
-\item{observed}{sf polygons or an \code{owin}: where points were looked for. Only for an \code{X} that has
-no window of its own.}
+\item{observed}{Where points were looked for, in any form that \code{window} takes. Only for an \code{X}
+that has no window of its own.}
 
-\item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, so that only the
-shape of \code{lambda} need be right. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
+\item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, and rescales a
+\code{lambda} that is implausible for them. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
 \code{"common"} estimates one level for all types.}
 
 \item{detection}{The probability that a point in the observed window was recorded: a number, a
@@ -57,9 +60,9 @@ depend on it.}
 }
 \value{
 An object of class \code{local_intensity}, with methods for \code{\link[=predict]{predict()}}, \code{\link[=print]{print()}},
-\code{\link[=summary]{summary()}}, \code{\link[=plot]{plot()}}, \code{\link[=as.im]{as.im()}} and \code{\link[=Window]{Window()}}. Its element \code{error} is the estimated relative
-RMS error of the map over \code{window}. It is plain R data, so it can be saved with \code{\link[=saveRDS]{saveRDS()}} or
-sent to another process.
+\code{\link[=summary]{summary()}}, \code{\link[=plot]{plot()}}, \code{\link[spatstat.geom:as.im]{spatstat.geom::as.im()}} and \code{\link[spatstat.geom:Window]{spatstat.geom::Window()}}. Its element
+\code{error} is the estimated relative RMS error of the map over \code{window}. It is plain R data, so it
+can be saved with \code{\link[=saveRDS]{saveRDS()}} or sent to another process.
 }
 \description{
 Solves the predictor's equation once. \link[=predict.local_intensity]{predict()} then evaluates it on

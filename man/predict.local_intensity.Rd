@@ -27,16 +27,18 @@ error was estimated.}
 \item{...}{For \code{predict()}: \code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in
 \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}. For \code{as.im()}: arguments for \code{predict()}.}
 
-\item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf points, or a data
-frame or matrix with columns \code{x} and \code{y}, in any case or order.}
+\item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
+a data frame or matrix with columns \code{x} and \code{y}, in any case or order.}
 
 \item{type}{String: \code{"intensity"} for \eqn{\lambda \rho}, \code{"ratio"} for \eqn{\rho}, or \code{"missed"}
 for the intensity of the points that went unseen.}
 
 \item{se}{Logical: whether to return standard errors too.}
 
-\item{positive}{Logical: whether to raise negative values to the least positive number, as
-\code{\link[spatstat.explore:density.ppp]{spatstat.explore::density.ppp()}} does.}
+\item{positive}{Logical: whether to replace values below zero by the least positive number, about
+2e-308, as \code{\link[spatstat.explore:density.ppp]{spatstat.explore::density.ppp()}} does. That is zero for any practical purpose, but
+its logarithm is -708. Before you take logarithms, choose a floor of your own, as in
+\code{eval.im(pmax(map, 0.001))}.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}

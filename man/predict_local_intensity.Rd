@@ -24,39 +24,44 @@ predict_local_intensity(
 }
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
-fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf points or a table of coordinates, with \code{observed}.
-Or a list of these, named by type.}
+fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
+\code{observed}. Or a list of these, named by type.}
 
-\item{lambda}{The intensity of all points, seen or not: a number, a vectorised \verb{function(x, y)},
-an image (\code{im}), a terra or stars raster, or a fitted model. It must be defined in the
-unobserved area too. \code{NULL} means that of a model \code{X}, or else a constant.}
+\item{lambda}{The intensity of all points, seen or not, or its shape: a number, a vectorised
+\verb{function(x, y)}, an image (\code{im}), a terra or stars raster, or a fitted model. spatstat's own
+functions, such as those from \code{densityfun()} or \code{as.function()}, will do too. It must be
+defined in the unobserved area as well. \code{NULL} means that of a model \code{X}, or else a constant.}
 
 \item{pcf}{The pair correlation: the result of \code{\link[=fit_pcf]{fit_pcf()}}; a vectorised \verb{function(r)}, or
 \verb{function(dx, dy)} if it depends on direction; a fitted model; or an estimate (\code{fv}) from
-\code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}, to which an admissible function is fitted. \code{NULL} means that of
-a \code{kppm} or \code{dppm} \code{X}, or else an estimate from the points.}
+\code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}. An estimate is replaced by a nearby function that a point
+process can have: see \code{\link[=fit_pcf]{fit_pcf()}}. \code{NULL} means that of a \code{kppm} or \code{dppm} \code{X}, or else an
+estimate from the points.}
 
-\item{window}{An \code{owin} or sf polygons: where to predict. It may overlap the observed window, or
-lie outside its frame. \code{NULL} means all of \code{Frame(X)}.}
+\item{window}{An \code{owin}, sf or terra polygons, a bounding box, an image or a raster: where to
+predict. It may overlap the observed window, or lie outside its frame. \code{NULL} means all of
+\code{Frame(X)}.}
 
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
-\item{observed}{sf polygons or an \code{owin}: where points were looked for. Only for an \code{X} that has
-no window of its own.}
+\item{observed}{Where points were looked for, in any form that \code{window} takes. Only for an \code{X}
+that has no window of its own.}
 
-\item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf points, or a data
-frame or matrix with columns \code{x} and \code{y}, in any case or order.}
+\item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
+a data frame or matrix with columns \code{x} and \code{y}, in any case or order.}
 
 \item{type}{String: \code{"intensity"} for \eqn{\lambda \rho}, \code{"ratio"} for \eqn{\rho}, or \code{"missed"}
 for the intensity of the points that went unseen.}
 
 \item{se}{Logical: whether to return standard errors too.}
 
-\item{positive}{Logical: whether to raise negative values to the least positive number, as
-\code{\link[spatstat.explore:density.ppp]{spatstat.explore::density.ppp()}} does.}
+\item{positive}{Logical: whether to replace values below zero by the least positive number, about
+2e-308, as \code{\link[spatstat.explore:density.ppp]{spatstat.explore::density.ppp()}} does. That is zero for any practical purpose, but
+its logarithm is -708. Before you take logarithms, choose a floor of your own, as in
+\code{eval.im(pmax(map, 0.001))}.}
 
-\item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, so that only the
-shape of \code{lambda} need be right. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
+\item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, and rescales a
+\code{lambda} that is implausible for them. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
 \code{"common"} estimates one level for all types.}
 
 \item{detection}{The probability that a point in the observed window was recorded: a number, a
@@ -81,13 +86,16 @@ observed and where it was. The map is the best linear unbiased predictor of Gabr
 (2022), which needs only the intensity and the pair correlation.
 }
 \details{
-The prediction is \eqn{\lambda(x) \rho(x)}. With \eqn{h = g - 1}, and the \eqn{n} points
-\eqn{x_i} seen in the window \eqn{W}, the ratio \eqn{\rho} solves
+The intensity \eqn{\lambda} is the expected number of points in a unit of area, before any are
+seen. The pair correlation \eqn{g(r)} says how many times more often than by chance two points
+lie a distance \eqn{r} apart. The prediction is \eqn{\lambda(x) \rho(x)}. With \eqn{h = g - 1},
+and the \eqn{n} points \eqn{x_i} seen in the window \eqn{W}, the ratio \eqn{\rho} solves
 \deqn{\rho(x) = \beta + \sum_i h(x - x_i) - \int_W h(x - y) \lambda(y) \rho(y) dy,
   \qquad \int_W \lambda \rho = n.}
-So the map rises near more points than were expected, and falls near fewer. Beyond the reach of
-\eqn{h} it is \eqn{\beta \lambda}. For a regular pattern it means something only where points can
-still be missed.
+The \emph{level} \eqn{\beta} is the factor by which the whole of \code{lambda} is raised or lowered to suit
+the points. So the map rises near more points than were expected, and falls near fewer. Beyond
+the reach of \eqn{h} it is \eqn{\beta \lambda}. For a regular pattern it means something only
+where points can still be missed.
 }
 \section{What is estimated}{
 
@@ -96,13 +104,42 @@ intensity is taken as constant, which leaves all structure to the pair correlati
 that is estimated from the points, as \code{\link[=fit_pcf]{fit_pcf()}} does. Duplicated points are kept.
 }
 
+\section{The scale of \code{lambda}}{
+
+The equation needs \code{lambda} in points for each square unit of \code{X}. You may still pass a mere
+shape, such as a population raster or a suitability from 0 to 1. If the number of points that
+\code{lambda} expects in the observed window is implausible, \code{lambda} is \emph{rescaled}: it is multiplied
+by the factor that makes it expect as many as were recorded, and a message says so.
+
+A count is plausible if it is within a factor of 1.25 of what \code{lambda} expects, or within 4.5
+standard deviations under the pair correlation. Past a factor of 2.5 clustering is no excuse, and
+only the chance variation of a handful of points is allowed for. A plausible \code{lambda} is used as
+it is, so its scale has some effect on the map, and more on the standard errors.
+\itemize{
+\item Each type is judged on its own, after \code{detection}. With \code{mean = "common"}, all types are
+rescaled by one factor, and there is a warning if one of them is then still implausible.
+\item With \code{mean = "known"}, or with no points, nothing is rescaled and there is a warning instead.
+\item \code{type = "ratio"}, and the level in \link[=summary.local_intensity]{summary()}, refer to \code{lambda} as
+you passed it. For a population raster, the ratio is a rate for each head.
+}
+}
+
 \section{Fitted models}{
 
 A model given as \code{X} supplies the points and \code{lambda}. A \code{kppm} or a \code{dppm} supplies \code{pcf} too,
 while for a \code{ppm} it is estimated. Pass the model rather than \code{predict(model)}, which stops at
 the edge of the observed window.
+
+The trend is fixed when the fit is made, and is checked against the model's own fitted values. A
+term such as \code{scale(Z)}, \code{ns(x, 3)}, \code{cut(Z, 3)} or \code{I(x - mean(x))} keeps the centre, knots or
+breaks that it had in the model. A term that cannot be fixed, such as \code{rank(Z)} or your own
+function that standardises its argument, is refused: compute it once, as an image. The fit keeps
+its own copy of every variable and function that it uses, so later changes to your workspace do
+not alter it.
 \itemize{
 \item Covariates must be known where you predict, so they cannot be in a data frame.
+\item A class that the model never met is a gap, whether it comes from a factor, text, a logical
+value, a window or a tessellation. So is a pair of classes in an interaction.
 \item For a Gibbs model, \code{lambda} is spatstat's approximation to its intensity, not its trend.
 \item \code{ppm(subset = )} leaves the window as it was, and all of that counts as observed. To hold an
 area out, cut it from the pattern: \code{X[setminus.owin(Window(X), area)]}.
@@ -118,13 +155,14 @@ the place of \eqn{\lambda} in both integrals. \code{type = "missed"} maps
 \code{lambda} is always the intensity of all points. A model of the recorded points estimates
 \eqn{\pi \lambda}, so it is divided by \eqn{\pi}. Unless \eqn{\pi} is constant, such a model
 needs the term \code{offset(log(p))}, where \code{p} is \code{detection} or a multiple of it, and is refused
-without it. Other offsets stay in \code{lambda}. A number, a function or an image is never divided,
-and nor is a model of other points that has no such offset.
+without it. Other offsets stay in \code{lambda}. A number, a function or an image is taken to describe
+all points already, so it is never divided. The same holds for a model that was fitted to another
+pattern than \code{X}, such as an earlier full census, unless it has that offset.
 }
 
 \section{Several types}{
 
-The types are the levels of a factor mark, or the names of a list of patterns, each of which has
+The types are the values of a factor mark, or the names of a list of patterns, each of which has
 its own window. Every type is predicted from the points of all of them. Other kinds of marks are
 ignored; \code{unmark(X)} ignores a factor too.
 
@@ -138,19 +176,32 @@ Types are matched by name, never by position.
 
 Points and polygons may come from sf or terra, and rasters from terra or stars. Such points have
 no window, so give it as \code{observed}. Their types are their attribute, if they have only one and
-it is a factor. All layers that have a CRS must have the same one, and it must be planar.
+it is a factor. Of a clipped layer, only the polygons are used. An image or a raster may serve as
+a window: its \code{TRUE} cells if it is logical, and otherwise those that are not \code{NA}.
 
-Windows, locations and an image of \code{detection} are converted to the unit of \code{X}. An image or a
-model of the intensity in another unit is refused. Whatever has no unit is taken to be in that of
-\code{X}.
+All layers that have a coordinate reference system (CRS) must have the same one, and it must be
+planar. There is a warning if its areas are more than 10\% from those on the ground, as in Web
+Mercator away from the equator.
+
+Windows, locations and an image of \code{detection} are converted to the unit of \code{X}, and so are
+numbers and raster values that carry a unit, such as \code{"km-2"}. An image or a model of the
+intensity whose coordinates are in another unit is refused. Whatever has no unit is taken to be
+in that of \code{X}. The foot and the US survey foot count as one unit. If places meet the data as
+they are, and would not once converted, the name of a unit is taken to be wrong: they stay where
+they are, with a warning.
+
+There is a warning too for places that lie more than 10 times the width of the data away from
+them or reach more than 100 times, and for nearer ones that look like a mistake of axes or unit.
 }
 
 \section{Gaps}{
 
-An \code{NA} pixel next to defined ones takes their mean, so that an image need not follow the edge of
-a polygon exactly. Any other gap in the observed window is an error. A gap where you predict
-gives \code{NA} and a warning; with the default \code{window}, the warning comes only if nothing outside
-the observed window could be predicted.
+A gap is a place where \code{lambda} or \code{detection} is \code{NA}. An \code{NA} pixel next to defined ones takes
+their mean, so that an image need not follow the edge of a polygon exactly. Thin gaps along the
+outline of a window, such as two grids leave between them, count as having the nearest value, if
+they make up under 1\% of it (5\% of a mask). Any other gap in the observed window is an error. A
+gap where you predict gives \code{NA} and a warning; with the default \code{window}, the warning comes only
+if nothing outside the observed window could be predicted.
 
 There are warnings too if points lie where \code{lambda} or \code{detection} is zero, and if \code{lambda}
 passes ten times its greatest value in the observed window.
@@ -171,8 +222,12 @@ the relative RMS error over \code{window} below \code{tolerance}. The estimate i
 of the map. If a \link[=ppkrige-limits]{size limit} comes first, a warning gives the error reached.
 This is the error of the computation alone; the statistical error is far larger.
 
-A \code{lambda} that is a function is sampled adaptively, starting about a hundredth of the window
-apart. Pass features narrower than that as an image.
+A function or a model, as \code{lambda} or as \code{detection}, is sampled more finely wherever it bends or
+jumps. Thin strips and small plots are sampled from the inside, however small they are. The
+result is checked at the points and at a thousand other places, and sampling starts again more
+finely if that shows that something was missed. A warning says if features were too narrow or too
+many to resolve. A narrow feature that holds no points and under about 0.5\% of the total may go
+unnoticed. An image needs no sampling, so pass such features as one.
 }
 
 \section{Negative values}{

@@ -19,8 +19,10 @@
 }
 \value{
 \code{summary()} gives a list with \code{types} (a data frame of the \code{observed} and \code{expected}
-counts and the \code{level}), \code{mean}, \code{basis}, \code{spacing}, \code{tolerance}, \code{error}, and \code{solves} (a data
-frame of \code{unknowns} and \code{iterations}). \code{Window()} gives an \code{owin}.
+counts and the \code{level}, both of \code{lambda} as it was passed), \code{scale} (the factor by which each
+type's \code{lambda} was rescaled to the points, or 1), \code{mean}, \code{basis}, \code{spacing}, \code{tolerance},
+\code{error}, and \code{solves} (a data frame of \code{unknowns} and \code{iterations}). \code{Window()} gives an
+\code{owin}.
 }
 \description{
 \code{print()} gives the data, the basis and the numerical error. \code{summary()} adds the counts and
