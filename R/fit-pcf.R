@@ -43,9 +43,9 @@
 #' misjudged. The value at which it settles is its *plateau*. The plateau is fitted too, and divided
 #' out, so the result always returns to 1.
 #'
-#' An `fv` must be a pair correlation of points in the plane, as its name, `attr(x, "fname")`, shows.
-#' Other summary functions, such as K, J and the mark correlation, are refused. A table of your own
-#' may be named `"g"`, or have no name.
+#' An `fv` must be a pair correlation of points in the plane, which is told from its name,
+#' `attr(x, "fname")`. Other summary functions, such as K, J and the mark correlation, are refused.
+#' A table of your own may be named `"g"`, or have no name.
 #'
 #' @param x A point pattern of class `ppp`, whose marks are ignored; an estimate of class `fv`, as
 #'   from [spatstat.explore::pcfinhom()]; or `NULL`, to build the function from `...`.

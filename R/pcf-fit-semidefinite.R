@@ -51,7 +51,7 @@ coregionalise <- function(problems, pair, passes = admm_passes, rounds = admm_ro
   warn(
     "rough_pcf",
     paste("The joint fit of `pcf` did not converge in", as_count(pass), "iterations."),
-    "The pair correlations are admissible, but may be further from the estimates than they need be.",
+    "The pair correlations are admissible, but may fit the estimates less well than they could.",
     "Merge or leave out the rarest types, or pass `pcf` as a matrix of functions."
   )
   projected

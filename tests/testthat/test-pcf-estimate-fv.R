@@ -1,5 +1,8 @@
 skip_if_not_installed("spatstat")
-withr::local_package("spatstat")
+# All that spatstat attaches must go again, or it could hide a missing import from later tests.
+attached <- search()
+library(spatstat)
+withr::defer(lapply(setdiff(search(), attached), detach, character.only = TRUE))
 withr::local_seed(1)
 
 # spatstat's estimators warn once that their defaults have changed.
