@@ -14,13 +14,14 @@ results <- as.data.frame(testthat::test_dir(
 ))
 failed <- results$failed > 0 | results$error | results$warning > 0
 
-# The reporter also knows of a skip at the top of a file, which the results leave out.
+# The reporter also knows of skips and warnings outside any test, which the results leave out.
 reasons <- vapply(reporter$skips$as_list(), conditionMessage, "")
 lacking <- if ("--need-all-packages" %in% arguments) {
   grep("is not installed|cannot be loaded|Installed .* version", reasons, value = TRUE)
 }
 writeLines(sprintf("A test was skipped for want of a package. %s", lacking))
 
-failures <- sum(failed) + length(lacking)
+stray_warnings <- reporter$warnings$size() - sum(results$warning)
+failures <- sum(failed) + length(lacking) + stray_warnings
 cat("test result:", sum(!failed & !results$skipped), "passed;", failures, "failed;\n")
 quit(status = as.integer(failures > 0))
