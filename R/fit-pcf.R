@@ -52,7 +52,8 @@
 #' @param family String: one of the families below.
 #' @param ... Positive numbers, named as the parameters of a parametric family. They are held fixed.
 #' @param lambda The intensity: a number, a `function(x, y)`, an image, a raster or a fitted model.
-#'   `NULL` means a constant. With an `fv` it is a number or an image, and only bounds the
+#'   `NULL` means a constant. One that is implausible for a pattern is rescaled to it, with a
+#'   message. With an `fv` it is a number or an image, and only bounds the
 #'   inhibition.
 #' @param detection The probability that a point of a pattern was recorded, in the same forms as
 #'   `lambda`. `NULL` means 1.
@@ -141,7 +142,21 @@ estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {
   given <- Map(align_argument, given, list(first_crs(given)), names(given))
   detection <- detection_surfaces(given$detection, patterns)
   lambda <- suppressMessages(lambda_surfaces(given$lambda, patterns, detection), "ppkrige_default")
-  found <- estimate_pcfs(patterns, lambda, detection, rmin, rmax)
+  found <- NULL
+  find_pcf <- function(lambda) {
+    found <<- check_expects_pairs(estimate_pcfs(patterns, lambda, detection, rmin, rmax))
+    fit_jointly(found$estimates, found$peaks, unitname(x))
+  }
+  # The scale of `lambda` bounds an inhibition, so it is settled as it is for a prediction.
+  settings <- list(mean = "estimated", tolerance = rough_tolerance, control = core_control())
+  resolve_moments(patterns, lambda, detection, settings, find_pcf)
+  found
+}
+
+#' Refuses an estimate whose intensity is zero all over the window
+#' @param found List, from `estimate_pcfs()`.
+#' @noRd
+check_expects_pairs <- function(found) {
   if (!any(found$estimates[[1]]$pairs > 0)) {
     abort(
       "bad_intensity",

@@ -23,7 +23,8 @@ from \code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}; or \
 \item{...}{Positive numbers, named as the parameters of a parametric family. They are held fixed.}
 
 \item{lambda}{The intensity: a number, a \verb{function(x, y)}, an image, a raster or a fitted model.
-\code{NULL} means a constant. With an \code{fv} it is a number or an image, and only bounds the
+\code{NULL} means a constant. One that is implausible for a pattern is rescaled to it, with a
+message. With an \code{fv} it is a number or an image, and only bounds the
 inhibition.}
 
 \item{detection}{The probability that a point of a pattern was recorded, in the same forms as
@@ -86,9 +87,9 @@ At long distances an estimate often settles a little above or below 1, because t
 misjudged. The value at which it settles is its \emph{plateau}. The plateau is fitted too, and divided
 out, so the result always returns to 1.
 
-An \code{fv} must be a pair correlation of points in the plane, as its name, \code{attr(x, "fname")}, shows.
-Other summary functions, such as K, J and the mark correlation, are refused. A table of your own
-may be named \code{"g"}, or have no name.
+An \code{fv} must be a pair correlation of points in the plane, which is told from its name,
+\code{attr(x, "fname")}. Other summary functions, such as K, J and the mark correlation, are refused.
+A table of your own may be named \code{"g"}, or have no name.
 }
 
 \examples{

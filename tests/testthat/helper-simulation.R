@@ -5,7 +5,10 @@ lgcp_g <- function(variance = 0.7, scale = 0.12) function(r) exp(variance * exp(
 
 # Whole patterns of such a process on the unit square, from the package's simulator.
 lgcp_patterns <- function(nsim, lambda, g) {
-  template <- local_intensity(ppp(0.5, 0.5), lambda, g, mean = "known", tolerance = 0.02)
+  template <- suppressWarnings(
+    local_intensity(ppp(0.5, 0.5), lambda, g, mean = "known", tolerance = 0.02),
+    classes = "ppkrige_scale"
+  )
   design <- ppkrige:::simulation_design(template, list(), list(x = 0.5, y = 0.5))
   as_ppp <- function(outcome) ppp(outcome$pattern[[1]]$x, outcome$pattern[[1]]$y)
   lapply(ppkrige:::simulate_design(design, nsim), as_ppp)

@@ -100,7 +100,11 @@ test_that("determinantal and Gibbs models keep an admissible inhibition", {
     expect_lt(g(0.02), 0.4)
     expect_gt(1 + 42 * min(spectrum_at(g, 0:100)), 0.03)
   }
-  expect_message(local_intensity(cells, 200, models[[1]]), "scaled", class = "ppkrige_weakened")
+  expect_message(
+    allow_scale(local_intensity(cells, 200, models[[1]], mean = "known")),
+    "scaled down",
+    class = "ppkrige_weakened"
+  )
 })
 
 test_that("a determinantal kernel from a Fourier series does not repeat", {

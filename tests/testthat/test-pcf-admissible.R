@@ -6,3 +6,10 @@ test_that("a table and a mixture both give the closed form of a Gaussian inhibit
   expect_equal(mixture_limit(0.05, -0.8), limit)
   expect_equal(spectrum_limit(c(2, 0)), Inf)
 })
+
+test_that("an intensity on the wrong scale does not take the inhibition from a fit", {
+  cells <- spatstat.data::cells
+  expect_message(shaped <- fit_pcf(cells, lambda = 1e6), class = "ppkrige_rescaled")
+  expect_equal(coef(shaped), coef(fit_pcf(cells)), tolerance = 1e-6)
+  expect_lt(shaped(0), 0.3)
+})

@@ -35,7 +35,7 @@ test_that("a smaller tolerance tightens the integral of the weights at a single 
 
 test_that("a weight is what a dense solve predicts from one point there", {
   lambda <- function(x, y) 60 + 60 * x
-  X <- uniform_points(12, holed_square)
+  X <- uniform_points(80, holed_square)
   h <- function(dx, dy) smooth_g(sqrt(dx^2 + dy^2)) - 1
   dense <- vapply(1:4, function(i) dense_prediction(X[i], lambda, h, places[1, ]), 0)
   for (basis in list(lattice_basis(), mesh_basis(3))) {
