@@ -42,6 +42,7 @@ predict_replicates <- function(
   raster <- check_dots(list(...), raster_arguments, predict_replicates)
   request <- check_request(type, FALSE, positive)
   points <- replicate_points(patterns, fit)
+  check_replicate_counts(fit, points)
   by_default <- is.null(window) && is.null(locations) && is.null(fit[["window"]])
   targets <- new_targets(
     if (is.null(window)) map_window(fit) else target_window(window, fit),

@@ -1,6 +1,6 @@
 # Formulas for spatstat to fit again. It rebuilds a formula from its text, and in old versions and
-# logistic fits it then looks for the functions in the workspace, whatever the formula's environment.
-# So during a refit a frozen function `f` is put in an option, and is called from there.
+# logistic fits it then looks for the functions in the workspace, whatever the formula's
+# environment. So during a refit each frozen function is put in an option, and is called from there.
 
 function_option <- "ppkrige.formula."
 

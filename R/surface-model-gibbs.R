@@ -1,7 +1,7 @@
 # The intensity of a Gibbs model is not its trend, but a smooth function of it, for which spatstat
 # finds a root at every place. That function is tabulated once.
 
-# The table's step in the log trend. For inhibition a cubic is then more exact than spatstat's roots.
+# The table's step in the log trend. For inhibition a cubic is then as exact as spatstat's roots.
 # Strong clustering bends the function on a scale of 0.1, where a cubic still holds to about 1%.
 gibbs_step <- 0.05
 # How far the table passes the fitted log trend. Maps warn of extrapolation well before e^5.

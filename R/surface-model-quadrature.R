@@ -47,8 +47,8 @@ type_quadrature <- function(pattern, design) {
   if (Window(pattern)$type != "rectangle" && !any(c("random", "quasi") %in% names(design))) {
     tiling <- spatstat.geom::default.n.tiling(pattern, nd = design$nd, verbose = FALSE)
     if (all(tiling$npix %% tiling$nd == 0)) {
-      dummy <- grid_dummies(Window(pattern), tiling$nd, tiling$npix)
-      design <- c(list(dummy = quote(dummy)), design["method"], tiling[c("ntile", "npix")])
+      design <- c(design["method"], tiling[c("ntile", "npix")])
+      design$dummy <- grid_dummies(Window(pattern), tiling$nd, tiling$npix)
     }
   }
   do.call(spatstat.geom::quadscheme, c(list(quote(pattern)), design))

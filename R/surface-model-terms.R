@@ -11,7 +11,7 @@ opaque_calls <- c("function", "~", "quote", "::", ":::", "length", "NROW", "nrow
 #' @param scope Environment: the functions that `code` calls.
 #' @noRd
 fix_expression <- function(code, data, scope) {
-  if (!is.call(code) || !any(all.names(code) %in% names(data)) || is_opaque(code)) {
+  if (!reads_data(code, data)) {
     return(code)
   }
   value <- tryCatch(suppressWarnings(eval(code, data, scope)), error = function(e) NULL)
@@ -31,10 +31,12 @@ fix_expression <- function(code, data, scope) {
   as.call(list(quote(base::factor), code, levels = levels(value), ordered = is.ordered(value)))
 }
 
-#' Whether a call is one of `opaque_calls`
+#' Whether an expression is a call that computes with the values of some covariate
 #' @inheritParams fix_expression
 #' @noRd
-is_opaque <- function(code) is.name(code[[1]]) && as.character(code[[1]]) %in% opaque_calls
+reads_data <- function(code, data) {
+  is.call(code) && any(all.names(code) %in% names(data)) && !deparse1(code[[1]]) %in% opaque_calls
+}
 
 #' A call with the knots, centres, breaks or levels that it chose among its arguments
 #' @param value What `code` gives for the model's data.
@@ -68,7 +70,7 @@ fix_call <- function(code, value, evaluate, scope) {
   code
 }
 
-#' The breaks that `cut()` chooses: equal steps, with the ends moved out by a thousandth of the range
+#' The breaks that `cut()` chooses: equal steps, with the ends moved out by 0.1% of the range
 #' @param values Numeric vector.
 #' @param count Whole number: the classes.
 #' @noRd
@@ -100,7 +102,7 @@ variable_values <- function(code, columns, scope) {
   if (length(rows) == 0) {
     return(NULL)
   }
-  # One row is repeated: `poly(x, y)` would take a single `y` for the degree, and `[` drops a matrix.
+  # One row is repeated: `poly(x, y)` takes a single `y` for the degree, and `[` drops a matrix.
   value <- eval(code, lapply(columns, `[`, c(rows, rows[1])), scope)
   take_rows(value, match(seq_len(count), rows))
 }

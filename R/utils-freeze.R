@@ -133,6 +133,10 @@ fill_scope <- function(scope, named, home, done) {
 #' @noRd
 code_names <- function(code, bound) {
   words <- function(part) {
+    # A `terms` object has its own `[`.
+    if (is.call(part)) {
+      part <- unclass(part)
+    }
     if (is.name(part)) {
       c(variable = as.character(part))
     } else if (is.character(part) && length(part) == 1) {

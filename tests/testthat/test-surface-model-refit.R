@@ -20,6 +20,7 @@ test_that("a refit is what the same call gives for the other points", {
     },
     function(X) ppm(quadscheme(X, nd = 10, method = "dirichlet"), ~x),
     function(X) ppm(X ~ wave, covfunargs = list(speed = 3), gcontrol = list(maxit = 3), nd = 20),
+    function(X) ppm(X ~ offset(4 + y) - 1, nd = 20),
     function(X) ppm(X ~ y, rbord = 0.1, nd = 20),
     function(X) ppm(X ~ y, strauss, correction = "isotropic", emend = TRUE, nd = 20),
     function(X) improve(kppm(X ~ x, nd = 20)),

@@ -9,7 +9,7 @@ S <- as.im(code, square(1), dimyx = 20)
 
 surface_of <- function(model, type = NULL) as_surface(model, "lambda", type = type)
 
-# The model's fitted values at its own points come from the regression, with nothing evaluated again.
+# The fitted values at the model's points come from its regression, with nothing evaluated again.
 expect_fitted <- function(model) {
   truth <- unname(exp(model$internal$glmfit$linear.predictors[seq_len(npoints(X))]))
   surface <- surface_of(model)

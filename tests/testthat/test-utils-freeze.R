@@ -12,7 +12,9 @@ test_that("a frozen function keeps what it names, however it reaches it", {
   size.plot <- function(object) a # nolint: object_name_linter.
   plot <- structure(list(), class = "plot")
   scaled <- function(...) function(u) u * sum(...)
+  line <- lm(v ~ helpers$twice(u), data.frame(u = 1:3, v = c(2, 3, 7)))
   functions <- list(
+    function(u) predict(line, data.frame(u = u)),
     function(u) u * store$self$b,
     function(u) helpers$twice(u),
     function(u, k = a) u * k,
@@ -31,7 +33,7 @@ test_that("a frozen function keeps what it names, however it reaches it", {
   a <- sd <- store$b <- 100
   rm(helpers, countdown, size, size.plot)
   sum <- function(...) 0
-  expect_identical(values(frozen[1:10]), before[1:10])
+  expect_identical(values(frozen[1:11]), before[1:11])
   rm(sum)
   expect_identical(values(frozen), before)
   expect_identical(freeze_function(frozen[[1]]), frozen[[1]])
