@@ -7,8 +7,8 @@
 # A count within this factor of its mean is plausible however many points there are: a standard
 # error is then off by less than the estimate of the pair correlation makes it anyway.
 scale_floor <- 1.25
-# Past this factor clustering is no excuse, because the standard errors would be useless. The 45
-# clusters of the paper's scenario pass it once in 300,000 patterns.
+# Past this factor clustering is no excuse, because the standard errors would be useless. Counts in
+# the paper's scenarios stay within it, though the most clustered come near.
 scale_ceiling <- 2.5
 # Between the two, the standard deviations that honest counts pass once in 150,000 patterns.
 scale_deviations <- 4.5

@@ -42,7 +42,8 @@ test_that("the defaults give a finite map of each awkward data set, at about the
 test_that("no, one or two points give a map or a clear message", {
   few <- function(n) ppp(c(0.2, 0.7)[seq_len(n)], c(0.3, 0.4)[seq_len(n)], c(0, 2), c(0, 1))
   expect_error(predict_local_intensity(few(0)), "no points", class = "ppkrige_no_points")
-  expect_equal(range(quietly(predict_local_intensity(few(0), 3, mean = "known"))), c(3, 3))
+  empty <- allow_scale(quietly(predict_local_intensity(few(0), 3, mean = "known")))
+  expect_equal(range(empty), c(3, 3))
   for (n in 1:2) {
     expect_equal(range(quietly(predict_local_intensity(few(n)))), c(n, n) / 2)
   }
