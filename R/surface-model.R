@@ -86,12 +86,11 @@ check_model_types <- function(model, name, type) {
 #' @param trend List, from `model_trend()`: what is evaluated.
 #' @param divisor A surface by which it is divided, or `NULL`.
 #' @inheritParams model_trend
-#' @inheritParams new_surface
 #' @return A surface. If it is exactly a constant or an image, that is its element `exact`.
 #' @noRd
-model_surface <- function(model, trend, name, type, divisor = NULL, role = "intensity") {
+model_surface <- function(model, trend, name, type, divisor = NULL) {
   surface <- c(
-    new_surface("model", trend, name, role),
+    new_surface("model", trend, name),
     list(signature = model_signature(model), type = type, divisor = divisor)
   )
   named <- unlist(lapply(trend$variables, all.vars))
@@ -114,7 +113,7 @@ model_signature <- function(model) {
 #' @noRd
 exact_surface <- function(surface, covariates) {
   if (length(covariates) == 0) {
-    return(new_surface("constant", surface_at(surface, 0, 0), surface$name, surface$role))
+    return(new_surface("constant", surface_at(surface, 0, 0), surface$name))
   }
   image <- covariates[[1]]
   if (all(vapply(covariates, same_pixels, NA, image)) && prod(image$dim) <= model_image_limit) {
@@ -125,7 +124,7 @@ exact_surface <- function(surface, covariates) {
     values <- model_values(surface, x, rep.int(image$yrow, image$dim[2]), known)
     image$v <- matrix(values, image$dim[1])
     image$type <- "real"
-    new_surface("image", image, surface$name, surface$role)
+    new_surface("image", image, surface$name)
   }
 }
 

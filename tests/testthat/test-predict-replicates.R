@@ -3,7 +3,7 @@ scatter <- function(n, window = holed_square) ppp(runif(n), runif(n))[window]
 
 test_that("each replicate gets the map of its own fit, whatever the mean and detection", {
   set.seed(1)
-  patterns <- list(a = scatter(300), b = scatter(150), c = scatter(500))
+  patterns <- list(a = scatter(350), b = scatter(400), c = scatter(450))
   settings <- list(
     list(mean = "estimated"),
     list(mean = "known"),

@@ -82,7 +82,8 @@ test_that("refitting changes the predictions only when something was estimated",
 })
 
 test_that("a pair correlation that no such process has is named", {
-  check <- function(g) check_accuracy(local_intensity(some_points, 40, g, tolerance = 0.05), 2)
+  few <- some_points[1:36]
+  check <- function(g) check_accuracy(local_intensity(few, 40, g, tolerance = 0.05), 2)
   expect_error(check(function(r) 1 - exp(-(r / 0.05)^2)), "inhibition", class = "ppkrige_not_lgcp")
   expect_warning(check(function(r) 1 + 0.5 * pmax(1 - (r / 0.2)^2, 0)), class = "ppkrige_not_lgcp")
 })
@@ -98,7 +99,8 @@ test_that("what cannot be simulated is refused", {
   fit <- local_intensity(some_points, 330, lgcp_g())
   expect_error(check_accuracy(fit, 1), "`nsim`", class = "ppkrige_bad_argument")
   expect_error(check_accuracy(fit, refit = NA), "`refit`", class = "ppkrige_bad_argument")
-  expect_error(check_accuracy(fit, 2, square(2000)), "too large", class = "ppkrige_limit")
+  vast <- function() suppressWarnings(check_accuracy(fit, 2, square(2000)), classes = "ppkrige_far")
+  expect_error(vast(), "too large", class = "ppkrige_limit")
   withr::local_options(ppkrige.max_points = 100)
   expect_error(check_accuracy(fit), "max_points", class = "ppkrige_limit")
 })
