@@ -82,18 +82,16 @@ announce_scales <- function(lambda, seen, expected, factors, mean, clustering) {
     inform_rescaled("lambda", sum(seen), sum(expected))
   }
   off <- is_implausible(seen, expected * factors, clustering$each)
-  for (k in seq_along(lambda)) {
-    if (off[k]) {
-      warn(
-        "scale",
-        describe_counts(names[k], seen[k], expected[k] * factors[k]),
-        kept_scale_advice(mean, sum(seen) > 0)
-      )
-    } else if (mean == "estimated" && factors[k] != 1) {
-      inform_rescaled(names[k], seen[k], expected[k])
-    } else if (mean != "known" && expected[k] > 0 && seen[k] == 0 && expected[k] < 1) {
-      inform("scale", describe_counts(names[k], 0, expected[k]), kept_scale_advice(mean, FALSE))
-    }
+  for (k in which(mean == "estimated" & factors != 1)) {
+    inform_rescaled(names[k], seen[k], expected[k])
+  }
+  for (k in which(off)) {
+    counts <- describe_counts(names[k], seen[k], expected[k] * factors[k])
+    warn("scale", counts, kept_scale_advice(mean, sum(seen) > 0))
+  }
+  # No points are plausible for a tiny intensity, which may as well be in the wrong unit.
+  for (k in which(mean != "known" & seen == 0 & factors == 1 & expected > 0 & expected < 1)) {
+    inform("scale", describe_counts(names[k], 0, expected[k]), kept_scale_advice(mean, FALSE))
   }
 }
 

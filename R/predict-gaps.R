@@ -12,7 +12,7 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
     name <- surface$name
     if (all(gaps)) {
       abort_gap(name, 1, where, surface$role)
-    } else if (!by_default || identical(surface$role, "detection")) {
+    } else if (any(!by_default, surface$role == "detection")) {
       warn("gap", gap_message(name, mean(gaps), where, surface$role))
     } else if (!leaves_window(fit$lambda[[k]], Window(fit$patterns[[k]]), targets, which(!gaps))) {
       warn(
@@ -22,11 +22,10 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
       )
     }
   }
-  for (k in which(lengths(scales) == targets$count)) {
-    # A single number may be the factor of a ratio, and no intensity.
-    if (targets$count > 1 || !identical(scales[[k]], surface_scale(fit$lambda[[k]]))) {
-      check_extrapolation(fit, k, scales[[k]], targets)
-    }
+  # A single number may be the factor of a ratio, and no intensity.
+  ratios <- mapply(identical, scales, lapply(fit$lambda, surface_scale))
+  for (k in which(lengths(scales) == targets$count & !ratios)) {
+    check_extrapolation(fit, k, scales[[k]], targets)
   }
 }
 

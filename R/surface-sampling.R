@@ -53,24 +53,18 @@ split_patches <- function(job, grid, last) {
   confined <- !is.null(job$edges)
   cells <- grid_cells(grid)
   witnesses <- place_on_grid(job$witnesses, grid)
-  islands <- if (confined) place_on_grid(job$islands, grid)
+  islands <- place_on_grid(job$islands, grid)
   field <- c(grid, list(values = NULL, slopes = list(x = NULL, y = NULL), children = NULL))
   budget <- sampling_budget
   settled <- 0
   errors <- c(points = 0, probes = 0, unsplit = 0)
   repeat {
-    patches <- sample_patches(job$surface, cells, job$window)
-    if (confined && length(cells$cut) > 0) {
-      patches <- confine_patches(patches, job$surface, cells, job$window, job$edges, job$tolerance)
-    }
-    mass <- patches$value * patches$cover * prod(cells$size)
-    if (anyNA(mass)) {
-      mass[is.na(mass)] <- 0
-    }
+    patches <- cell_patches(job, cells)
+    mass <- patches$mass
     total <- settled + sum(mass)
     missed <- cross_examine(witnesses, patches, cells, job)
     # An island that is under half of a cell may lie between its chords.
-    islands <- if (confined) keep_rows(islands, islands$extent < max(cells$size) / 2)
+    islands <- keep_rows(islands, islands$extent < max(cells$size) / 2)
     chosen <- choose_cells(job, cells, patches, c(missed$cells, islands$cell), total, budget)
     split <- chosen$split
     left <- chosen$left
@@ -93,10 +87,24 @@ split_patches <- function(job, grid, last) {
     # A witness counts once, though it keeps its cell splitting until the feature is sampled.
     witnesses$counts[missed$index] <- FALSE
     witnesses <- place_in_quarters(witnesses, cells, split)
-    islands <- if (confined) place_in_quarters(islands, cells, split)
+    islands <- place_in_quarters(islands, cells, split)
     cells <- quarter_cells(cells, split, patches$cover[split] < 1)
     budget <- budget - length(cells$x)
   }
+}
+
+#' The patches of one depth, each with its `mass`: its integral over what the window may cover
+#' @inheritParams split_patches
+#' @inheritParams patch_values
+#' @noRd
+cell_patches <- function(job, cells) {
+  patches <- sample_patches(job$surface, cells, job$window)
+  if (!is.null(job$edges) && length(cells$cut) > 0) {
+    patches <- confine_patches(patches, job$surface, cells, job$window, job$edges, job$tolerance)
+  }
+  mass <- patches$value * patches$cover * prod(cells$size)
+  patches$mass <- if (anyNA(mass)) replace(mass, is.na(mass), 0) else mass
+  patches
 }
 
 #' Adds the patches of one depth to a field
