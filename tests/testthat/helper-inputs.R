@@ -10,14 +10,14 @@ spots <- data.frame(x = c(0.51, 0.38, 0.11, 0.93, 0.62), y = c(0.52, 0.61, 0.21,
 
 # Without correlation and with a known mean, the map is `lambda` as the package read it.
 lambda_as_read <- function(X, lambda = NULL, locations = spots, ..., pcf = no_correlation) {
-  suppressMessages(predict_local_intensity(
+  allow_scale(suppressMessages(predict_local_intensity(
     X,
     lambda,
     pcf,
     locations = locations,
     mean = "known",
     ...
-  ))
+  )))
 }
 
 poisson_points <- function(lambda, window = holed_square, seed = 1) {
