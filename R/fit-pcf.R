@@ -139,7 +139,7 @@ estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {
   }
   patterns <- list(spatstat.geom::unmark(x))
   given <- list(lambda = lambda, detection = detection)
-  given <- Map(align_argument, given, list(first_crs(given)), names(given))
+  given <- align_arguments(given, common_crs(given))
   detection <- detection_surfaces(given$detection, patterns)
   lambda <- suppressMessages(lambda_surfaces(given$lambda, patterns, detection), "ppkrige_default")
   found <- NULL

@@ -1,6 +1,4 @@
-# Coordinate reference systems. Distances must be Euclidean and every layer must be in one system;
-# choosing a projection is left to the user. `align_layer()` is the one place where a layer's system
-# meets that of a fit.
+# Coordinate reference systems, as sf, stars and terra describe them.
 
 #' What the package needs to know of an object's CRS
 #' @param x Any object.
@@ -9,7 +7,9 @@
 #'   unit of its horizontal axes.
 #' @noRd
 crs_of <- function(x, name = "X") {
-  crs <- if (inherits(x, c("SpatRaster", "SpatVector"))) {
+  crs <- if (is_foreign(x)) {
+    x$to
+  } else if (inherits(x, c("SpatRaster", "SpatVector"))) {
     need_package("terra", name)
     terra_crs(x)
   } else if (inherits(x, c("sf", "sfc", "bbox", "stars"))) {
@@ -65,7 +65,7 @@ sf_crs <- function(crs) {
 #' @return A `unitname`, or `NULL`.
 #' @noRd
 crs_unit <- function(crs) {
-  if (!isTRUE(crs$metres > 0)) {
+  if (!isTRUE(crs$metres > 0) || crs$geographic) {
     return(NULL)
   }
   common <- list(
@@ -102,62 +102,4 @@ same_crs <- function(a, b) {
   } else {
     identical(a$proj, b$proj)
   }
-}
-
-#' The CRS in which some arguments are to be read: that of the first to have one
-#' @param arguments Named list. An element may itself be a list of layers.
-#' @return List, from `crs_of()` and with the `source` that had it, or `NULL`.
-#' @noRd
-first_crs <- function(arguments) {
-  for (name in names(arguments)) {
-    value <- arguments[[name]]
-    for (layer in if (is_type_list(value)) value else list(value)) {
-      found <- crs_of(layer, name)
-      if (!is.null(found)) {
-        return(c(found, source = name))
-      }
-    }
-  }
-}
-
-#' An argument with each of its layers in one CRS
-#' @param value Any object, perhaps a list of layers.
-#' @inheritParams align_layer
-#' @noRd
-align_argument <- function(value, crs, name) {
-  if (!is_type_list(value)) {
-    return(align_layer(value, crs, name))
-  }
-  layers <- vapply(value, function(part) is_vector_layer(part) || is_raster(part), NA)
-  for (k in which(layers)) {
-    value[[k]] <- align_layer(value[[k]], crs, name)
-  }
-  value
-}
-
-#' A layer in a planar CRS. One in another is refused, and one with none is taken to be in it.
-#' @param layer Any object.
-#' @param crs List, from `first_crs()`; `NULL` only if `layer` has no CRS.
-#' @param name String: the argument.
-#' @noRd
-align_layer <- function(layer, crs, name) {
-  found <- crs_of(layer, name)
-  how <- "with `sf::st_transform()`, `terra::project()` or `stars::st_warp()`"
-  if (isTRUE(found$geographic)) {
-    abort(
-      "crs",
-      paste(backquote(name), "is in longitude and latitude, in which distances are not Euclidean."),
-      paste0("Project every layer to one planar CRS, such as its UTM zone, ", how, "."),
-      "If the coordinates are planar already, remove the CRS."
-    )
-  }
-  if (!is.null(found) && !same_crs(found, crs)) {
-    abort(
-      "crs",
-      paste0(backquote(name), " has the CRS ", describe_crs(found), "."),
-      paste0("That differs from ", describe_crs(crs), ", found in ", backquote(crs$source), "."),
-      paste0("Project them to one CRS ", how, ".")
-    )
-  }
-  layer
 }

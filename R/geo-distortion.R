@@ -17,6 +17,9 @@ check_distortion <- function(box, crs, unit, name, checked = NULL) {
   if (is.null(crs_unit(crs)) || (!is.null(checked) && box_within(box, checked))) {
     return(invisible())
   }
+  if (is_chosen_plane(crs)) {
+    return(check_stretch(box, name, checked))
+  }
   factor <- unit_ratio(unit, crs_unit(crs))
   is_distorted <- function(scale) abs(scale - 1) > most_distortion
   scale <- worst_area_scale(factor * box, crs)
@@ -79,11 +82,6 @@ on_sphere <- function(places, crs) {
   # A local grid is tied to no place on the earth, and has no PROJ string.
   is_projection <- !crs$proj %in% c(NA, "") && all(is.finite(places))
   degrees <- if (is_projection) tryCatch(suppressWarnings(unproject()), error = function(e) NULL)
-  angles <- if (is.null(degrees)) NA * places else replace(degrees, !is.finite(degrees), NA) / 180
-  earth_radius *
-    cbind(
-      cospi(angles[, 2]) * cospi(angles[, 1]),
-      cospi(angles[, 2]) * sinpi(angles[, 1]),
-      sinpi(angles[, 2])
-    )
+  degrees <- if (is.null(degrees)) NA * places else replace(degrees, !is.finite(degrees), NA)
+  earth_radius * unit_vectors(degrees)
 }

@@ -1,22 +1,82 @@
 # Rasters from terra and stars, as spatstat images.
 
-#' The layers of a raster as a named list, or `NULL` if it has just one
-#' @param raster A `SpatRaster` or a `stars`.
+#' The layers of a raster as a named list, or `NULL` if it has just one. None is read from its file.
+#' @param raster An object for which `is_raster()` holds.
 #' @noRd
 raster_layers <- function(raster) {
-  # Where terra has layers, stars has either attributes or a third dimension.
-  if (inherits(raster, "stars") && length(raster) == 1 && length(dim(raster)) == 3) {
-    axes <- attr(stars::st_dimensions(raster), "raster")$dimensions
-    band <- setdiff(names(dim(raster)), axes)
-    if (length(band) == 1 && dim(raster)[[band]] > 1) {
-      raster <- split(stars::st_as_stars(raster), band)
-    }
+  own <- own_raster(raster)
+  layers <- if (inherits(own, "stars")) {
+    do.call(
+      c,
+      lapply(seq_along(own), function(k) stars_bands(if (length(own) > 1) own[k] else own))
+    )
+  } else {
+    stats::setNames(lapply(seq_along(names(own)), function(k) own[[k]]), names(own))
   }
-  layers <- names(raster)
-  if (length(layers) > 1) {
-    layer <- if (inherits(raster, "stars")) function(k) raster[k] else function(k) raster[[k]]
-    stats::setNames(lapply(seq_along(layers), layer), layers)
+  if (length(layers) > 1) lapply(layers, like_raster, raster)
+}
+
+#' The layers of a stars raster of one attribute, which may lie along a third dimension
+#' @param raster A `stars`.
+#' @noRd
+stars_bands <- function(raster) {
+  axes <- attr(stars::st_dimensions(raster), "raster")$dimensions
+  band <- setdiff(names(dim(raster)), axes)
+  if (length(band) != 1 || dim(raster)[[band]] == 1) {
+    return(stats::setNames(list(raster), names(raster)))
   }
+  labels <- as.character(stars::st_get_dimension_values(raster, band))
+  lapply(stats::setNames(seq_along(labels), labels), function(k) {
+    stars_part(raster, stats::setNames(list(k), band))
+  })
+}
+
+#' A part of a stars raster
+#' @param ranges List of runs of indices, named by dimension.
+#' @inheritParams stars_bands
+#' @noRd
+stars_part <- function(raster, ranges) {
+  indices <- replace(lapply(dim(raster), seq_len), names(ranges), ranges)
+  do.call(`[`, c(list(raster, quote(expr = )), unname(indices)))
+}
+
+#' Where the cells of a raster lie
+#' @param raster A `SpatRaster` or a `stars`.
+#' @param name String: the argument.
+#' @return List: the `dims` along x and y; the outer edges `x` and `y` of the first and the last
+#'   cell; the number of `layers`; and for stars, the positions of its `axes` and their `dimensions`.
+#' @noRd
+raster_layout <- function(raster, name) {
+  if (!inherits(raster, "stars")) {
+    return(list(
+      dims = c(terra::ncol(raster), terra::nrow(raster)),
+      x = c(terra::xmin(raster), terra::xmax(raster)),
+      y = c(terra::ymax(raster), terra::ymin(raster)),
+      layers = terra::nlyr(raster)
+    ))
+  }
+  dimensions <- stars::st_dimensions(raster)
+  layout <- attr(dimensions, "raster")
+  axes <- match(layout$dimensions, names(dimensions))
+  steps <- if (!anyNA(axes)) vapply(axes, function(k) as.double(dimensions[[k]]$delta), 0)
+  if (length(steps) == 0 || anyNA(steps) || isTRUE(layout$curvilinear) || any(layout$affine != 0)) {
+    abort(
+      "bad_argument",
+      paste(backquote(name), "must be a regular raster, with cells along the axes."),
+      "`stars::st_warp()` or `stars::st_rasterize()` makes one."
+    )
+  }
+  ends <- function(k, step) {
+    as.double(dimensions[[k]]$offset) + step * c(dimensions[[k]]$from - 1, dimensions[[k]]$to)
+  }
+  list(
+    dims = unname(dim(raster)[axes]),
+    x = ends(axes[1], steps[1]),
+    y = ends(axes[2], steps[2]),
+    layers = length(raster) * prod(dim(raster)[-axes]),
+    axes = axes,
+    dimensions = dimensions[sort(axes)]
+  )
 }
 
 #' A raster of an intensity or a probability as an image, with its values in the unit of `X`
@@ -76,91 +136,73 @@ raster_cells <- function(raster, name) {
 
 #' The cells of a raster of one layer, whichever package it is from
 #' @inheritParams raster_image
-#' @return List: that of `terra_grid()`, and the `unit` of the coordinates.
+#' @return List: that of `raster_layout()`; the `values`, with x varying fastest; their
+#'   `value_unit`, perhaps ""; and the `unit` of the coordinates.
 #' @noRd
 raster_grid <- function(raster, name) {
+  raster <- own_raster(raster)
   unit <- crs_unit(crs_of(raster, name))
-  grid <- if (inherits(raster, "stars")) stars_grid(raster, name) else terra_grid(raster, name)
-  c(grid, list(unit = unit))
+  layout <- raster_layout(raster, name)
+  if (layout$layers != 1) {
+    abort(
+      "bad_argument",
+      paste0(backquote(name), " is a raster of ", layout$layers, " layers."),
+      "Choose one. For several types, name a layer or an attribute after each."
+    )
+  }
+  check_size(prod(layout$dims), "pixels", paste(backquote(name), "has"), "Crop or aggregate it")
+  cells <- if (is.null(layout$axes)) {
+    terra_values(raster, name)
+  } else {
+    stars_values(raster, layout$axes)
+  }
+  c(layout, cells, list(unit = unit))
 }
+
+#' The indices that put the cells along an axis in ascending order, or take them back
+#' @param count Whole number: the cells.
+#' @param ends Two numbers: the outer edges of the first and the last.
+#' @noRd
+ascending <- function(count, ends) if (ends[1] < ends[2]) seq_len(count) else rev(seq_len(count))
 
 #' The cells of a raster in the order of an image
 #' @inheritParams measured_values
 #' @noRd
 grid_image <- function(grid) {
-  ascending <- function(count, ends) if (ends[1] < ends[2]) seq_len(count) else rev(seq_len(count))
-  rows <- ascending(grid$dims[2], grid$y)
-  values <- grid$values[outer((rows - 1L) * grid$dims[1], ascending(grid$dims[1], grid$x), `+`)]
+  before <- (ascending(grid$dims[2], grid$y) - 1L) * as.integer(grid$dims[1])
+  values <- grid$values[outer(before, ascending(grid$dims[1], grid$x), `+`)]
   dim(values) <- unname(rev(grid$dims))
   spatstat.geom::im(values, xrange = range(grid$x), yrange = range(grid$y), unitname = grid$unit)
 }
 
-#' The cells of a terra raster
+#' The `values` and the `value_unit` of a terra raster
 #' @inheritParams raster_image
-#' @return List: the `values`, with x varying fastest; their `value_unit`, perhaps ""; their `dims`
-#'   along x and y; and the outer edges `x` and `y` of the first and the last cell.
 #' @noRd
-terra_grid <- function(raster, name) {
-  check_one_layer(terra::nlyr(raster), name)
-  check_size(terra::ncell(raster), "pixels", paste(backquote(name), "has"), "Crop or aggregate it")
+terra_values <- function(raster, name) {
   if (!terra::hasValues(raster)) {
     abort("bad_argument", paste(backquote(name), "is a raster with no values."))
   }
-  values <- terra::values(raster, dataframe = TRUE)[[1]]
-  if (terra::is.factor(raster)) {
-    values <- as.factor(values)
+  values <- if (terra::is.factor(raster)) {
+    as.factor(terra::values(raster, dataframe = TRUE)[[1]])
+  } else {
+    terra::values(raster, mat = FALSE)
   }
   list(
     values = if (terra::is.bool(raster)) as.logical(values) else values,
-    value_unit = c(setdiff(terra::units(raster), NA), "")[1],
-    dims = c(terra::ncol(raster), terra::nrow(raster)),
-    x = c(terra::xmin(raster), terra::xmax(raster)),
-    y = c(terra::ymax(raster), terra::ymin(raster))
+    value_unit = c(setdiff(terra::units(raster), NA), "")[1]
   )
 }
 
-#' The cells of a stars raster
-#' @inherit terra_grid params return
+#' The `values` and the `value_unit` of a stars raster
+#' @param axes Two whole numbers: the positions of x and y among its dimensions.
+#' @inheritParams stars_bands
 #' @noRd
-stars_grid <- function(raster, name) {
-  dimensions <- stars::st_dimensions(raster)
-  layout <- attr(dimensions, "raster")
-  axes <- match(layout$dimensions, names(dimensions))
-  steps <- if (!anyNA(axes)) vapply(axes, function(k) as.double(dimensions[[k]]$delta), 0)
-  if (is.null(steps) || anyNA(steps) || isTRUE(layout$curvilinear) || any(layout$affine != 0)) {
-    abort(
-      "bad_argument",
-      paste(backquote(name), "must be a regular raster, with cells along the axes."),
-      "`stars::st_warp()` or `stars::st_rasterize()` makes one."
-    )
-  }
+stars_values <- function(raster, axes) {
   dims <- dim(raster)
-  check_one_layer(length(raster) * prod(dims[-axes]), name)
-  check_size(prod(dims), "pixels", paste(backquote(name), "has"), "Crop or aggregate it")
   values <- stars::st_as_stars(raster)[[1]]
   cells <- aperm(array(seq_along(values), dims), c(axes, seq_along(dims)[-axes]))
-  ends <- function(k, step) {
-    as.double(dimensions[[k]]$offset) + step * c(dimensions[[k]]$from - 1, dimensions[[k]]$to)
-  }
   list(
     values = values[c(cells)],
-    value_unit = if (inherits(values, "units")) as.character(units(values)) else "",
-    dims = dims[axes],
-    x = ends(axes[1], steps[1]),
-    y = ends(axes[2], steps[2])
+    value_unit = if (inherits(values, "units")) as.character(units(values)) else ""
   )
-}
-
-#' Refuses a raster of several layers
-#' @param layers Whole number.
-#' @param name String: the argument.
-#' @noRd
-check_one_layer <- function(layers, name) {
-  if (layers != 1) {
-    abort(
-      "bad_argument",
-      paste0(backquote(name), " is a raster of ", layers, " layers."),
-      "Choose one. For several types, name a layer or an attribute after each."
-    )
-  }
 }

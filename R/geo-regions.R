@@ -10,9 +10,13 @@ align_target <- function(value, fit, name) {
   check_present(value, name)
   crs <- fit[["crs"]]
   if (is.null(crs)) {
-    crs <- first_crs(stats::setNames(list(value), name))
+    crs <- common_crs(stats::setNames(list(value), name))
   }
-  list(value = align_argument(value, crs, name), crs = crs)
+  # The unit of the fit may not be that of its CRS.
+  anchor <- if (!is.null(crs)) {
+    observed_box(fit$patterns) * unit_ratio(unitname(fit$patterns[[1]]), crs_unit(crs))
+  }
+  list(value = align_argument(value, crs, name, if (!anyNA(anchor)) anchor), crs = crs)
 }
 
 #' Warns of places that are far from a fit's data, or that its projection distorts
@@ -36,7 +40,11 @@ check_targets <- function(boxes, crs, fit, name) {
 #' @inheritParams check_targets
 #' @noRd
 place_windows <- function(windows, crs, fit, name) {
-  windows <- all_to_unit(windows, unitname(fit$patterns[[1]]), name, observed_box(fit$patterns))
+  anchor <- observed_box(fit$patterns)
+  if (!is_known_unit(unitname(windows[[1]]))) {
+    check_not_degrees(box_of_windows(windows), crs, anchor, name)
+  }
+  windows <- all_to_unit(windows, unitname(fit$patterns[[1]]), name, anchor)
   check_targets(lapply(windows, core_frame), crs, fit, name)
   windows
 }
@@ -61,6 +69,9 @@ target_locations <- function(locations, fit, name = "locations") {
   unit <- unitname(fit$patterns[[1]])
   points <- as_locations(aligned$value, name, unit, anchor = observed_box(fit$patterns))
   if (length(points$x) > 0) {
+    if (!is_vector_layer(locations) && !is.ppp(locations)) {
+      check_not_degrees(box_of_points(points), aligned$crs, observed_box(fit$patterns), name)
+    }
     check_targets(list(box_of_points(points)), aligned$crs, fit, name)
   }
   points
@@ -93,6 +104,11 @@ as_regions <- function(regions, fit, name = "regions") {
 #' @inheritParams as_regions
 #' @noRd
 read_regions <- function(regions, name) {
+  if (is_foreign(regions)) {
+    return(lapply(read_regions(regions$raster, name), function(part) {
+      if (!is.null(part)) project_window(part, regions$from, regions$to, name)
+    }))
+  }
   regions <- zones_as_tess(regions, name)
   if (is_type_list(regions)) {
     return(lapply(unclass(regions), read_window, name))
@@ -110,7 +126,7 @@ read_regions <- function(regions, name) {
 #' @inheritParams as_regions
 #' @noRd
 zones_as_tess <- function(regions, name) {
-  if (is_raster(regions)) {
+  if (is_raster(regions) && raster_layout(regions, name)$layers == 1) {
     regions <- raster_cells(regions, name)
   }
   is_zones <- inherits(regions, "quadratcount") || (is.im(regions) && regions$type == "factor")

@@ -138,11 +138,20 @@ wrap_values <- function(columns, targets, unit) {
     return(if (is.null(names(columns))) columns[[1]] else as.data.frame(columns, optional = TRUE))
   }
   images <- lapply(columns, function(values) {
-    if (length(values) < length(mask$m)) {
-      values <- replace(rep(NA_real_, length(mask$m)), mask$m, values)
-    }
-    dim(values) <- mask$dim
+    values <- mask_matrix(values, mask)
     spatstat.geom::im(values, mask$xcol, mask$yrow, mask$xrange, mask$yrange, unit)
   })
   if (is.null(names(columns))) images[[1]] else spatstat.geom::as.imlist(images)
+}
+
+#' Values at the pixels of a mask, as a matrix with `NA` outside it
+#' @param values Numeric vector.
+#' @inheritParams pixel_targets
+#' @noRd
+mask_matrix <- function(values, mask) {
+  if (length(values) < length(mask$m)) {
+    values <- replace(rep(NA_real_, length(mask$m)), mask$m, values)
+  }
+  dim(values) <- mask$dim
+  values
 }

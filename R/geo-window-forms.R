@@ -7,11 +7,12 @@
 #' @noRd
 read_window <- function(window, name, ...) {
   check_present(window, name)
-  if (is_raster(window)) {
-    window <- raster_cells(window, name)
-  }
   window <- if (is.owin(window)) {
     window
+  } else if (is_foreign(window)) {
+    project_window(raster_mask(window$raster, name), window$from, window$to, name)
+  } else if (is_raster(window)) {
+    raster_mask(window, name)
   } else if (is_vector_layer(window)) {
     layer_window(window, name)
   } else if (inherits(window, "SpatExtent")) {
@@ -22,6 +23,27 @@ read_window <- function(window, name, ...) {
     coerce_window(window, name, ...)
   }
   check_window(window, name)
+}
+
+#' The cells of a raster that are inside: with several layers, those with a value in each
+#' @param raster A `SpatRaster` or a `stars`.
+#' @inheritParams check_window
+#' @return An `owin` of type mask, in the raster's own CRS.
+#' @noRd
+raster_mask <- function(raster, name) {
+  layout <- raster_layout(raster, name)
+  check_size(prod(layout$dims), "pixels", paste(backquote(name), "has"), "Crop or aggregate it")
+  if (inherits(raster, "SpatRaster") && !terra::hasValues(raster)) {
+    blank <- list(values = rep(TRUE, prod(layout$dims)), unit = crs_unit(crs_of(raster, name)))
+    return(image_window(grid_image(c(layout, blank)), name))
+  }
+  if (layout$layers == 1) {
+    return(image_window(raster_cells(raster, name), name))
+  }
+  masks <- lapply(raster_layers(raster), function(layer) {
+    spatstat.geom::as.owin(raster_cells(layer, name))
+  })
+  replace(masks[[1]], "m", list(Reduce(`&`, lapply(masks, `[[`, "m"))))
 }
 
 #' The pixels of an image that are `TRUE`; or, if it is not logical, those that have a value

@@ -79,6 +79,7 @@ pattern_in_window <- function(points, observed, name) {
   if (is.null(unit)) {
     unit <- window_unit(window)
   }
+  points <- without_empty_rows(points, name)
   at <- as_locations(points, name, unit, "points")
   if (is.null(window)) {
     abort(
@@ -89,6 +90,9 @@ pattern_in_window <- function(points, observed, name) {
   }
   window <- to_unit(window, unit, "observed", box_of_points(at))
   check_observed(at, window, name)
+  if (is.null(crs_of(points, name)) && is.null(crs_of(observed, "observed"))) {
+    check_planar(points, window, name)
+  }
   spatstat.geom::ppp(at$x, at$y, window = window, marks = layer_types(points, name), check = FALSE)
 }
 

@@ -11,10 +11,10 @@
 resolve_inputs <- function(X, lambda, pcf, detection, observed = NULL, places = list(), settings) {
   given <- list(X = X, observed = observed, lambda = lambda, detection = detection)
   Map(check_present, c(given, list(pcf = pcf), places), c(names(given), "pcf", names(places)))
-  crs <- first_crs(c(given, places))
-  given <- Map(align_argument, given, list(crs), names(given))
-  Map(align_argument, places, list(crs), names(places))
+  crs <- common_crs(c(given, places))
+  given <- align_arguments(given, crs)
   patterns <- as_patterns(given$X, given$observed)
+  announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
   lambda <- given$lambda
   if (is.null(lambda)) {

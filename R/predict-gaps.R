@@ -2,6 +2,7 @@
 
 #' Reports where the intensity is missing among the targets, or is not to be believed
 #' @param scales List of numeric vectors, from `ratio_scale()`.
+#' @param by_default Logical: whether the user left the place to the package.
 #' @inheritParams predict_at
 #' @noRd
 check_prediction_gaps <- function(fit, scales, targets, by_default) {

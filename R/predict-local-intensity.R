@@ -160,6 +160,8 @@
 #'   2e-308, as [spatstat.explore::density.ppp()] does. That is zero for any practical purpose, but
 #'   its logarithm is -708. Before you take logarithms, choose a floor of your own, as in
 #'   `eval.im(pmax(map, 0.001))`.
+#' @param output String: the class of the map, `"im"`, `"terra"` or `"stars"`. `NULL` means that of
+#'   `window` if it is a raster, and otherwise `"im"`.
 #' @param mean String. `"estimated"` takes the level \eqn{\beta} from the points, and rescales a
 #'   `lambda` that is implausible for them. `"known"` trusts `lambda`, and sets \eqn{\beta = 1}.
 #'   `"common"` estimates one level for all types.
@@ -173,6 +175,10 @@
 #' @return An image (`im`) of the values at pixel centres, in the unit of `X`. With `locations`, a
 #'   numeric vector. With several types, an `imlist`, or with `locations` a data frame with a column
 #'   for each type. With `se = TRUE`, a list of two such objects, `estimate` and `se`.
+#'
+#'   A terra or stars raster holds everything in its layers: `estimate` and `se`, or for several
+#'   types such names as `maple` and `maple_se`. In stars the layers are attributes, which `merge()`
+#'   turns into the bands of one file.
 #' @references Gabriel, E., Rodríguez-Cortés, F., Coville, J., Mateu, J. and Chadœuf, J. (2022).
 #'   Mapping the intensity function of a non-stationary point process in unobserved areas.
 #'   \doi{10.48550/arXiv.2111.14403}
@@ -211,6 +217,7 @@ predict_local_intensity <- function(
   type = c("intensity", "ratio", "missed"),
   se = FALSE,
   positive = FALSE,
+  output = NULL,
   mean = c("estimated", "known", "common"),
   detection = NULL,
   basis = lattice_basis(),
@@ -223,18 +230,10 @@ predict_local_intensity <- function(
   places <- list(window = window, locations = locations)
   inputs <- resolve_inputs(X, lambda, pcf, detection, observed, places, settings)
   if (!is.null(window)) {
-    window <- target_window(window, inputs)
+    inputs$window <- target_window(window, inputs)
   }
-  if (!is.null(locations)) {
-    locations <- target_locations(locations, inputs)
-  }
-  targets <- new_targets(map_window(c(inputs, list(window = window))), locations, raster)
-  fit <- check_plausible(solve_fit(inputs, window, settings))
-  predict_at(
-    fit,
-    targets,
-    request,
-    settings$control,
-    by_default = is.null(window) && is.null(locations)
-  )
+  # Any other window is placed just once, so that what it warns of is said once.
+  targets <- map_targets(inputs, if (is_raster(window)) window, locations, raster, output)
+  fit <- check_plausible(solve_fit(inputs, inputs$window, settings))
+  predict_at(fit, targets, request, settings$control)
 }

@@ -1,8 +1,9 @@
 #' Evaluate a fitted predictor
 #'
 #' @param object,X A fit, from [local_intensity()].
-#' @param window An `owin`: where to predict. `NULL` means the `window` of the fit, over which its
-#'   error was estimated.
+#' @param window Where to predict, in any form that [predict_local_intensity()] takes. A raster
+#'   gives a raster on the same grid. `NULL` means the `window` of the fit, over which its error was
+#'   estimated.
 #' @inheritParams predict_local_intensity
 #' @param ... For `predict()`: `dimyx`, `eps` or `xy`, which set the pixels as in
 #'   [spatstat.geom::as.mask()]. For `as.im()`: arguments for `predict()`.
@@ -21,27 +22,24 @@ predict.local_intensity <- function(
   type = c("intensity", "ratio", "missed"),
   se = FALSE,
   positive = FALSE,
+  output = NULL,
   threads = NULL
 ) {
   fit <- check_fit(object, "object")
   raster <- check_dots(list(...), raster_arguments, predict.local_intensity)
   request <- check_request(type, se, positive)
-  by_default <- is.null(window) && is.null(locations) && is.null(fit[["window"]])
-  if (!is.null(locations)) {
-    locations <- target_locations(locations, fit)
-  }
-  targets <- new_targets(
-    if (is.null(window)) map_window(fit) else target_window(window, fit),
-    locations,
-    raster
-  )
-  predict_at(fit, targets, request, core_control(threads), by_default)
+  targets <- map_targets(fit, window, locations, raster, output)
+  predict_at(fit, targets, request, core_control(threads))
 }
 
 #' @rdname predict.local_intensity
 #' @export
 as.im.local_intensity <- function(X, W = NULL, ...) {
-  if (is.null(W)) predict(X, ...) else predict(X, window = W, ...)
+  if (is.null(W)) {
+    predict(X, ...)
+  } else {
+    predict(X, window = W, ..., output = if (is_raster(W)) "im")
+  }
 }
 
 #' What is to be mapped, checked
@@ -57,18 +55,14 @@ check_request <- function(type, se, positive) {
 
 #' The map, and perhaps its errors, at some targets
 #' @param fit A `local_intensity`.
-#' @param targets List, from `new_targets()`.
+#' @param targets List, from `map_targets()`.
 #' @param request List, from `check_request()`.
 #' @param control List, from `core_control()`.
-#' @param by_default Logical: whether the user left the place to the package.
 #' @noRd
-predict_at <- function(fit, targets, request, control, by_default) {
+predict_at <- function(fit, targets, request, control) {
   scales <- lapply(seq_along(fit$patterns), function(k) ratio_scale(fit, k, targets, request$type))
-  check_prediction_gaps(fit, scales, targets, by_default)
-  wrap <- function(ratios, finish = identity) {
-    columns <- stats::setNames(finish(Map(`*`, ratios, scales)), names(fit$patterns))
-    wrap_values(columns, targets, unitname(fit$patterns[[1]]))
-  }
+  check_prediction_gaps(fit, scales, targets, targets$by_default)
+  scaled <- function(ratios) stats::setNames(Map(`*`, ratios, scales), names(fit$patterns))
   ratios <- from_core(rust_ratio(
     fit$solution,
     fit$moments$kernels,
@@ -76,14 +70,17 @@ predict_at <- function(fit, targets, request, control, by_default) {
     targets$core,
     control
   ))
-  estimate <- wrap(ratios, function(columns) treat_negatives(columns, request$positive))
-  if (!is.null(targets$mask)) {
-    attr(estimate, "error") <- fit$error
+  estimate <- treat_negatives(scaled(ratios), request$positive)
+  map <- wrap_map(estimate, targets, if (request$se) scaled(ratio_errors(fit, targets, control)))
+  if (is.null(targets$mask) || targets$output != "im") {
+    return(map)
   }
-  if (!request$se) {
-    return(estimate)
+  if (request$se) {
+    attr(map$estimate, "error") <- fit$error
+  } else {
+    attr(map, "error") <- fit$error
   }
-  list(estimate = estimate, se = wrap(ratio_errors(fit, targets, control)))
+  map
 }
 
 #' What turns the ratio of one type into the quantity asked for
@@ -109,12 +106,12 @@ ratio_scale <- function(fit, k, targets, type) {
 #' @param positive Logical.
 #' @noRd
 treat_negatives <- function(columns, positive) {
-  lowest <- do.call(min, c(columns, 1, na.rm = TRUE))
+  lowest <- do.call(min, c(unname(columns), 1, na.rm = TRUE))
   if (positive && lowest < .Machine$double.xmin) {
     return(lapply(columns, pmax.int, .Machine$double.xmin))
   }
   if (lowest < 0) {
-    share <- mean(unlist(columns) < 0, na.rm = TRUE)
+    share <- mean(unlist(columns, use.names = FALSE) < 0, na.rm = TRUE)
     warn(
       "negative",
       paste(as_percentage(share), "of the predicted values are negative."),

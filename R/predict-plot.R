@@ -34,10 +34,11 @@ plot.local_intensity <- function(
   check_title(main)
   dots <- list(...)
   is_raster <- seq_along(dots) %in% which(names(dots) %in% raster_arguments)
-  by_default <- is.null(window) && is.null(x[["window"]])
-  window <- if (is.null(window)) map_window(x) else target_window(window, x)
-  raster <- if (any(is_raster)) dots[is_raster] else plot_pixels(window)
-  map <- predict_at(x, new_targets(window, NULL, raster), request, core_control(), by_default)
+  if (!is.null(window)) {
+    x$window <- target_window(window, x)
+  }
+  raster <- if (any(is_raster)) dots[is_raster] else plot_pixels(map_window(x))
+  map <- predict_at(x, map_targets(x, pixels = raster), request, core_control())
   if (se) {
     map <- map$se
   }

@@ -36,6 +36,7 @@ predict_replicates <- function(
   locations = NULL,
   type = c("intensity", "ratio", "missed"),
   positive = FALSE,
+  output = NULL,
   threads = NULL
 ) {
   fit <- check_fit(fit)
@@ -43,24 +44,18 @@ predict_replicates <- function(
   request <- check_request(type, FALSE, positive)
   points <- replicate_points(patterns, fit)
   check_replicate_counts(fit, points)
-  by_default <- is.null(window) && is.null(locations) && is.null(fit[["window"]])
-  targets <- new_targets(
-    if (is.null(window)) map_window(fit) else target_window(window, fit),
-    if (!is.null(locations)) target_locations(locations, fit),
-    raster
-  )
+  targets <- map_targets(fit, window, locations, raster, output)
   types <- seq_along(fit$patterns)
   pixels <- as.double(targets$count) * length(types) * length(points)
   check_size(pixels, "pixels", "The maps would have", "Pass fewer `patterns` at a time")
   scales <- lapply(types, function(k) ratio_scale(fit, k, targets, request$type))
-  check_prediction_gaps(fit, scales, targets, by_default)
+  check_prediction_gaps(fit, scales, targets, targets$by_default)
 
   ratios <- unlist(replicate_ratios(fit, points, targets, threads), recursive = FALSE)
   columns <- treat_negatives(Map(`*`, ratios, scales), request$positive)
-  unit <- unitname(fit$patterns[[1]])
   maps <- lapply(seq_along(points) - 1, function(before) {
     own <- stats::setNames(columns[before * length(types) + types], names(fit$patterns))
-    wrap_values(own, targets, unit)
+    wrap_map(own, targets)
   })
   names(maps) <- names(patterns)
   if (is.im(maps[[1]])) spatstat.geom::as.imlist(maps) else maps

@@ -3,8 +3,8 @@
 # was rescaled to the points keeps its `value`, and has the factor as `scale`.
 
 #' A function of place, in the one form that the package reads
-#' @param kind String: "constant", "image", "function" or "model".
-#' @param value A number, an `im`, a function or a fitted model.
+#' @param kind String: "constant", "image", "layer", "function" or "model".
+#' @param value A number, an `im`, a `ppkrige_layer`, a function or a fitted model.
 #' @param name String: the argument.
 #' @param role String: "intensity" or "detection".
 #' @noRd
@@ -23,6 +23,10 @@ as_surface <- function(value, name, window = NULL, type = NULL, role = "intensit
   check_present(value, name)
   unit <- window_unit(window)
   power <- if (role == "detection") 0 else -2
+  if (is_foreign(value)) {
+    image <- fill_slivers(raster_image(value, name, unit, power))
+    return(new_surface("layer", raster_lookup(image, value, unit, name), name, role))
+  }
   value <- if (is_raster(value)) {
     raster_image(value, name, unit, power)
   } else {
@@ -84,6 +88,7 @@ surface_values <- function(surface, x, y) {
     surface$kind,
     constant = rep.int(surface$value, length(x)),
     image = as.double(spatstat.geom::lookup.im(surface$value, x, y, naok = TRUE)),
+    layer = lookup_values(surface$value, x, y),
     model = model_values(surface, x, y),
     function_values(surface, x, y)
   )

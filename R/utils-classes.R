@@ -24,10 +24,10 @@ is_multitype_model <- function(x) is_point_model(x) && is.factor(model_points(x)
 #' @noRd
 model_points <- function(model) spatstat.model::response(model)
 
-#' Whether an object is a raster from terra or stars
+#' Whether an object is a raster from terra or stars, perhaps as `align_layer()` marked it
 #' @param x Any object.
 #' @noRd
-is_raster <- function(x) inherits(x, c("SpatRaster", "stars"))
+is_raster <- function(x) inherits(x, c("SpatRaster", "stars", "ppkrige_foreign"))
 
 #' Whether an object holds geometries from sf or terra
 #' @param x Any object.

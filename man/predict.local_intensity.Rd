@@ -13,6 +13,7 @@
   type = c("intensity", "ratio", "missed"),
   se = FALSE,
   positive = FALSE,
+  output = NULL,
   threads = NULL
 )
 
@@ -21,8 +22,9 @@
 \arguments{
 \item{object, X}{A fit, from \code{\link[=local_intensity]{local_intensity()}}.}
 
-\item{window}{An \code{owin}: where to predict. \code{NULL} means the \code{window} of the fit, over which its
-error was estimated.}
+\item{window}{Where to predict, in any form that \code{\link[=predict_local_intensity]{predict_local_intensity()}} takes. A raster
+gives a raster on the same grid. \code{NULL} means the \code{window} of the fit, over which its error was
+estimated.}
 
 \item{...}{For \code{predict()}: \code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in
 \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}. For \code{as.im()}: arguments for \code{predict()}.}
@@ -40,6 +42,9 @@ for the intensity of the points that went unseen.}
 its logarithm is -708. Before you take logarithms, choose a floor of your own, as in
 \code{eval.im(pmax(map, 0.001))}.}
 
+\item{output}{String: the class of the map, \code{"im"}, \code{"terra"} or \code{"stars"}. \code{NULL} means that of
+\code{window} if it is a raster, and otherwise \code{"im"}.}
+
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
 
@@ -49,6 +54,10 @@ depend on it.}
 An image (\code{im}) of the values at pixel centres, in the unit of \code{X}. With \code{locations}, a
 numeric vector. With several types, an \code{imlist}, or with \code{locations} a data frame with a column
 for each type. With \code{se = TRUE}, a list of two such objects, \code{estimate} and \code{se}.
+
+A terra or stars raster holds everything in its layers: \code{estimate} and \code{se}, or for several
+types such names as \code{maple} and \code{maple_se}. In stars the layers are attributes, which \code{merge()}
+turns into the bands of one file.
 }
 \description{
 Evaluate a fitted predictor

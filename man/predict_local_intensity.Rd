@@ -15,6 +15,7 @@ predict_local_intensity(
   type = c("intensity", "ratio", "missed"),
   se = FALSE,
   positive = FALSE,
+  output = NULL,
   mean = c("estimated", "known", "common"),
   detection = NULL,
   basis = lattice_basis(),
@@ -60,6 +61,9 @@ for the intensity of the points that went unseen.}
 its logarithm is -708. Before you take logarithms, choose a floor of your own, as in
 \code{eval.im(pmax(map, 0.001))}.}
 
+\item{output}{String: the class of the map, \code{"im"}, \code{"terra"} or \code{"stars"}. \code{NULL} means that of
+\code{window} if it is a raster, and otherwise \code{"im"}.}
+
 \item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, and rescales a
 \code{lambda} that is implausible for them. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
 \code{"common"} estimates one level for all types.}
@@ -79,6 +83,10 @@ depend on it.}
 An image (\code{im}) of the values at pixel centres, in the unit of \code{X}. With \code{locations}, a
 numeric vector. With several types, an \code{imlist}, or with \code{locations} a data frame with a column
 for each type. With \code{se = TRUE}, a list of two such objects, \code{estimate} and \code{se}.
+
+A terra or stars raster holds everything in its layers: \code{estimate} and \code{se}, or for several
+types such names as \code{maple} and \code{maple_se}. In stars the layers are attributes, which \code{merge()}
+turns into the bands of one file.
 }
 \description{
 Maps the intensity of a point process given the points that were seen, both where it was not

@@ -12,6 +12,7 @@ predict_replicates(
   locations = NULL,
   type = c("intensity", "ratio", "missed"),
   positive = FALSE,
+  output = NULL,
   threads = NULL
 )
 }
@@ -21,8 +22,9 @@ predict_replicates(
 \item{patterns}{A list of point patterns (\code{ppp}) in the fit's observed window. If the fit has
 several types, each is a multitype pattern, or a list of patterns named by type.}
 
-\item{window}{An \code{owin}: where to predict. \code{NULL} means the \code{window} of the fit, over which its
-error was estimated.}
+\item{window}{Where to predict, in any form that \code{\link[=predict_local_intensity]{predict_local_intensity()}} takes. A raster
+gives a raster on the same grid. \code{NULL} means the \code{window} of the fit, over which its error was
+estimated.}
 
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
@@ -36,6 +38,9 @@ for the intensity of the points that went unseen.}
 2e-308, as \code{\link[spatstat.explore:density.ppp]{spatstat.explore::density.ppp()}} does. That is zero for any practical purpose, but
 its logarithm is -708. Before you take logarithms, choose a floor of your own, as in
 \code{eval.im(pmax(map, 0.001))}.}
+
+\item{output}{String: the class of the map, \code{"im"}, \code{"terra"} or \code{"stars"}. \code{NULL} means that of
+\code{window} if it is a raster, and otherwise \code{"im"}.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}

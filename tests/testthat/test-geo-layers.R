@@ -112,7 +112,7 @@ test_that("coordinates are found in any case and order", {
     expect_identical(at_places(locations = table), plain)
   }
   expect_identical(at_places(locations = c(y = at$y[1], x = at$x[1])), plain[1])
-  for (table in list(cbind(lat = 1, lon = 2), data.frame(x = "1", y = 2), matrix(1:6, 2), 1:3)) {
+  for (table in list(cbind(up = 1, across = 2), matrix(1:6, 2), 1:3)) {
     expect_error(at_places(locations = table), "`x` and `y`", class = "ppkrige_bad_argument")
   }
 })
@@ -147,26 +147,6 @@ test_that("a raster has one layer, or one named after each type", {
     lambda_as_read(list(ash = X, oak = X), layers, at, pcf = none),
     data.frame(ash = 2 * image[at], oak = image[at])
   )
-})
-
-test_that("a geographic CRS, or two that differ, is refused", {
-  skip_if_not_installed("terra")
-  degrees <- function(layer) sf::st_transform(layer, 4326)
-  refused <- function(code, pattern) expect_error(code, pattern, class = "ppkrige_crs")
-  refused(
-    at_places(degrees(as_points(X)), observed = degrees(plot_area)),
-    "`X` is in longitude.*st_transform"
-  )
-  refused(at_places(window = degrees(plot_area)), "`window` is in longitude")
-  refused(at_places(lambda = terra::rast(vals = 1)), "`lambda` is in longitude")
-  refused(at_places(as_points(X, 32634), observed = plot_area), "zone 33N.*zone 34N")
-  refused(
-    at_places(lambda = as_terra(image), locations = as_points(at, 32634)),
-    "found in `lambda`"
-  )
-  fit <- local_intensity(as_points(X), as_terra(image), g, observed = terra::vect(plot_area))
-  refused(predict(fit, locations = as_points(at, 32634)), "`locations` has the CRS")
-  refused(predict_count(fit, as_polygon(Frame(X), 32634)), "`regions` has the CRS")
 })
 
 test_that("places are converted to the unit of the pattern", {

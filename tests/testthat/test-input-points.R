@@ -4,9 +4,9 @@ refused <- function(code, pattern) expect_error(code, pattern, class = "ppkrige_
 test_that("a refusal lists what is taken, and says what a table lacks", {
   table <- function(points) poisson_fit(points, 30, observed = square(1))
   refused(table(spatstat.model::slrm(X ~ x)), "\"slrm\".*`ppm\\(\\)`, `kppm\\(\\)` and `dppm")
-  refused(table(data.frame(gx = X$x, gy = X$y)), "no column `x` or `y`.*\"gx\", \"gy\"")
+  refused(table(data.frame(u = X$x, v = X$y)), "no column `x` or `y`.*\"u\", \"v\"")
   refused(table(data.frame(x = X$x, north = X$y)), "no column `y`")
-  refused(table(data.frame(x = X$x, y = "1")), "column `y` of class \"character\"")
+  refused(table(data.frame(x = X$x, y = TRUE)), "column `y` of class \"logical\"")
   refused(table(data.frame(x = c(0, NA, NA), y = 0)), "2 such rows; the first is row 2")
   refused(predict(poisson_fit(X), locations = list(x = 1:2, y = 1)), "2 values of `x` but 1")
 })
