@@ -130,8 +130,7 @@ fn replicate<B: Stored>(
     let patterns = each(patterns, |pattern| read::pattern(pattern, moments.types()))?;
     let ratios: Vec<_> = run(control, |monitor| {
         let (mean, moments) = (moments.mean, moments.into_moments(monitor)?);
-        let solver =
-            Solver::new(&moments, mean, bases, monitor)?.for_solves(patterns.len(), monitor)?;
+        let solver = Solver::new(&moments, mean, bases, patterns.len(), monitor)?;
         let ratio = |pattern| {
             solver.fit(pattern, solver_accuracy(tolerance), monitor)?.ratio(
                 &moments.kernels,

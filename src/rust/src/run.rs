@@ -13,8 +13,6 @@ use std::time::{Duration, Instant};
 const POLL: Duration = Duration::from_millis(50);
 /// A computation shorter than this shows no progress.
 const PATIENCE: Duration = Duration::from_secs(2);
-/// More threads than this are used only on request.
-const DEFAULT_THREADS: usize = 8;
 /// A worker's stack, and the address space that glibc reserves for its heap.
 const THREAD_BYTES: f64 = 70e6;
 
@@ -34,10 +32,7 @@ extern "C" {
 /// rayon's global pool would hang a forked child, which inherits it without its threads.
 pub fn run<T: Send>(control: &Robj, work: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = match number(control, "threads")? as usize {
-        0 => cores.min(DEFAULT_THREADS),
-        asked => asked.min(4 * cores),
-    };
+    let threads = (number(control, "threads")? as usize).clamp(1, 4 * cores);
     let shows_progress = text(control, "progress")? == "show";
     ensure_memory(threads as f64 * (THREAD_BYTES + HEADROOM))?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();

@@ -114,8 +114,7 @@ fn counts<B: Stored>(
     let accuracy = solver_accuracy(number(request, "tolerance")?);
     let predictions: Vec<_> = run(control, |monitor| {
         let (mean, moments) = (moments.mean, moments.into_moments(monitor)?);
-        let system =
-            Solver::new(&moments, mean, bases, monitor)?.for_solves(patterns.len(), monitor)?;
+        let system = Solver::new(&moments, mean, bases, patterns.len(), monitor)?;
         let predict = |pattern| {
             let fit = system.fit(pattern, accuracy, monitor)?;
             let missed = predict_counts(&fit, &moments.kernels, spacing, &regions, monitor)?;

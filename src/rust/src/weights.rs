@@ -36,8 +36,7 @@ fn weights<B: Stored + Weighted>(
         .ok_or_else(|| malformed("type"))?;
     let functions: Vec<_> = run(control, |monitor| {
         let (mean, moments) = (moments.mean, moments.into_moments(monitor)?);
-        let solver =
-            Solver::new(&moments, mean, bases, monitor)?.for_solves(places.len(), monitor)?;
+        let solver = Solver::new(&moments, mean, bases, places.len(), monitor)?;
         let at = |&place| {
             weight_function(&solver, Source { place, type_index }, &targets, accuracy, monitor)
         };

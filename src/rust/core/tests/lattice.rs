@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use ppkrige_core::basis::lattice::{Convolution, Grid, Mass};
+use ppkrige_core::basis::lattice::{CellTable, Convolution, Grid, Mass};
 use ppkrige_core::geometry::{Rect, Region, Targets};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::numerics::vector::dot;
@@ -81,7 +81,11 @@ fn the_mass_product_is_that_of_its_entries_on_grids_of_any_shape() {
         let mut expected = vec![0.0; v.len()];
         let stored = Mass::assemble(&grid, &measure, &monitor).unwrap();
         stored.for_each_entry(|i, j, entry| expected[i] += entry * v[j]);
-        for mass in [stored, Mass::with_flatness(&grid, &measure, Some(0.0), &monitor).unwrap()] {
+        for mass in [
+            stored,
+            Mass::new(CellTable::new(&grid, &measure, Some(0.0), &monitor).unwrap(), &monitor)
+                .unwrap(),
+        ] {
             let mut product = vec![1.0; v.len()];
             mass.product(&v, &mut product);
             for (&found, &expected) in product.iter().zip(&expected) {
@@ -136,7 +140,11 @@ fn flat_cells_give_the_same_product_as_a_stored_stencil() {
         let v = random_vector(&mut rng, grid.size());
         let [stored, flat] = [None, Some(0.0)].map(|flatness| {
             let mut product = vec![1.0; v.len()];
-            let mass = Mass::with_flatness(&grid, &measure, flatness, &Monitor::default()).unwrap();
+            let mass = Mass::new(
+                CellTable::new(&grid, &measure, flatness, &Monitor::default()).unwrap(),
+                &Monitor::default(),
+            )
+            .unwrap();
             let square = mass.product(&v, &mut product);
             assert_close(square, dot(&v, &product), 1e-12);
             product
@@ -145,5 +153,46 @@ fn flat_cells_give_the_same_product_as_a_stored_stencil() {
             .iter()
             .zip(flat)
             .for_each(|(&stored, flat)| assert_close(flat, stored, 1e-9 * grid.spacing.powi(2)));
+    }
+}
+
+fn rough_image(rng: &mut rand_pcg::Pcg64) -> Field {
+    let values = random_vector(rng, 23 * 31).iter().map(|v| 1.0 + 0.15 * v).collect();
+    Field::new(UNIT, [23, 31], values, vec![], vec![]).unwrap()
+}
+
+#[test]
+fn flat_cells_keep_the_mass_and_the_centroid_of_a_rough_image() {
+    let (rng, monitor) = (&mut generator(7), &Monitor::default());
+    for degree in 1..=3 {
+        let measure = Measure { region: UNIT.into(), factors: vec![rough_image(rng)].into() };
+        let grid = Grid::covering(&UNIT, [0.0; 2], 0.025, degree);
+        let [exact, flat] = [None, Some(0.3)].map(|flatness| {
+            let table = CellTable::new(&grid, &measure, flatness, monitor).unwrap();
+            Mass::new(table, monitor).unwrap().loads()
+        });
+        assert!(relative_rms(&flat, &exact) > 1e-5, "the cells were not flat");
+        assert_close(flat.iter().sum(), exact.iter().sum(), 1e-12);
+        for x in [0, 1].map(|axis| coordinate(&grid, axis)) {
+            assert_close(dot(&flat, &x), dot(&exact, &x), 1e-10);
+        }
+    }
+}
+
+#[test]
+fn a_coarsened_table_is_the_table_of_the_coarser_grid() {
+    let (rng, monitor) = (&mut generator(8), &Monitor::default());
+    for trial in 0..12 {
+        let measure = Measure { region: random_star(rng), factors: vec![rough_image(rng)].into() };
+        let (grid, step) = (Grid::covering(&UNIT, [0.0; 2], 0.013, 1 + trial % 3), 1 + trial / 2);
+        let table = CellTable::new(&grid, &measure, Some(0.0), monitor).unwrap().coarsened(step);
+        let v = random_vector(rng, table.grid.size());
+        let direct = Mass::assemble(&table.grid, &measure, monitor).unwrap();
+        let [found, expected] = [Mass::new(table, monitor).unwrap(), direct].map(|mass| {
+            let mut product = vec![0.0; v.len()];
+            mass.product(&v, &mut product);
+            product
+        });
+        assert_close(relative_rms(&found, &expected), 0.0, 1e-9);
     }
 }

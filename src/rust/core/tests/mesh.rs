@@ -4,7 +4,7 @@ mod common;
 
 use common::*;
 use ppkrige_core::basis::mesh::{msh, triangulate, Edge, Mesh, Triangulation};
-use ppkrige_core::basis::{Basis, KernelMatrix, MassMatrix};
+use ppkrige_core::basis::{Basis, KernelMatrix, MassMatrix, Purpose};
 use ppkrige_core::geometry::{Point, Rect, Region, Targets};
 use ppkrige_core::linear::{Mean, Solver};
 use ppkrige_core::monitor::Monitor;
@@ -33,7 +33,13 @@ fn inner(
     let u: Vec<f64> = mesh.nodes().iter().map(|&z| u(z)).collect();
     let v: Vec<f64> = mesh.nodes().iter().map(|&z| v(z)).collect();
     let mut product = vec![0.0; v.len()];
-    let mass = mesh.mass(&moments.exposure, &moments.kernels, &Monitor::default()).unwrap();
+    let mass = mesh
+        .mass(
+            &moments.exposure,
+            Purpose { kernels: &moments.kernels, solves: 1 },
+            &Monitor::default(),
+        )
+        .unwrap();
     mass.product(&v, &mut product);
     dot(&u, &product)
 }
@@ -131,8 +137,7 @@ fn factors_give_what_conjugate_gradients_give() {
         let exposure = [300.0, 50.0].map(|a| uniform(UNIT.into(), a)).into();
         let moments = Moments::new(exposure, kernels, monitor).unwrap();
         let [iterative, direct] = [1, 1000].map(|solves| {
-            let solver = Solver::new(&moments, mean, vec![mesh.clone()], monitor).unwrap();
-            let solver = solver.for_solves(solves, monitor).unwrap();
+            let solver = Solver::new(&moments, mean, vec![mesh.clone()], solves, monitor).unwrap();
             assert_eq!(solver.is_factorised(), solves > 1);
             let fit = solver.fit(&pattern, 1e-11, monitor).unwrap();
             fit.ratio(&moments.kernels, &targets, monitor).unwrap().concat()

@@ -7,7 +7,7 @@ use common::*;
 use ppkrige_core::basis::lattice::Lattices;
 use ppkrige_core::basis::mesh::Meshes;
 use ppkrige_core::basis::system::{Space, System};
-use ppkrige_core::basis::{Basis, Family};
+use ppkrige_core::basis::{Basis, Family, Purpose};
 use ppkrige_core::geometry::Targets;
 use ppkrige_core::linear::{Mean, Solver};
 use ppkrige_core::monitor::Monitor;
@@ -25,7 +25,7 @@ fn strong_clustering_takes_few_iterations_and_gives_the_dense_answer() {
         let kernels = gaussian(5.0, 0.2).into();
         let moments = Moments::new(vec![exposure.clone()], kernels, monitor).unwrap();
         let bases = Lattices { degree: 3 }.build(&moments, 0.0125, monitor).unwrap();
-        let solver = Solver::new(&moments, mean, bases, monitor).unwrap();
+        let solver = Solver::new(&moments, mean, bases, 1, monitor).unwrap();
         let fit = solver.fit(&vec![points.clone()], 1e-6, monitor).unwrap();
         assert!(fit.iterations <= 12, "{} iterations", fit.iterations);
         let map =
@@ -48,7 +48,9 @@ fn two_masses_on_one_kernel(family: impl Family, spacing: f64, accuracy: f64) {
         [(sloping, &slope), (uniform(UNIT.into(), 900.0), &|_| 900.0)];
     for (measure, density) in exposures {
         let exposure = Exposure::new(vec![measure], monitor).unwrap();
-        let mass = space.mass(&exposure, &moments.kernels, monitor).unwrap();
+        let mass = space
+            .mass(&exposure, Purpose { kernels: &moments.kernels, solves: 1 }, monitor)
+            .unwrap();
         let system = System { space: &space, kernel: &kernel, mass: &mass };
         let (mut charge, mut work) = (space.spread(&pattern).0, vec![0.0; space.unknowns()]);
         system.mass_product(&space.constants(|_| 1.0), &mut work);

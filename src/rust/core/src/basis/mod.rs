@@ -9,6 +9,7 @@ pub mod lattice;
 pub mod mesh;
 pub mod refine;
 pub mod system;
+pub mod variance;
 
 use crate::error::Result;
 use crate::geometry::{Point, Rect, Targets};
@@ -31,10 +32,9 @@ pub trait Basis: Clone + Send + Sync {
     /// Prepares `K`.
     fn kernel(&self, kernels: &Kernels, monitor: &Monitor) -> Result<Self::Kernel>;
 
-    /// Integrates `M` over the true windows within the group. The `kernels` say only whether a
-    /// preconditioner for `I + K M` would pay, which then comes with the mass.
-    fn mass(&self, exposure: &Exposure, kernels: &Kernels, monitor: &Monitor)
-        -> Result<Self::Mass>;
+    /// Integrates `M` over the true windows within the group. A preconditioner for `I + K M`
+    /// comes with it, if that would pay for the `purpose`.
+    fn mass(&self, exposure: &Exposure, purpose: Purpose, monitor: &Monitor) -> Result<Self::Mass>;
 
     /// `c_j = Σ φ_j(x_i)`.
     fn spread(&self, points: &[Point]) -> Vec<f64>;
@@ -51,6 +51,15 @@ pub trait Basis: Clone + Send + Sync {
         targets: &Targets,
         monitor: &Monitor,
     ) -> Result<Vec<Vec<f64>>>;
+}
+
+/// What a mass matrix will be used for.
+#[derive(Clone, Copy)]
+pub struct Purpose<'a> {
+    /// The kernels that it will be solved with.
+    pub kernels: &'a Kernels,
+    /// How many times.
+    pub solves: usize,
 }
 
 /// The kernel on a basis. Vectors hold every type.
@@ -103,6 +112,12 @@ pub trait Family: Sync {
 
     /// The power of the spacing at which the error falls.
     fn order(&self, moments: &Moments, spacing: f64) -> f64;
+
+    /// A guess at the relative error within the observed windows, made before any solve. It only
+    /// says where to start, and zero leaves that to the scale of the kernels.
+    fn forecast(&self, _moments: &Moments, _spacing: f64) -> f64 {
+        0.0
+    }
 
     /// A spacing up to a few per cent finer than this one, if that suits the windows better.
     fn nudge(&self, _moments: &Moments, spacing: f64) -> f64 {

@@ -14,14 +14,21 @@ const STEP: f64 = 1.35;
 const TRUSTED_STEP: f64 = 1.6;
 /// A small basis is judged on this many probes, or up to twice as many.
 const FEWEST_PROBES: f64 = 800.0;
-/// A solve with fewer unknowns keeps one thread busy, so the first two run at once.
-const SIDE_BY_SIDE: f64 = 2e4;
+/// A solve with fewer unknowns leaves threads idle, so the first two run at once. Larger ones take
+/// turns, which saves memory.
+const SIDE_BY_SIDE: f64 = 4e5;
 /// Steps are no shorter than this, or the difference of two maps would be mostly the solver's.
 const LEAST_STEP: f64 = 1.2;
 /// Nor longer than this, because the order that a longer one rests on is only a guess.
 const LONGEST_STEP: f64 = 2.5;
 /// A step aims at this share of the tolerance: a near miss would cost a whole solve more.
 const AIM: f64 = 0.75;
+/// The forecast aims lower still. It is near the true error, which the estimate errs above.
+const FORECAST_AIM: f64 = 0.4;
+/// The error of a map reaches this many cells out of an observed window.
+const EDGE_LAYER: f64 = 4.0;
+/// The most edges that probes are tested against, to find how many are observed: a millisecond.
+const CROSSINGS: usize = 300_000;
 /// Functions for each probe. A probe costs about as much as this many of them in one solve.
 const FUNCTIONS_PER_PROBE: f64 = 8.0;
 /// Cubics whose spacing is the kernel's scale have about this error, and a third order below it.
@@ -30,8 +37,8 @@ const ERROR_AT_SCALE: f64 = 0.025;
 const FEWEST_CELLS: f64 = 16.0;
 /// What stays unresolved may have this share of the tolerance, which adds 0.5% to it in squares.
 const UNRESOLVED_SHARE: f64 = 0.1;
-/// The residual of a solve, as a share of the tolerance.
-const SOLVER_SHARE: f64 = 0.02;
+/// The residual of a solve, as a share of the tolerance. It too adds 0.5% at most.
+const SOLVER_SHARE: f64 = 0.1;
 
 /// The relative residual at which a solve may stop, for a map of this `tolerance`.
 pub fn solver_accuracy(tolerance: f64) -> f64 {
@@ -118,7 +125,8 @@ pub fn refine<T: Send>(
     let unknowns = |spacing: f64| family.size(moments, spacing) * moments.types() as f64;
     let finest = finest_spacing(moments, goal, unknowns)?;
     let near = |spacing: f64| family.nudge(moments, spacing).max(finest);
-    let mut spacing = goal.spacing.unwrap_or_else(|| near(first_spacing(moments, goal.tolerance)));
+    let mut spacing =
+        goal.spacing.unwrap_or_else(|| near(forecast_spacing(family, moments, goal, finest)));
     // The finer the basis, the fewer places hold its error, and the more probes it takes to find them.
     let goal =
         &goal.thinned((family.size(moments, spacing) / FUNCTIONS_PER_PROBE).max(FEWEST_PROBES));
@@ -164,6 +172,37 @@ fn finest_spacing(moments: &Moments, goal: &Goal, unknowns: impl Fn(f64) -> f64)
         *(if unknowns(middle) > goal.limit { &mut low } else { &mut high }) = middle;
     }
     Ok(high)
+}
+
+/// The spacing at which the forecast meets the goal. Coarser bases would only be steps towards it.
+fn forecast_spacing(family: &impl Family, moments: &Moments, goal: &Goal, finest: f64) -> f64 {
+    let start = first_spacing(moments, goal.tolerance);
+    let meeting = |share: f64| {
+        let is_enough = |&spacing: &f64| {
+            let error = share.sqrt() * family.forecast(moments, spacing);
+            spacing <= finest || error.is_nan() || error <= FORECAST_AIM * goal.tolerance
+        };
+        std::iter::successors(Some(start), |spacing| Some(0.97 * spacing)).find(is_enough)
+    };
+    match meeting(1.0).filter(|&spacing| spacing < start) {
+        Some(spacing) => {
+            meeting(observed_share(moments, &goal.probes, EDGE_LAYER * spacing)).unwrap_or(start)
+        }
+        None => start,
+    }
+}
+
+/// About the share of the probes within `distance` of an observed window. The error lies there.
+fn observed_share(moments: &Moments, probes: &Targets, distance: f64) -> f64 {
+    let regions = || moments.exposure.measures.iter().map(|a| &a.region);
+    let vertices = regions().flat_map(|region| &region.rings).map(Vec::len).sum::<usize>();
+    let tries = (CROSSINGS / vertices.max(1)).clamp(16, 400);
+    let sample = (0..probes.len()).step_by(probes.len().div_ceil(tries).max(1));
+    let is_near = |&index: &usize| {
+        let ([x, y], (up, across)) = (probes.get(index), (index as f64).sin_cos());
+        regions().any(|region| region.contains([x + distance * across, y + distance * up]))
+    };
+    sample.clone().filter(is_near).count() as f64 / sample.len().max(1) as f64
 }
 
 /// A spacing that resolves the kernel, or at which what stays unresolved is too weak to matter.

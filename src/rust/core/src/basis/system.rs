@@ -3,7 +3,7 @@
 //! A vector holds group after group, and within a group type after type. No matrix couples two
 //! groups.
 
-use super::{Basis, KernelMatrix, MassMatrix};
+use super::{Basis, KernelMatrix, MassMatrix, Purpose};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
@@ -86,10 +86,10 @@ impl<B: Basis> Space<B> {
     pub fn mass(
         &self,
         exposure: &Exposure,
-        kernels: &Kernels,
+        purpose: Purpose,
         monitor: &Monitor,
     ) -> Result<Vec<B::Mass>> {
-        self.bases.par_iter().map(|basis| basis.mass(exposure, kernels, monitor)).collect()
+        self.bases.par_iter().map(|basis| basis.mass(exposure, purpose, monitor)).collect()
     }
 
     fn parts<'v>(&self, v: &'v mut [f64]) -> Vec<&'v mut [f64]> {

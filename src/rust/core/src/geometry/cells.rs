@@ -5,6 +5,9 @@ use crate::numerics::vector::split_mut;
 use rayon::prelude::*;
 use std::ops::RangeInclusive;
 
+/// Rounding must not decide the number of cells in a side that is a multiple of theirs.
+const SLACK: f64 = 1e-6;
+
 /// Rows of equal cells, stored `x` fastest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cells {
@@ -19,7 +22,7 @@ pub struct Cells {
 impl Cells {
     /// Cells that fill `rect` exactly, with sides of at least `spacing` unless it is narrower.
     pub fn filling(rect: &Rect, spacing: f64) -> Self {
-        let dims = rect.sides().map(|side| ((side / spacing) as usize).max(1));
+        let dims = rect.sides().map(|side| ((side / spacing + SLACK) as usize).max(1));
         let sides = [0, 1].map(|axis| rect.sides()[axis] / dims[axis] as f64);
         Self { origin: rect.min, sides, dims }
     }

@@ -1,7 +1,7 @@
 //! The number of points that were missed in a region. Its prediction is `∫ b ρ`.
 
 use super::Fit;
-use crate::basis::lattice::{Grid, Mass, SplineIndex};
+use crate::basis::lattice::{CellTable, Grid, Mass, SplineIndex, FLATNESS};
 use crate::basis::Basis;
 use crate::error::Result;
 use crate::geometry::{Point, Rect, Targets};
@@ -53,13 +53,18 @@ pub fn predict_counts<B: Basis>(
 
 /// `∫ b φ_j` over `rect`.
 pub(super) fn loads(b: &Missed, grid: &Grid, rect: &Rect, monitor: &Monitor) -> Result<Vec<f64>> {
-    let mut loads = vec![0.0; grid.size()];
+    let own = Grid::covering(
+        &rect.intersection(&b.bounds()).intersection(&grid.bounds()),
+        grid.origin,
+        grid.spacing,
+        grid.degree,
+    );
+    let mut loads = vec![0.0; own.size()];
     for part in &b.parts {
-        combine(&mut loads, &Mass::assemble(grid, &part.within(rect), monitor)?.loads(), |a, b| {
-            a + b
-        });
+        let table = CellTable::new(&own, &part.within(rect), Some(FLATNESS), monitor)?;
+        combine(&mut loads, &Mass::new(table, monitor)?.loads(), |a, b| a + b);
     }
-    Ok(loads)
+    Ok(own.transfer(&loads, grid))
 }
 
 /// Nodes and weights for integrals against `b` over `rect`, exact for bilinear splines.

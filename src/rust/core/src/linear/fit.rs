@@ -25,7 +25,8 @@ pub fn fit_refined<F: Family>(
     monitor: &Monitor,
 ) -> Result<Refined<Fit<F::Basis>>> {
     refine(family, moments, goal, |spacing, probes: &Targets| {
-        let solver = Solver::new(moments, mean, family.build(moments, spacing, monitor)?, monitor)?;
+        let solver =
+            Solver::new(moments, mean, family.build(moments, spacing, monitor)?, 1, monitor)?;
         let fit = solver.fit(pattern, solver_accuracy(goal.tolerance), monitor)?;
         let work = [solver.space.unknowns(), fit.iterations];
         drop(solver);
@@ -53,7 +54,7 @@ pub fn fit_fixed(
     let mut asked = FIRST_YARDSTICK;
     let (mut truth, mut doubt) = lattice(asked)?;
     let solve = || -> Result<_> {
-        let solver = Solver::new(moments, mean, meshes, monitor)?;
+        let solver = Solver::new(moments, mean, meshes, 1, monitor)?;
         let accuracy = solver_accuracy(goal.tolerance).min(FIXED_ACCURACY);
         Ok((solver.fit(pattern, accuracy, monitor)?, solver.space.unknowns()))
     };

@@ -4,7 +4,7 @@ use super::factors::Factors;
 use super::levels::{Constraints, Mean};
 use super::predictor::{Fit, GroupFit};
 use crate::basis::system::{Space, System};
-use crate::basis::{Basis, KernelMatrix};
+use crate::basis::{Basis, KernelMatrix, Purpose};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::cg::{conjugate_gradients, Operator};
@@ -42,9 +42,15 @@ pub struct Solver<'a, B: Basis> {
 }
 
 impl<'a, B: Basis> Solver<'a, B> {
-    /// Assembles the matrices. Fails if the moments are inadmissible, or if an estimated level
-    /// would rest on no exposure.
-    pub fn new(moments: &'a Moments, mean: Mean, bases: Vec<B>, monitor: &Monitor) -> Result<Self> {
+    /// Assembles the matrices for about this many `solves`. Fails if the moments are inadmissible,
+    /// or if an estimated level would rest on no exposure.
+    pub fn new(
+        moments: &'a Moments,
+        mean: Mean,
+        bases: Vec<B>,
+        solves: usize,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let Moments { exposure, kernels, .. } = moments;
         let (totals, peaks): (Vec<f64>, Vec<f64>) =
             exposure.summaries.iter().map(|a| (a.total, a.peak)).unzip();
@@ -53,25 +59,20 @@ impl<'a, B: Basis> Solver<'a, B> {
         }
         let space = Space::new(bases, moments.types());
         let (mass, kernel) = rayon::join(
-            || space.mass(exposure, kernels, monitor),
+            || space.mass(exposure, Purpose { kernels, solves }, monitor),
             || space.kernel(kernels, monitor),
         );
         let (mass, kernel, mut expected) = (mass?, kernel?, vec![0.0; space.unknowns()]);
         System { space: &space, kernel: &kernel, mass: &mass }
             .mass_product(&filled(1.0, expected.len()), &mut expected);
         let totals = space.sum_by_type(&expected);
-        let solver = Self { moments, mean, space, kernel, mass, expected, totals, factors: None };
+        let mut solver =
+            Self { moments, mean, space, kernel, mass, expected, totals, factors: None };
         if !solver.kernel.iter().all(|kernel| kernel.is_admissible_at(&peaks)) {
             solver.probe_admissibility(monitor)?;
         }
+        solver.factors = Factors::new(&solver.system(), kernels, mean, solves, monitor)?;
         Ok(solver)
-    }
-
-    /// The same solver, factorised if that is quicker than this many `solves` by iteration.
-    pub fn for_solves(mut self, solves: usize, monitor: &Monitor) -> Result<Self> {
-        let kernels = &self.moments.kernels;
-        self.factors = Factors::new(&self.system(), kernels, self.mean, solves, monitor)?;
-        Ok(self)
     }
 
     /// Whether the solves are direct.

@@ -1,6 +1,7 @@
 //! Dense factorisations on one thread, whose bits therefore do not depend on the size of the pool.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::lu::partial_pivoting::{factor, solve};
 use faer::linalg::matmul::matmul;
 use faer::perm::Perm;
@@ -62,4 +63,13 @@ pub fn product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
     let mut out = Mat::zeros(a.nrows(), b.ncols());
     matmul(&mut out, Accum::Replace, a, b, 1.0, Par::Seq);
     out
+}
+
+/// Overwrites the lower triangle of `A` with the `L` of `A = L Lᵀ`. False if `A` is not positive
+/// definite.
+pub fn cholesky(matrix: MatMut<f64>) -> bool {
+    let scratch = cholesky_in_place_scratch::<f64>(matrix.nrows(), Par::Seq, Default::default());
+    let mut memory = MemBuffer::new(scratch);
+    let stack = MemStack::new(&mut memory);
+    cholesky_in_place(matrix, Default::default(), Par::Seq, stack, Default::default()).is_ok()
 }

@@ -99,17 +99,25 @@ impl Kernel {
         look_up(lines, self.shift, (square * self.inverse_square_reach).min(1.0))
     }
 
+    /// The mean of `h` around a circle.
+    pub fn mean_at(&self, radius: f64) -> f64 {
+        self.mean_of(radius * radius, |h| h)
+    }
+
+    fn mean_of(&self, square: f64, f: impl Fn(f64) -> f64) -> f64 {
+        let rays = (0..self.rays).step_by(16);
+        rays.clone().map(|ray| f(self.along(ray, square))).sum::<f64>() / rays.len() as f64
+    }
+
     /// `∫ f(h)` over the disc of this radius, by the midpoint rule at two rings an octave of `t`.
     /// Good to a few per cent, for choosing spacings.
     pub fn integral_within(&self, radius: f64, f: impl Fn(f64) -> f64) -> f64 {
-        let rays = (0..self.rays).step_by(16);
-        let mean = |square| {
-            rays.clone().map(|ray| f(self.along(ray, square))).sum::<f64>() / rays.len() as f64
-        };
         let ratio = 0.5_f64.sqrt();
         let squares =
             std::iter::successors(Some(radius.min(self.reach).powi(2)), |s| Some(s * ratio));
-        let ring = |square: f64| PI * square * (1.0 - ratio) * mean(0.5 * square * (1.0 + ratio));
+        let ring = |square: f64| {
+            PI * square * (1.0 - ratio) * self.mean_of(0.5 * square * (1.0 + ratio), &f)
+        };
         squares.take(2 * OCTAVES as usize).map(ring).sum()
     }
 

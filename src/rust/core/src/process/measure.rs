@@ -115,26 +115,30 @@ impl Measure {
     pub fn cell_masses(&self, cells: &Cells, monitor: &Monitor) -> Result<Vec<f64>> {
         let lines = cells.lines(0);
         let mut masses = vec![0.0; cells.size()];
-        masses.par_chunks_mut(cells.dims[0]).enumerate().try_for_each(|(j, row)| {
-            self.for_each_piece(
-                &lines,
-                [cells.line(1, j), cells.line(1, j + 1)],
-                &mut |patch, shape| {
-                    let Rect { min, max } = patch.rect;
-                    if let Some(shape) = shape {
-                        let density = shape.centroid().map_or(0.0, |centroid| patch.at(centroid));
-                        row[cells.locate(0, patch.rect.centre()[0])] += shape.area() * density;
-                        return;
-                    }
-                    for i in cells.span(0, &patch.rect) {
-                        let cell = Rect { min: [lines[i], min[1]], max: [lines[i + 1], max[1]] };
-                        let part = cell.intersection(&patch.rect);
-                        row[i] += part.area() * patch.at(part.centre());
-                    }
-                },
-            );
-            monitor.check()
-        })?;
+        masses.par_chunks_mut(cells.dims[0]).with_min_len(16).enumerate().try_for_each(
+            |(j, row)| {
+                self.for_each_piece(
+                    &lines,
+                    [cells.line(1, j), cells.line(1, j + 1)],
+                    &mut |patch, shape| {
+                        let Rect { min, max } = patch.rect;
+                        if let Some(shape) = shape {
+                            let density =
+                                shape.centroid().map_or(0.0, |centroid| patch.at(centroid));
+                            row[cells.locate(0, patch.rect.centre()[0])] += shape.area() * density;
+                            return;
+                        }
+                        for i in cells.span(0, &patch.rect) {
+                            let cell =
+                                Rect { min: [lines[i], min[1]], max: [lines[i + 1], max[1]] };
+                            let part = cell.intersection(&patch.rect);
+                            row[i] += part.area() * patch.at(part.centre());
+                        }
+                    },
+                );
+                monitor.check()
+            },
+        )?;
         Ok(masses)
     }
 

@@ -12,20 +12,21 @@ use std::ops::RangeInclusive;
 /// The moments of one cell, at `[t][s]`, for powers up to twice the degree.
 pub type CellIntegrals = [Powers; 7];
 
-/// A measure on a row of cells. A cell is *flat* when it lies in the region and its density hardly
-/// varies: its mass then says all there is to say.
-#[derive(Default)]
-pub struct CellRow {
-    /// The mass of each flat cell, and zero for the others.
-    pub flat: Vec<f64>,
-    /// The other cells that have any mass, from the left.
-    pub uneven: Vec<(usize, CellIntegrals)>,
+/// Where the flat cells of a row are written. A cell is *flat* when it lies in the region and its
+/// density varies little.
+pub struct CellRow<'a> {
+    /// The mass of each.
+    pub flat: &'a mut [f64],
+    /// How far its centroid is from its middle, in cells.
+    pub dipoles: &'a mut [[f32; 2]],
 }
 
 /// What the pieces in a cell amount to.
 #[derive(Clone, Copy)]
 struct CellCoverage {
     mass: f64,
+    /// The integral of the displacement from the middle of the cell.
+    moment: [f64; 2],
     /// The share of the cell that rectangles cover; `NaN` once the boundary cuts it.
     covered: f64,
     least: f64,
@@ -47,37 +48,48 @@ impl<'a> RowIntegrator<'a> {
         Self { grid, flatness, lines, edge_rule: gauss(2 * grid.degree + 2) }
     }
 
-    /// Overwrites `row` with the measure on row `j`.
-    pub fn integrate(&self, measure: &Measure, j: usize, row: &mut CellRow) {
+    /// Writes the flat cells of row `j`, and returns the others that have any mass, from the left.
+    pub fn integrate(
+        &self,
+        measure: &Measure,
+        j: usize,
+        row: CellRow,
+    ) -> Vec<(usize, CellIntegrals)> {
         let (bottom, mut pieces) = (self.grid.line(1, j), Vec::new());
         let span = [bottom, self.grid.line(1, j + 1)];
         measure.for_each_piece(&self.lines, span, &mut |patch, shape| {
             pieces.push((*patch, shape.cloned()))
         });
 
-        row.flat.clear();
-        row.uneven.clear();
-        let mut slots = vec![None; self.grid.cells[0]];
-        for (i, cell) in self.coverage(&pieces).into_iter().enumerate() {
+        let (mut uneven, mut slots) = (Vec::new(), vec![None; self.grid.cells[0]]);
+        for (i, cell) in self.coverage(&pieces, 0.5 * (span[0] + span[1])).into_iter().enumerate() {
             let is_even = |flatness: f64| {
                 cell.covered > 1.0 - 1e-9 && cell.most - cell.least <= flatness * cell.most
             };
-            let is_flat = cell.covered == 0.0 || self.flatness.is_some_and(is_even);
-            row.flat.push(if is_flat { cell.mass } else { 0.0 });
-            if !is_flat {
-                slots[i] = Some(row.uneven.len());
-                row.uneven.push((i, CellIntegrals::default()));
+            if cell.covered == 0.0 {
+                continue;
+            }
+            if !self.flatness.is_some_and(is_even) {
+                slots[i] = Some(uneven.len());
+                uneven.push((i, CellIntegrals::default()));
+                continue;
+            }
+            row.flat[i] = cell.mass;
+            if cell.most > cell.least {
+                let scale = (cell.mass * self.grid.spacing).max(f64::MIN_POSITIVE).recip();
+                row.dipoles[i] = cell.moment.map(|moment| (moment * scale) as f32);
             }
         }
         for (patch, shape) in &pieces {
             for i in self.cells_of(patch, shape.is_some()) {
                 let Some(slot) = slots[i] else { continue };
                 match shape {
-                    None => self.add_rectangle(patch, [i, j], &mut row.uneven[slot].1),
-                    Some(shape) => self.add_polygon(patch, shape, [i, j], &mut row.uneven[slot].1),
+                    None => self.add_rectangle(patch, [i, j], &mut uneven[slot].1),
+                    Some(shape) => self.add_polygon(patch, shape, [i, j], &mut uneven[slot].1),
                 }
             }
         }
+        uneven
     }
 
     /// The cells that a piece lies in. One that the boundary cuts lies in one.
@@ -90,12 +102,17 @@ impl<'a> RowIntegrator<'a> {
         self.grid.locate(0, left).0..=self.grid.locate(0, right).0
     }
 
-    fn coverage(&self, pieces: &[(Patch, Option<Region>)]) -> Vec<CellCoverage> {
-        let mut cells =
-            vec![
-                CellCoverage { mass: 0.0, covered: 0.0, least: f64::INFINITY, most: 0.0 };
-                self.grid.cells[0]
-            ];
+    fn coverage(&self, pieces: &[(Patch, Option<Region>)], middle: f64) -> Vec<CellCoverage> {
+        let mut cells = vec![
+            CellCoverage {
+                mass: 0.0,
+                moment: [0.0; 2],
+                covered: 0.0,
+                least: f64::INFINITY,
+                most: 0.0
+            };
+            self.grid.cells[0]
+        ];
         let per_cell = self.grid.spacing.powi(-2);
         for (patch, shape) in pieces {
             let (rect, height) = (patch.rect, patch.rect.sides()[1]);
@@ -110,6 +127,14 @@ impl<'a> RowIntegrator<'a> {
                     let swing = 0.5
                         * (patch.slope[0].abs() * (right - left) + patch.slope[1].abs() * height);
                     cell.mass += mean * area;
+                    let shifts = [
+                        0.5 * ((left - self.lines[i]) + (right - self.lines[i + 1])),
+                        rect.centre()[1] - middle,
+                    ];
+                    for (axis, side) in [right - left, height].into_iter().enumerate() {
+                        let tilt = patch.slope[axis] * side * side * (1.0 / 12.0);
+                        cell.moment[axis] += area * (mean * shifts[axis] + tilt);
+                    }
                     cell.covered += area * per_cell;
                     (cell.least, cell.most) =
                         (cell.least.min(mean - swing), cell.most.max(mean + swing));

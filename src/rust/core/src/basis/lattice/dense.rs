@@ -3,7 +3,7 @@
 use super::{Convolution, Grid, Mass};
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::numerics::dense::Lu;
+use crate::numerics::dense::{cholesky, Lu};
 use crate::numerics::vector::vectorised;
 use crate::process::Kernels;
 use faer::Mat;
@@ -54,15 +54,17 @@ impl Lags {
         })
     }
 
-    /// `K_ab`.
-    pub fn between(&self, a: SplineIndex, b: SplineIndex) -> f64 {
-        let [i, j] = [0, 1].map(|axis| self.centre[axis] + a.place[axis] - b.place[axis]);
-        self.columns[b.type_index][a.type_index * self.size + j * self.width + i]
-    }
-
     /// The block of `K` with these rows and columns.
     pub fn block(&self, rows: &[SplineIndex], columns: &[SplineIndex]) -> Mat<f64> {
-        Mat::from_fn(rows.len(), columns.len(), |i, j| self.between(rows[i], columns[j]))
+        let offset = |[i, j]: [usize; 2]| j * self.width + i;
+        let rows: Vec<_> =
+            rows.iter().map(|a| a.type_index * self.size + offset(a.place)).collect();
+        let mut block = Mat::zeros(rows.len(), columns.len());
+        for (j, b) in columns.iter().enumerate() {
+            let lags = &self.columns[b.type_index][offset(self.centre) - offset(b.place)..];
+            block.col_as_slice_mut(j).iter_mut().zip(&rows).for_each(|(k, &row)| *k = lags[row]);
+        }
+        block
     }
 }
 
@@ -72,7 +74,8 @@ pub struct ActiveMass {
     pub indices: Vec<usize>,
     /// The functions.
     pub functions: Vec<SplineIndex>,
-    entries: Vec<(usize, usize, f64)>,
+    /// The rows and values of each column.
+    columns: Vec<Vec<(usize, f64)>>,
 }
 
 impl ActiveMass {
@@ -85,13 +88,14 @@ impl ActiveMass {
         let mut is_active = vec![false; grid.size() * masses.len()];
         entries.iter().for_each(|&(i, ..)| is_active[i] = true);
         let indices: Vec<usize> = (0..is_active.len()).filter(|&i| is_active[i]).collect();
-        let rank = |index: usize| indices.partition_point(|&other| other < index);
-        entries.iter_mut().for_each(|(i, j, _)| (*i, *j) = (rank(*i), rank(*j)));
-        entries.sort_by_key(|&(i, j, _)| (j, i));
+        let mut ranks = vec![0; is_active.len()];
+        indices.iter().enumerate().for_each(|(rank, &index)| ranks[index] = rank);
+        let mut columns = vec![Vec::new(); indices.len()];
+        entries.into_iter().for_each(|(i, j, mass)| columns[ranks[j]].push((ranks[i], mass)));
         Self {
             functions: indices.iter().map(|&index| SplineIndex::at(grid, index)).collect(),
             indices,
-            entries,
+            columns,
         }
     }
 
@@ -101,16 +105,34 @@ impl ActiveMass {
         vectorised(
             #[inline(always)]
             || {
-                for &(i, j, mass) in &self.entries {
-                    product
-                        .col_as_slice_mut(j)
-                        .iter_mut()
-                        .zip(x.col_as_slice(i))
-                        .for_each(|(sum, x)| *sum += mass * x);
+                for (j, column) in self.columns.iter().enumerate() {
+                    // Four terms at a time, so that the sums are loaded and stored less often.
+                    let sums = product.col_as_slice_mut(j);
+                    for terms in column.chunks(4) {
+                        let [a, b, c, d] = [0, 1, 2, 3].map(|n| {
+                            let (i, mass) = terms.get(n).copied().unwrap_or((0, 0.0));
+                            (mass, &x.col_as_slice(i)[..sums.len()])
+                        });
+                        for (row, sum) in sums.iter_mut().enumerate() {
+                            *sum += (a.0 * a.1[row] + b.0 * b.1[row])
+                                + (c.0 * c.1[row] + d.0 * d.1[row]);
+                        }
+                    }
                 }
             },
         );
         product
+    }
+
+    /// Whether `M + M K M` is positive semidefinite, but for rounding.
+    pub fn is_admissible_with(&self, kernel: &Mat<f64>) -> bool {
+        let mut matrix = self.right_multiply(&self.right_multiply(kernel).transpose().to_owned());
+        for (j, column) in self.columns.iter().enumerate() {
+            column.iter().for_each(|&(i, mass)| matrix[(i, j)] += mass);
+        }
+        let size = matrix.norm_max();
+        (0..matrix.nrows()).for_each(|i| matrix[(i, i)] += 1e-11 * size);
+        cholesky(matrix.as_mut())
     }
 
     /// The factors of `I + K M`, given `K` on the active functions.

@@ -44,6 +44,12 @@ impl Grid {
         Self::covering(&self.bounds().union(rect), self.origin, self.spacing, self.degree)
     }
 
+    /// The grid whose cells are `step` of these wide, and cover them.
+    pub fn coarsened(&self, step: usize) -> Self {
+        let cells = self.cells.map(|cells| cells.div_ceil(step));
+        Self { spacing: step as f64 * self.spacing, cells, ..*self }
+    }
+
     /// The number of functions along `x` and `y`.
     pub fn dims(&self) -> [usize; 2] {
         self.cells.map(|cells| cells.saturating_add(self.degree))

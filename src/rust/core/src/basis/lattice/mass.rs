@@ -1,8 +1,8 @@
 //! The mass matrix on a lattice, `M_ij = ∫ a φ_i φ_j`, as the sum of a stored stencil and a product
 //! over flat cells that needs only their masses.
 
-use super::cell_integrals::{CellRow, RowIntegrator};
-use super::flat::{row_length, FlatRows};
+use super::cell_table::CellTable;
+use super::flat::FlatRows;
 use super::grid::Grid;
 use super::spline::with_order;
 use super::stencil::{Segment, Stencil};
@@ -22,60 +22,32 @@ pub struct Mass {
     stencil: Stencil,
     /// For each row of functions, what the uneven cells add.
     segments: Vec<Vec<Segment>>,
-    /// The mass of each flat cell, and zero for the others, in rows of [`row_length`].
+    /// The mass of each flat cell, and zero for the others, in rows of [`row_length`](super::flat::row_length).
     flat: Vec<f64>,
 }
 
 impl Mass {
     /// Integrates exactly over the part of the measure that the grid covers, and stores every entry.
     pub fn assemble(grid: &Grid, measure: &Measure, monitor: &Monitor) -> Result<Self> {
-        Self::with_flatness(grid, measure, None, monitor)
+        Self::new(CellTable::new(grid, measure, None, monitor)?, monitor)
     }
 
-    /// As [`Mass::assemble`], but a density that varies over a cell by no more than the share
-    /// `flatness` counts as constant there. That moves its mass by under a tenth of that share of
-    /// the cell's side.
-    pub fn with_flatness(
-        grid: &Grid,
-        measure: &Measure,
-        flatness: Option<f64>,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        let (integrator, stencil) = (RowIntegrator::new(grid, flatness), Stencil::new(grid.degree));
-        let length = row_length(grid);
-        let assemble_band = |(index, flat): (usize, &mut [f64])| {
-            let first = index * BAND;
-            let rows = first.saturating_sub(grid.degree)..grid.dims()[1].min(first + BAND);
-            let mut strip = grid.bounds();
-            (strip.min[1], strip.max[1]) =
-                (grid.line(1, rows.start), grid.line(1, rows.end.min(grid.cells[1])));
-            let measure = measure.within(&strip);
-            let mut recent: Vec<CellRow> = (0..=grid.degree).map(|_| CellRow::default()).collect();
-            let mut band = Vec::new();
-            for j in rows {
-                monitor.check()?;
-                recent.rotate_right(1);
-                match j < grid.cells[1] {
-                    true => integrator.integrate(&measure, j, &mut recent[0]),
-                    false => recent[0] = CellRow::default(),
-                }
-                if j >= first {
-                    let segments = vectorised(
-                        #[inline(always)]
-                        || stencil.assemble_row(&recent),
-                    );
-                    band.push(segments);
-                    let masses = &recent[0].flat;
-                    flat[(j - first) * length + grid.degree..][..masses.len()]
-                        .copy_from_slice(masses);
-                }
-            }
-            Ok(band)
+    /// Turns the integrals over the uneven cells into entries.
+    pub fn new(CellTable { grid, flat, uneven }: CellTable, monitor: &Monitor) -> Result<Self> {
+        let stencil = Stencil::new(grid.degree);
+        let assemble_row = |j: usize| {
+            let cells = |c: usize| uneven.get(j.wrapping_sub(c)).map_or(&[][..], Vec::as_slice);
+            let rows: Vec<_> = (0..=grid.degree).map(cells).collect();
+            monitor.check().map(|()| {
+                vectorised(
+                    #[inline(always)]
+                    || stencil.assemble_row(&rows),
+                )
+            })
         };
-        let mut flat = vec![0.0; length * grid.dims()[1]];
-        let bands = flat.par_chunks_mut(BAND * length).enumerate().with_max_len(1);
-        let bands: Vec<_> = bands.map(assemble_band).collect::<Result<_>>()?;
-        Ok(Self { grid: *grid, stencil, segments: bands.into_iter().flatten().collect(), flat })
+        let rows = (0..grid.dims()[1]).into_par_iter().with_min_len(BAND / 2);
+        let segments = rows.map(assemble_row).collect::<Result<_>>()?;
+        Ok(Self { grid, stencil, segments, flat })
     }
 
     /// `out ← M v`. Returns `vᵀ M v`.

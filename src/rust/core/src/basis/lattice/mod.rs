@@ -2,10 +2,12 @@
 //! it is an FFT and no matrix is stored.
 
 mod cell_integrals;
+mod cell_table;
 mod convolution;
 mod dense;
 mod edge_alignment;
 mod flat;
+mod forecast;
 mod grid;
 mod lanes;
 mod mass;
@@ -16,13 +18,15 @@ mod spline;
 mod stencil;
 mod two_level;
 
+pub use cell_table::CellTable;
 pub use convolution::Convolution;
 pub use dense::{ActiveMass, Lags, SplineIndex};
+pub use forecast::unresolved_spectrum;
 pub use grid::Grid;
 pub use mass::Mass;
 pub use spline::MAX_DEGREE;
 
-use crate::basis::{Basis, Family, MassMatrix};
+use crate::basis::{Basis, Family, MassMatrix, Purpose};
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
@@ -32,9 +36,9 @@ use near_sums::ExactSums;
 use rayon::prelude::*;
 use two_level::TwoLevel;
 
-/// The relative variation within which a cell's density counts as constant.
-/// For a smooth density that is an error of `FLATNESS² / 12` at most, and of second order.
-const FLATNESS: f64 = 0.08;
+/// The relative variation within which a cell is flat. A jump of this size through a cell leaves a
+/// second moment of under 0.6% of its mass unmatched, which falls off with the lattice's own error.
+pub const FLATNESS: f64 = 0.3;
 
 /// The splines over one group of plots.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,10 +85,18 @@ impl Family for Lattices {
             _ if self.degree == 1 => 1.5,
             // Left to the splines, a cusp or a kink in h holds any degree to the second order.
             0.0 => 2.0,
-            // The least orders that were measured with the near field, and with all of h, exact.
-            radius if radius < moments.kernels.reach() => 2.7,
+            // With the near field exact, 2.7 is the least order that was measured, and 3.5 what
+            // the edges of a window allow. A smooth h converges faster while it is barely resolved.
+            radius if radius < moments.kernels.reach() => {
+                let [coarse, fine] = [1.3, 1.0].map(|step| self.forecast(moments, step * spacing));
+                (coarse / fine.max(f64::MIN_POSITIVE)).log(1.3).clamp(2.7, 3.5)
+            }
             _ => 2.0 + 0.5 * self.degree as f64,
         }
+    }
+
+    fn forecast(&self, moments: &Moments, spacing: f64) -> f64 {
+        forecast::error(moments, spacing, self.degree)
     }
 
     fn nudge(&self, moments: &Moments, spacing: f64) -> f64 {
@@ -129,16 +141,16 @@ impl Basis for Lattice {
     fn mass(
         &self,
         exposure: &Exposure,
-        kernels: &Kernels,
+        purpose: Purpose,
         monitor: &Monitor,
     ) -> Result<LatticeMass> {
-        let preconditioner = TwoLevel::new(&self.grid, &self.group, exposure, kernels, monitor)?;
-        // The preconditioner is positive only if its M is this one's, to the last digits.
-        let flatness = Some(if preconditioner.is_some() { 0.0 } else { FLATNESS });
-        let mass = |a: &Measure| {
-            Mass::with_flatness(&self.grid, &a.within(&self.group), flatness, monitor)
+        let integrate = |a: &Measure| {
+            CellTable::new(&self.grid, &a.within(&self.group), Some(FLATNESS), monitor)
         };
-        let masses = exposure.measures.par_iter().map(mass).collect::<Result<_>>()?;
+        let tables: Vec<_> = exposure.measures.par_iter().map(integrate).collect::<Result<_>>()?;
+        let preconditioner = TwoLevel::new(&tables, &exposure.summaries, purpose, monitor)?;
+        let masses = tables.into_par_iter().map(|table| Mass::new(table, monitor));
+        let masses = masses.collect::<Result<_>>()?;
         Ok(LatticeMass { masses, preconditioner })
     }
 

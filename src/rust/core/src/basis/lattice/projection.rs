@@ -17,6 +17,9 @@ use rustfft::num_complex::Complex64;
 
 /// Halvings of the first cell towards the origin, where `h` may have a cusp.
 const GRADING: i32 = 8;
+/// Cells from the origin within which `h` may vary much in one of them. Further out, two nodes to a
+/// cell follow it, and a long reach costs a sixth as much.
+const NEAR_CELLS: usize = 20;
 
 /// A quadrature node on the positive half-line, and its weight in each lag `cell − p ..= cell + p + 1`.
 struct Node {
@@ -84,13 +87,27 @@ fn half_line_rule(grid: &Grid, reach: f64, period: usize) -> Vec<Node> {
     // The rule is exact for the splines, so a constant h stays constant.
     let rule = gauss(grid.degree + 2);
     let mut nodes = Vec::new();
-    for (cell, low, high) in graded.chain((1..cells).map(|cell| (cell, 0.0, 1.0))) {
+    for (cell, low, high) in graded.chain((1..cells.min(NEAR_CELLS)).map(|cell| (cell, 0.0, 1.0))) {
         for &(node, weight) in &rule {
             let u = low + node * (high - low);
             let weights =
                 spline::values(2 * grid.degree + 1, u).map(|value| value * weight * (high - low));
             nodes.push(Node { distance: (cell as f64 + u) * grid.spacing, cell, weights });
         }
+    }
+    // The splines against the line through the two nodes, so again a constant stays constant.
+    let pair = gauss(2);
+    let far = [(pair[0].0, pair[1].0), (pair[1].0, pair[0].0)].map(|(own, other)| {
+        let weights = rule.iter().fold(Powers::default(), |sums, &(u, weight)| {
+            let values = spline::values(2 * grid.degree + 1, u);
+            std::array::from_fn(|i| sums[i] + values[i] * weight * (u - other) / (own - other))
+        });
+        (own, weights)
+    });
+    for cell in NEAR_CELLS..cells {
+        let node =
+            |(u, weights)| Node { distance: (cell as f64 + u) * grid.spacing, cell, weights };
+        nodes.extend(far.map(node));
     }
     nodes
 }

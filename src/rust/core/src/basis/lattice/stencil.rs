@@ -1,6 +1,6 @@
 //! The part of the mass matrix that is stored: a symmetric stencil on the functions of uneven cells.
 
-use super::cell_integrals::{CellIntegrals, CellRow};
+use super::cell_integrals::CellIntegrals;
 use super::lanes::{load, load_some, padded, store, MOST_LANES};
 use super::spline::{self, MAX_DEGREE};
 use pulp::Simd;
@@ -97,9 +97,9 @@ impl Stencil {
 
     /// The stencils of a row of functions, from the rows of cells that they live on, the top first.
     #[inline(always)]
-    pub fn assemble_row(&self, cell_rows: &[CellRow]) -> Vec<Segment> {
+    pub fn assemble_row(&self, cell_rows: &[&[(usize, CellIntegrals)]]) -> Vec<Segment> {
         let mut columns: Vec<usize> =
-            cell_rows.iter().flat_map(|row| &row.uneven).map(|(i, _)| *i).collect();
+            cell_rows.iter().copied().flatten().map(|(i, _)| *i).collect();
         columns.sort();
         let segment = |run: &[usize]| {
             let len = run[run.len() - 1] + self.degree + 1 - run[0];
@@ -109,7 +109,7 @@ impl Stencil {
             columns.chunk_by(|a, b| b - a <= GAP).map(segment).collect();
         for (c, row) in cell_rows.iter().enumerate() {
             let mut current = 0;
-            for (i, moments) in &row.uneven {
+            for (i, moments) in *row {
                 while *i >= segments[current].start + segments[current].len {
                     current += 1;
                 }

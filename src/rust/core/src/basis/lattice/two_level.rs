@@ -10,18 +10,28 @@
 //!
 //! `M_c` knows the holes and every variation of `a`, which a circulant preconditioner cannot.
 
-use super::{ActiveMass, Grid, Lags, Mass, MAX_DEGREE};
+use super::forecast::unresolved_spectrum;
+use super::{ActiveMass, CellTable, Convolution, Grid, Lags, Mass, MAX_DEGREE};
+use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{ensure_memory, Result};
-use crate::geometry::Rect;
 use crate::monitor::Monitor;
 use crate::numerics::dense::{product, Lu};
-use crate::numerics::vector::CHUNK;
-use crate::process::{Exposure, Kernels};
+use crate::numerics::vector::{in_tasks, vectorised};
+use crate::process::{Kernel, Kernels, Summary};
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
-/// Below this `a ∫|h|`, plain conjugate gradients finish before the factorisation would pay.
-const STRONG_CLUSTERING: f64 = 150.0;
+// Measured costs, in nanoseconds. Only their ratios matter, and no clock is read.
+/// An iteration without the preconditioner, for each unknown.
+const PLAIN_COST: f64 = 22.0;
+/// An iteration with it, which multiplies by `M` twice.
+const PRECONDITIONED_COST: f64 = 33.0;
+/// The coarse solve of an iteration, for each `n²`.
+const SOLVE_COST: f64 = 0.8;
+/// Making the coarse system: for each `n³`, each `n²` and each `n`.
+const SETUP_COSTS: [f64; 3] = [0.03, 14.0, 4000.0];
+/// Iterations for each unit of the root of the condition number, at the usual accuracies.
+const ITERATIONS_PER_ROOT: f64 = 7.0;
 /// The most coarse unknowns: their factorisation must not delay an interrupt by a second.
 const MOST_UNKNOWNS: f64 = 2800.0;
 
@@ -37,49 +47,29 @@ pub struct TwoLevel {
 }
 
 impl TwoLevel {
-    /// `None` where it would not pay.
+    /// From the exposure of each type, and its size. `None` where it would not pay, or where the
+    /// coarse system is not positive: its inverse would then hide that from conjugate gradients.
     pub fn new(
-        fine: &Grid,
-        group: &Rect,
-        exposure: &Exposure,
-        kernels: &Kernels,
+        tables: &[CellTable],
+        summaries: &[Summary],
+        purpose: Purpose,
         monitor: &Monitor,
     ) -> Result<Option<Self>> {
-        let strength = |k: usize| {
-            let reach = group.longest_side();
-            let with = |l: usize| {
-                exposure.summaries[l].typical
-                    * kernels.between(k, l).integral_within(reach, f64::abs)
-            };
-            (0..kernels.types()).map(with).sum::<f64>()
-        };
-        let strength = (0..kernels.types()).map(strength).fold(0.0, f64::max);
-        if strength < STRONG_CLUSTERING {
-            return Ok(None);
-        }
-        // A dense solve of 5 √unknowns costs about one product with K. Strong clustering repays more.
-        let unknowns = (fine.size() * kernels.types()) as f64;
-        let budget = (5.0 * unknowns.max(25.0 * strength).sqrt()).clamp(600.0, MOST_UNKNOWNS);
-        let coarsened = |step: usize| Grid {
-            spacing: step as f64 * fine.spacing,
-            cells: fine.cells.map(|n| n.div_ceil(step)),
-            ..*fine
-        };
-        let fits = |&step: &usize| (coarsened(step).size() * kernels.types()) as f64 <= budget;
-        let Some(step) = (1..=fine.cells[0].max(fine.cells[1])).find(fits) else { return Ok(None) };
-        ensure_memory(24.0 * budget * budget)?;
-
-        let coarse = coarsened(step);
-        let masses =
-            exposure.measures.iter().map(|a| Mass::assemble(&coarse, &a.within(group), monitor));
+        let (fine, kernels) = (tables[0].grid, purpose.kernels);
+        let Some(step) = cheapest_step(&fine, summaries, purpose) else { return Ok(None) };
+        let coarse = fine.coarsened(step);
+        ensure_memory(32.0 * ((coarse.size() * tables.len()) as f64).powi(2))?;
+        let masses = tables.iter().map(|table| Mass::new(table.coarsened(step), monitor));
         let mass = ActiveMass::new(&coarse, &masses.collect::<Result<Vec<_>>>()?);
         let kernel = Lags::new(&coarse, kernels, monitor)?.block(&mass.functions, &mass.functions);
-        let rules = fine.dims().map(|n| refinement_rule(n, step, fine.degree));
+        let peaks: Vec<f64> = summaries.iter().map(|a| a.peak).collect();
+        let is_positive = Convolution::new(&coarse, kernels, monitor)?.is_admissible_at(&peaks)
+            || mass.is_admissible_with(&kernel);
         monitor.check()?;
-        Ok(Some(Self {
-            fine: *fine,
+        Ok(is_positive.then(|| Self {
+            fine,
             coarse,
-            rules,
+            rules: fine.dims().map(|n| refinement_rule(n, step, fine.degree)),
             factors: mass.factorise(&kernel),
             kernel,
             active: mass.indices,
@@ -107,11 +97,15 @@ impl TwoLevel {
     fn restrict(&self, v: &[f64]) -> Vec<f64> {
         let (width, [columns, rows]) = (self.fine.dims()[0], self.coarse.dims());
         let mut tall = vec![0.0; rows * width];
-        for (row, (first, weights)) in v.chunks(width).zip(&self.rules[1]) {
-            for (sums, weight) in tall.chunks_mut(width).skip(*first).zip(weights) {
-                sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += weight * value);
-            }
-        }
+        in_tasks(tall.par_chunks_mut(width).enumerate(), 4 * v.len() / rows).for_each(
+            |(j, sums)| {
+                let after = |row: usize| self.rules[1].partition_point(|(first, _)| *first < row);
+                let used = after(j.saturating_sub(MAX_DEGREE))..after(j + 1);
+                for (i, (first, weights)) in used.clone().zip(&self.rules[1][used]) {
+                    add_multiple(sums, weights[j - first], &v[i * width..][..width]);
+                }
+            },
+        );
         let mut coarse = vec![0.0; rows * columns];
         for (sums, row) in coarse.chunks_mut(columns).zip(tall.chunks(width)) {
             for (value, (first, weights)) in row.iter().zip(&self.rules[0]) {
@@ -134,14 +128,48 @@ impl TwoLevel {
             self.rules[0].iter().map(at).collect()
         };
         let wide: Vec<_> = coarse.chunks(self.coarse.dims()[0]).map(widen).collect();
-        v.par_chunks_mut(width).zip(&self.rules[1]).with_min_len(CHUNK.div_ceil(width)).for_each(
+        in_tasks(v.par_chunks_mut(width).zip(&self.rules[1]), width).for_each(
             |(row, (first, weights))| {
                 for (values, weight) in wide.iter().skip(*first).zip(weights) {
-                    row.iter_mut().zip(values).for_each(|(v, value)| *v -= weight * value);
+                    add_multiple(row, -weight, values);
                 }
             },
         );
     }
+}
+
+fn add_multiple(sums: &mut [f64], factor: f64, terms: &[f64]) {
+    vectorised(
+        #[inline(always)]
+        || sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term),
+    );
+}
+
+/// How many fine cells wide the coarse ones should be; `None` if no preconditioner is cheaper.
+/// The condition number is about one more than the greatest `a ĥ` that is left to the iteration.
+fn cheapest_step(fine: &Grid, summaries: &[Summary], purpose: Purpose) -> Option<usize> {
+    let (kernels, types) = (purpose.kernels, purpose.kernels.types());
+    let iterations = |spectrum: &dyn Fn(&Kernel) -> f64| {
+        let values: Vec<f64> = kernels.upper().iter().map(spectrum).collect();
+        let gain =
+            |k| (0..types).map(|l| summaries[l].typical * values[Kernels::index(k, l)]).sum();
+        purpose.solves as f64
+            * ITERATIONS_PER_ROOT
+            * (1.0 + (0..types).map(gain).fold(0.0, f64::max)).sqrt()
+    };
+    let (unknowns, side) = ((fine.size() * types) as f64, fine.bounds().longest_side());
+    let plain = PLAIN_COST * unknowns * iterations(&|h| h.integral_within(0.5 * side, f64::abs));
+    let cost = |step: usize| {
+        let coarse = fine.coarsened(step);
+        let n = Some((coarse.size() * types) as f64).filter(|&n| n <= MOST_UNKNOWNS)?;
+        let setup = SETUP_COSTS.iter().fold(0.0, |sum, cost| (sum + cost) * n);
+        let each = PRECONDITIONED_COST * unknowns + SOLVE_COST * n * n;
+        Some((step, setup + each * iterations(&|h| unresolved_spectrum(h, coarse.spacing))))
+    };
+    let steps = std::iter::successors(Some(1), |step| Some(step + 1 + step / 8));
+    let steps = steps.take_while(|&step| step <= fine.cells[0].max(fine.cells[1]) / 4);
+    let (step, cost) = steps.filter_map(cost).min_by(|a, b| a.1.total_cmp(&b.1))?;
+    (cost < plain).then_some(step)
 }
 
 /// A spline `step` times as wide is the sum of the narrow ones, weighted by the coefficients of

@@ -21,7 +21,7 @@ pub use fixed::Fixed;
 pub use generate::{triangulate, Edge};
 pub use triangulation::Triangulation;
 
-use crate::basis::{Basis, ExplicitKernel, KernelMatrix, MassMatrix};
+use crate::basis::{Basis, ExplicitKernel, KernelMatrix, MassMatrix, Purpose};
 use crate::error::{ensure_memory, Error, Result};
 use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
@@ -117,9 +117,9 @@ impl Basis for Mesh {
         Ok(MeshKernel { space: self.space.clone(), types: kernels.types(), upper })
     }
 
-    fn mass(&self, exposure: &Exposure, kernels: &Kernels, monitor: &Monitor) -> Result<MeshMass> {
+    fn mass(&self, exposure: &Exposure, purpose: Purpose, monitor: &Monitor) -> Result<MeshMass> {
         let triangles = self.triangulation().triangles().len() as f64;
-        ensure_memory(bytes_beside_kernel(triangles, self.degree(), kernels.types()))?;
+        ensure_memory(bytes_beside_kernel(triangles, self.degree(), purpose.kernels.types()))?;
         let of_type = |a: &Measure| Mass::assemble(&self.space, &a.within(&self.group), monitor);
         let masses = exposure.measures.iter().map(of_type).collect::<Result<_>>()?;
         Ok(MeshMass { space: self.space.clone(), masses })

@@ -1,7 +1,8 @@
 //! The mean squared error of the count that was missed in a region: `∫ b + V(b)`.
 
-use super::{variance_solver, LATTICES};
+use super::{lattices_near, variance_spacing, LATTICES};
 use crate::basis::lattice::{Convolution, Grid, Lattice};
+use crate::basis::KernelMatrix;
 use crate::error::Result;
 use crate::geometry::{separate_groups, Rect};
 use crate::linear::counts::{loads, CELLS_ACROSS, MOST_FUNCTIONS};
@@ -18,7 +19,8 @@ pub fn count_variances(
     regions: &[Missed],
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
-    let solver = variance_solver(moments, mean, monitor)?;
+    let lattices = lattices_near(moments, variance_spacing(moments), monitor)?;
+    let solver = Solver::new(moments, mean, lattices, regions.len(), monitor)?;
     regions.par_iter().map(|b| count_variance(&solver, b, monitor)).collect()
 }
 
@@ -31,7 +33,7 @@ fn count_variance(solver: &Solver<Lattice>, b: &Missed, monitor: &Monitor) -> Re
         return Ok(0.0);
     }
     let (mut field, mut spacing) = (vec![0.0; solver.space.unknowns()], 0.0);
-    for (lattice, span) in solver.space.groups() {
+    for ((lattice, span), kernel) in solver.space.groups().zip(solver.system().kernel) {
         spacing = lattice.grid.spacing;
         let near = lattice.group.dilated(moments.kernels.reach()).intersection(&b.bounds());
         if near.area() > 0.0 {
@@ -39,14 +41,18 @@ fn count_variance(solver: &Solver<Lattice>, b: &Missed, monitor: &Monitor) -> Re
             let mut sources = vec![0.0; grid.size() * moments.types()];
             sources[b.type_index * grid.size()..][..grid.size()]
                 .copy_from_slice(&loads(b, &grid, &near, monitor)?);
+            if grid == lattice.grid {
+                kernel.product(&sources, &mut field[span], monitor)?;
+                continue;
+            }
             let potential =
                 Convolution::new(&grid, &moments.kernels, monitor)?.apply(&sources, monitor)?;
             field[span].copy_from_slice(&grid.transfer(&potential, &lattice.grid));
         }
     }
     let levels = solver.levels_for(&totals, 0.0);
-    // The variance is an energy, so its error is the residual squared: a millionth of ∫ b.
-    let (zeros, target) = (vec![0.0; field.len()], 1e-3 * totals[b.type_index].sqrt());
+    // The variance is an energy, so its error is the residual squared: a ten-thousandth of ∫ b.
+    let (zeros, target) = (vec![0.0; field.len()], 1e-2 * totals[b.type_index].sqrt());
     let solution = solver.solve(zeros, Some(&field), levels, target, monitor)?;
     let variance = totals[b.type_index] * (1.0 + solution.levels[b.type_index])
         + self_energy(moments, b, spacing, monitor)?

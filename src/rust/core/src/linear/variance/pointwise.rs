@@ -1,12 +1,13 @@
 //! `V(δ_x)`: the mean squared error of `ρ(x)` as a prediction of a Cox process's driving intensity,
 //! relative to `λ(x)`.
 
-use super::tiles::explained_variance;
-use super::{variance_solver, variance_spacing};
+use super::{lattices_near, variance_spacing, ACCURACY};
 use crate::basis::lattice::{Convolution, Lattice};
-use crate::basis::KernelMatrix;
+use crate::basis::refine::first_spacing;
+use crate::basis::variance::explained_variance;
+use crate::basis::{Basis, KernelMatrix};
 use crate::error::Result;
-use crate::geometry::Targets;
+use crate::geometry::{Rect, Targets};
 use crate::linear::{Mean, Solver};
 use crate::monitor::Monitor;
 use crate::numerics::dense::Lu;
@@ -29,18 +30,25 @@ pub fn ratio_variances(
     if priors.iter().any(|&prior| prior < 0.0) {
         return Ok(None);
     }
-    let solver = variance_solver(moments, mean, monitor)?;
-    if !is_covariance(&solver, monitor)? {
+    let spacing = variance_spacing(moments);
+    if !is_covariance(moments, spacing, monitor)? {
         return Ok(None);
     }
-    let mut variances = level_variances(&solver, targets, monitor)?;
-    drop(solver);
-    for group in &moments.groups {
+    let explained = |group: &Rect| {
         let (near, indices) = targets.within(&group.dilated(moments.kernels.reach()));
-        let explained =
-            explained_variance(moments, group, &near, variance_spacing(moments), monitor)?;
-        for (variances, explained) in variances.iter_mut().zip(explained) {
-            indices.iter().zip(explained).for_each(|(&index, part)| variances[index] -= part);
+        match near.is_empty() {
+            true => Ok((indices, vec![])),
+            false => Ok((indices, explained_variance(moments, group, &near, spacing, monitor)?)),
+        }
+    };
+    let (variances, explained) = rayon::join(
+        || level_variances(moments, mean, targets, monitor),
+        || moments.groups.iter().map(explained).collect::<Result<Vec<_>>>(),
+    );
+    let mut variances = variances?;
+    for (indices, explained) in explained? {
+        for (&index, parts) in indices.iter().zip(explained.chunks(priors.len())) {
+            variances.iter_mut().zip(parts).for_each(|(variances, part)| variances[index] -= part);
         }
     }
     for (variances, prior) in variances.iter_mut().zip(priors) {
@@ -49,9 +57,10 @@ pub fn ratio_variances(
     Ok(Some(variances))
 }
 
-fn is_covariance(solver: &Solver<Lattice>, monitor: &Monitor) -> Result<bool> {
-    let moments = solver.moments;
-    let Some((lattice, _)) = solver.space.groups().max_by_key(|(_, span)| span.len()) else {
+fn is_covariance(moments: &Moments, spacing: f64, monitor: &Monitor) -> Result<bool> {
+    let Some(lattice) =
+        lattices_near(moments, spacing, monitor)?.into_iter().max_by_key(Lattice::size)
+    else {
         return Ok(true);
     };
     // A window smaller than the reach would cut the kernel short, and ripple its spectrum.
@@ -67,21 +76,24 @@ fn is_covariance(solver: &Solver<Lattice>, monitor: &Monitor) -> Result<bool> {
 
 /// The price of estimating the levels, `q(x)ᵀ F⁻¹ q(x)`. Here `q_g` is `A⁻¹` of the indicator of
 /// the types that share level `g`, and `F_gh = ∫ a q_g` over the types of level `h`.
+/// It is a small part of the variance wherever `q` has fine detail, so a coarse lattice serves.
 fn level_variances(
-    solver: &Solver<Lattice>,
+    moments: &Moments,
+    mean: Mean,
     targets: &Targets,
     monitor: &Monitor,
 ) -> Result<Vec<Vec<f64>>> {
-    let moments = solver.moments;
-    let (types, free) = (moments.types(), solver.mean.levels(moments.types()));
+    let (types, free) = (moments.types(), mean.levels(moments.types()));
     if free.is_empty() {
         return Ok(vec![vec![0.0; targets.len()]; types]);
     }
+    let lattices = lattices_near(moments, first_spacing(moments, ACCURACY), monitor)?;
+    let solver = Solver::new(moments, mean, lattices, free.len(), monitor)?;
     let (mut information, mut responses) = (Mat::zeros(free.len(), free.len()), Vec::new());
     for (g, members) in free.iter().enumerate() {
         let indicator = (0..types).map(|k| f64::from(members.contains(&k))).collect();
         let size = members.iter().map(|&k| moments.exposure.summaries[k].total).sum::<f64>().sqrt();
-        let solution = solver.solve_unconstrained(None, indicator, 1e-6 * size, monitor)?;
+        let solution = solver.solve_unconstrained(None, indicator, 1e-3 * size, monitor)?;
         let charges = solver.space.sum_by_type(&solution.charge);
         for (h, others) in free.iter().enumerate() {
             information[(g, h)] = -others.iter().map(|&k| charges[k]).sum::<f64>();

@@ -1,0 +1,179 @@
+//! A measure on the cells of a grid: all that a mass matrix needs to know of it.
+//!
+//! Most cells are *flat*, and keep only their mass. That would move the mass to the middle of the
+//! cell, so each then trades a little with its neighbours to put its centroid back. What is lost is
+//! of second order in the side of a cell.
+
+use super::cell_integrals::{CellIntegrals, CellRow, RowIntegrator};
+use super::flat::row_length;
+use super::grid::Grid;
+use super::spline::Powers;
+use crate::error::{ensure_memory, Result};
+use crate::monitor::Monitor;
+use crate::numerics::vector::in_tasks;
+use crate::process::Measure;
+use rayon::prelude::*;
+use std::array::from_fn;
+
+/// Rows of cells in one task, which clips the window to them once.
+const BAND: usize = 32;
+/// Cells trade only if their masses are within this factor, so that none can go below zero.
+const ALIKE: f64 = 2.0;
+
+/// The masses of the flat cells, and the integrals over the others.
+pub struct CellTable {
+    /// The cells.
+    pub grid: Grid,
+    /// Zero for cells that are not flat. It has a row of [`row_length`] for each row of functions.
+    pub(super) flat: Vec<f64>,
+    /// For each row, the other cells that have any mass, from the left.
+    pub(super) uneven: Vec<Vec<(usize, CellIntegrals)>>,
+}
+
+impl CellTable {
+    /// Integrates over the part of the measure that the grid covers. A cell is flat if it lies in
+    /// the region and its density varies by no more than the share `flatness`; none is for `None`.
+    pub fn new(
+        grid: &Grid,
+        measure: &Measure,
+        flatness: Option<f64>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (integrator, length) = (RowIntegrator::new(grid, flatness), row_length(grid));
+        let mut flat = vec![0.0; length * grid.dims()[1]];
+        let mut dipoles = vec![[0.0_f32; 2]; flat.len()];
+        let cells = ..length * grid.cells[1];
+        let bands =
+            flat[cells].par_chunks_mut(BAND * length).zip(dipoles.par_chunks_mut(BAND * length));
+        let bands = bands.enumerate().with_max_len(1).map(|(band, (flat, dipoles))| {
+            let (first, mut strip) = (band * BAND, grid.bounds());
+            [strip.min[1], strip.max[1]] =
+                [0, flat.len() / length].map(|j| grid.line(1, first + j));
+            let (measure, mut uneven) = (measure.within(&strip), Vec::new());
+            for (j, (flat, dipoles)) in
+                flat.chunks_mut(length).zip(dipoles.chunks_mut(length)).enumerate()
+            {
+                monitor.check()?;
+                let row = CellRow {
+                    flat: &mut flat[grid.degree..],
+                    dipoles: &mut dipoles[grid.degree..],
+                };
+                uneven.push(integrator.integrate(&measure, first + j, row));
+            }
+            // How many cells are uneven shows only now. The next band is likely to have as many.
+            let bytes = uneven.iter().map(|row| size_of_val(&row[..])).sum::<usize>();
+            if bytes > 1 << 20 {
+                ensure_memory(bytes as f64)?;
+            }
+            Ok(uneven)
+        });
+        let uneven = bands.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+        if dipoles.iter().any(|&dipole| dipole != [0.0; 2]) {
+            flat = restore_centroids(&flat, &mut dipoles, length);
+        }
+        Ok(Self { grid: *grid, flat, uneven })
+    }
+
+    /// The very same measure on cells that are `step` times as wide. None of those is flat.
+    pub fn coarsened(&self, step: usize) -> Self {
+        let (grid, length) = (self.grid.coarsened(step), row_length(&self.grid));
+        let parts: Vec<Part> = (0..step).map(|offset| Part::new(offset, step)).collect();
+        let coarse_row = |row: usize| {
+            let mut cells = vec![CellIntegrals::default(); grid.cells[0]];
+            for (j, up) in (row * step..self.grid.cells[1]).zip(&parts) {
+                let masses = &self.flat[j * length + grid.degree..][..self.grid.cells[0]];
+                for (cell, masses) in cells.iter_mut().zip(masses.chunks(step)) {
+                    let mut across = Powers::default();
+                    for (mass, part) in masses.iter().zip(&parts) {
+                        add_multiple(&mut across, *mass, &part.means);
+                    }
+                    cell.iter_mut()
+                        .zip(up.means)
+                        .for_each(|(sums, v)| add_multiple(sums, v, &across));
+                }
+                for (i, integrals) in &self.uneven[j] {
+                    for (integrals, powers) in integrals.iter().zip(&up.powers) {
+                        let mut across = Powers::default();
+                        for (integral, powers) in integrals.iter().zip(&parts[i % step].powers) {
+                            add_multiple(&mut across, *integral, powers);
+                        }
+                        let sums = cells[i / step].iter_mut().zip(powers);
+                        sums.for_each(|(sums, &v)| add_multiple(sums, v, &across));
+                    }
+                }
+            }
+            cells.into_iter().enumerate().filter(|(_, cell)| cell[0][0] != 0.0).collect()
+        };
+        let rows = in_tasks((0..grid.cells[1]).into_par_iter(), step * length);
+        let flat = vec![0.0; row_length(&grid) * grid.dims()[1]];
+        Self { grid, flat, uneven: rows.map(coarse_row).collect() }
+    }
+}
+
+/// One of the equal parts of a wide cell, in which the wide cell's coordinate is
+/// `U = (offset + u) / step`.
+struct Part {
+    /// The coefficient of `uʳ` in `Uˢ`, at `[r][s]`.
+    powers: [Powers; 7],
+    /// The mean of `Uˢ`.
+    means: Powers,
+}
+
+impl Part {
+    fn new(offset: usize, step: usize) -> Self {
+        let mut powers = [Powers::default(); 7];
+        powers[0][0] = 1.0;
+        for s in 1..powers.len() {
+            for r in 0..=s {
+                let lower = if r > 0 { powers[r - 1][s - 1] } else { 0.0 };
+                powers[r][s] = (offset as f64 * powers[r][s - 1] + lower) / step as f64;
+            }
+        }
+        let mean = |s: usize| (1..).zip(&powers).map(|(r, powers)| powers[s] / f64::from(r)).sum();
+        Self { means: from_fn(mean), powers }
+    }
+}
+
+#[inline(always)]
+fn add_multiple(sums: &mut Powers, factor: f64, terms: &Powers) {
+    *sums = from_fn(|s| sums[s] + factor * terms[s]);
+}
+
+/// The masses after each cell has sent its dipole, as a flow, through the sides that it shares with
+/// cells like itself.
+fn restore_centroids(masses: &[f64], dipoles: &mut [[f32; 2]], length: usize) -> Vec<f64> {
+    let (none, rows) = (vec![0.0; length], masses.len() / length);
+    // Rows begin and end with zeros, and so do not trade with each other's ends.
+    let row = |j: usize| if j < rows { &masses[j * length..][..length] } else { &none[..] };
+    let trade = |a: f64, b: f64| f32::from((a < ALIKE * b) & (b < ALIKE * a));
+    let sides = |j: usize| {
+        let [below, here, above] = [j.wrapping_sub(1), j, j + 1].map(row);
+        here.windows(3).zip(&below[1..]).zip(&above[1..]).map(move |((run, &below), &above)| {
+            [run[0], run[2], below, above].map(|other| trade(run[1], other))
+        })
+    };
+    in_tasks(dipoles.par_chunks_mut(length), length).enumerate().for_each(|(j, dipoles)| {
+        for ([x, y], [left, right, below, above]) in dipoles[1..].iter_mut().zip(sides(j)) {
+            (*x, *y) = (*x / (left + right).max(1.0), *y / (below + above).max(1.0));
+        }
+    });
+    // A dipole is relative to its cell's mass, which keeps single precision in range.
+    let flows = |j: usize, axis: usize| {
+        let dipoles = &dipoles[j.min(rows - 1) * length..][..length];
+        row(j).iter().zip(dipoles).map(move |(mass, dipole)| mass * f64::from(dipole[axis]))
+    };
+    let mut traded = vec![0.0; masses.len()];
+    in_tasks(traded.par_chunks_mut(length), length).enumerate().for_each(|(j, traded)| {
+        let [across, below, up, above]: [Vec<f64>; 4] =
+            [(j, 0), (j.wrapping_sub(1), 1), (j, 1), (j + 1, 1)]
+                .map(|(j, axis)| flows(j, axis).collect());
+        for (i, open) in (1..length - 1).zip(sides(j)) {
+            let open = open.map(f64::from);
+            traded[i] = row(j)[i] + open[0] * (across[i - 1] + across[i])
+                - open[1] * (across[i] + across[i + 1])
+                + open[2] * (below[i] + up[i])
+                - open[3] * (up[i] + above[i]);
+        }
+    });
+    traded
+}

@@ -1,0 +1,182 @@
+//! One scale of the variance: what a lattice explains beyond one of twice its spacing.
+//!
+//! That depends on the exposure within a few cells only. Where the exposure is even, it is a
+//! function of the density and of the place within a cell, which is tabulated once.
+
+use super::tile::Tile;
+use crate::basis::lattice::unresolved_spectrum;
+use crate::error::Result;
+use crate::geometry::{Point, Rect};
+use crate::monitor::Monitor;
+use crate::process::{Field, Measure, Moments, Summary};
+use rayon::prelude::*;
+
+/// Intervals across two cells in the table. The ripple within a cell is a smooth wave.
+const PHASES: usize = 8;
+/// The table's densities are this far apart, which keeps interpolation within 1% of its values.
+const RUNG: f64 = 1.5;
+/// Its least density, as a share of the typical one. Below that it runs straight to zero.
+const LOWEST: f64 = 0.04;
+
+/// Where `a ĥ` is above this at a scale, its points screen each other over more cells.
+const STRONG_GAIN: f64 = 5.0;
+
+/// The side, in cells, of the square that holds a tile's targets. A factorisation costs the cube of
+/// the number of types, so more of them get smaller tiles.
+pub fn tile_side(types: usize) -> usize {
+    if types == 1 {
+        8
+    } else {
+        4
+    }
+}
+
+/// The cells around that square whose exposure is taken into account, at a strong scale.
+pub fn wide_margin(types: usize) -> usize {
+    if types < 4 {
+        4
+    } else {
+        2
+    }
+}
+
+/// The tiles of one spacing, and their table.
+pub struct Scale {
+    /// The side of a cell.
+    pub spacing: f64,
+    /// The cells around a tile that bear on it.
+    pub margin: usize,
+    fine: Tile,
+    /// The coarsest scale has nothing to be compared with.
+    coarse: Option<Tile>,
+    /// For each rung of the density: the gain at every phase and for every type.
+    table: Vec<Vec<f64>>,
+    /// For each rung and type: the mean gain, and the greatest in size.
+    summaries: Vec<Vec<[f64; 2]>>,
+}
+
+impl Scale {
+    /// Tabulates up to the peak density.
+    pub fn new(
+        moments: &Moments,
+        spacing: f64,
+        is_coarsest: bool,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (types, summaries) = (moments.types(), &moments.exposure.summaries);
+        let gain = |(k, a): (usize, &Summary)| {
+            (a.typical * a.peak).sqrt()
+                * unresolved_spectrum(moments.kernels.between(k, k), 2.0 * spacing)
+        };
+        let is_strong = summaries.iter().enumerate().map(gain).any(|gain| gain > STRONG_GAIN);
+        let margin = if is_strong || is_coarsest { wide_margin(types) } else { 2 };
+        let side = tile_side(types);
+        let tile = |step: usize| {
+            let cells = [(side + 2 * margin) / step; 2];
+            Tile::new(cells, step as f64 * spacing, &moments.kernels, monitor)
+        };
+        let coarse = (!is_coarsest).then(|| tile(2)).transpose()?;
+        let mut scale =
+            Self { spacing, margin, fine: tile(1)?, coarse, table: vec![], summaries: vec![] };
+
+        let rect = Rect { min: [0.0; 2], max: [2.0 * spacing; 2] }.dilated(margin as f64 * spacing);
+        let phase = |index: usize| (index % (PHASES + 1)) as f64 * 2.0 * spacing / PHASES as f64;
+        let phases: Vec<Point> =
+            (0..(PHASES + 1).pow(2)).map(|i| [phase(i), phase(i / (PHASES + 1))]).collect();
+        let rung = |index: usize| {
+            let even = |density: f64| Measure {
+                region: rect.into(),
+                factors: vec![Field::constant(rect, density * rung_density(index))].into(),
+            };
+            let exposure: Vec<_> = summaries.iter().map(|a| even(a.typical)).collect();
+            scale.solve([0.0; 2], 2, &exposure, &phases, monitor)
+        };
+        let highest = summaries.iter().map(|a| a.peak / a.typical).fold(1.0, f64::max);
+        let rungs = 2 + (highest / LOWEST).log(RUNG).ceil().min(60.0) as usize;
+        scale.table = (0..rungs).into_par_iter().map(rung).collect::<Result<_>>()?;
+        let summarise = |gains: &Vec<f64>, k: usize| {
+            let own = gains[k..].iter().step_by(types);
+            let size = own.clone().fold(0.0, |size, gain| gain.abs().max(size));
+            [own.sum::<f64>() / phases.len() as f64, size]
+        };
+        let of_rung = |gains| (0..types).map(|k| summarise(gains, k)).collect();
+        scale.summaries = scale.table.iter().map(of_rung).collect();
+        Ok(scale)
+    }
+
+    /// The gain at `points` in the square of `side` cells from `corner`, by dense solves.
+    pub fn solve(
+        &self,
+        corner: Point,
+        side: usize,
+        exposure: &[Measure],
+        points: &[Point],
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>> {
+        let origin = corner.map(|v| v - self.margin as f64 * self.spacing);
+        let cells = side + 2 * self.margin;
+        let mut gains = self.fine.explain(origin, [cells; 2], exposure, points, monitor)?;
+        if let Some(coarse) = &self.coarse {
+            let known = coarse.explain(origin, [cells / 2; 2], exposure, points, monitor)?;
+            gains.iter_mut().zip(known).for_each(|(gain, known)| *gain -= known);
+        }
+        Ok(gains)
+    }
+
+    /// The gain of type `k` under an even exposure, at a `place` in cells from a tile's corner.
+    pub fn even_gain(&self, density: Density, place: [f64; 2], k: usize) -> f64 {
+        let types = self.summaries[0].len();
+        let [(i, u), (j, v)] = place.map(|cells| {
+            let phase = (0.5 * cells.max(0.0) - (0.5 * cells) as usize as f64) * PHASES as f64;
+            let index = (phase as usize).min(PHASES - 1);
+            (index, phase - index as f64)
+        });
+        density.blend(self.table.len(), |rung| {
+            let at = |i: usize, j: usize| self.table[rung][(j * (PHASES + 1) + i) * types + k];
+            let along = |j: usize| (1.0 - u) * at(i, j) + u * at(i + 1, j);
+            (1.0 - v) * along(j) + v * along(j + 1)
+        })
+    }
+
+    /// Its mean over the places.
+    pub fn mean_gain(&self, density: Density, k: usize) -> f64 {
+        density.blend(self.table.len(), |rung| self.summaries[rung][k][0])
+    }
+
+    /// Its greatest size.
+    pub fn greatest_gain(&self, density: Density, k: usize) -> f64 {
+        density.blend(self.table.len(), |rung| self.summaries[rung][k][1])
+    }
+}
+
+/// As a multiple of the typical density.
+fn rung_density(rung: usize) -> f64 {
+    if rung == 0 {
+        0.0
+    } else {
+        LOWEST * RUNG.powi(rung as i32 - 1)
+    }
+}
+
+/// A density's place among the rungs of the tables.
+#[derive(Clone, Copy)]
+pub struct Density {
+    rung: usize,
+    share: f64,
+}
+
+impl Density {
+    /// From a multiple of the typical density.
+    pub fn new(multiple: f64) -> Self {
+        if multiple <= LOWEST {
+            return Self { rung: 0, share: multiple.max(0.0) / LOWEST };
+        }
+        let place = (multiple / LOWEST).ln() * RUNG.ln().recip();
+        Self { rung: 1 + place as usize, share: place - place as usize as f64 }
+    }
+
+    fn blend(self, rungs: usize, value: impl Fn(usize) -> f64) -> f64 {
+        let [low, high] = [0, 1].map(|step| value((self.rung + step).min(rungs - 1)));
+        low + self.share * (high - low)
+    }
+}
