@@ -57,20 +57,25 @@ fn fit<B: Stored>(
         let expected: Vec<f64> = moments.exposure.summaries.iter().map(|a| a.total).collect();
         Ok((expected, solve(&moments, mean, &pattern, &goal, monitor)?))
     })?;
+    Ok(write_refined(write_fit(&refined.fit), expected, &refined))
+}
+
+/// What R keeps of a fit of either method.
+pub fn write_refined<T>(solution: List, expected: Vec<f64>, refined: &Refined<T>) -> List {
     let history =
         |i: usize| refined.history.iter().map(|solve| solve[i] as f64).collect::<Vec<_>>();
-    Ok(list!(
-        solution = write_fit(&refined.fit),
+    list!(
+        solution = solution,
         expected = expected,
         spacing = refined.spacing,
         error = refined.error,
         unknowns = history(0),
         iterations = history(1)
-    ))
+    )
 }
 
 /// `list(tolerance, spacing, limit, probes, weights)`; `spacing` may be `NULL`.
-fn read_goal(list: &Robj) -> Result<Goal> {
+pub fn read_goal(list: &Robj) -> Result<Goal> {
     Ok(Goal {
         tolerance: number(list, "tolerance")?,
         spacing: numbers(list, "spacing")?.first().copied(),

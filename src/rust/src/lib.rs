@@ -6,9 +6,11 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod fit;
+mod lgcp;
 mod mesh;
 mod numerics;
 mod pairs;
+mod posterior;
 mod read;
 mod run;
 mod simulate;
@@ -22,6 +24,7 @@ use extendr_api::prelude::*;
 extendr_module! {
     mod ppkrige;
     use fit;
+    use lgcp;
     use numerics;
     use variance;
     use weights;

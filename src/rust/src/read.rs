@@ -143,15 +143,13 @@ pub fn measure(list: &Robj) -> Result<Measure> {
     })
 }
 
-/// A list of `list(reach, rays, values)`: the upper triangle.
+/// `list(reach, rays, values)`.
+pub fn kernel(list: &Robj) -> Result<Kernel> {
+    Kernel::new(number(list, "reach")?, number(list, "rays")? as usize, &numbers(list, "values")?)
+}
+
+/// A list of kernels: the upper triangle.
 pub fn kernels(list: &Robj) -> Result<Kernels> {
-    let kernel = |list: &Robj| {
-        Kernel::new(
-            number(list, "reach")?,
-            number(list, "rays")? as usize,
-            &numbers(list, "values")?,
-        )
-    };
     Kernels::new(each(list, kernel)?)
 }
 

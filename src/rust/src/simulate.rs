@@ -77,7 +77,7 @@ fn rust_simulate(design: Robj, control: Robj) -> List {
         })?;
         let outcomes = List::from_values(outcomes.iter().map(|(pattern, ratio, missed)| {
             list!(
-                pattern = List::from_values(pattern.iter().map(|points| write_points(points))),
+                pattern = List::from_values(pattern.iter().map(|points| write::points(points))),
                 ratio = write::columns(ratio),
                 missed = write::numbers(missed)
             )
@@ -125,11 +125,6 @@ fn counts<B: Stored>(
     Ok(List::from_values(predictions.iter().map(|(ratio, missed)| {
         list!(ratio = write::columns(ratio), missed = write::numbers(missed))
     })))
-}
-
-fn write_points(points: &[Point]) -> List {
-    let axis = |i: usize| Doubles::from_values(points.iter().map(|p| p[i]));
-    list!(x = axis(0), y = axis(1))
 }
 
 extendr_module! {

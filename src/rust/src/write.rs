@@ -3,7 +3,7 @@
 use crate::run::confine_global_pool;
 use extendr_api::prelude::*;
 use ppkrige_core::error::{Error, Result};
-use ppkrige_core::geometry::Rect;
+use ppkrige_core::geometry::{Point, Rect};
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
 /// Runs the body of an entry point, and wraps what comes of it, a panic included.
@@ -47,6 +47,12 @@ pub fn numbers(values: &[f64]) -> Robj {
 /// A list of numeric vectors.
 pub fn columns(columns: &[Vec<f64>]) -> List {
     List::from_values(columns.iter().map(|column| numbers(column)))
+}
+
+/// `list(x, y)`.
+pub fn points(points: &[Point]) -> List {
+    let axis = |i: usize| Doubles::from_values(points.iter().map(|p| p[i]));
+    list!(x = axis(0), y = axis(1))
 }
 
 /// `c(xmin, xmax, ymin, ymax)`.

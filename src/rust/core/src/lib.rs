@@ -1,13 +1,14 @@
 //! Prediction of the local intensity of a point process that was partly observed.
 //!
 //! The modules are layers, and each uses only those before it: [`numerics`], [`geometry`],
-//! [`process`], [`basis`], and then the predictor [`linear`] and [`simulate`]. Vectors over several
-//! types of points hold one type after another.
+//! [`process`], [`basis`], [`simulate`], and then the two predictors, [`linear`] and [`lgcp`].
+//! Vectors over several types of points hold one type after another.
 #![forbid(unsafe_code)]
 
 pub mod basis;
 pub mod error;
 pub mod geometry;
+pub mod lgcp;
 pub mod linear;
 pub mod monitor;
 pub mod numerics;

@@ -73,3 +73,33 @@ pub fn cholesky(matrix: MatMut<f64>) -> bool {
     let stack = MemStack::new(&mut memory);
     cholesky_in_place(matrix, Default::default(), Par::Seq, stack, Default::default()).is_ok()
 }
+
+/// `A⁻¹`, for a small matrix.
+pub fn inverse(matrix: Mat<f64>) -> Mat<f64> {
+    let mut inverse = Mat::identity(matrix.nrows(), matrix.nrows());
+    Lu::new(matrix).solve(inverse.as_mut());
+    inverse
+}
+
+/// `A v`, for a small matrix.
+pub fn times(matrix: &Mat<f64>, v: &[f64]) -> Vec<f64> {
+    let row = |i: usize| v.iter().enumerate().map(|(j, v)| matrix[(i, j)] * v).sum();
+    (0..matrix.nrows()).map(row).collect()
+}
+
+/// `uᵀ A v`, for a small matrix.
+pub fn bilinear(u: &[f64], matrix: &Mat<f64>, v: &[f64]) -> f64 {
+    let column = |(j, v): (usize, &f64)| v * super::vector::serial_dot(u, matrix.col_as_slice(j));
+    v.iter().enumerate().map(column).sum()
+}
+
+/// A matrix, column by column.
+pub fn entries(matrix: &Mat<f64>) -> Vec<f64> {
+    (0..matrix.ncols()).flat_map(|j| matrix.col_as_slice(j)).copied().collect()
+}
+
+/// The square matrix that has these [`entries`].
+pub fn square(entries: &[f64]) -> Mat<f64> {
+    let n = entries.len().isqrt();
+    Mat::from_fn(n, n, |i, j| entries[j * n + i])
+}

@@ -64,6 +64,20 @@ impl Kernel {
         self.reach
     }
 
+    /// The number of directions in its table.
+    pub fn rays(&self) -> usize {
+        self.rays
+    }
+
+    /// The values that [`Kernel::new`] makes it from.
+    pub fn table(&self) -> Vec<f64> {
+        let value = |(index, [intercept, slope]): (usize, &[f64; 2])| {
+            intercept + slope * node(index, self.shift)
+        };
+        let rays = self.lines.chunks(lines_for(self.shift));
+        rays.flat_map(|ray| ray[..nodes_for(self.shift)].iter().enumerate().map(value)).collect()
+    }
+
     /// Whether `h` depends on the distance alone.
     pub fn is_isotropic(&self) -> bool {
         self.rays == 1

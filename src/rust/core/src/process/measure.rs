@@ -27,6 +27,16 @@ pub struct Summary {
     pub peak: f64,
 }
 
+impl Summary {
+    /// Of the measure that has these `masses` on cells of one `area`.
+    pub fn of_cells(masses: &[f64], area: f64) -> Self {
+        let total: f64 = masses.iter().sum();
+        let squares: f64 = masses.iter().map(|mass| mass * mass).sum();
+        let typical = squares / total.max(f64::MIN_POSITIVE) / area;
+        Self { total, typical, peak: masses.iter().fold(0.0, |peak, mass| (mass / area).max(peak)) }
+    }
+}
+
 impl Measure {
     /// The restriction to `rect`.
     pub fn within(&self, rect: &Rect) -> Self {
@@ -111,31 +121,42 @@ impl Measure {
         (0..cells[1]).into_par_iter().with_min_len(16).map(fold_row).collect()
     }
 
+    /// Visits the column, mass and middle of every piece of affine density in row `j` of `cells`,
+    /// whose `lines` along `x` are given.
+    pub fn for_each_cell_piece(
+        &self,
+        cells: &Cells,
+        lines: &[f64],
+        j: usize,
+        mut visit: impl FnMut(usize, f64, Point),
+    ) {
+        self.for_each_piece(
+            lines,
+            [cells.line(1, j), cells.line(1, j + 1)],
+            &mut |patch, shape| {
+                let Rect { min, max } = patch.rect;
+                if let Some(shape) = shape {
+                    if let Some(centroid) = shape.centroid() {
+                        let column = cells.locate(0, patch.rect.centre()[0]);
+                        visit(column, shape.area() * patch.at(centroid), centroid);
+                    }
+                    return;
+                }
+                for i in cells.span(0, &patch.rect) {
+                    let cell = Rect { min: [lines[i], min[1]], max: [lines[i + 1], max[1]] };
+                    let part = cell.intersection(&patch.rect);
+                    visit(i, part.area() * patch.at(part.centre()), part.centre());
+                }
+            },
+        );
+    }
+
     /// `∫ a` over each cell.
     pub fn cell_masses(&self, cells: &Cells, monitor: &Monitor) -> Result<Vec<f64>> {
-        let lines = cells.lines(0);
-        let mut masses = vec![0.0; cells.size()];
+        let (lines, mut masses) = (cells.lines(0), vec![0.0; cells.size()]);
         masses.par_chunks_mut(cells.dims[0]).with_min_len(16).enumerate().try_for_each(
             |(j, row)| {
-                self.for_each_piece(
-                    &lines,
-                    [cells.line(1, j), cells.line(1, j + 1)],
-                    &mut |patch, shape| {
-                        let Rect { min, max } = patch.rect;
-                        if let Some(shape) = shape {
-                            let density =
-                                shape.centroid().map_or(0.0, |centroid| patch.at(centroid));
-                            row[cells.locate(0, patch.rect.centre()[0])] += shape.area() * density;
-                            return;
-                        }
-                        for i in cells.span(0, &patch.rect) {
-                            let cell =
-                                Rect { min: [lines[i], min[1]], max: [lines[i + 1], max[1]] };
-                            let part = cell.intersection(&patch.rect);
-                            row[i] += part.area() * patch.at(part.centre());
-                        }
-                    },
-                );
+                self.for_each_cell_piece(cells, &lines, j, |i, mass, _| row[i] += mass);
                 monitor.check()
             },
         )?;

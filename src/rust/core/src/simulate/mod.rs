@@ -6,7 +6,7 @@
 //! simulated, and [`Lgcp::misfit`] says how far it is. `Z` is constant on the cells of a grid.
 
 mod embedding;
-mod poisson;
+pub(crate) mod poisson;
 
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{separate_groups, Point, Rect, Region};
@@ -97,7 +97,12 @@ impl Realisation {
     ) -> Result<Vec<Point>> {
         let mut stream = poisson::Stream::new(&mut self.rng, limit);
         for (torus, ratios) in &self.groups {
-            stream.cover(torus, &ratios[type_index], measure, monitor)?;
+            stream.cover(
+                &torus.cells,
+                &ratios[type_index],
+                &measure.within(&torus.rect),
+                monitor,
+            )?;
         }
         Ok(stream.points)
     }

@@ -4,9 +4,8 @@
 //! process of unit rate on that line proposes the points, and thinning keeps the right share. So a
 //! piece without points costs no random number.
 
-use super::embedding::Torus;
 use crate::error::{Error, Result};
-use crate::geometry::{Point, Rect, Region};
+use crate::geometry::{Cells, Point, Rect, Region};
 use crate::monitor::Monitor;
 use crate::process::{Measure, Patch};
 use rand::Rng;
@@ -30,12 +29,11 @@ impl<'a> Stream<'a> {
     /// Adds the points of `measure` times `ratio`, which has a value for each cell.
     pub fn cover(
         &mut self,
-        Torus { rect, cells, .. }: &Torus,
+        cells: &Cells,
         ratio: &[f64],
         measure: &Measure,
         monitor: &Monitor,
     ) -> Result<()> {
-        let measure = measure.within(rect);
         let bounds = measure.region.bounds();
         if bounds.area() == 0.0 {
             return Ok(());

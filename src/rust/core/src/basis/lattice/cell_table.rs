@@ -9,6 +9,7 @@ use super::flat::row_length;
 use super::grid::Grid;
 use super::spline::Powers;
 use crate::error::{ensure_memory, Result};
+use crate::geometry::Point;
 use crate::monitor::Monitor;
 use crate::numerics::vector::in_tasks;
 use crate::process::Measure;
@@ -74,6 +75,21 @@ impl CellTable {
         Ok(Self { grid: *grid, flat, uneven })
     }
 
+    /// The measure that has these `weights` at these `places`.
+    pub fn of_points(grid: &Grid, places: &[Point], weights: &[f64]) -> Self {
+        let mut cells = vec![CellIntegrals::default(); grid.cells[0] * grid.cells[1]];
+        for (p, weight) in places.iter().zip(weights) {
+            let [(i, u), (j, v)] = [0, 1].map(|axis| grid.locate(axis, p[axis]));
+            let (across, mut factor): (Powers, f64) = (from_fn(|s| u.powi(s as i32)), *weight);
+            for sums in &mut cells[j * grid.cells[0] + i] {
+                add_multiple(sums, factor, &across);
+                factor *= v;
+            }
+        }
+        let uneven = cells.chunks(grid.cells[0]).map(with_mass).collect();
+        Self { grid: *grid, flat: vec![0.0; row_length(grid) * grid.dims()[1]], uneven }
+    }
+
     /// The very same measure on cells that are `step` times as wide. None of those is flat.
     pub fn coarsened(&self, step: usize) -> Self {
         let (grid, length) = (self.grid.coarsened(step), row_length(&self.grid));
@@ -102,12 +118,16 @@ impl CellTable {
                     }
                 }
             }
-            cells.into_iter().enumerate().filter(|(_, cell)| cell[0][0] != 0.0).collect()
+            with_mass(&cells)
         };
         let rows = in_tasks((0..grid.cells[1]).into_par_iter(), step * length);
         let flat = vec![0.0; row_length(&grid) * grid.dims()[1]];
         Self { grid, flat, uneven: rows.map(coarse_row).collect() }
     }
+}
+
+fn with_mass(row: &[CellIntegrals]) -> Vec<(usize, CellIntegrals)> {
+    row.iter().copied().enumerate().filter(|(_, cell)| cell[0][0] != 0.0).collect()
 }
 
 /// One of the equal parts of a wide cell, in which the wide cell's coordinate is

@@ -9,7 +9,11 @@ use crate::monitor::Monitor;
 use crate::numerics::fft::{fast_length, Fft2};
 use crate::numerics::vector::CHUNK;
 use crate::process::Kernels;
+use rand::{Rng, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg64;
 use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
 
 /// The block Toeplitz matrix `K` for every pair of types.
 pub struct Convolution {
@@ -54,6 +58,40 @@ impl Convolution {
         self.product(v, &mut out, monitor)?;
         Ok(out)
     }
+
+    /// The coefficients of a Gaussian field with the covariance `K`, for one type. Any negative part
+    /// of the spectrum is left out. They depend on the seed alone.
+    pub fn draw(&self, seed: u64, monitor: &Monitor) -> Result<Vec<f64>> {
+        let (height, spectrum) = (self.fft.period()[1], &self.spectra[0]);
+        let (blank, mut field) = (vec![0.0; self.grid.size()], vec![0.0; self.grid.size()]);
+        self.fft.filter(&blank, self.grid.dims(), &mut field, monitor, |column, values, _| {
+            let mut rng =
+                Pcg64::seed_from_u64(seed.wrapping_mul(1 << 16).wrapping_add(column as u64));
+            // A column stands for its mirror image too, but for the two that are their own.
+            let share = if column == 0 || column + 1 == self.fft.columns() { 1.0 } else { 0.5 };
+            for (value, power) in values.iter_mut().zip(&spectrum[column * height..]) {
+                let [re, im] = [(); 2].map(|()| rng.sample::<f64, _>(StandardNormal));
+                *value = (share * power.max(0.0)).sqrt() * Complex64::new(re, im);
+            }
+        })?;
+        Ok(field)
+    }
+
+    /// The variance of that field, on average over a cell.
+    pub fn variance(&self) -> f64 {
+        let [gram_x, gram_y] = self.gram_spectra();
+        let column = |(i, powers): (usize, &[f64])| {
+            let images = if i == 0 || i + 1 == self.fft.columns() { 1.0 } else { 2.0 };
+            images
+                * gram_x[i]
+                * powers.iter().zip(&gram_y).map(|(p, g)| p.max(0.0) * g).sum::<f64>()
+        };
+        self.spectra[0].chunks(gram_y.len()).enumerate().map(column).sum()
+    }
+
+    fn gram_spectra(&self) -> [Vec<f64>; 2] {
+        self.fft.period().map(|period| super::spline::gram_spectrum(self.grid.degree, period))
+    }
 }
 
 impl KernelMatrix for Convolution {
@@ -89,8 +127,7 @@ impl KernelMatrix for Convolution {
     /// It then is for all lower densities too.
     fn is_admissible_at(&self, densities: &[f64]) -> bool {
         let period = self.fft.period();
-        let [gram_x, gram_y] =
-            period.map(|period| super::spline::gram_spectrum(self.grid.degree, period));
+        let [gram_x, gram_y] = self.gram_spectra();
         let scale = (period[0] * period[1]) as f64 * self.grid.spacing.powi(2);
         let roots: Vec<f64> = densities.iter().map(|density| (density * scale).sqrt()).collect();
         let column_is_admissible = |i: usize| {

@@ -10,7 +10,7 @@
 //!
 //! Where the near field is exact, the filter is less `ĥ` itself.
 
-use super::near_field::radius_for;
+use crate::basis::Family;
 use crate::process::{Kernel, Moments};
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
@@ -55,8 +55,7 @@ pub fn unresolved_spectrum(kernel: &Kernel, spacing: f64) -> f64 {
 }
 
 /// The relative RMS error of the map inside the windows, for the worst type taken alone.
-pub fn error(moments: &Moments, spacing: f64, degree: usize) -> f64 {
-    let has_near_field = radius_for(moments, spacing, degree) > 0.0;
+pub fn forecast_error(moments: &Moments, spacing: f64, degree: usize, has_near_field: bool) -> f64 {
     let of_type = |k: usize| {
         let (kernel, a) = (moments.kernels.between(k, k), moments.exposure.summaries[k].typical);
         let band = |(j, h): (usize, f64)| {
@@ -69,4 +68,11 @@ pub fn error(moments: &Moments, spacing: f64, degree: usize) -> f64 {
         (2.0 * a * bands / (1.0 + 0.5 * kernel.mean_at(0.25 * spacing).abs())).sqrt() / spacing
     };
     (0..moments.types()).map(of_type).fold(0.0, f64::max)
+}
+
+/// The power of the spacing at which a family's forecast falls, over one step of refinement.
+pub fn forecast_order(family: &impl Family, moments: &Moments, spacing: f64) -> f64 {
+    const STEP: f64 = 1.3;
+    let [coarse, fine] = [STEP, 1.0].map(|step| family.forecast(moments, step * spacing));
+    (coarse / fine.max(f64::MIN_POSITIVE)).log(STEP)
 }

@@ -65,6 +65,12 @@ impl Grid {
         self.origin[axis] + self.spacing * index as f64
     }
 
+    /// The middles of the functions along an axis.
+    pub fn centres(&self, axis: usize) -> Vec<f64> {
+        let shift = 0.5 * (self.degree - 1) as f64 * self.spacing;
+        (0..self.dims()[axis]).map(|i| self.line(axis, i) - shift).collect()
+    }
+
     /// The rectangle that the cells fill.
     pub fn bounds(&self) -> Rect {
         Rect { min: self.origin, max: [0, 1].map(|axis| self.line(axis, self.cells[axis])) }
@@ -80,7 +86,7 @@ impl Grid {
 
     /// The first of the `N = degree + 1` functions that live at the coordinate `v`, and their values.
     #[inline(always)]
-    fn splines_at<const N: usize>(&self, axis: usize, v: f64) -> (usize, [f64; N]) {
+    pub(super) fn splines_at<const N: usize>(&self, axis: usize, v: f64) -> (usize, [f64; N]) {
         let (cell, u) = self.locate(axis, v);
         let values = spline::values(N - 1, u);
         (cell, std::array::from_fn(|i| values[i]))

@@ -13,6 +13,7 @@ mod lanes;
 mod mass;
 mod near_field;
 mod near_sums;
+mod point_mass;
 mod projection;
 mod spline;
 mod stencil;
@@ -21,9 +22,10 @@ mod two_level;
 pub use cell_table::CellTable;
 pub use convolution::Convolution;
 pub use dense::{ActiveMass, Lags, SplineIndex};
-pub use forecast::unresolved_spectrum;
+pub use forecast::{forecast_error, forecast_order, unresolved_spectrum};
 pub use grid::Grid;
 pub use mass::Mass;
+pub use point_mass::{PointMass, Sampler};
 pub use spline::MAX_DEGREE;
 
 use crate::basis::{Basis, Family, MassMatrix, Purpose};
@@ -88,15 +90,15 @@ impl Family for Lattices {
             // With the near field exact, 2.7 is the least order that was measured, and 3.5 what
             // the edges of a window allow. A smooth h converges faster while it is barely resolved.
             radius if radius < moments.kernels.reach() => {
-                let [coarse, fine] = [1.3, 1.0].map(|step| self.forecast(moments, step * spacing));
-                (coarse / fine.max(f64::MIN_POSITIVE)).log(1.3).clamp(2.7, 3.5)
+                forecast_order(self, moments, spacing).clamp(2.7, 3.5)
             }
             _ => 2.0 + 0.5 * self.degree as f64,
         }
     }
 
     fn forecast(&self, moments: &Moments, spacing: f64) -> f64 {
-        forecast::error(moments, spacing, self.degree)
+        let has_near_field = near_field::radius_for(moments, spacing, self.degree) > 0.0;
+        forecast_error(moments, spacing, self.degree, has_near_field)
     }
 
     fn nudge(&self, moments: &Moments, spacing: f64) -> f64 {
@@ -148,7 +150,9 @@ impl Basis for Lattice {
             CellTable::new(&self.grid, &a.within(&self.group), Some(FLATNESS), monitor)
         };
         let tables: Vec<_> = exposure.measures.par_iter().map(integrate).collect::<Result<_>>()?;
-        let preconditioner = TwoLevel::new(&tables, &exposure.summaries, purpose, monitor)?;
+        let coarsened = |step| tables.iter().map(|table| table.coarsened(step)).collect();
+        let preconditioner =
+            TwoLevel::new(self.grid, coarsened, &exposure.summaries, purpose, monitor)?;
         let masses = tables.into_par_iter().map(|table| Mass::new(table, monitor));
         let masses = masses.collect::<Result<_>>()?;
         Ok(LatticeMass { masses, preconditioner })

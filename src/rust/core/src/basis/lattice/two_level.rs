@@ -47,19 +47,21 @@ pub struct TwoLevel {
 }
 
 impl TwoLevel {
-    /// From the exposure of each type, and its size. `None` where it would not pay, or where the
+    /// `tables` gives each type's exposure on cells of a multiple of the spacing, and `summaries`
+    /// its size. `None` where it would not pay, or where the
     /// coarse system is not positive: its inverse would then hide that from conjugate gradients.
     pub fn new(
-        tables: &[CellTable],
+        fine: Grid,
+        tables: impl FnOnce(usize) -> Vec<CellTable>,
         summaries: &[Summary],
         purpose: Purpose,
         monitor: &Monitor,
     ) -> Result<Option<Self>> {
-        let (fine, kernels) = (tables[0].grid, purpose.kernels);
+        let kernels = purpose.kernels;
         let Some(step) = cheapest_step(&fine, summaries, purpose) else { return Ok(None) };
         let coarse = fine.coarsened(step);
-        ensure_memory(32.0 * ((coarse.size() * tables.len()) as f64).powi(2))?;
-        let masses = tables.iter().map(|table| Mass::new(table.coarsened(step), monitor));
+        ensure_memory(32.0 * ((coarse.size() * kernels.types()) as f64).powi(2))?;
+        let masses = tables(step).into_iter().map(|table| Mass::new(table, monitor));
         let mass = ActiveMass::new(&coarse, &masses.collect::<Result<Vec<_>>>()?);
         let kernel = Lags::new(&coarse, kernels, monitor)?.block(&mass.functions, &mass.functions);
         let peaks: Vec<f64> = summaries.iter().map(|a| a.peak).collect();

@@ -1,8 +1,9 @@
-//! The walk down through the scales, tile by tile.
+//! The walk down through the scales, tile by tile. Each choice is made for one target alone, so
+//! that its variance does not depend on which others are asked for.
 
 use super::evenness::{Evenness, HALO};
 use super::scale::{Density, Scale};
-use super::ACCURACY;
+use super::Precision;
 use crate::error::Result;
 use crate::geometry::{Point, Rect};
 use crate::monitor::Monitor;
@@ -16,6 +17,11 @@ const UNEVEN: [f64; 2] = [0.12, 0.4];
 /// How wrong a table may be, as a share of its value, when the density is known only on larger
 /// cells: within the window, and beside an edge.
 const UNSEEN: [f64; 2] = [0.5, 2.0];
+
+/// The tables overstate what is left to explain beside an edge, so at least this share is kept.
+const LEAST_LEFT: f64 = 0.02;
+/// Rounding must not decide the tile of a target that lies on a line between two.
+const SLACK: f64 = 1e-7;
 
 /// Targets, and for each of them `R` so far, type after type.
 #[derive(Default)]
@@ -32,7 +38,24 @@ pub struct Descent<'a> {
     pub side: usize,
     /// `h_kk(0)`.
     pub priors: Vec<f64>,
+    pub precision: Precision,
     pub monitor: &'a Monitor,
+}
+
+impl Batch {
+    /// Takes in one of the targets of `whole`.
+    fn push(&mut self, whole: &Self, index: usize, types: usize) {
+        self.indices.push(index);
+        self.points.push(whole.points[index]);
+        self.explained.extend(&whole.explained[index * types..][..types]);
+    }
+
+    /// Writes its targets' variances to where they came from.
+    fn return_to(&self, whole: &mut Self, types: usize) {
+        for (index, explained) in self.indices.iter().zip(self.explained.chunks(types)) {
+            whole.explained[index * types..][..types].copy_from_slice(explained);
+        }
+    }
 }
 
 impl Descent<'_> {
@@ -44,110 +67,109 @@ impl Descent<'_> {
         exposure: &[Measure],
         batch: &mut Batch,
     ) -> Result<()> {
-        let (types, spacing) = (self.priors.len(), scales[0].spacing);
-        let side = self.side as f64 * spacing;
+        let (types, side) = (self.priors.len(), self.side as f64 * scales[0].spacing);
         let mut tiles = BTreeMap::<[i64; 2], Batch>::new();
         for (index, &p) in batch.points.iter().enumerate() {
-            let tile = tiles.entry([0, 1].map(|i| ((p[i] - anchor[i]) / side).floor() as i64));
-            let tile = tile.or_default();
-            tile.indices.push(index);
-            tile.points.push(p);
-            tile.explained.extend(&batch.explained[index * types..][..types]);
+            let place = [0, 1].map(|i| ((p[i] - anchor[i]) / side + SLACK).floor() as i64);
+            tiles.entry(place).or_default().push(batch, index, types);
         }
         let mut tiles: Vec<_> = tiles.into_iter().collect();
         tiles.par_iter_mut().with_max_len(1).try_for_each(|(place, tile)| {
             let corner = [0, 1].map(|i| anchor[i] + place[i] as f64 * side);
-            let square = Rect { min: corner, max: corner.map(|v| v + side) };
-            let around = square.dilated(scales[0].margin.max(HALO) as f64 * spacing);
-            let exposure: Vec<_> = exposure.iter().map(|a| a.within(&around)).collect();
-            if exposure.iter().all(|a| a.region.area() <= 0.0) {
-                return Ok(());
-            }
-            let summaries = &self.moments.exposure.summaries;
-            let evenness = Evenness::new(&square, self.side, &exposure, summaries, self.monitor)?;
-            self.add_scale(scales, &square, &exposure, &evenness, tile)?;
-            let finer = &scales[1..];
-            if !finer.is_empty() && self.needs_tiles(finer, &around, &exposure, tile) {
-                return self.cover(finer, corner, &exposure, tile);
-            }
-            for (&p, explained) in tile.points.iter().zip(tile.explained.chunks_mut(types)) {
-                let density = Density::new(evenness.at(p).density);
-                for scale in finer {
-                    let place = [0, 1].map(|i| (p[i] - corner[i]) / scale.spacing);
-                    (0..types).for_each(|k| explained[k] += scale.even_gain(density, place, k));
-                }
-            }
-            Ok(())
+            self.add_tile(
+                scales,
+                &Rect { min: corner, max: corner.map(|v| v + side) },
+                exposure,
+                tile,
+            )
         })?;
-        for (_, tile) in &tiles {
-            for (index, explained) in tile.indices.iter().zip(tile.explained.chunks(types)) {
-                batch.explained[index * types..][..types].copy_from_slice(explained);
-            }
-        }
+        tiles.iter().for_each(|(_, tile)| tile.return_to(batch, types));
         Ok(())
     }
 
-    /// Adds the first of the `scales`: from its table if that serves every target, or else solved.
-    fn add_scale(
+    /// Adds the first of the `scales` from its table where that serves, and solved where it does
+    /// not. The finer ones are read from their tables too, or else get tiles of their own.
+    fn add_tile(
         &self,
         scales: &[Scale],
         square: &Rect,
         exposure: &[Measure],
-        evenness: &Evenness,
         tile: &mut Batch,
     ) -> Result<()> {
-        let scale = &scales[0];
-        let mut gains = Vec::with_capacity(tile.explained.len());
-        let mut targets = tile.points.iter().zip(tile.explained.chunks(self.priors.len()));
-        let table_serves = targets.all(|(&p, explained)| {
-            let around = evenness.at(p);
-            let dense = around.mean + around.deviation;
-            let spread = around.deviation / around.mean.max(0.5 * dense).max(f64::MIN_POSITIVE);
-            let (own, dense) = (Density::new(around.density), Density::new(dense));
-            let place = [0, 1].map(|i| (p[i] - square.min[i]) / scale.spacing);
-            explained.iter().enumerate().all(|(k, explained)| {
-                gains.push(scale.even_gain(own, place, k));
-                let doubt =
-                    spread * (UNEVEN[0] + UNEVEN[1] * spread) * scale.greatest_gain(dense, k);
-                doubt <= ACCURACY * self.final_variance(scales, own, k, *explained)
-            })
-        });
-        if !table_serves {
-            gains = scale.solve(square.min, self.side, exposure, &tile.points, self.monitor)?;
+        let (types, scale, finer) = (self.priors.len(), &scales[0], &scales[1..]);
+        let around = square.dilated(scale.margin.max(HALO) as f64 * scale.spacing);
+        let exposure: Vec<_> = exposure.iter().map(|a| a.within(&around)).collect();
+        if exposure.iter().all(|a| a.region.area() <= 0.0) {
+            return Ok(());
         }
-        tile.explained.iter_mut().zip(gains).for_each(|(sum, gain)| *sum += gain);
+        let summaries = &self.moments.exposure.summaries;
+        let evenness = Evenness::new(square, self.side, &exposure, summaries, self.monitor)?;
+        let surroundings: Vec<_> = tile.points.iter().map(|&p| evenness.at(p)).collect();
+        let densities: Vec<_> =
+            surroundings.iter().map(|near| Density::new(near.density)).collect();
+        let add_tables = |tile: &mut Batch, index: usize, scales: &[Scale]| {
+            for scale in scales {
+                let place = [0, 1].map(|i| (tile.points[index][i] - square.min[i]) / scale.spacing);
+                for (k, sum) in tile.explained[index * types..][..types].iter_mut().enumerate() {
+                    *sum += scale.even_gain(densities[index], place, k);
+                }
+            }
+        };
+        let is_within =
+            |tile: &Batch, index: usize, scales: &[Scale], doubt: &dyn Fn(usize) -> f64| {
+                let explained = |k: usize| tile.explained[index * types + k];
+                (0..types)
+                    .all(|k| doubt(k) <= self.allowance(scales, densities[index], k, explained(k)))
+            };
+
+        let mut uneven = Batch::default();
+        for (index, near) in surroundings.iter().enumerate() {
+            let dense = near.mean + near.deviation;
+            let spread = near.deviation / near.mean.max(0.5 * dense).max(f64::MIN_POSITIVE);
+            let (share, dense) = (spread * (UNEVEN[0] + UNEVEN[1] * spread), Density::new(dense));
+            match is_within(tile, index, scales, &|k| share * scale.greatest_gain(dense, k)) {
+                true => add_tables(tile, index, &scales[..1]),
+                false => uneven.push(tile, index, types),
+            }
+        }
+        if !uneven.points.is_empty() {
+            let gains = scale.solve(square.min, &exposure, &uneven.points, self.monitor)?;
+            uneven.explained.iter_mut().zip(gains).for_each(|(sum, gain)| *sum += gain);
+            uneven.return_to(tile, types);
+        }
+        if finer.is_empty() {
+            return Ok(());
+        }
+
+        let (doubts, mut unseen) = (self.unseen(finer, &around, &exposure), Batch::default());
+        for index in 0..tile.points.len() {
+            match is_within(tile, index, finer, &|k| doubts[k]) {
+                true => add_tables(tile, index, finer),
+                false => unseen.push(tile, index, types),
+            }
+        }
+        self.cover(finer, square.min, &exposure, &mut unseen)?;
+        unseen.return_to(tile, types);
         Ok(())
     }
 
-    /// About the variance that will be left when the `scales` have been added too.
-    fn final_variance(&self, scales: &[Scale], density: Density, k: usize, explained: f64) -> f64 {
+    /// The error that one scale may have, from about the variance that the `scales` will leave.
+    fn allowance(&self, scales: &[Scale], density: Density, k: usize, explained: f64) -> f64 {
         let left = (self.priors[k] - explained).max(0.0);
-        (left - scales.iter().map(|scale| scale.mean_gain(density, k)).sum::<f64>())
-            .max(0.02 * left)
+        let gain: f64 = scales.iter().map(|scale| scale.mean_gain(density, k)).sum();
+        self.precision.allowance((left - gain).max(LEAST_LEFT * left))
     }
 
-    /// Whether the `finer` scales, at the greatest density in `rect`, are too large to be read from
-    /// their tables with this tile's own idea of the density.
-    fn needs_tiles(
-        &self,
-        finer: &[Scale],
-        rect: &Rect,
-        exposure: &[Measure],
-        tile: &Batch,
-    ) -> bool {
+    /// For each type, how wrong the tables of the `finer` scales may be without a closer look at
+    /// the exposure in `rect`.
+    fn unseen(&self, finer: &[Scale], rect: &Rect, exposure: &[Measure]) -> Vec<f64> {
         let has_edge = exposure.iter().any(|a| a.region.fills(rect).is_none());
-        let doubt = UNSEEN[usize::from(has_edge)];
-        let mut peak = 0.0;
+        let mut peak = 0.0_f64;
         for (a, summary) in exposure.iter().zip(&self.moments.exposure.summaries) {
-            a.for_each_patch(rect, &mut |patch| {
-                peak = f64::max(peak, patch.value / summary.typical)
-            });
+            a.for_each_patch(rect, &mut |patch| peak = peak.max(patch.value / summary.typical));
         }
-        self.priors.iter().enumerate().any(|(k, prior)| {
-            let gain: f64 =
-                finer.iter().map(|scale| scale.greatest_gain(Density::new(peak), k)).sum();
-            let mut own = tile.explained[k..].iter().step_by(self.priors.len());
-            own.any(|explained| doubt * gain > ACCURACY * (prior - explained))
-        })
+        let gain =
+            |k| finer.iter().map(|scale| scale.greatest_gain(Density::new(peak), k)).sum::<f64>();
+        (0..self.priors.len()).map(|k| UNSEEN[usize::from(has_edge)] * gain(k)).collect()
     }
 }

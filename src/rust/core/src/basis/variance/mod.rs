@@ -31,11 +31,33 @@ use tile::Tile;
 /// The most unknowns in the factorisation over the whole group. More would cost more than the
 /// tiles that they spare.
 const DENSE_UNKNOWNS: usize = 500;
+/// The most functions of that lattice, once it has been continued to the targets.
+const MOST_FUNCTIONS: usize = 100_000;
 /// Halvings of the spacing past the expected one, for the densest places.
 const EXTRA_SCALES: i32 = 3;
 
 /// The relative error that a variance may have.
 pub const ACCURACY: f64 = 0.01;
+
+/// How closely variances are wanted.
+#[derive(Clone, Copy, Debug)]
+pub struct Precision {
+    /// The share of a variance that one scale may get wrong.
+    pub share: f64,
+    /// A smaller variance may be as wrong as this one, up to a limit.
+    pub floor: f64,
+}
+
+impl Precision {
+    /// For standard errors: half a per cent of each.
+    pub const RELATIVE: Self = Self { share: ACCURACY, floor: 0.0 };
+    /// The most by which the floor multiplies a variance's allowance.
+    const SLACK: f64 = 5.0;
+
+    fn allowance(self, variance: f64) -> f64 {
+        self.share * self.floor.min(Self::SLACK * variance).max(variance)
+    }
+}
 
 /// A spacing that resolves the kernel, and at which the points in a cell say little about the
 /// variation of the intensity within it.
@@ -58,31 +80,36 @@ pub fn variance_spacing(moments: &Moments) -> f64 {
 }
 
 /// `R` from the points in `group`, for target after target and within a target type after type.
-/// `spacing` should about suffice.
 pub fn explained_variance(
     moments: &Moments,
     group: &Rect,
     targets: &Targets,
-    spacing: f64,
+    precision: Precision,
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
-    let (types, cover) = (moments.types(), group.union(&targets.bounds()));
+    let (types, spacing) = (moments.types(), variance_spacing(moments));
     let points: Vec<Point> = (0..targets.len()).map(|index| targets.get(index)).collect();
     let exposure: Vec<_> = moments.exposure.measures.iter().map(|a| a.within(group)).collect();
     // A margin of twice the reach holds all that bears on a tile, so no coarser scale is needed.
     let coarsest = 2.0 * moments.kernels.reach() / wide_margin(types) as f64;
-    let mut grid = Grid::covering(&cover, group.min, spacing, DEGREE);
+    let mut grid = Grid::covering(group, group.min, spacing, DEGREE);
     let is_too_large = |grid: &Grid| grid.size().saturating_mul(types) > DENSE_UNKNOWNS;
     while is_too_large(&grid) && grid.spacing < coarsest {
-        grid = Grid::covering(&cover, group.min, 1.1 * grid.spacing, DEGREE);
+        grid = Grid::covering(group, group.min, 1.1 * grid.spacing, DEGREE);
     }
     let is_tiled = is_too_large(&grid);
+    // Targets far outside need functions too, though those have no mass and cost little.
+    while !is_tiled && grid.extended(&targets.bounds()).size() > MOST_FUNCTIONS {
+        grid = grid.coarsened(2);
+    }
+    let grid = grid.extended(&targets.bounds());
     let first = if is_tiled { grid.spacing } else { 0.5 * grid.spacing };
     let spacings: Vec<f64> = std::iter::successors(Some(first), |spacing| Some(0.5 * spacing))
         .take_while(|&finer| finer == first || finer >= spacing * 0.5_f64.powi(EXTRA_SCALES))
         .collect();
-    let scale =
-        |&spacing: &f64| Scale::new(moments, spacing, is_tiled && spacing == first, monitor);
+    let scale = |&spacing: &f64| {
+        Scale::new(moments, spacing, is_tiled && spacing == first, precision, monitor)
+    };
     let whole = || match is_tiled {
         true => Ok(vec![0.0; points.len() * types]),
         false => Tile::new(grid.cells, grid.spacing, &moments.kernels, monitor)?.explain(
@@ -98,7 +125,7 @@ pub fn explained_variance(
         rayon::join(whole, || spacings.par_iter().map(scale).collect::<Result<Vec<_>>>());
     let mut batch = Batch { indices: (0..points.len()).collect(), points, explained: explained? };
     let priors = (0..types).map(|k| moments.kernels.between(k, k).at(0.0, 0.0)).collect();
-    let descent = Descent { moments, side: tile_side(types), priors, monitor };
+    let descent = Descent { moments, side: tile_side(types), priors, precision, monitor };
     descent.cover(&scales?, group.min, &exposure, &mut batch)?;
     Ok(batch.explained)
 }

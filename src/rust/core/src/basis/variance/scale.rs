@@ -4,6 +4,7 @@
 //! function of the density and of the place within a cell, which is tabulated once.
 
 use super::tile::Tile;
+use super::{Precision, ACCURACY};
 use crate::basis::lattice::unresolved_spectrum;
 use crate::error::Result;
 use crate::geometry::{Point, Rect};
@@ -44,6 +45,7 @@ pub fn wide_margin(types: usize) -> usize {
 pub struct Scale {
     /// The side of a cell.
     pub spacing: f64,
+    side: usize,
     /// The cells around a tile that bear on it.
     pub margin: usize,
     fine: Tile,
@@ -61,25 +63,26 @@ impl Scale {
         moments: &Moments,
         spacing: f64,
         is_coarsest: bool,
+        precision: Precision,
         monitor: &Monitor,
     ) -> Result<Self> {
         let (types, summaries) = (moments.types(), &moments.exposure.summaries);
         let gain = |(k, a): (usize, &Summary)| {
-            (a.typical * a.peak).sqrt()
-                * unresolved_spectrum(moments.kernels.between(k, k), 2.0 * spacing)
+            let spectrum = unresolved_spectrum(moments.kernels.between(k, k), 2.0 * spacing);
+            (a.typical * a.peak).sqrt() * spectrum
         };
         let is_strong = summaries.iter().enumerate().map(gain).any(|gain| gain > STRONG_GAIN);
-        let margin = if is_strong || is_coarsest { wide_margin(types) } else { 2 };
-        let side = tile_side(types);
+        let (side, wide) = (tile_side(types), wide_margin(types));
+        let margin = if is_strong || is_coarsest || precision.share < ACCURACY { wide } else { 2 };
         let tile = |step: usize| {
-            let cells = [(side + 2 * margin) / step; 2];
+            let cells = [(side + 2 * wide) / step; 2];
             Tile::new(cells, step as f64 * spacing, &moments.kernels, monitor)
         };
-        let coarse = (!is_coarsest).then(|| tile(2)).transpose()?;
+        let (fine, coarse) = (tile(1)?, (!is_coarsest).then(|| tile(2)).transpose()?);
         let mut scale =
-            Self { spacing, margin, fine: tile(1)?, coarse, table: vec![], summaries: vec![] };
+            Self { spacing, side, margin, fine, coarse, table: vec![], summaries: vec![] };
 
-        let rect = Rect { min: [0.0; 2], max: [2.0 * spacing; 2] }.dilated(margin as f64 * spacing);
+        let rect = Rect { min: [0.0; 2], max: [2.0 * spacing; 2] }.dilated(wide as f64 * spacing);
         let phase = |index: usize| (index % (PHASES + 1)) as f64 * 2.0 * spacing / PHASES as f64;
         let phases: Vec<Point> =
             (0..(PHASES + 1).pow(2)).map(|i| [phase(i), phase(i / (PHASES + 1))]).collect();
@@ -89,7 +92,7 @@ impl Scale {
                 factors: vec![Field::constant(rect, density * rung_density(index))].into(),
             };
             let exposure: Vec<_> = summaries.iter().map(|a| even(a.typical)).collect();
-            scale.solve([0.0; 2], 2, &exposure, &phases, monitor)
+            scale.solve_within([0.0; 2], [2, wide], &exposure, &phases, monitor)
         };
         let highest = summaries.iter().map(|a| a.peak / a.typical).fold(1.0, f64::max);
         let rungs = 2 + (highest / LOWEST).log(RUNG).ceil().min(60.0) as usize;
@@ -104,17 +107,26 @@ impl Scale {
         Ok(scale)
     }
 
-    /// The gain at `points` in the square of `side` cells from `corner`, by dense solves.
+    /// The gain at `points` in the tile from `corner`, by dense solves.
     pub fn solve(
         &self,
         corner: Point,
-        side: usize,
         exposure: &[Measure],
         points: &[Point],
         monitor: &Monitor,
     ) -> Result<Vec<f64>> {
-        let origin = corner.map(|v| v - self.margin as f64 * self.spacing);
-        let cells = side + 2 * self.margin;
+        self.solve_within(corner, [self.side, self.margin], exposure, points, monitor)
+    }
+
+    fn solve_within(
+        &self,
+        corner: Point,
+        [side, margin]: [usize; 2],
+        exposure: &[Measure],
+        points: &[Point],
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>> {
+        let (origin, cells) = (corner.map(|v| v - margin as f64 * self.spacing), side + 2 * margin);
         let mut gains = self.fine.explain(origin, [cells; 2], exposure, points, monitor)?;
         if let Some(coarse) = &self.coarse {
             let known = coarse.explain(origin, [cells / 2; 2], exposure, points, monitor)?;

@@ -5,13 +5,15 @@ use crate::basis::lattice::{ActiveMass, Grid, Lags, Mass, SplineIndex};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::monitor::Monitor;
-use crate::numerics::dense::product;
+use crate::numerics::dense::{product, Lu};
 use crate::process::{Kernels, Measure};
 use faer::Mat;
 
 /// The degree of the splines. Quadratics are the cheapest for an error of a per cent.
 pub const DEGREE: usize = 2;
 const SPLINES: usize = (DEGREE + 1) * (DEGREE + 1);
+/// Targets that live on more functions are taken in parts, since the cost grows as their square.
+const MOST_NODES: usize = 600;
 
 /// A small lattice that can be laid anywhere.
 pub struct Tile {
@@ -44,12 +46,21 @@ impl Tile {
         let (grid, types) = (Grid { origin, cells, ..self.grid }, exposure.len());
         let masses = exposure.iter().map(|a| Mass::assemble(&grid, a, monitor));
         let mass = ActiveMass::new(&grid, &masses.collect::<Result<Vec<_>>>()?);
-        let mut explained = vec![0.0; points.len() * types];
         if mass.functions.is_empty() {
-            return Ok(explained);
+            return Ok(vec![0.0; points.len() * types]);
         }
         let factors = mass.factorise(&self.lags.block(&mass.functions, &mass.functions));
+        self.explain_at(&grid, (&mass, &factors), types, points, monitor)
+    }
 
+    fn explain_at(
+        &self,
+        grid: &Grid,
+        (mass, factors): (&ActiveMass, &Lu),
+        types: usize,
+        points: &[Point],
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>> {
         let (mut ranks, mut nodes) = (vec![usize::MAX; grid.size()], Vec::new());
         for &p in points {
             grid.for_each_function(p, |node, _| {
@@ -59,6 +70,13 @@ impl Tile {
                 }
             });
         }
+        if nodes.len() > MOST_NODES {
+            let (first, rest) = points.split_at(points.len() / 2);
+            let explain = |points| self.explain_at(grid, (mass, factors), types, points, monitor);
+            let (first, rest) = rayon::join(|| explain(first), || explain(rest));
+            return Ok([first?, rest?].concat());
+        }
+        let mut explained = vec![0.0; points.len() * types];
         let splines_at = |p: Point| {
             let (mut splines, mut count) = ([(0, 0.0); SPLINES], 0);
             grid.for_each_function(p, |node, value| {
@@ -69,7 +87,7 @@ impl Tile {
         };
         for k in 0..types {
             monitor.check()?;
-            let at = |node: &usize| SplineIndex::at(&grid, k * grid.size() + node);
+            let at = |node: &usize| SplineIndex::at(grid, k * grid.size() + node);
             let functions: Vec<SplineIndex> = nodes.iter().map(at).collect();
             let mut sides = self.lags.block(&mass.functions, &functions);
             // The right-hand sides are those of the points or of their splines, whichever are fewer.

@@ -4,7 +4,7 @@
 use super::{lattices_near, variance_spacing, ACCURACY};
 use crate::basis::lattice::{Convolution, Lattice};
 use crate::basis::refine::first_spacing;
-use crate::basis::variance::explained_variance;
+use crate::basis::variance::{explained_variance, Precision};
 use crate::basis::{Basis, KernelMatrix};
 use crate::error::Result;
 use crate::geometry::{Rect, Targets};
@@ -38,7 +38,10 @@ pub fn ratio_variances(
         let (near, indices) = targets.within(&group.dilated(moments.kernels.reach()));
         match near.is_empty() {
             true => Ok((indices, vec![])),
-            false => Ok((indices, explained_variance(moments, group, &near, spacing, monitor)?)),
+            false => Ok((
+                indices,
+                explained_variance(moments, group, &near, Precision::RELATIVE, monitor)?,
+            )),
         }
     };
     let (variances, explained) = rayon::join(

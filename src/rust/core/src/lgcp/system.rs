@@ -1,0 +1,73 @@
+//! The curvature of the bound at some weights: the operator `I + K M`, and what `β` takes from it.
+//!
+//! With `T = Sᵀ (∫ z w)` and `D = ∫ z zᵀ w + Λ`, eliminating `β` leaves `M − T D⁻¹ Tᵀ` in the place
+//! of `M`. It is positive semidefinite and no greater than `M`, so `M`'s preconditioner serves.
+
+use crate::basis::lattice::{Convolution, PointMass};
+use crate::basis::{KernelMatrix, MassMatrix};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::numerics::cg::{conjugate_gradients, Operator};
+use crate::numerics::dense::times;
+use crate::numerics::vector::{combine, dot};
+use faer::Mat;
+
+/// `I + K M`, with or without the coefficients eliminated.
+#[derive(Clone, Copy)]
+pub struct System<'a> {
+    /// `K`.
+    pub kernel: &'a Convolution,
+    /// `M`.
+    pub mass: &'a PointMass<'a>,
+    /// The columns of `T`, and `D⁻¹`.
+    pub eliminated: Option<(&'a [Vec<f64>], &'a Mat<f64>)>,
+}
+
+impl System<'_> {
+    /// The charge `d = sources − M r`, where `r = K d + field`, to a residual of `target`; and the
+    /// iterations that it took from `start`.
+    pub fn solve(
+        &self,
+        sources: &[f64],
+        field: Option<&[f64]>,
+        start: Option<&[f64]>,
+        target: f64,
+        monitor: &Monitor,
+    ) -> Result<(Vec<f64>, usize)> {
+        let mut charge = vec![0.0; sources.len()];
+        if let Some(start) = start {
+            self.mass_product(start, &mut charge);
+        }
+        combine(&mut charge, sources, |held, source| source - held);
+        let mut residual = self.kernel.apply(&charge, monitor)?;
+        field.inspect(|field| combine(&mut residual, field, |e, f| e + f));
+        start.inspect(|start| combine(&mut residual, start, |e, r| e - r));
+        let iterations = conjugate_gradients(self, &mut charge, residual, |_| (), target, monitor)?;
+        Ok((charge, iterations))
+    }
+}
+
+impl Operator for System<'_> {
+    fn mass_product(&self, v: &[f64], out: &mut [f64]) -> f64 {
+        let square = self.mass.product(v, out);
+        let Some((columns, inverse)) = self.eliminated else { return square };
+        let loads: Vec<f64> = columns.iter().map(|column| dot(column, v)).collect();
+        let shifts = times(inverse, &loads);
+        for (column, shift) in columns.iter().zip(&shifts) {
+            combine(out, column, |mass, column| mass - shift * column);
+        }
+        square - dot(&loads, &shifts)
+    }
+
+    fn kernel_product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()> {
+        self.kernel.product(v, out, monitor)
+    }
+
+    fn is_preconditioned(&self) -> bool {
+        self.mass.is_preconditioned()
+    }
+
+    fn precondition(&self, v: &mut [f64], weighted: &[f64]) {
+        self.mass.precondition(v, weighted);
+    }
+}

@@ -1,0 +1,234 @@
+//! The variances and traces that fitting a mixture's weights needs, many times and to a few per cent.
+//!
+//! Here each cell's weight sits at its middle, so `W` is diagonal and `A = (W⁻¹ + K)⁻¹` comes from
+//! a Cholesky factor. Wanted are `R = diag(K A K)` and `tr(A K_k)` for each term of the mixture.
+//! Cells are pooled two by two until one factorisation covers them all. Each finer level then adds
+//! what it changes, which is local, from small tiles solved at both levels.
+
+use super::covariance::Mixture;
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::numerics::dense::cholesky;
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+};
+use faer::{Mat, Par};
+use rayon::prelude::*;
+use std::f64::consts::{PI, TAU};
+
+/// The most cells in the factorisation over the whole window.
+const DENSE_CELLS: usize = 260;
+/// The side of a tile, in cells.
+const SIDE: usize = 8;
+/// A term wider than this many cells is resolved, and a finer level adds nothing to its trace.
+const RESOLVED: f64 = 1.5;
+
+/// Values on cells, `x` fastest.
+#[derive(Clone)]
+pub struct Array {
+    /// The cells along `x` and `y`.
+    pub dims: [usize; 2],
+    /// The values.
+    pub values: Vec<f64>,
+}
+
+impl Array {
+    fn from_fn(dims: [usize; 2], value: impl Fn([usize; 2]) -> f64) -> Self {
+        Self { dims, values: cells(dims).map(value).collect() }
+    }
+
+    /// Zero outside.
+    fn at(&self, [i, j]: [usize; 2]) -> f64 {
+        if i < self.dims[0] && j < self.dims[1] {
+            self.values[j * self.dims[0] + i]
+        } else {
+            0.0
+        }
+    }
+
+    fn pooled(&self) -> Self {
+        let sum =
+            |[i, j]: [usize; 2]| cells([2, 2]).map(|[a, b]| self.at([2 * i + a, 2 * j + b])).sum();
+        Self::from_fn(self.dims.map(|n| n.div_ceil(2)), sum)
+    }
+
+    /// Bilinear interpolation at the middle of a cell of half the side.
+    fn refined(&self, cell: [usize; 2]) -> f64 {
+        let [x, y] = [0, 1].map(|axis| {
+            let own = cell[axis] / 2;
+            let other = if cell[axis] % 2 == 0 { own.saturating_sub(1) } else { own + 1 };
+            [(own, 0.75), (other.min(self.dims[axis] - 1), 0.25)]
+        });
+        x.iter().flat_map(|x| y.map(|y| x.1 * y.1 * self.at([x.0, y.0]))).sum()
+    }
+}
+
+fn cells(dims: [usize; 2]) -> impl Iterator<Item = [usize; 2]> {
+    (0..dims[1]).flat_map(move |j| (0..dims[0]).map(move |i| [i, j]))
+}
+
+/// `R` on the cells, and each term's trace.
+pub fn explain(
+    weights: &Array,
+    spacing: f64,
+    mixture: &Mixture,
+    monitor: &Monitor,
+) -> Result<(Array, Vec<f64>)> {
+    if weights.values.len() <= DENSE_CELLS {
+        let terms = Terms::new(mixture, spacing, weights.dims);
+        return terms.solve(weights, [0, 0], weights.dims, 0, mixture.scales.len());
+    }
+    let margin = 2;
+    let width = SIDE + 2 * margin;
+    let fine = Terms::new(mixture, spacing, [width; 2]);
+    let coarse = Terms::new(mixture, 2.0 * spacing, [width / 2; 2]);
+    let narrow = mixture.scales.partition_point(|&scale| scale < RESOLVED * 2.0 * spacing);
+    let solve_tile = |tile: [usize; 2]| {
+        monitor.check()?;
+        let shifted =
+            |cell: [usize; 2]| [0, 1].map(|i| (SIDE * tile[i] + cell[i]).wrapping_sub(margin));
+        let own = Array::from_fn([width; 2], |cell| weights.at(shifted(cell)));
+        let (mut explained, mut traces) = fine.solve(&own, [margin; 2], [SIDE; 2], 0, narrow)?;
+        let (known, before) =
+            coarse.solve(&own.pooled(), [margin / 2; 2], [SIDE / 2; 2], 1, narrow)?;
+        for (value, cell) in explained.values.iter_mut().zip(cells([SIDE; 2])) {
+            *value -= known.refined(cell.map(|i| i + 2));
+        }
+        traces.iter_mut().zip(before).for_each(|(trace, before)| *trace -= before);
+        Ok((explained, traces))
+    };
+    let tiles = weights.dims.map(|n| n.div_ceil(SIDE));
+    let (whole, changes) = rayon::join(
+        || explain(&weights.pooled(), 2.0 * spacing, mixture, monitor),
+        || {
+            cells(tiles)
+                .collect::<Vec<_>>()
+                .into_par_iter()
+                .map(solve_tile)
+                .collect::<Result<Vec<_>>>()
+        },
+    );
+    let ((known, mut traces), changes) = (whole?, changes?);
+    for (_, change) in &changes {
+        traces.iter_mut().zip(change).for_each(|(trace, change)| *trace += change);
+    }
+    let change =
+        |[i, j]: [usize; 2]| changes[j / SIDE * tiles[0] + i / SIDE].0.at([i % SIDE, j % SIDE]);
+    Ok((Array::from_fn(weights.dims, |cell| known.refined(cell) + change(cell)), traces))
+}
+
+/// A mixture at the lags between cells.
+struct Terms {
+    /// Each Gaussian along one axis.
+    profiles: Vec<Vec<f64>>,
+    whole: Array,
+}
+
+impl Terms {
+    fn new(mixture: &Mixture, spacing: f64, dims: [usize; 2]) -> Self {
+        let profile = |scale: &f64| profile(scale / spacing, dims[0].max(dims[1]));
+        let profiles: Vec<Vec<f64>> = mixture.scales.iter().map(profile).collect();
+        let sum = |[i, j]: [usize; 2]| {
+            profiles
+                .iter()
+                .zip(&mixture.variances)
+                .map(|(p, variance)| variance * p[i] * p[j])
+                .sum()
+        };
+        Self { whole: Array::from_fn(dims, sum), profiles }
+    }
+
+    /// `R` on the block of `dims` cells from `first` and on a `rim` around it, and that block's
+    /// share of the traces of the first `terms`.
+    fn solve(
+        &self,
+        weights: &Array,
+        first: [usize; 2],
+        dims: [usize; 2],
+        rim: usize,
+        terms: usize,
+    ) -> Result<(Array, Vec<f64>)> {
+        let lag = |a: [usize; 2], b: [usize; 2]| [0, 1].map(|axis| a[axis].abs_diff(b[axis]));
+        let seen: Vec<_> = cells(weights.dims).filter(|&cell| weights.at(cell) > 0.0).collect();
+        let roots: Vec<f64> = seen.iter().map(|&cell| weights.at(cell).sqrt()).collect();
+        let mut factor = Mat::zeros(seen.len(), seen.len());
+        for (j, (&b, root)) in seen.iter().zip(&roots).enumerate() {
+            let entries =
+                factor.col_as_slice_mut(j)[j..].iter_mut().zip(&seen[j..]).zip(&roots[j..]);
+            entries
+                .for_each(|((entry, &a), other)| *entry = root * other * self.whole.at(lag(a, b)));
+            factor[(j, j)] += 1.0;
+        }
+        if !cholesky(factor.as_mut()) {
+            return Err(Error::NoConvergence { iterations: 0, residual: f64::INFINITY });
+        }
+        let outer = dims.map(|n| n + 2 * rim);
+        let targets: Vec<_> =
+            cells(outer).map(|cell| [0, 1].map(|i| first[i] + cell[i] - rim)).collect();
+        let side = |i: usize, j: usize| roots[i] * self.whole.at(lag(seen[i], targets[j]));
+        let mut sides = Mat::from_fn(seen.len(), targets.len(), side);
+        solve_lower_triangular_in_place(factor.as_ref(), sides.as_mut(), Par::Seq);
+        let square = |j: usize| sides.col_as_slice(j).iter().map(|x| x * x).sum();
+        let explained = Array { dims: outer, values: (0..targets.len()).map(square).collect() };
+
+        // The column of A at a cell is w (e − √W B⁻¹ √W k), with B the matrix that was factorised.
+        solve_upper_triangular_in_place(factor.transpose(), sides.as_mut(), Par::Seq);
+        let mut traces = vec![0.0; terms];
+        let is_own =
+            |cell: [usize; 2]| (0..2).all(|i| (first[i]..first[i] + dims[i]).contains(&cell[i]));
+        for (j, &b) in targets.iter().enumerate().filter(|(_, &b)| is_own(b) && weights.at(b) > 0.0)
+        {
+            for (trace, profile) in traces.iter_mut().zip(&self.profiles) {
+                let terms = sides.col_as_slice(j).iter().zip(&roots).zip(&seen);
+                let taken = terms.map(|((x, root), &a)| {
+                    x * root * profile[lag(a, b)[0]] * profile[lag(a, b)[1]]
+                });
+                *trace += weights.at(b) * (profile[0] * profile[0] - taken.sum::<f64>());
+            }
+        }
+        Ok((explained, traces))
+    }
+}
+
+/// `exp(−(lag / scale)²)` as orthonormal cubic splines hold it, so that a term narrower than a cell
+/// keeps its integral, and the same share of its variance as on the lattice.
+fn profile(scale: f64, lags: usize) -> Vec<f64> {
+    const WAVES: usize = 64;
+    if scale > 2.0 * RESOLVED {
+        return (0..lags).map(|lag| (-(lag as f64 / scale).powi(2)).exp()).collect();
+    }
+    let wave = |index: usize| PI * (index as f64 + 0.5) / WAVES as f64;
+    let power = |index: usize| {
+        let aliases = (-3..=2).map(|m| wave(index) + TAU * f64::from(m));
+        let gaussian = |k: f64| PI.sqrt() * scale * (-0.25 * (k * scale).powi(2)).exp();
+        aliases.clone().map(|k| gaussian(k) * k.powi(-8)).sum::<f64>()
+            / aliases.map(|k| k.powi(-8)).sum::<f64>()
+    };
+    let powers: Vec<f64> = (0..WAVES).map(power).collect();
+    let at = |lag: usize| (0..WAVES).map(|i| powers[i] * (wave(i) * lag as f64).cos()).sum::<f64>();
+    (0..lags).map(|lag| if lag < WAVES { at(lag) / WAVES as f64 } else { 0.0 }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tiles_agree_with_one_factorisation() {
+        let mixture = Mixture::new(vec![1.2, 2.4, 4.8, 9.6], vec![0.5, 0.2, 0.4, 0.3]);
+        let weights = Array::from_fn([41, 35], |[i, j]| {
+            let is_seen = !((20..29).contains(&i) && (9..17).contains(&j));
+            f64::from(is_seen) * (1.5 * (0.7 * i as f64).sin() * (0.3 * j as f64).cos()).exp()
+        });
+        let (explained, traces) = explain(&weights, 1.0, &mixture, &Monitor::default()).unwrap();
+        let terms = Terms::new(&mixture, 1.0, weights.dims);
+        let (exact, exact_traces) = terms.solve(&weights, [0, 0], weights.dims, 0, 4).unwrap();
+        let gaps = explained.values.iter().zip(&exact.values).zip(&weights.values);
+        let square: f64 = gaps.map(|((a, b), w)| w * (a - b).powi(2)).sum();
+        let error = (square / weights.values.iter().sum::<f64>()).sqrt();
+        assert!(error < 0.02, "{error}");
+        for (trace, exact) in traces.iter().zip(exact_traces) {
+            assert!((trace / exact - 1.0).abs() < 0.03, "{trace} against {exact}");
+        }
+    }
+}
