@@ -11,6 +11,13 @@ reference:
   - predict.local_intensity
   - predict_count
   - predict_replicates
+- title: Probabilities, draws and coefficients
+  desc: What a fit with `method = "lgcp"` adds.
+  contents:
+  - ppkrige-methods
+  - predict_exceedance
+  - simulate.local_intensity
+  - coef.local_intensity
 - title: Estimate the pair correlation
   contents:
   - fit_pcf

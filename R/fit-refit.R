@@ -8,10 +8,11 @@
 #' @param basis A `ppkrige_basis`.
 #' @noRd
 refit_to <- function(fit, patterns, window, estimate = TRUE, basis = fit$basis) {
-  settings <- check_settings(fit$moments$mean, basis, fit$tolerance, NULL)
+  settings <- check_settings(fit$moments$mean, basis, fit$tolerance, NULL, fit$method)
   inputs <- c(list(patterns = patterns), unclass(fit)[c("lambda", "detection", "pcf")])
   if (estimate) {
-    find_pcf <- function(lambda) refit_pcf(fit$pcf, patterns, lambda, fit$detection)
+    refit <- if (is_lgcp(fit)) refit_field_pcf else refit_pcf
+    find_pcf <- function(lambda) refit(fit$pcf, patterns, lambda, fit$detection)
     lambda <- refit_lambda(fit, patterns)
     inputs <- resolve_moments(patterns, lambda, fit$detection, settings, find_pcf, quiet = TRUE)
     inputs$lambda <- lapply(inputs$lambda, function(surface) surface[names(surface) != "refitted"])

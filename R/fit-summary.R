@@ -4,13 +4,22 @@
 #' levels, and the work of each solve. `Window()` is the observed window, or the union of those of
 #' several types.
 #'
+#' For `method = "lgcp"`, both describe the Gaussian field, whose exponential multiplies the trend.
+#' Its *variance* says how strong the clustering is: the pair correlation at distance zero is
+#' `exp(variance)`. Its *range* is the distance past which the correlation between two places stays
+#' below 0.1, so the points say little about places further away than that. `summary()` adds the
+#' [coefficients][coef.local_intensity]. The level is that of the mean intensity, at the mean of the
+#' covariates.
+#'
 #' @param object,x,X A fit, from [local_intensity()].
 #' @param ... Not used.
 #' @return `summary()` gives a list with `types` (a data frame of the `observed` and `expected`
 #'   counts and the `level`, both of `lambda` as it was passed), `scale` (the factor by which each
-#'   type's `lambda` was rescaled to the points, or 1), `mean`, `basis`, `spacing`, `tolerance`,
-#'   `error`, and `solves` (a data frame of `unknowns` and `iterations`). `Window()` gives an
-#'   `owin`.
+#'   type's `lambda` was rescaled to the points, or 1), `mean`, `method`, `basis`, `spacing`,
+#'   `tolerance`, `error`, and `solves` (a data frame of `unknowns` and `iterations`). For
+#'   `method = "lgcp"` it also has `field` (its `variance`, its `range`, and whether they were
+#'   `estimated`) and `coefficients` (a data frame of each `estimate`, its `se`, the `lower` and
+#'   `upper` ends of its 95% interval, and its degrees of freedom `df`). `Window()` gives an `owin`.
 #' @examples
 #' fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))
 #' summary(fit)
@@ -22,13 +31,14 @@ summary.local_intensity <- function(object, ...) {
   types <- data.frame(
     observed = vapply(fit$patterns, npoints, 0L),
     expected = fit$expected / scale,
-    level = fit$solution$levels * scale,
+    level = if (is_lgcp(fit)) exp(log_level(fit)) else fit$solution$levels * scale,
     row.names = names(fit$patterns)
   )
   summary <- c(
     list(types = types, scale = scale, mean = fit$moments$mean, unit = unitname(fit$patterns[[1]])),
-    fit[c("basis", "spacing", "tolerance", "error")],
-    list(solves = data.frame(unknowns = fit$unknowns, iterations = fit$iterations))
+    fit[c("method", "basis", "spacing", "tolerance", "error")],
+    list(solves = data.frame(unknowns = fit$unknowns, iterations = fit$iterations)),
+    if (is_lgcp(fit)) posterior_summary(fit)
   )
   structure(summary, class = "summary.local_intensity")
 }
@@ -48,6 +58,10 @@ print.summary.local_intensity <- function(x, ...) {
     paste0("Counts in the observed window, and the level (", x$mean, "):")
   ))
   print(x$types, digits = 4, row.names = nrow(x$types) > 1)
+  if (NROW(x$coefficients) > 0) {
+    writeLines(c("", "Coefficients of the log of the mean intensity, with 95% intervals:"))
+    print(x$coefficients, digits = 3)
+  }
   writeLines(c("", "Solves, from the coarsest basis:"))
   print(x$solves, row.names = FALSE)
   invisible(x)
@@ -65,9 +79,9 @@ Window.local_intensity <- function(X, ...) {
 headline <- function(x) {
   types <- if (nrow(x$types) > 1) paste(" of", nrow(x$types), "types")
   c(
-    paste0("Local intensity predicted from ", as_count(sum(x$types$observed)), " points", types),
+    paste0("Local intensity predicted from ", count_of(sum(x$types$observed), "point"), types),
     if (any(x$scale != 1)) paste("Intensity: `lambda` times", toString(signif(x$scale, 3))),
-    paste("Basis:", format(x$basis)),
+    if (is.null(x$field)) paste("Basis:", format(x$basis)) else describe_field(x$field, x$unit),
     paste0(
       "Size: ",
       as_count(x$solves$unknowns[nrow(x$solves)]),
@@ -83,6 +97,37 @@ headline <- function(x) {
       " (relative RMS; tolerance ",
       x$tolerance,
       ")"
+    )
+  )
+}
+
+#' What the summary of a log-Gaussian fit adds
+#' @param fit A `ppkrige_lgcp`.
+#' @noRd
+posterior_summary <- function(fit) {
+  field <- list(
+    variance = field_variance(fit),
+    range = field_range(fit),
+    estimated = length(fit$solution$variances) > 0
+  )
+  list(field = field, coefficients = coefficient_table(fit))
+}
+
+#' The lines that describe the field of a log-Gaussian fit
+#' @param field List, from `posterior_summary()`.
+#' @param unit A `unitname`.
+#' @noRd
+describe_field <- function(field, unit) {
+  source <- if (field$estimated) "estimated" else "held fixed"
+  c(
+    paste("Method: log-Gaussian Cox process, with its covariance", source),
+    paste0(
+      "Field: variance ",
+      signif(field$variance, 3),
+      " (of the log intensity)",
+      if (!is.na(field$range)) {
+        paste(", range", signif(field$range, 3), summary(unit)$plural, "(to a correlation of 0.1)")
+      }
     )
   )
 }

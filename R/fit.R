@@ -12,7 +12,9 @@
 #' @return An object of class `local_intensity`, with methods for [predict()], [print()],
 #'   [summary()], [plot()], [spatstat.geom::as.im()] and [spatstat.geom::Window()]. Its element
 #'   `error` is the estimated relative RMS error of the map over `window`. It is plain R data, so it
-#'   can be saved with [saveRDS()] or sent to another process.
+#'   can be saved with [saveRDS()] or sent to another process. With `method = "lgcp"`,
+#'   [`coef()`][coef.local_intensity], [`simulate()`][simulate.local_intensity],
+#'   [predict_exceedance()] and [predict_quantile()] take it too.
 #' @examples
 #' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
 #' X <- spatstat.data::redwood
@@ -27,6 +29,7 @@ local_intensity <- function(
   pcf = NULL,
   window = NULL,
   ...,
+  method = c("linear", "lgcp"),
   observed = NULL,
   mean = c("estimated", "known", "common"),
   detection = NULL,
@@ -35,7 +38,7 @@ local_intensity <- function(
   threads = NULL
 ) {
   check_dots(list(...), character(), local_intensity)
-  settings <- check_settings(mean, basis, tolerance, threads)
+  settings <- check_settings(mean, basis, tolerance, threads, method)
   inputs <- resolve_inputs(X, lambda, pcf, detection, observed, list(window = window), settings)
   if (!is.null(window)) {
     window <- target_window(window, inputs)
@@ -46,11 +49,16 @@ local_intensity <- function(
 #' The arguments that say how to fit, checked
 #' @inheritParams local_intensity
 #' @noRd
-check_settings <- function(mean, basis, tolerance, threads) {
+check_settings <- function(mean, basis, tolerance, threads, method = "linear") {
   if (!inherits(basis, "ppkrige_basis")) {
     abort_argument("basis", "from `lattice_basis()` or `mesh_basis()`", basis)
   }
+  method <- check_choice(method, "method", c("linear", "lgcp"))
+  if (method == "lgcp") {
+    check_lgcp_basis(basis)
+  }
   list(
+    method = method,
     mean = check_choice(mean, "mean", c("estimated", "known", "common")),
     basis = basis,
     tolerance = check_number(tolerance, "tolerance", above = 1e-8, below = 1),
@@ -58,24 +66,17 @@ check_settings <- function(mean, basis, tolerance, threads) {
   )
 }
 
-#' Solves the predictor's equation, and makes the fit
+#' Makes the fit, by either method
 #' @param inputs List, from `resolve_inputs()`.
 #' @param window An `owin`, or `NULL`.
 #' @param settings List, from `check_settings()`.
 #' @noRd
 solve_fit <- function(inputs, window, settings) {
-  fit <- c(list(format = fit_format, method = "linear"), inputs, settings[c("basis", "tolerance")])
+  fit <- c(list(format = fit_format), settings["method"], inputs, settings[c("basis", "tolerance")])
   fit$exposure <- NULL
   fit$window <- window
   fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)
-  solved <- from_core(rust_fit(
-    fit$moments,
-    core_pattern(fit),
-    settings$basis,
-    fit_goal(fit),
-    settings$control
-  ))
-  fit <- structure(c(fit, solved), class = "local_intensity")
+  fit <- if (fit$method == "lgcp") solve_lgcp(fit, settings) else solve_linear(fit, settings)
   if (!settings$basis$fixed && fit$error > fit$tolerance) {
     warn(
       "tolerance",
@@ -91,6 +92,20 @@ solve_fit <- function(inputs, window, settings) {
     )
   }
   fit
+}
+
+#' Solves the linear predictor's equation
+#' @inheritParams solve_lgcp
+#' @noRd
+solve_linear <- function(fit, settings) {
+  solved <- from_core(rust_fit(
+    fit$moments,
+    core_pattern(fit),
+    settings$basis,
+    fit_goal(fit),
+    settings$control
+  ))
+  structure(c(fit, solved), class = "local_intensity")
 }
 
 #' The intensities and pair correlations as the tables that the core reads

@@ -27,7 +27,8 @@ resolve_moments <- function(patterns, lambda, detection, settings, find_pcf, qui
   inputs <- rescale_inputs(given, factors)
   pcf <- hold_conditions(find_pcf(inputs$lambda))
   pooled <- settings$mean == "common" && needs_clustering(sum(seen), sum(expected))
-  if (pooled || needs_clustering(seen, expected * factors)) {
+  # A pair correlation that the fit has yet to estimate may explain any count that one can.
+  if (length(pcf$value) > 0 && (pooled || needs_clustering(seen, expected * factors))) {
     clustering <- count_clustering(inputs$exposure, expected * factors, pcf$value, patterns)
     if (any(factors_for(clustering) != factors)) {
       factors <- factors_for(clustering)

@@ -14,19 +14,19 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed = NULL, places = 
   crs <- common_crs(c(given, places))
   given <- align_arguments(given, crs)
   patterns <- as_patterns(given$X, given$observed)
+  check_method_types(patterns, settings$method)
   announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
   lambda <- given$lambda
   if (is.null(lambda)) {
     lambda <- models_in(X)
   }
-  if (is.null(pcf) && inherits(X, c("kppm", "dppm"))) {
-    pcf <- X
-  }
+  pcf <- pcf %||% pcf_in(X, settings$method)
   detection <- detection_surfaces(given$detection, patterns)
   lambda <- lambda_surfaces(lambda, patterns, detection)
   inputs <- resolve_moments(patterns, lambda, detection, settings, function(lambda) {
-    resolve_pcf(pcf, patterns, lambda, detection)
+    find <- if (settings$method == "lgcp") resolve_field_pcf else resolve_pcf
+    find(pcf, patterns, lambda, detection)
   })
   inputs$crs <- crs
   inputs

@@ -1,8 +1,8 @@
 #' @name predict_count
 #' @section The interval:
-#' The missed count is given a negative binomial distribution, whose mean is `missed` and whose
-#' standard deviation is `se`. If that is less variance than a Poisson count has, it is given a
-#' gamma distribution.
+#' With the linear method, the missed count is given a negative binomial distribution, whose mean is
+#' `missed` and whose standard deviation is `se`. If that is less variance than a Poisson count has,
+#' it is given a gamma distribution.
 #'
 #' A prediction near zero, or below it, would shrink that interval to zero alone, although the count
 #' is still uncertain. So the interval takes the mean to be at least a quarter of `se`; `missed`
@@ -11,7 +11,18 @@
 #' intervals held the true count over 99% of the time, against as little as 93% without the floor.
 #' These intervals therefore err on the wide side.
 #'
-#' @section Coverage:
+#' @section Log-Gaussian fits:
+#' With `method = "lgcp"`, `missed` and `se` are the mean and the standard deviation of the count,
+#' given the points that were seen. They include the uncertainty of the level and the coefficients.
+#'
+#' For the interval, the count is Poisson with a random mean, which is the integral of the missed
+#' intensity over the region. The logarithm of that integral is taken as normal, with the mean and
+#' variance that match its posterior moments. If the covariance of the field was estimated, the
+#' normal is widened to Student's t, whose degrees of freedom (Satterthwaite's) reflect the error of
+#' that estimate, and are at least 4. The quantiles are found by quadrature, so no random numbers
+#' are used.
+#'
+#' @section Coverage of the linear method:
 #' The *moments* of a process are its intensity and its pair correlation.
 #' The table gives the share of 95% intervals that held the true count in simulations. Each pattern
 #' fills the unit square, with an intensity of 1600 on the left half and 400 on the right. A central

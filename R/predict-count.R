@@ -4,11 +4,11 @@
 #' they lay outside the observed window or went undetected. It works for regular patterns too.
 #'
 #' The standard error is the root mean squared error of the prediction. It includes the chance
-#' variation of the count itself, and the error of an estimated level. It takes the shape of
-#' `lambda` and the pair correlation as known. The interval is skewed as counts are, and never goes
-#' below `observed`.
+#' variation of the count itself, and the error of an estimated level. The default method takes
+#' the shape of `lambda` and the pair correlation as known. The interval is skewed as counts are,
+#' and never goes below `observed`.
 #'
-#' The prediction is linear in the points, so `missed` can be negative for a small region near a
+#' The default method is linear in the points, so `missed` can be negative for a small region near a
 #' cluster, or beside a point of a regular pattern. It is returned as it is, with a warning, so that
 #' regions still add up.
 #'
@@ -52,11 +52,12 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
       "negative",
       paste(sum(moments$missed < 0), "of the predicted missed counts are negative."),
       "A linear predictor can dip near clusters, or beside the points of a regular pattern.",
-      "The intervals never go below what was observed."
+      "The intervals never go below what was observed.",
+      "For a clustered pattern, `method = \"lgcp\"` predicts no negative count."
     )
   }
   se <- sqrt(moments$variance)
-  interval <- count_interval(moments$missed, se, level)
+  interval <- missed_interval(fit, moments, level)
   has_area <- attr(windows, "has_area")
   labels <- list(region = rep(names(has_area), length(fit$patterns)))
   labels$type <- rep(names(fit$patterns), each = length(has_area))

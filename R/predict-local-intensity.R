@@ -2,7 +2,9 @@
 #'
 #' Maps the intensity of a point process given the points that were seen, both where it was not
 #' observed and where it was. The map is the best linear unbiased predictor of Gabriel et al.
-#' (2022), which needs only the intensity and the pair correlation.
+#' (2022), which needs only the intensity and the pair correlation. This page describes that
+#' method. [ppkrige-methods] says what differs with `method = "lgcp"`, which gives a positive map,
+#' probabilities and draws.
 #'
 #' The intensity \eqn{\lambda} is the expected number of points in a unit of area, before any are
 #' seen. The pair correlation \eqn{g(r)} says how many times more often than by chance two points
@@ -131,7 +133,8 @@
 #' @section Negative values:
 #' A linear predictor can go below zero however fine the basis: in the gaps near dense clusters, or
 #' beside the observed points of a regular pattern. Such values are returned as they are, with a
-#' warning, unless `positive = TRUE`.
+#' warning, unless `positive = TRUE`. The map of [`method = "lgcp"`][ppkrige-methods] is never
+#' negative.
 #'
 #' @param X The observed points: a pattern (`ppp`) whose window is where they were looked for; a
 #'   fitted model (`ppm`, `kppm`, `dppm`); or sf or terra points or a table of coordinates, with
@@ -149,6 +152,8 @@
 #'   predict. It may overlap the observed window, or lie outside its frame. `NULL` means all of
 #'   `Frame(X)`.
 #' @param ... `dimyx`, `eps` or `xy`, which set the pixels as in [spatstat.geom::as.mask()].
+#' @param method String: `"linear"` for the linear predictor, or `"lgcp"` for the posterior of a
+#'   log-Gaussian Cox process. [ppkrige-methods] says when to use which.
 #' @param observed Where points were looked for, in any form that `window` takes. Only for an `X`
 #'   that has no window of its own.
 #' @param locations Places at which to predict, in place of pixels: a `ppp`, sf or terra points, or
@@ -212,6 +217,7 @@ predict_local_intensity <- function(
   pcf = NULL,
   window = NULL,
   ...,
+  method = c("linear", "lgcp"),
   observed = NULL,
   locations = NULL,
   type = c("intensity", "ratio", "missed"),
@@ -225,7 +231,7 @@ predict_local_intensity <- function(
   threads = NULL
 ) {
   raster <- check_dots(list(...), raster_arguments, predict_local_intensity)
-  settings <- check_settings(mean, basis, tolerance, threads)
+  settings <- check_settings(mean, basis, tolerance, threads, method)
   request <- check_request(type, se, positive)
   places <- list(window = window, locations = locations)
   inputs <- resolve_inputs(X, lambda, pcf, detection, observed, places, settings)

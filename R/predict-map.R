@@ -63,15 +63,9 @@ predict_at <- function(fit, targets, request, control) {
   scales <- lapply(seq_along(fit$patterns), function(k) ratio_scale(fit, k, targets, request$type))
   check_prediction_gaps(fit, scales, targets, targets$by_default)
   scaled <- function(ratios) stats::setNames(Map(`*`, ratios, scales), names(fit$patterns))
-  ratios <- from_core(rust_ratio(
-    fit$solution,
-    fit$moments$kernels,
-    core_pattern(fit),
-    targets$core,
-    control
-  ))
-  estimate <- treat_negatives(scaled(ratios), request$positive)
-  map <- wrap_map(estimate, targets, if (request$se) scaled(ratio_errors(fit, targets, control)))
+  ratios <- predict_ratios(fit, targets, request$se, control)
+  estimate <- treat_negatives(scaled(ratios$estimate), request$positive)
+  map <- wrap_map(estimate, targets, if (request$se) scaled(ratios$se))
   if (is.null(targets$mask) || targets$output != "im") {
     return(map)
   }
@@ -116,7 +110,7 @@ treat_negatives <- function(columns, positive) {
       "negative",
       paste(as_percentage(share), "of the predicted values are negative."),
       "A linear predictor can dip near clusters, or beside the points of a regular pattern.",
-      "`positive = TRUE` floors them."
+      "`positive = TRUE` floors them. For a clustered pattern, `method = \"lgcp\"` has none."
     )
   }
   columns

@@ -1,22 +1,5 @@
 # The points missed in regions, as measures for the core.
 
-#' What the core predicts for measures of points
-#' @param fit A `local_intensity`.
-#' @param measures List of `list(type, parts)`.
-#' @param control List, from `core_control()`.
-#' @return List: what `lambda` alone `expected`, the prediction `missed`, and its `variance`.
-#' @noRd
-predict_measures <- function(fit, measures, control = core_control()) {
-  from_core(rust_counts(
-    fit$solution,
-    fit$moments,
-    core_pattern(fit),
-    fit$spacing,
-    measures,
-    control
-  ))
-}
-
 #' The intensity of the missed points for every region and type, the regions running fastest
 #' @param fit A `local_intensity`.
 #' @param windows List of `owin`.

@@ -39,7 +39,7 @@ predict_replicates <- function(
   output = NULL,
   threads = NULL
 ) {
-  fit <- check_fit(fit)
+  fit <- check_method(fit, "linear", "predict_replicates")
   raster <- check_dots(list(...), raster_arguments, predict_replicates)
   request <- check_request(type, FALSE, positive)
   points <- replicate_points(patterns, fit)

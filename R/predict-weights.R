@@ -14,7 +14,7 @@
 #' `mean = "known"` there is no \eqn{m} and no constraint, and the prediction is that sum plus
 #' \eqn{\lambda(x_0) - \int a w}.
 #'
-#' @param fit A fit, from [local_intensity()].
+#' @param fit A fit, from [local_intensity()] with the linear method.
 #' @param at The place \eqn{x_0}, observed or not, as `c(x, y)`. Or several: a `ppp`, sf points,
 #'   or a table with columns `x` and `y`.
 #' @param ... `dimyx`, `eps` or `xy`, which set the pixels as in [spatstat.geom::as.mask()].
@@ -39,7 +39,7 @@
 #' predict(fit, locations = data.frame(x = 0.45, y = -0.5))
 #' @export
 weight_function <- function(fit, at, ..., of = NULL, locations = NULL, threads = NULL) {
-  fit <- check_fit(fit)
+  fit <- check_method(fit, "linear", "weight_function")
   raster <- check_dots(list(...), raster_arguments, weight_function)
   type <- predicted_type(fit, of)
   at <- weight_places(at, fit)

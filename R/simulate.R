@@ -1,9 +1,5 @@
 # Log-Gaussian Cox processes with the moments of a fit.
 
-# Past these relative differences from the fit's `g - 1`, a simulation warns, and is refused.
-misfit_to_warn <- 0.05
-misfit_to_refuse <- 0.3
-
 #' What the core simulates, and what it records
 #' @param fit A `local_intensity`.
 #' @param measures List, from `region_measures()`.

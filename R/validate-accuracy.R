@@ -16,6 +16,9 @@ simulations_per_task <- 10
 #' difference in \eqn{g - 1} is reported as `misfit`. Above 5% that brings a warning, and above 30%,
 #' as for a regular pattern, an error. Both have the class `ppkrige_not_lgcp`.
 #'
+#' With `method = "lgcp"` every simulated pattern needs a fit of its own, which takes longer. Only
+#' one in ten is also predicted on the finer basis.
+#'
 #' @inheritSection cross_validate Running in parallel
 #' @inheritParams cross_validate
 #' @param nsim Whole number from 2 up: the number of simulations.
@@ -30,8 +33,9 @@ simulations_per_task <- 10
 #'       a share of the mean of `lambda`, and `bias_se` its Monte Carlo standard error. `rmse` is
 #'       the RMS error, `se` what the standard errors promise, and `trend_rmse` the error of the
 #'       trend alone, each as a share of the RMS of `lambda`. `coverage` is that of the normal
-#'       interval around the map. `discrepancy` is the relative RMS difference from the map on a
-#'       cubic lattice of half the spacing, with known moments; compare it with `fit$error`.}
+#'       interval around the map, or for `method = "lgcp"` of the log-normal one. `discrepancy` is
+#'       the relative RMS difference from the map on a cubic lattice of half the spacing, with known
+#'       moments; compare it with `fit$error`.}
 #'     \item{`counts`}{A data frame with a row for each region and type in which points can be
 #'       missed: the `mean` missed count, and the `bias`, `bias_se`, `rmse`, `se` and `coverage` of
 #'       [predict_count()].}
@@ -72,8 +76,8 @@ check_accuracy <- function(
   study <- c(list(fit = fit, level = level, refit = refit), study_places(fit, regions))
   study$design <- simulation_design(fit, study$measures, study$probes)
   misfit <- simulation_misfit(study$design, control)
-  study$finer <- finer_solution(fit)
-  study$errors <- nominal_errors(fit, study$probes, predict_measures(fit, study$measures))
+  study$finer <- if (!is_lgcp(fit)) finer_solution(fit)
+  study$errors <- nominal_errors(fit, study, predict_measures(fit, study$measures))
   sizes <- diff(unique(c(seq(0, nsim, by = simulations_per_task), nsim)))
   runs <- unlist(map_tasks(sizes, run_simulations, study, threads), recursive = FALSE)
   result <- list(
@@ -114,26 +118,7 @@ study_places <- function(fit, regions) {
 #' @noRd
 finer_solution <- function(fit) {
   basis <- lattice_basis(3, fit$spacing / 2)
-  tryCatch(
-    refit_to(fit, fit$patterns, fit[["window"]], estimate = FALSE, basis)$solution,
-    ppkrige_limit = function(e) {
-      warn("limit", "A finer basis is too large, so the discrepancy is NA.", conditionMessage(e))
-      NULL
-    }
-  )
-}
-
-#' The standard errors of the ratio at the probes, for each type, and those of the counts
-#' @param fit A `local_intensity`.
-#' @param probes List of `x` and `y`.
-#' @param moments List, from `predict_measures()`.
-#' @noRd
-nominal_errors <- function(fit, probes, moments) {
-  ratio <- tryCatch(
-    ratio_errors(fit, c(probes, list(core = probes)), core_control()),
-    ppkrige_inhibitory = function(e) rep(list(NA_real_), length(fit$patterns))
-  )
-  list(ratio = ratio, count = sqrt(moments$variance))
+  unless_too_fine(refit_to(fit, fit$patterns, fit[["window"]], estimate = FALSE, basis)$solution)
 }
 
 #' Simulates patterns, predicts from them, and compares
@@ -142,91 +127,44 @@ nominal_errors <- function(fit, probes, moments) {
 #' @return A list for each simulation, with the matrices `map` and `counts`.
 #' @noRd
 run_simulations <- function(nsim, study) {
-  fit <- study$fit
   outcomes <- simulate_design(study$design, nsim)
-  patterns <- lapply(outcomes, `[[`, "pattern")
-  request <- list(
-    probes = study$probes,
-    regions = study$measures,
-    spacing = fit$spacing,
-    tolerance = fit$tolerance
-  )
-  control <- core_control()
-  known <- from_core(rust_replicate_counts(fit$solution, fit$moments, patterns, request, control))
-  finer <- if (is.null(study$finer)) {
-    list(rep(list(NA_real_), length(fit$patterns)))
-  } else {
-    from_core(rust_replicate(
-      study$finer,
-      fit$moments,
-      patterns,
-      study$probes,
-      fit$tolerance / 10,
-      control
-    ))
+  as_pattern <- function(old, new) {
+    spatstat.geom::ppp(new$x, new$y, window = Window(old), check = FALSE)
   }
-  Map(compare_simulation, outcomes, known, finer, list(study))
+  patterns <- lapply(outcomes, function(run) Map(as_pattern, study$fit$patterns, run$pattern))
+  Map(compare_simulation, outcomes, predict_simulated(study$fit, patterns, study), list(study))
 }
 
 #' The errors of the map and of the counts in one simulation
 #' @param outcome List, from `simulate_design()`.
-#' @param known List: the `ratio` and the counts `missed` that the fit's own moments predict.
-#' @param finer List over the types: the ratio on the finer basis.
+#' @param guess List, from `predict_simulated()`.
 #' @inheritParams run_simulations
 #' @noRd
-compare_simulation <- function(outcome, known, finer, study) {
-  as_pattern <- function(old, new) {
-    spatstat.geom::ppp(new$x, new$y, window = Window(old), check = FALSE)
-  }
-  fit <- study$fit
-  fit$patterns <- Map(as_pattern, fit$patterns, outcome$pattern)
-  guess <- c(known, study[c("weights", "errors")], list(levels = trend_levels(fit)$level))
-  if (study$refit) {
-    guess <- in_context(
-      "The predictor cannot be fitted to one of the simulated patterns.",
-      predict_refitted(refit_to(fit, fit$patterns, fit[["window"]]), study)
-    )
-  }
+compare_simulation <- function(outcome, guess, study) {
   compare_map <- function(k) {
     lambda <- study$weights[[k]]
     truth <- lambda * outcome$ratio[[k]]
-    error <- guess$weights[[k]] * guess$ratio[[k]] - truth
-    se <- guess$weights[[k]] * guess$errors$ratio[[k]]
-    reach <- stats::qnorm((1 + study$level) / 2) * se + 1e-9 * lambda
-    trend_error <- guess$weights[[k]] * guess$levels[k] - truth
+    weights <- guess$weights[[k]]
+    error <- weights * guess$ratio[[k]] - truth
+    se <- weights * guess$errors$ratio[[k]]
+    bounds <- ratio_interval(study$fit, guess$ratio[[k]], guess$errors$ratio[[k]], study$level)
+    excess <- pmax(weights * bounds$lower - truth, truth - weights * bounds$upper)
+    trend_error <- weights * guess$levels[k] - truth
     c(
       bias = sum(error) / sum(lambda),
       c(error = sum(error^2), se = sum(se^2), trend = sum(trend_error^2)) / sum(lambda^2),
-      covered = mean((abs(error) <= reach)[lambda > 0]),
-      gap = sum((lambda * (known$ratio[[k]] - finer[[k]]))^2),
-      size = sum((lambda * finer[[k]])^2)
+      covered = mean((excess <= 1e-9 * lambda)[lambda > 0]),
+      gap = sum((lambda * (guess$known[[k]] - guess$finer[[k]]))^2),
+      size = sum((lambda * guess$finer[[k]])^2)
     )
   }
-  interval <- count_interval(guess$missed, guess$errors$count, study$level)
   list(
-    map = do.call(rbind, lapply(seq_along(fit$patterns), compare_map)),
+    map = do.call(rbind, lapply(seq_along(study$weights), compare_map)),
     counts = cbind(
       truth = outcome$missed,
       error = guess$missed - outcome$missed,
       se = guess$errors$count,
-      covered = interval$lower <= outcome$missed & outcome$missed <= interval$upper
+      covered = guess$interval$lower <= outcome$missed & outcome$missed <= guess$interval$upper
     )
-  )
-}
-
-#' What a fit with moments of its own predicts at the study's places
-#' @param fit A `local_intensity`.
-#' @inheritParams run_simulations
-#' @noRd
-predict_refitted <- function(fit, study) {
-  moments <- predict_measures(fit, region_measures(fit, study$windows))
-  kernels <- fit$moments$kernels
-  ratio <- rust_ratio(fit$solution, kernels, core_pattern(fit), study$probes, core_control())
-  list(
-    ratio = from_core(ratio),
-    missed = moments$missed,
-    weights = fit_goal(fit)$weights,
-    errors = nominal_errors(fit, study$probes, moments),
-    levels = trend_levels(fit)$level
   )
 }

@@ -11,6 +11,22 @@ block_deviances <- function(counts, floor) {
   list(local = deviance(pmax(counts$local, floor * counts$trend)), trend = deviance(counts$trend))
 }
 
+# The central intervals whose ends stand for a distribution: its 1%, 3%, ..., 99% points. For a
+# normal distribution they give the mean score to about 0.1%.
+crps_levels <- seq(0.02, 0.98, by = 0.04)
+
+#' The continuous ranked probability score of each count
+#'
+#' It is twice the mean over p of the quantile loss `(p - (y < q_p)) (y - q_p)`.
+#' @param y Numeric vector: the true counts.
+#' @param interval Function from a coverage to the `lower` and `upper` ends for each count.
+#' @noRd
+count_crps <- function(y, interval) {
+  loss <- function(p, q) (p - (y < q)) * (y - q)
+  both_ends <- function(level) Reduce(`+`, Map(loss, central_tails(level), interval(level)))
+  Reduce(`+`, lapply(crps_levels, both_ends)) / length(crps_levels)
+}
+
 #' The rows of a table for each type, or all of them when it has no types
 #' @param table Data frame.
 #' @noRd
@@ -47,7 +63,8 @@ score_counts <- function(counts, floor) {
         method = c("local", "trend"),
         squared_error = c(mean((y - rows$local)^2), mean((y - rows$trend)^2)),
         deviance = vapply(block_deviances(rows, floor), mean, 0, USE.NAMES = FALSE),
-        coverage = c(covers(rows$lower, rows$upper), covers(rows$trend_lower, rows$trend_upper))
+        coverage = c(covers(rows$lower, rows$upper), covers(rows$trend_lower, rows$trend_upper)),
+        crps = c(mean(rows$crps), mean(rows$trend_crps))
       )
     ))
   }
@@ -79,6 +96,7 @@ print_scores <- function(scores, counts, x) {
     row.names = c("Local intensity", "Trend alone")
   )
   names(table) <- c("squared error", "deviance", paste(as_percentage(x$level), "coverage"))
+  table$CRPS <- if (!is.null(scores[["crps"]])) format(scores$crps, digits = 3)
   writeLines(c("", if (!is.null(scores[["type"]])) paste("Type:", scores$type[1])))
   print(table)
   ratio <- scores$deviance[1] / scores$deviance[2]

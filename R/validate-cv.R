@@ -21,13 +21,17 @@
 #' the pair correlation. Choose blocks about as large as the gaps that you want to fill.
 #'
 #' @section Scores:
-#' Each is a mean over the blocks, with \eqn{y} the count and \eqn{m} its prediction.
+#' Each is a mean over the blocks, with \eqn{y} the count and \eqn{m} its prediction. Lower is
+#' better, except for the coverage.
 #' \describe{
 #'   \item{`squared_error`}{\eqn{(y - m)^2}.}
 #'   \item{`deviance`}{The Poisson deviance \eqn{2 (y \log(y / m) - y + m)}. A linear prediction can
 #'     be zero or negative, so here \eqn{m} is raised to at least `floor` times the trend.}
 #'   \item{`coverage`}{The share of the counts within their intervals, which are built as in
 #'     [predict_count()].}
+#'   \item{`crps`}{The continuous ranked probability score, in points. It judges the whole predicted
+#'     distribution, and is least on average for the true one, so it suits a comparison of the two
+#'     [methods][ppkrige-methods] on the same blocks. It is computed from 50 quantiles.}
 #' }
 #'
 #' @section Running in parallel:
@@ -59,8 +63,8 @@
 #'       each `type` if there are several.}
 #'     \item{`counts`}{A data frame with a row for each `block` and type: its `fold`, the true
 #'       `count`, the prediction `local` with its `se`, `lower` and `upper`, and the prediction
-#'       `trend` with `trend_lower` and `trend_upper`. Blocks where no point can be seen are left
-#'       out.}
+#'       `trend` with `trend_lower` and `trend_upper`, and the scores `crps` and `trend_crps`.
+#'       Blocks where no point can be seen are left out.}
 #'     \item{`blocks`}{The blocks within the observed window, as a named list of `owin`.}
 #'     \item{`level`, `floor`}{As given.}
 #'   }
@@ -226,13 +230,17 @@ predict_blocks <- function(trained, targets, members, level) {
   levels <- trend_levels(trained)
   trend <- moments$expected * levels$level[rows$type]
   trend_se <- sqrt(trend + moments$expected^2 * levels$variance[rows$type])
+  local_interval <- function(level) missed_interval(trained, moments, level)
+  trend_interval <- function(level) count_interval(trend, trend_se, level)
   rows <- data.frame(
     rows,
     local = moments$missed,
     se,
-    count_interval(moments$missed, se, level),
+    local_interval(level),
     trend,
-    stats::setNames(count_interval(trend, trend_se, level), c("trend_lower", "trend_upper"))
+    stats::setNames(trend_interval(level), c("trend_lower", "trend_upper")),
+    crps = count_crps(rows$count, local_interval),
+    trend_crps = count_crps(rows$count, trend_interval)
   )
   rows[moments$expected > 0 | rows$count > 0, ]
 }

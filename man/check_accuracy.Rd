@@ -37,8 +37,9 @@ random intensity at about 1,000 places in the fit's \code{window}. \code{bias} i
 a share of the mean of \code{lambda}, and \code{bias_se} its Monte Carlo standard error. \code{rmse} is
 the RMS error, \code{se} what the standard errors promise, and \code{trend_rmse} the error of the
 trend alone, each as a share of the RMS of \code{lambda}. \code{coverage} is that of the normal
-interval around the map. \code{discrepancy} is the relative RMS difference from the map on a
-cubic lattice of half the spacing, with known moments; compare it with \code{fit$error}.}
+interval around the map, or for \code{method = "lgcp"} of the log-normal one. \code{discrepancy} is
+the relative RMS difference from the map on a cubic lattice of half the spacing, with known
+moments; compare it with \code{fit$error}.}
 \item{\code{counts}}{A data frame with a row for each region and type in which points can be
 missed: the \code{mean} missed count, and the \code{bias}, \code{bias_se}, \code{rmse}, \code{se} and \code{coverage} of
 \code{\link[=predict_count]{predict_count()}}.}
@@ -59,6 +60,9 @@ types are drawn jointly, and \code{detection} thins them.
 Not every \eqn{\log g} is a covariance. The nearest one is then simulated, and the relative RMS
 difference in \eqn{g - 1} is reported as \code{misfit}. Above 5\% that brings a warning, and above 30\%,
 as for a regular pattern, an error. Both have the class \code{ppkrige_not_lgcp}.
+
+With \code{method = "lgcp"} every simulated pattern needs a fit of its own, which takes longer. Only
+one in ten is also predicted on the finer basis.
 }
 \section{Running in parallel}{
 

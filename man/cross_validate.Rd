@@ -45,8 +45,8 @@ An object of class \code{ppkrige_cross_validation}, with methods for \code{print
 each \code{type} if there are several.}
 \item{\code{counts}}{A data frame with a row for each \code{block} and type: its \code{fold}, the true
 \code{count}, the prediction \code{local} with its \code{se}, \code{lower} and \code{upper}, and the prediction
-\code{trend} with \code{trend_lower} and \code{trend_upper}. Blocks where no point can be seen are left
-out.}
+\code{trend} with \code{trend_lower} and \code{trend_upper}, and the scores \code{crps} and \code{trend_crps}.
+Blocks where no point can be seen are left out.}
 \item{\code{blocks}}{The blocks within the observed window, as a named list of \code{owin}.}
 \item{\code{level}, \code{floor}}{As given.}
 }
@@ -75,13 +75,17 @@ the pair correlation. Choose blocks about as large as the gaps that you want to 
 }
 \section{Scores}{
 
-Each is a mean over the blocks, with \eqn{y} the count and \eqn{m} its prediction.
+Each is a mean over the blocks, with \eqn{y} the count and \eqn{m} its prediction. Lower is
+better, except for the coverage.
 \describe{
 \item{\code{squared_error}}{\eqn{(y - m)^2}.}
 \item{\code{deviance}}{The Poisson deviance \eqn{2 (y \log(y / m) - y + m)}. A linear prediction can
 be zero or negative, so here \eqn{m} is raised to at least \code{floor} times the trend.}
 \item{\code{coverage}}{The share of the counts within their intervals, which are built as in
 \code{\link[=predict_count]{predict_count()}}.}
+\item{\code{crps}}{The continuous ranked probability score, in points. It judges the whole predicted
+distribution, and is least on average for the true one, so it suits a comparison of the two
+\link[=ppkrige-methods]{methods} on the same blocks. It is computed from 50 quantiles.}
 }
 }
 

@@ -10,6 +10,7 @@ local_intensity(
   pcf = NULL,
   window = NULL,
   ...,
+  method = c("linear", "lgcp"),
   observed = NULL,
   mean = c("estimated", "known", "common"),
   detection = NULL,
@@ -40,6 +41,9 @@ error is controlled, and where \code{\link[=predict]{predict()}} draws its map b
 
 \item{...}{Not used. A misspelt argument is an error.}
 
+\item{method}{String: \code{"linear"} for the linear predictor, or \code{"lgcp"} for the posterior of a
+log-Gaussian Cox process. \link{ppkrige-methods} says when to use which.}
+
 \item{observed}{Where points were looked for, in any form that \code{window} takes. Only for an \code{X}
 that has no window of its own.}
 
@@ -62,7 +66,9 @@ depend on it.}
 An object of class \code{local_intensity}, with methods for \code{\link[=predict]{predict()}}, \code{\link[=print]{print()}},
 \code{\link[=summary]{summary()}}, \code{\link[=plot]{plot()}}, \code{\link[spatstat.geom:as.im]{spatstat.geom::as.im()}} and \code{\link[spatstat.geom:Window]{spatstat.geom::Window()}}. Its element
 \code{error} is the estimated relative RMS error of the map over \code{window}. It is plain R data, so it
-can be saved with \code{\link[=saveRDS]{saveRDS()}} or sent to another process.
+can be saved with \code{\link[=saveRDS]{saveRDS()}} or sent to another process. With \code{method = "lgcp"},
+\code{\link[=coef.local_intensity]{coef()}}, \code{\link[=simulate.local_intensity]{simulate()}},
+\code{\link[=predict_exceedance]{predict_exceedance()}} and \code{\link[=predict_quantile]{predict_quantile()}} take it too.
 }
 \description{
 Solves the predictor's equation once. \link[=predict.local_intensity]{predict()} then evaluates it on

@@ -26,13 +26,15 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Error \tab Arguments \tab \code{bad_argument}, \code{bad_function}, \code{bad_mesh}, \code{bad_types}, \code{invalid} \cr
    Error \tab Places \tab \code{crs}, \code{units}, \code{empty_window}, \code{different_window}, \code{outside_window}, \code{gap} \cr
    Error \tab Points \tab \code{no_points}, \code{few_points} \cr
+   Error \tab What one method lacks \tab \code{method} \cr
    Error \tab Intensity \tab \code{bad_intensity}, \code{bad_detection}, \code{bad_model}, \code{missing_offset} \cr
    Error \tab Pair correlation \tab \code{bad_pcf}, \code{inadmissible}, \code{inhibitory}, \code{not_lgcp} \cr
    Error \tab Computing \tab \code{limit}, \code{no_convergence}, \code{stopped}, \code{missing_package}, \code{bug} \cr
    Error \tab Files and saved fits \tab \code{file}, \code{download}, \code{checksum}, \code{format} \cr
    Warning \tab Inputs \tab \code{scale}, \code{impossible_points}, \code{extrapolation}, \code{gap}, \code{not_lgcp} \cr
    Warning \tab Results \tab \code{negative}, \code{tolerance}, \code{limit}, \code{infinite_deviance} \cr
-   Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{subset}, \code{weakened} \cr
+   Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{subset} \cr
+   Message \tab Inputs that were changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
 }
 }
 

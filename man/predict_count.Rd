@@ -36,11 +36,11 @@ they lay outside the observed window or went undetected. It works for regular pa
 }
 \details{
 The standard error is the root mean squared error of the prediction. It includes the chance
-variation of the count itself, and the error of an estimated level. It takes the shape of
-\code{lambda} and the pair correlation as known. The interval is skewed as counts are, and never goes
-below \code{observed}.
+variation of the count itself, and the error of an estimated level. The default method takes
+the shape of \code{lambda} and the pair correlation as known. The interval is skewed as counts are,
+and never goes below \code{observed}.
 
-The prediction is linear in the points, so \code{missed} can be negative for a small region near a
+The default method is linear in the points, so \code{missed} can be negative for a small region near a
 cluster, or beside a point of a regular pattern. It is returned as it is, with a warning, so that
 regions still add up.
 
@@ -51,9 +51,9 @@ as clipping can leave, keeps its row, with counts of zero.
 }
 \section{The interval}{
 
-The missed count is given a negative binomial distribution, whose mean is \code{missed} and whose
-standard deviation is \code{se}. If that is less variance than a Poisson count has, it is given a
-gamma distribution.
+With the linear method, the missed count is given a negative binomial distribution, whose mean is
+\code{missed} and whose standard deviation is \code{se}. If that is less variance than a Poisson count has,
+it is given a gamma distribution.
 
 A prediction near zero, or below it, would shrink that interval to zero alone, although the count
 is still uncertain. So the interval takes the mean to be at least a quarter of \code{se}; \code{missed}
@@ -63,7 +63,20 @@ intervals held the true count over 99\% of the time, against as little as 93\% w
 These intervals therefore err on the wide side.
 }
 
-\section{Coverage}{
+\section{Log-Gaussian fits}{
+
+With \code{method = "lgcp"}, \code{missed} and \code{se} are the mean and the standard deviation of the count,
+given the points that were seen. They include the uncertainty of the level and the coefficients.
+
+For the interval, the count is Poisson with a random mean, which is the integral of the missed
+intensity over the region. The logarithm of that integral is taken as normal, with the mean and
+variance that match its posterior moments. If the covariance of the field was estimated, the
+normal is widened to Student's t, whose degrees of freedom (Satterthwaite's) reflect the error of
+that estimate, and are at least 4. The quantiles are found by quadrature, so no random numbers
+are used.
+}
+
+\section{Coverage of the linear method}{
 
 The \emph{moments} of a process are its intensity and its pair correlation.
 The table gives the share of 95\% intervals that held the true count in simulations. Each pattern

@@ -10,6 +10,7 @@ predict_local_intensity(
   pcf = NULL,
   window = NULL,
   ...,
+  method = c("linear", "lgcp"),
   observed = NULL,
   locations = NULL,
   type = c("intensity", "ratio", "missed"),
@@ -44,6 +45,9 @@ predict. It may overlap the observed window, or lie outside its frame. \code{NUL
 \code{Frame(X)}.}
 
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
+
+\item{method}{String: \code{"linear"} for the linear predictor, or \code{"lgcp"} for the posterior of a
+log-Gaussian Cox process. \link{ppkrige-methods} says when to use which.}
 
 \item{observed}{Where points were looked for, in any form that \code{window} takes. Only for an \code{X}
 that has no window of its own.}
@@ -91,7 +95,9 @@ turns into the bands of one file.
 \description{
 Maps the intensity of a point process given the points that were seen, both where it was not
 observed and where it was. The map is the best linear unbiased predictor of Gabriel et al.
-(2022), which needs only the intensity and the pair correlation.
+(2022), which needs only the intensity and the pair correlation. This page describes that
+method. \link{ppkrige-methods} says what differs with \code{method = "lgcp"}, which gives a positive map,
+probabilities and draws.
 }
 \details{
 The intensity \eqn{\lambda} is the expected number of points in a unit of area, before any are
@@ -242,7 +248,8 @@ unnoticed. An image needs no sampling, so pass such features as one.
 
 A linear predictor can go below zero however fine the basis: in the gaps near dense clusters, or
 beside the observed points of a regular pattern. Such values are returned as they are, with a
-warning, unless \code{positive = TRUE}.
+warning, unless \code{positive = TRUE}. The map of \code{\link[=ppkrige-methods]{method = "lgcp"}} is never
+negative.
 }
 
 \examples{

@@ -20,14 +20,24 @@
 \value{
 \code{summary()} gives a list with \code{types} (a data frame of the \code{observed} and \code{expected}
 counts and the \code{level}, both of \code{lambda} as it was passed), \code{scale} (the factor by which each
-type's \code{lambda} was rescaled to the points, or 1), \code{mean}, \code{basis}, \code{spacing}, \code{tolerance},
-\code{error}, and \code{solves} (a data frame of \code{unknowns} and \code{iterations}). \code{Window()} gives an
-\code{owin}.
+type's \code{lambda} was rescaled to the points, or 1), \code{mean}, \code{method}, \code{basis}, \code{spacing},
+\code{tolerance}, \code{error}, and \code{solves} (a data frame of \code{unknowns} and \code{iterations}). For
+\code{method = "lgcp"} it also has \code{field} (its \code{variance}, its \code{range}, and whether they were
+\code{estimated}) and \code{coefficients} (a data frame of each \code{estimate}, its \code{se}, the \code{lower} and
+\code{upper} ends of its 95\% interval, and its degrees of freedom \code{df}). \code{Window()} gives an \code{owin}.
 }
 \description{
 \code{print()} gives the data, the basis and the numerical error. \code{summary()} adds the counts and
 levels, and the work of each solve. \code{Window()} is the observed window, or the union of those of
 several types.
+}
+\details{
+For \code{method = "lgcp"}, both describe the Gaussian field, whose exponential multiplies the trend.
+Its \emph{variance} says how strong the clustering is: the pair correlation at distance zero is
+\code{exp(variance)}. Its \emph{range} is the distance past which the correlation between two places stays
+below 0.1, so the points say little about places further away than that. \code{summary()} adds the
+\link[=coef.local_intensity]{coefficients}. The level is that of the mean intensity, at the mean of the
+covariates.
 }
 \examples{
 fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))

@@ -7,7 +7,7 @@
 weight_function(fit, at, ..., of = NULL, locations = NULL, threads = NULL)
 }
 \arguments{
-\item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}}.}
+\item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}} with the linear method.}
 
 \item{at}{The place \eqn{x_0}, observed or not, as \code{c(x, y)}. Or several: a \code{ppp}, sf points,
 or a table with columns \code{x} and \code{y}.}

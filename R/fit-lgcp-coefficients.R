@@ -1,0 +1,163 @@
+# The fewest degrees of freedom of a Student's t. A variance near zero has fewer by Satterthwaite's
+# formula, but its prior rules out the far larger values that so heavy a tail would stand for.
+fewest_df <- 4
+
+#' Coefficients of a log-Gaussian fit
+#'
+#' A fit with `method = "lgcp"` estimates a model's coefficients again, together with the random
+#' field. Their errors therefore allow for clustering, and are often several times those of `ppm()`,
+#' which takes the points as independent.
+#'
+#' The coefficients describe the logarithm of the mean intensity, as those of `ppm()` do. So the
+#' intercept includes half the variance of the field, which its error takes as known.
+#'
+#' Each coefficient but the intercept has a weak normal prior around the model's own estimate. Its
+#' standard deviation is the change that multiplies the intensity by \eqn{e} over one standard
+#' deviation of the term in the observed window, or over a quarter of the term's greatest distance
+#' from its mean if that is more.
+#'
+#' Only a model that was fitted to the points of `X` is estimated again. The smooth terms of mgcv
+#' are kept as they are, and have no coefficients here. Any other `lambda`, a Gibbs model included,
+#' is an offset: the one coefficient is the logarithm of the factor by which it is multiplied.
+#' Without `lambda`, it is the logarithm of the mean intensity. With `mean = "known"` there is none.
+#'
+#' The intervals use Student's t. Its degrees of freedom, which [summary()][summary.local_intensity]
+#' shows, are few when the points say little about the covariance of the field.
+#'
+#' @param object A fit, from [local_intensity()] with `method = "lgcp"`. A linear fit is refused,
+#'   because it takes the trend as it is given.
+#' @param parm The names or numbers of some coefficients. The default is all of them.
+#' @param level Number between 0 and 1: the coverage of the intervals.
+#' @param ... Not used.
+#' @return `coef()` gives a named vector of posterior means, and `vcov()` their covariance matrix.
+#'   `confint()` gives a matrix with a row for each coefficient.
+#' @examples
+#' model <- spatstat.model::ppm(spatstat.data::redwood, ~x)
+#' fit <- local_intensity(model, method = "lgcp")
+#' coef(fit)
+#' confint(fit)
+#' confint(model)
+#' @export
+coef.local_intensity <- function(object, ...) {
+  coefficient_posterior(check_method(object, "lgcp", "coef", "object"))$estimate
+}
+
+#' @rdname coef.local_intensity
+#' @export
+vcov.local_intensity <- function(object, ...) {
+  coefficient_posterior(check_method(object, "lgcp", "vcov", "object"))$covariance
+}
+
+#' @rdname coef.local_intensity
+#' @export
+confint.local_intensity <- function(object, parm, level = 0.95, ...) {
+  fit <- check_method(object, "lgcp", "confint", "object")
+  check_dots(list(...), character(), confint.local_intensity)
+  level <- check_number(level, "level", below = 1)
+  bounds <- as.matrix(coefficient_table(fit, level)[c("lower", "upper")])
+  colnames(bounds) <- paste(format(50 * (1 + c(-level, level)), digits = 4, trim = TRUE), "%")
+  if (missing(parm)) {
+    return(bounds)
+  }
+  known <- if (is.numeric(parm)) {
+    seq_len(nrow(bounds))
+  } else if (is.character(parm)) {
+    rownames(bounds)
+  }
+  if (length(parm) == 0 || !all(parm %in% known)) {
+    abort_argument("parm", paste("the names or numbers of", quoted(rownames(bounds))), parm)
+  }
+  bounds[parm, , drop = FALSE]
+}
+
+#' Each coefficient with its error and its interval
+#' @param fit A `ppkrige_lgcp`.
+#' @param level Number: the coverage.
+#' @noRd
+coefficient_table <- function(fit, level = 0.95) {
+  posterior <- coefficient_posterior(fit)
+  estimate <- posterior$estimate
+  se <- sqrt(diag(posterior$covariance))
+  reach <- stats::qt((1 + level) / 2, posterior$df) * se
+  data.frame(estimate, se, lower = estimate - reach, upper = estimate + reach, df = posterior$df)
+}
+
+#' The posterior of the coefficients on the scale of the user's model
+#' @inheritParams coefficient_table
+#' @return List: the `estimate`, its `covariance`, and the degrees of freedom `df` of each.
+#' @noRd
+coefficient_posterior <- function(fit) {
+  count <- fit$effects$count
+  if (count == 0) {
+    return(list(estimate = numeric(), covariance = matrix(0, 0, 0), df = numeric()))
+  }
+  start <- starting_coefficients(fit)
+  map <- unscaling_matrix(fit$effects, names(start))
+  changes <- replace(fit$solution$coefficients, 1, log_level(fit))
+  covariance <- matrix(fit$solution$covariance, count)
+  # The variances of the parts of a sum err together, so its 1 / df is the mean of theirs.
+  shares <- sweep(map^2, 2, diag(covariance), "*")
+  list(
+    estimate = start + drop(map %*% changes),
+    covariance = map %*% covariance %*% t(map),
+    df = pmax(rowSums(shares) / drop(shares %*% (1 / fit$solution$coefficient_df)), fewest_df)
+  )
+}
+
+#' The coefficients from which the fit's are changes, with an intercept if none can take the level
+#' @inheritParams coefficient_table
+#' @noRd
+starting_coefficients <- function(fit) {
+  surface <- fit$lambda[[1]]
+  own <- refitted_coefficients(surface)
+  if (length(own) == 0) {
+    by_default <- surface$kind == "constant" && isTRUE(surface$estimated)
+    return(c(`(Intercept)` = if (by_default) log(surface$value) else 0))
+  }
+  needs_intercept <- !"(Intercept)" %in% own && is.null(fit$effects$unit)
+  c(if (needs_intercept) c(`(Intercept)` = 0), surface$value$coefficients[own])
+}
+
+#' The matrix that turns coefficients of z into those of a model's own columns
+#' @param effects List, from `fixed_effects()`.
+#' @param names Character vector: the model's coefficients.
+#' @noRd
+unscaling_matrix <- function(effects, names) {
+  map <- matrix(0, length(names), effects$count, dimnames = list(names, NULL))
+  unit <- effects$unit %||% c(`(Intercept)` = 1)
+  map[names(unit), ] <- outer(unit, c(1, -effects$centre / effects$scale))
+  own <- cbind(match(effects$names, names), seq_along(effects$names) + 1)
+  map[own] <- map[own] + 1 / effects$scale
+  map
+}
+
+#' The logarithm of the mean intensity over `lambda` as it was passed, at the mean of the covariates
+#' @inheritParams coefficient_table
+#' @noRd
+log_level <- function(fit) {
+  if (fit$effects$count == 0) {
+    return(0)
+  }
+  fit$solution$coefficients[1] + field_variance(fit) / 2 + log(surface_scale(fit$lambda[[1]]))
+}
+
+#' The variance of the field, `C(0)`
+#' @inheritParams coefficient_table
+#' @noRd
+field_variance <- function(fit) fit$solution$kernel$values[1]
+
+#' The distance past which the field's correlation stays below a tenth, or `NA` with no field
+#'
+#' The correlation of an anisotropic field is first averaged over the directions.
+#' @inheritParams coefficient_table
+#' @noRd
+field_range <- function(fit) {
+  kernel <- fit$solution$kernel
+  if (field_variance(fit) <= 0) {
+    return(NA_real_)
+  }
+  r <- kernel$reach * from_core(rust_kernel_distances(kernel$rays))
+  correlation <- c(rowMeans(matrix(kernel$values, length(r))) / field_variance(fit), 0)
+  around <- max(which(correlation > 0.1)) + 0:1
+  stats::approx(correlation[around], c(r, kernel$reach)[around], 0.1)$y
+}

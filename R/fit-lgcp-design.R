@@ -1,0 +1,152 @@
+# The fixed effects z(x)'b of the log-Gaussian method. The first column of z is 1, for the level.
+# The others are a model's columns, centred and scaled. b is the change from its Poisson estimates.
+
+# The prior standard deviation of that change, for a scaled column. One standard deviation of a
+# covariate then moves the intensity by a factor of e, which is far more than a refit ever finds.
+coefficient_prior_sd <- 1
+# A column's scale is at least its greatest deviation over this. The column of a rare class would
+# otherwise get so wide a prior that the mean of its exponential overflowed.
+widest_deviation <- 4
+# The pixels along the window's frame for terms that vary smoothly. They carry only the change b.
+design_side <- 128
+# The most pixels in a design: 8 MB for each column.
+design_pixels <- 2^20
+
+#' Which coefficients a fit estimates with its field, and how their columns are scaled
+#' @param fit A `local_intensity`, solved or not.
+#' @return List: `count`, the columns of z; the `names`, `centre` and `scale` of those after the
+#'   first; the `origin` and `step` of their pixels; and `unit`, from `unit_combination()`.
+#' @noRd
+fixed_effects <- function(fit) {
+  surface <- fit$lambda[[1]]
+  window <- Window(fit$patterns[[1]])
+  known <- fit$moments$mean == "known"
+  own <- if (!known) refitted_coefficients(surface)
+  names <- setdiff(own, "(Intercept)")
+  effects <- list(count = if (known) 0 else 1 + length(names), names = names)
+  if (length(names) == 0) {
+    return(c(effects, list(centre = numeric(), scale = numeric())))
+  }
+  probes <- probe_points(window, 4096)
+  columns <- model_design(surface, probes$x, probes$y)$design[, own, drop = FALSE]
+  columns <- columns[stats::complete.cases(columns), , drop = FALSE]
+  centre <- colMeans(columns)[names]
+  deviations <- abs(sweep(columns[, names, drop = FALSE], 2, centre))
+  scale <- pmax(sqrt(colMeans(deviations^2)), apply(deviations, 2, max) / widest_deviation)
+  scale[scale <= 1e-12 * abs(centre)] <- 1
+  scaling <- list(centre = centre, scale = scale, unit = unit_combination(columns))
+  c(effects, scaling, design_grid(surface, window))
+}
+
+#' The names of the coefficients that are fitted again with the field
+#'
+#' Those of a Gibbs model describe its trend and not its intensity, those of a multitype model are
+#' shared with other types, and those of a smooth would lose their penalty. All these are kept.
+#' @param surface List, from `as_surface()`.
+#' @noRd
+refitted_coefficients <- function(surface) {
+  trend <- if (surface$kind == "model" && isTRUE(surface$estimated)) surface$value
+  if (is.null(trend) || !is.null(trend$gibbs) || !is.null(trend$types)) {
+    return(character())
+  }
+  smooth <- lapply(trend$smooths, function(term) {
+    paste0(term$label, ".", seq_len(term$last.para - term$first.para + 1))
+  })
+  setdiff(names(trend$coefficients), unlist(smooth))
+}
+
+#' The weights with which a model's columns add up to 1, or `NULL` if there are none
+#'
+#' They say which coefficients take up the level: the intercept, or all classes of `~ f - 1`.
+#' @param columns Matrix with named columns.
+#' @noRd
+unit_combination <- function(columns) {
+  if ("(Intercept)" %in% colnames(columns)) {
+    return(c(`(Intercept)` = 1))
+  }
+  weights <- qr.coef(qr(columns), rep(1, nrow(columns)))
+  weights[is.na(weights)] <- 0
+  if (max(abs(columns %*% weights - 1)) < 1e-8) weights
+}
+
+#' The pixels on which a model's columns are taken as constant
+#'
+#' They are those of its finest image, divided if other terms vary within them.
+#' @param window An `owin`: the observed window.
+#' @inheritParams refitted_coefficients
+#' @return List: the `origin` and the `step`, each for x and y.
+#' @noRd
+design_grid <- function(surface, window) {
+  frame <- core_frame(window)
+  smooth <- (frame[c(2, 4)] - frame[c(1, 3)]) / design_side
+  image <- finest_covariate(surface$value)
+  if (is.null(image)) {
+    return(list(origin = frame[c(1, 3)], step = smooth))
+  }
+  step <- c(image$xstep, image$ystep)
+  parts <- if (is.null(surface$exact)) ceiling(step / smooth - 1e-6) else 1
+  list(origin = core_frame(image)[c(1, 3)], step = step / parts)
+}
+
+#' z at some places, with the mean of each column in a model's gaps; `NULL` if it has no column
+#' @param x,y Numeric vectors.
+#' @inheritParams fixed_effects
+#' @noRd
+effect_values <- function(fit, x, y) {
+  effects <- fit$effects
+  if (effects$count == 0) {
+    return(NULL)
+  }
+  values <- matrix(1, length(x), effects$count)
+  if (effects$count == 1) {
+    return(values)
+  }
+  surface <- fit$lambda[[1]]
+  size <- ceiling(design_limit / length(surface$value$coefficients))
+  for (before in size * (seq_len(ceiling(length(x) / size)) - 1)) {
+    rows <- (before + 1):min(before + size, length(x))
+    columns <- model_design(surface, x[rows], y[rows])$design[, effects$names, drop = FALSE]
+    scaled <- t((t(columns) - effects$centre) / effects$scale)
+    values[rows, -1] <- replace(scaled, !is.finite(scaled), 0)
+  }
+  values
+}
+
+#' z on the pixels that cover a box, as the core reads it
+#' @param box A box.
+#' @inheritParams fixed_effects
+#' @noRd
+effect_design <- function(fit, box) {
+  effects <- fit$effects
+  if (effects$count <= 1) {
+    return(list(frame = box, dims = c(1, 1), values = effect_values(fit, 0, 0)))
+  }
+  sides <- box[c(2, 4)] - box[c(1, 3)]
+  step <- effects$step * ceiling(sqrt(prod(sides / effects$step + 2) / design_pixels))
+  # A box that ends on a pixel's edge must not gain a row of pixels by rounding.
+  first <- floor((box[c(1, 3)] - effects$origin) / step + 1e-9)
+  dims <- pmax(ceiling((box[c(2, 4)] - effects$origin) / step - 1e-9) - first, 1)
+  low <- pmin(effects$origin + step * first, box[c(1, 3)])
+  high <- pmax(effects$origin + step * (first + dims), box[c(2, 4)])
+  centres <- function(axis) low[axis] + step[axis] * (seq_len(dims[axis]) - 0.5)
+  values <- effect_values(fit, rep(centres(1), each = dims[2]), rep.int(centres(2), dims[1]))
+  list(frame = c(low[1], high[1], low[2], high[2]), dims = dims, values = values)
+}
+
+#' The sum of z over the points
+#'
+#' It is read from the same pixels as its integral, since the estimates rest on their difference.
+#' @param design List, from `effect_design()`.
+#' @param pattern A `ppp`.
+#' @noRd
+effect_sums <- function(design, pattern) {
+  if (length(design$values) <= 1) {
+    return(as.double(design$values) * npoints(pattern))
+  }
+  pixel <- function(values, ends, count) {
+    pmin.int(pmax.int(floor((values - ends[1]) * (count / (ends[2] - ends[1]))), 0), count - 1)
+  }
+  column <- pixel(pattern$x, design$frame[1:2], design$dims[1])
+  row <- pixel(pattern$y, design$frame[3:4], design$dims[2])
+  drop(tabulate(column * design$dims[2] + row + 1, prod(design$dims)) %*% design$values)
+}

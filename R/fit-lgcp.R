@@ -1,0 +1,157 @@
+#' The two methods: linear and log-Gaussian
+#'
+#' [local_intensity()] and [predict_local_intensity()] have two methods. `"linear"`, the default, is
+#' the best linear predictor, which needs only the intensity and the pair correlation. `"lgcp"`
+#' assumes a log-Gaussian Cox process, and gives in return a *posterior distribution*: the
+#' probability of each value of the local intensity, given the points that were seen.
+#'
+#' | | `"linear"` | `"lgcp"` |
+#' |---|---|---|
+#' | Patterns | Clustered or regular, of one type or several | Clustered, of one type |
+#' | The map | Can be negative | Is never negative |
+#' | A model's coefficients | Are taken as known | Are [estimated again][coef.local_intensity] |
+#' | Probabilities and quantiles | No | [predict_exceedance()], [predict_quantile()] |
+#' | Draws of maps and points | No | [simulate()][simulate.local_intensity] |
+#' | [weight_function()], [predict_replicates()], [mesh_basis()] | Yes | No |
+#'
+#' Use `"lgcp"` for a clustered pattern when you need a positive map, a probability, draws, or
+#' errors for coefficients. Use `"linear"` for a regular pattern, for several types, or when speed
+#' matters most. The CRPS of [cross_validate()] compares the two on your data.
+#'
+#' @section The log-Gaussian model:
+#' The points are a Poisson pattern whose intensity is
+#' \deqn{\lambda(x) \exp(z(x)^T b + Z(x)),}
+#' times `detection` where they are recorded. The *field* \eqn{Z} is a Gaussian random surface with
+#' mean zero, which stands for whatever clusters the points beyond the trend \eqn{\lambda}. Its
+#' covariance is \eqn{C = \log g}, where \eqn{g} is the pair correlation.
+#'
+#' \eqn{z(x)^T b} holds the level, which has a flat prior, and the changes to the coefficients of a
+#' model that was fitted to the points. Any other `lambda` keeps its shape. With `mean = "known"`
+#' there is no \eqn{b}, and the field is shifted so that `lambda` is the mean intensity.
+#'
+#' The map is the posterior mean, and `se = TRUE` gives the posterior standard deviation. The
+#' posterior is approximated by the Gaussian distribution of \eqn{b} and \eqn{Z} that is nearest to
+#' it, which is called variational. With an estimated level, the map times `detection` adds up over
+#' the observed window to the number of points. A fit uses no random numbers of R's, and
+#' `tolerance` chooses its lattice.
+#'
+#' @section The covariance:
+#' With `pcf = NULL`, the covariance is estimated together with the map, as a sum of Gaussian curves
+#' of several widths. A weak prior, which does not depend on the unit of length, keeps their
+#' variances from growing where the points say little. With under 10 points the field is left out. A
+#' `kppm` as `X` supplies `pcf` only if it is itself log-Gaussian (`clusters = "LGCP"`).
+#'
+#' A given `pcf` is held fixed. Its logarithm must be a covariance, which that of a cluster process
+#' or of [fit_pcf()] seldom is exactly. The nearest sum of Gaussian curves then takes its place, and
+#' a message gives the relative RMS difference in \eqn{g - 1}. Above 5% that is a warning, and above
+#' 30%, as for a regular pattern, an error. All three have the class `ppkrige_not_lgcp`.
+#'
+#' @name ppkrige-methods
+#' @seealso `vignette("posterior")` goes from survey plots to a total, a map of probabilities and
+#'   draws.
+#' @examples
+#' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
+#' X <- spatstat.data::redwood
+#' fit <- local_intensity(X[setminus.owin(Window(X), hole)], method = "lgcp")
+#' fit
+#' plot(fit, dimyx = 100)
+#' predict_count(fit, hole)
+NULL
+
+#' Fits the field and the coefficients
+#' @param fit List: the inputs and the settings, as `solve_fit()` gathers them.
+#' @inheritParams solve_fit
+#' @return `fit`, solved and with its class.
+#' @noRd
+solve_lgcp <- function(fit, settings) {
+  pattern <- fit$patterns[[1]]
+  check_level_estimable(pattern, settings$mean)
+  given <- length(fit$pcf) > 0
+  fit$effects <- fixed_effects(fit)
+  design <- effect_design(fit, core_frame(Window(pattern)))
+  problem <- list(
+    exposure = fit$moments$exposure[[1]],
+    kernel = if (given) covariance_table(fit$moments$kernels[[1]]),
+    design = design,
+    sums = effect_sums(design, pattern),
+    precision = (seq_len(fit$effects$count) > 1) / coefficient_prior_sd^2
+  )
+  reply <- rust_lgcp_fit(problem, core_pattern(fit), fit_goal(fit), settings$control)
+  fit <- c(fit, from_lgcp_core(reply))
+  if (!given) {
+    field <- fit$solution
+    fit$pcf <- list(structure(field_pcf(field$scales, field$variances), origin = "points"))
+    fit$moments$kernels <- list(replace(field$kernel, "values", list(expm1(field$kernel$values))))
+  }
+  structure(fit, class = c("ppkrige_lgcp", "local_intensity"))
+}
+
+#' As `from_core()`, with the advice that suits this method if it did not converge
+#' @inheritParams from_core
+#' @noRd
+from_lgcp_core <- function(reply) {
+  if (!identical(reply$failure$cause, "convergence")) {
+    return(from_core(reply))
+  }
+  abort(
+    "no_convergence",
+    paste0("The posterior was not found in ", as_count(reply$failure$iterations), " iterations."),
+    "`pcf` may imply enormous clusters, or `lambda` may be far from the points.",
+    "Check that both are in the unit of `X`, or try `pcf = NULL` or `method = \"linear\"`."
+  )
+}
+
+#' Refuses to estimate a level from no points, where its flat prior leaves no posterior
+#' @param pattern A `ppp`.
+#' @param mean String.
+#' @noRd
+check_level_estimable <- function(pattern, mean) {
+  if (npoints(pattern) == 0 && mean != "known") {
+    abort(
+      "no_points",
+      "There are no points from which `method = \"lgcp\"` could estimate the level.",
+      "Pass `lambda` and `pcf`, with `mean = \"known\"`."
+    )
+  }
+}
+
+#' Refuses a basis that the log-Gaussian method does not have
+#' @param basis A `ppkrige_basis`.
+#' @noRd
+check_lgcp_basis <- function(basis) {
+  if (basis$kind != "lattice" || basis$degree != lattice_basis()$degree) {
+    abort(
+      "method",
+      paste0("`method = \"lgcp\"` cannot use this `basis`: ", format(basis), "."),
+      "It chooses a lattice of its own, of which `lattice_basis(spacing = )` can fix the spacing.",
+      "Leave out `basis`, or use `method = \"linear\"`."
+    )
+  }
+}
+
+#' Whether a fit is log-Gaussian
+#' @param fit A `local_intensity`.
+#' @noRd
+is_lgcp <- function(fit) inherits(fit, "ppkrige_lgcp")
+
+#' A fit in the current format, which must be of the method that a function needs
+#' @param method String.
+#' @param caller String: the function's name.
+#' @inheritParams check_fit
+#' @noRd
+check_method <- function(fit, method, caller, name = "fit") {
+  fit <- check_fit(fit, name)
+  if (fit$method != method) {
+    abort(
+      "method",
+      paste0("`", caller, "()` cannot use a fit with `method = \"", fit$method, "\"`."),
+      if (method == "lgcp") {
+        "The linear predictor has no posterior distribution, and takes the trend as it is given."
+      } else {
+        "A log-Gaussian map is not a weighted sum over the points, so each pattern needs a fit."
+      },
+      paste0("Fit with `local_intensity(..., method = \"", method, "\")`.")
+    )
+  }
+  fit
+}

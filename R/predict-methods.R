@@ -1,0 +1,98 @@
+# Where the predictions of the two methods differ. All else, from the arguments to the maps and
+# tables that users get, is shared.
+
+#' The predicted ratio of the local intensity to `lambda`, and perhaps its standard error
+#' @param fit A `local_intensity`.
+#' @param targets List, from `map_targets()`.
+#' @param se Logical.
+#' @param control List, from `core_control()`.
+#' @return List: `estimate` and, if asked for, `se`. Each is a list over the types.
+#' @noRd
+predict_ratios <- function(fit, targets, se, control = core_control()) UseMethod("predict_ratios")
+
+#' @export
+predict_ratios.local_intensity <- function(fit, targets, se, control = core_control()) {
+  reply <- rust_ratio(fit$solution, fit$moments$kernels, core_pattern(fit), targets$core, control)
+  list(estimate = from_core(reply), se = if (se) ratio_errors(fit, targets, control))
+}
+
+#' @export
+predict_ratios.ppkrige_lgcp <- function(fit, targets, se, control = core_control()) {
+  log_ratio <- log_ratio_posterior(fit, targets, control)
+  check_posterior_spread(fit, log_ratio, targets)
+  lognormal_moments(log_ratio, se)
+}
+
+#' The central interval for a ratio
+#' @param estimate,se Numeric vectors, from `predict_ratios()`.
+#' @inheritParams missed_interval
+#' @return List: `lower` and `upper`.
+#' @noRd
+ratio_interval <- function(fit, estimate, se, level) UseMethod("ratio_interval")
+
+#' @export
+ratio_interval.local_intensity <- function(fit, estimate, se, level) {
+  lapply(central_tails(level), stats::qnorm, estimate, se)
+}
+
+#' @export
+ratio_interval.ppkrige_lgcp <- function(fit, estimate, se, level) {
+  variance <- log1p((se / estimate)^2)
+  lapply(central_tails(level), stats::qlnorm, log(estimate) - variance / 2, sqrt(variance))
+}
+
+#' The probabilities at the ends of a central interval
+#' @inheritParams missed_interval
+#' @noRd
+central_tails <- function(level) list(lower = (1 - level) / 2, upper = (1 + level) / 2)
+
+#' The predicted counts of measures of points
+#' @param measures List of `list(type, parts)`.
+#' @inheritParams predict_ratios
+#' @return List: what `lambda` alone `expected`, the prediction `missed`, its `variance`, and
+#'   whatever else `missed_interval()` needs.
+#' @noRd
+predict_measures <- function(fit, measures, control = core_control()) UseMethod("predict_measures")
+
+#' @export
+predict_measures.local_intensity <- function(fit, measures, control = core_control()) {
+  pattern <- core_pattern(fit)
+  from_core(rust_counts(fit$solution, fit$moments, pattern, fit$spacing, measures, control))
+}
+
+#' @export
+predict_measures.ppkrige_lgcp <- function(fit, measures, control = core_control()) {
+  none <- numeric(length(measures))
+  moments <- list(expected = none, missed = none, variance = none, df = none + Inf)
+  some <- which(lengths(lapply(measures, `[[`, "parts")) > 0)
+  if (length(some) > 0) {
+    regions <- lapply(measures[some], with_design, fit)
+    found <- from_lgcp_core(rust_lgcp_counts(fit$solution, regions, control))
+    moments <- Map(replace, moments, list(some), found[names(moments)])
+  }
+  # So far the variance is that of the integrated intensity. Given that, the count is Poisson.
+  moments$log_variance <- ifelse(moments$missed > 0, log1p(moments$variance / moments$missed^2), 0)
+  moments$variance <- moments$variance + moments$missed
+  moments
+}
+
+#' The central interval for each missed count
+#' @param moments List, from `predict_measures()`.
+#' @param level Number between 0 and 1: the coverage.
+#' @inheritParams predict_ratios
+#' @return List: `lower` and `upper`.
+#' @noRd
+missed_interval <- function(fit, moments, level) UseMethod("missed_interval")
+
+#' @export
+missed_interval.local_intensity <- function(fit, moments, level) {
+  count_interval(moments$missed, sqrt(moments$variance), level)
+}
+
+#' @export
+missed_interval.ppkrige_lgcp <- function(fit, moments, level) {
+  centre <- log(moments$missed) - moments$log_variance / 2
+  spread <- sqrt(moments$log_variance)
+  df <- pmax(moments$df, fewest_df)
+  lapply(central_tails(level), mixed_poisson_quantile, centre, spread, df)
+}

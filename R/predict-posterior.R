@@ -1,0 +1,107 @@
+#' Map probabilities and quantiles of the local intensity
+#'
+#' A fit with `method = "lgcp"` has a *posterior distribution* at each place: the values that the
+#' local intensity may have, given the points that were seen. [predict()][predict.local_intensity]
+#' maps its mean. `predict_exceedance()` maps the probability that it is above a threshold, and
+#' `predict_quantile()` maps the value below which it lies with a given probability.
+#'
+#' The distribution is log-normal. It includes the uncertainty of the level and the coefficients,
+#' and takes the covariance of the field as known. Each place is judged on its own. For a statement
+#' about many places at once, such as the area that is above a threshold, use the draws of
+#' [simulate()][simulate.local_intensity].
+#'
+#' @param fit A fit, from [local_intensity()] with `method = "lgcp"`.
+#' @param threshold One or more positive numbers, in points for each square unit of `X`. For
+#'   `type = "ratio"` they are multiples of `lambda`.
+#' @param p One or more probabilities between 0 and 1.
+#' @inheritParams predict.local_intensity
+#' @inheritParams predict_local_intensity
+#' @param ... `dimyx`, `eps` or `xy`, which set the pixels as in [spatstat.geom::as.mask()].
+#' @return An image (`im`), or with `locations` a numeric vector. Several values of `threshold` or
+#'   `p` give an `imlist`, or a data frame, with an element for each. `output` asks for a raster.
+#' @examples
+#' X <- spatstat.data::redwood
+#' X <- X[setminus.owin(Window(X), owin(c(0.3, 0.7), c(-0.7, -0.3)))]
+#' fit <- local_intensity(X, method = "lgcp")
+#' plot(predict_exceedance(fit, 100, dimyx = 64))
+#' predict_quantile(fit, c(0.025, 0.5, 0.975), locations = data.frame(x = 0.35, y = -0.5))
+#' @export
+predict_exceedance <- function(
+  fit,
+  threshold,
+  window = NULL,
+  ...,
+  locations = NULL,
+  type = c("intensity", "ratio", "missed"),
+  output = NULL,
+  threads = NULL
+) {
+  fit <- check_method(fit, "lgcp", "predict_exceedance")
+  raster <- check_dots(list(...), raster_arguments, predict_exceedance)
+  type <- check_request(type, FALSE, FALSE)$type
+  power <- if (type == "ratio") 0 else -2
+  threshold <- if (!missing(threshold)) threshold
+  threshold <- drop_units(threshold, unitname(fit$patterns[[1]]), power, "threshold")
+  threshold <- check_numbers(threshold, "threshold")
+  targets <- map_targets(fit, window, locations, raster, output)
+  names(threshold) <- paste0("above_", signif(threshold, 6))
+  exceeds <- function(value, ...) stats::plnorm(value, ..., lower.tail = FALSE)
+  map_posterior(fit, targets, type, exceeds, threshold, core_control(threads))
+}
+
+#' @rdname predict_exceedance
+#' @export
+predict_quantile <- function(
+  fit,
+  p,
+  window = NULL,
+  ...,
+  locations = NULL,
+  type = c("intensity", "ratio", "missed"),
+  output = NULL,
+  threads = NULL
+) {
+  fit <- check_method(fit, "lgcp", "predict_quantile")
+  raster <- check_dots(list(...), raster_arguments, predict_quantile)
+  type <- check_request(type, FALSE, FALSE)$type
+  p <- check_numbers(if (!missing(p)) p, "p", below = 1)
+  targets <- map_targets(fit, window, locations, raster, output)
+  names(p) <- paste0("quantile_", signif(p, 6))
+  map_posterior(fit, targets, type, stats::qlnorm, p, core_control(threads))
+}
+
+#' Insists on one or more positive numbers
+#' @param values Any object.
+#' @inheritParams check_number
+#' @noRd
+check_numbers <- function(values, name, below = Inf) {
+  if (!is.numeric(values) || length(values) == 0) {
+    abort_argument(name, "one or more numbers", values)
+  }
+  vapply(values, check_number, 0, name, below = below, USE.NAMES = FALSE)
+}
+
+#' Maps a function of the posterior at each place, once for each of some values
+#' @param f `function(value, meanlog, sdlog)`.
+#' @param values Named numeric vector.
+#' @param type String: the quantity.
+#' @inheritParams predict_ratios
+#' @noRd
+map_posterior <- function(fit, targets, type, f, values, control) {
+  scale <- posterior_scale(fit, targets, type, length(values))
+  log_ratio <- log_ratio_posterior(fit, targets, control)
+  columns <- lapply(values, f, log(scale) + log_ratio$mean, sqrt(log_ratio$variance))
+  wrap_map(if (length(values) == 1) unname(columns) else columns, targets, name = names(values)[1])
+}
+
+#' What turns the ratio into the quantity asked for, checked for gaps and for the size of the maps
+#' @param maps Whole number: how many maps there will be.
+#' @inheritParams map_posterior
+#' @noRd
+posterior_scale <- function(fit, targets, type, maps) {
+  pixels <- as.double(targets$count) * maps
+  check_size(pixels, "pixels", "The maps would have", "Ask for fewer maps or pixels at a time")
+  scale <- ratio_scale(fit, 1, targets, type)
+  check_prediction_gaps(fit, list(scale), targets, targets$by_default)
+  scale
+}
