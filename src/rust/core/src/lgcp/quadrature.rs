@@ -3,6 +3,10 @@
 //! `Z` is smooth, and is taken at one place in each cell: the centroid of the exposure there, so
 //! that a strip or the edge of a polygon is where its points are. `a` and `z` need not be smooth,
 //! and are integrated exactly over the pieces that pixels and the window cut a cell into.
+//!
+//! A centroid misses half the cell's second moment times `f″`. Those errors cancel between equal
+//! cells, but along an edge they add up to a term of the second order. Each `f″` is a difference of
+//! slopes between neighbours, so moving the places a little removes it at no cost.
 
 use super::Design;
 use crate::error::Result;
@@ -78,7 +82,42 @@ impl Quadrature {
             all.occupied.extend(row.occupied);
             all.places.extend(row.places);
         }
+        (0..2).for_each(|axis| all.match_second_moments(axis));
         Ok(all)
+    }
+
+    /// Each cell shares its second moment among the links to its neighbours along `axis`, by their
+    /// masses. A link with the moment `q` and the length `d` parts its ends by dipoles of `q / 2 d`.
+    fn match_second_moments(&mut self, axis: usize) {
+        let (cells, side) = (self.cells, self.cells.sides[axis]);
+        let (mut masses, mut shifts) = (vec![0.0; self.places.len()], vec![0.0; self.places.len()]);
+        self.pieces.iter().for_each(|piece| masses[piece.place] += piece.mass);
+        let mut place_in = vec![usize::MAX; cells.size()];
+        self.occupied.iter().enumerate().for_each(|(place, &cell)| place_in[cell] = place);
+        let stride = [1, cells.dims[0]][axis];
+        let index = |cell: usize| cell / stride % cells.dims[axis];
+        for (own, &cell) in self.occupied.iter().enumerate() {
+            let below = (index(cell) > 0).then(|| place_in[cell - stride]);
+            let above = (index(cell) + 1 < cells.dims[axis]).then(|| place_in[cell + stride]);
+            let others = [below, above].into_iter().flatten().filter(|&other| other != usize::MAX);
+            let total: f64 = others.clone().map(|other| masses[other]).sum();
+            // The mass is taken as even between its centroid's two sides, out to the nearer wall.
+            let offset = self.places[own][axis] - cells.line(axis, index(cell));
+            let moment = masses[own] * offset.min(side - offset).powi(2) / 3.0;
+            for other in others {
+                let length = self.places[other][axis] - self.places[own][axis];
+                let length = length.abs().max(0.5 * side).copysign(length);
+                // Beside nothing but slivers, most of the moment stays unmatched.
+                let dipole = 0.5 * moment * masses[other] / total.max(0.25 * masses[own]) / length;
+                shifts[other] += dipole / masses[other];
+                shifts[own] -= dipole / masses[own];
+            }
+        }
+        for ((place, shift), &cell) in self.places.iter_mut().zip(shifts).zip(&self.occupied) {
+            let wall = cells.line(axis, index(cell));
+            place[axis] =
+                (place[axis] + shift).clamp(wall + 1e-6 * side, wall + (1.0 - 1e-6) * side);
+        }
     }
 
     /// Values at the places, as an array over all cells.
