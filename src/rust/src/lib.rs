@@ -15,6 +15,7 @@ mod read;
 mod run;
 mod simulate;
 mod stored;
+mod survey;
 mod variance;
 mod weights;
 mod write;
@@ -31,4 +32,5 @@ extendr_module! {
     use simulate;
     use pairs;
     use mesh;
+    use survey;
 }

@@ -1,8 +1,8 @@
 //! Prediction of the local intensity of a point process that was partly observed.
 //!
 //! The modules are layers, and each uses only those before it: [`numerics`], [`geometry`],
-//! [`process`], [`basis`], [`simulate`], and then the two predictors, [`linear`] and [`lgcp`].
-//! Vectors over several types of points hold one type after another.
+//! [`process`], [`basis`], [`simulate`], the two predictors, [`linear`] and [`lgcp`], and
+//! [`survey`]. Vectors over several types of points hold one type after another.
 #![forbid(unsafe_code)]
 
 pub mod basis;
@@ -14,3 +14,4 @@ pub mod monitor;
 pub mod numerics;
 pub mod process;
 pub mod simulate;
+pub mod survey;

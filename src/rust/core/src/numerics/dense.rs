@@ -65,6 +65,11 @@ pub fn product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
     out
 }
 
+/// `C ← C − A B`.
+pub fn subtract_product(c: &mut Mat<f64>, a: MatRef<f64>, b: MatRef<f64>) {
+    matmul(c, Accum::Add, a, b, -1.0, Par::Seq);
+}
+
 /// Overwrites the lower triangle of `A` with the `L` of `A = L Lᵀ`. False if `A` is not positive
 /// definite.
 pub fn cholesky(matrix: MatMut<f64>) -> bool {

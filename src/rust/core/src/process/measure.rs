@@ -48,6 +48,13 @@ impl Measure {
         multiply(None, &self.factors, rect, visit);
     }
 
+    /// The integral of the factors over `rect`, whether or not it is in the region.
+    pub fn mass_in(&self, rect: &Rect) -> f64 {
+        let mut mass = 0.0;
+        self.for_each_patch(rect, &mut |patch| mass += patch.value * patch.rect.area());
+        mass
+    }
+
     /// Splits the row of cells between the abscissae `lines` and the ordinates `low` and `high`
     /// into pieces of affine density. `visit` gets each piece's patch, and its shape unless that is
     /// the patch's whole rectangle. A piece with a shape lies within one cell.
