@@ -2,7 +2,7 @@
 //! that its variance does not depend on which others are asked for.
 
 use super::evenness::{Evenness, HALO};
-use super::scale::{Density, Scale};
+use super::scale::{wide_margin, Density, Scale};
 use super::Precision;
 use crate::error::Result;
 use crate::geometry::{Point, Rect};
@@ -12,8 +12,10 @@ use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 /// Where the density has the relative deviation `s`, the table is wrong by up to about
-/// `UNEVEN[0] s + UNEVEN[1] s²` of its value. Measured against the solves that it replaces.
-const UNEVEN: [f64; 2] = [0.12, 0.4];
+/// `Σ UNEVEN[i] s^(i + 1)` of its value. Measured against the solves that it replaces.
+const UNEVEN: [f64; 3] = [0.15, 0.3, 3.0];
+/// A deviation above this marks an edge. Fewer points screen a target there, so it gets the wide margin.
+const BESIDE_EDGE: f64 = 0.5;
 /// How wrong a table may be, as a share of its value, when the density is known only on larger
 /// cells: within the window, and beside an edge.
 const UNSEEN: [f64; 2] = [0.5, 2.0];
@@ -97,7 +99,8 @@ impl Descent<'_> {
         tile: &mut Batch,
     ) -> Result<()> {
         let (types, scale, finer) = (self.priors.len(), &scales[0], &scales[1..]);
-        let around = square.dilated(scale.margin.max(HALO) as f64 * scale.spacing);
+        let wide = wide_margin(types);
+        let around = square.dilated(wide.max(HALO) as f64 * scale.spacing);
         let exposure: Vec<_> = exposure.iter().map(|a| a.within(&around)).collect();
         if exposure.iter().all(|a| a.region.area() <= 0.0) {
             return Ok(());
@@ -122,18 +125,26 @@ impl Descent<'_> {
                     .all(|k| doubt(k) <= self.allowance(scales, densities[index], k, explained(k)))
             };
 
-        let mut uneven = Batch::default();
+        let mut uneven = [Batch::default(), Batch::default()];
         for (index, near) in surroundings.iter().enumerate() {
             let dense = near.mean + near.deviation;
             let spread = near.deviation / near.mean.max(0.5 * dense).max(f64::MIN_POSITIVE);
-            let (share, dense) = (spread * (UNEVEN[0] + UNEVEN[1] * spread), Density::new(dense));
+            let (share, dense) = (
+                spread * (UNEVEN[0] + spread * (UNEVEN[1] + spread * UNEVEN[2])),
+                Density::new(dense),
+            );
             match is_within(tile, index, scales, &|k| share * scale.greatest_gain(dense, k)) {
                 true => add_tables(tile, index, &scales[..1]),
-                false => uneven.push(tile, index, types),
+                false => uneven[usize::from(spread > BESIDE_EDGE && scale.margin < wide)]
+                    .push(tile, index, types),
             }
         }
-        if !uneven.points.is_empty() {
-            let gains = scale.solve(square.min, &exposure, &uneven.points, self.monitor)?;
+        for (uneven, margin) in uneven
+            .iter_mut()
+            .zip([scale.margin, wide])
+            .filter(|(batch, _)| !batch.points.is_empty())
+        {
+            let gains = scale.solve(square.min, margin, &exposure, &uneven.points, self.monitor)?;
             uneven.explained.iter_mut().zip(gains).for_each(|(sum, gain)| *sum += gain);
             uneven.return_to(tile, types);
         }

@@ -3,7 +3,7 @@
 //! That depends on the exposure within a few cells only. Where the exposure is even, it is a
 //! function of the density and of the place within a cell, which is tabulated once.
 
-use super::tile::Tile;
+use super::tile::{Tile, DEGREE};
 use super::{Precision, ACCURACY};
 use crate::basis::lattice::unresolved_spectrum;
 use crate::error::Result;
@@ -12,8 +12,11 @@ use crate::monitor::Monitor;
 use crate::process::{Field, Measure, Moments, Summary};
 use rayon::prelude::*;
 
-/// Intervals across two cells in the table. The ripple within a cell is a smooth wave.
-const PHASES: usize = 8;
+/// Within a cell the gain is a polynomial of this degree along each axis, so it is interpolated
+/// exactly. It must be: each scale has a large ripple, which only the next one cancels.
+const ORDER: usize = 2 * DEGREE;
+/// Intervals across two cells in the table.
+const PHASES: usize = 2 * ORDER;
 /// The table's densities are this far apart, which keeps interpolation within 1% of its values.
 const RUNG: f64 = 1.5;
 /// Its least density, as a share of the typical one. Below that it runs straight to zero.
@@ -107,15 +110,16 @@ impl Scale {
         Ok(scale)
     }
 
-    /// The gain at `points` in the tile from `corner`, by dense solves.
+    /// The gain at `points` in the tile from `corner`, by dense solves with this `margin`.
     pub fn solve(
         &self,
         corner: Point,
+        margin: usize,
         exposure: &[Measure],
         points: &[Point],
         monitor: &Monitor,
     ) -> Result<Vec<f64>> {
-        self.solve_within(corner, [self.side, self.margin], exposure, points, monitor)
+        self.solve_within(corner, [self.side, margin], exposure, points, monitor)
     }
 
     fn solve_within(
@@ -138,15 +142,16 @@ impl Scale {
     /// The gain of type `k` under an even exposure, at a `place` in cells from a tile's corner.
     pub fn even_gain(&self, density: Density, place: [f64; 2], k: usize) -> f64 {
         let types = self.summaries[0].len();
-        let [(i, u), (j, v)] = place.map(|cells| {
-            let phase = (0.5 * cells.max(0.0) - (0.5 * cells) as usize as f64) * PHASES as f64;
-            let index = (phase as usize).min(PHASES - 1);
-            (index, phase - index as f64)
+        let [(i, across), (j, up)] = place.map(|cells| {
+            let cell = cells as usize;
+            (cell % 2 * ORDER, lagrange((cells - cell as f64) * ORDER as f64))
         });
         density.blend(self.table.len(), |rung| {
-            let at = |i: usize, j: usize| self.table[rung][(j * (PHASES + 1) + i) * types + k];
-            let along = |j: usize| (1.0 - u) * at(i, j) + u * at(i + 1, j);
-            (1.0 - v) * along(j) + v * along(j + 1)
+            let along = |j: usize| {
+                let row = &self.table[rung][(j * (PHASES + 1) + i) * types + k..];
+                (0..=ORDER).map(|a| across[a] * row[a * types]).sum::<f64>()
+            };
+            (0..=ORDER).map(|b| up[b] * along(j + b)).sum()
         })
     }
 
@@ -159,6 +164,15 @@ impl Scale {
     pub fn greatest_gain(&self, density: Density, k: usize) -> f64 {
         density.blend(self.table.len(), |rung| self.summaries[rung][k][1])
     }
+}
+
+/// The weights of the nodes `0, 1, …, ORDER` in the polynomial's value at `t`.
+fn lagrange(t: f64) -> [f64; ORDER + 1] {
+    std::array::from_fn(|i| {
+        let others = || (0..=ORDER).filter(move |&j| j != i).map(|j| j as f64);
+        others().map(|j| t - j).product::<f64>()
+            * others().map(|j| i as f64 - j).product::<f64>().recip()
+    })
 }
 
 /// As a multiple of the typical density.
