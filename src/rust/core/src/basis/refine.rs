@@ -21,6 +21,8 @@ const SIDE_BY_SIDE: f64 = 4e5;
 const LEAST_STEP: f64 = 1.2;
 /// Nor longer than this, because the order that a longer one rests on is only a guess.
 const LONGEST_STEP: f64 = 2.5;
+/// Steps are rounded to powers of this, so that noise in an estimate seldom moves the next basis.
+const RUNG: f64 = 1.04;
 /// A step aims at this share of the tolerance: a near miss would cost a whole solve more.
 const AIM: f64 = 0.75;
 /// The forecast aims lower still. It is near the true error, which the estimate errs above.
@@ -152,7 +154,8 @@ pub fn refine<T: Send>(
         let remaining = (error / (AIM * goal.tolerance)).powf(order.recip());
         // A long way to go ends with a step short enough to be trusted.
         step = if remaining > TRUSTED_STEP { remaining / STEP } else { remaining };
-        let next = near(spacing / step.clamp(LEAST_STEP, LONGEST_STEP));
+        let rungs = (step.clamp(LEAST_STEP, LONGEST_STEP) / LEAST_STEP).log(RUNG).round();
+        let next = near(spacing / (LEAST_STEP * RUNG.powf(rungs)));
         (step, spacing, rough) = (spacing / next, next, fine);
         drop(fit);
         solved = solve(spacing)?;

@@ -32,6 +32,9 @@ const SOLVE_COST: f64 = 0.8;
 const SETUP_COSTS: [f64; 3] = [0.03, 14.0, 4000.0];
 /// Iterations for each unit of the root of the condition number, at the usual accuracies.
 const ITERATIONS_PER_ROOT: f64 = 7.0;
+/// A run of this many is charged double. Long runs lose the orthogonality of their directions, and
+/// the rounding of the input then shows in the map as much as the solver's own error.
+const LONG_RUN: f64 = 60.0;
 /// The most coarse unknowns: their factorisation must not delay an interrupt by a second.
 const MOST_UNKNOWNS: f64 = 2800.0;
 
@@ -155,9 +158,8 @@ fn cheapest_step(fine: &Grid, summaries: &[Summary], purpose: Purpose) -> Option
         let values: Vec<f64> = kernels.upper().iter().map(spectrum).collect();
         let gain =
             |k| (0..types).map(|l| summaries[l].typical * values[Kernels::index(k, l)]).sum();
-        purpose.solves as f64
-            * ITERATIONS_PER_ROOT
-            * (1.0 + (0..types).map(gain).fold(0.0, f64::max)).sqrt()
+        let run = ITERATIONS_PER_ROOT * (1.0 + (0..types).map(gain).fold(0.0, f64::max)).sqrt();
+        purpose.solves as f64 * run * (1.0 + (run / LONG_RUN).powi(2))
     };
     let (unknowns, side) = ((fine.size() * types) as f64, fine.bounds().longest_side());
     let plain = PLAIN_COST * unknowns * iterations(&|h| h.integral_within(0.5 * side, f64::abs));
