@@ -30,6 +30,8 @@ const VARIANCE_ERROR: f64 = 0.25;
 const BEST_ACCURACY: f64 = 0.002;
 /// A round of variance and mean leaves at most about this share of what it changed.
 const CONTRACTION: f64 = 0.25;
+const FORECAST: f64 = 1.0;
+const MOST_ORDER: f64 = 3.0;
 /// Five times the most rounds that any fit in the benchmarks takes.
 const MAX_ROUNDS: usize = 40;
 
@@ -112,7 +114,8 @@ fn first_fit(
     if size(spacing) > goal.limit {
         return Err(Error::TooManyUnknowns { needed: size(spacing), limit: goal.limit });
     }
-    let on = Discretised::new(problem, spacing, monitor)?;
+    let mut on = Discretised::new(problem, spacing, monitor)?;
+    on.bin_points();
     let (grid, mut coefficients) = (*on.grid(), vec![0.0; design.columns()]);
     coefficients
         .iter_mut()
@@ -331,13 +334,13 @@ impl Family for OneLattice {
         cells.iter().map(|&n| n as f64 + DEGREE as f64).product()
     }
 
-    /// From a cusp's order to the least that the rule allows beside an edge.
+    /// From a cusp's order to what the rule allows beside an edge.
     fn order(&self, moments: &Moments, spacing: f64) -> f64 {
-        forecast_order(self, moments, spacing).clamp(1.5, 3.0)
+        forecast_order(self, moments, spacing).clamp(1.5, MOST_ORDER)
     }
 
     fn forecast(&self, moments: &Moments, spacing: f64) -> f64 {
-        forecast_error(moments, spacing, DEGREE, false)
+        FORECAST * forecast_error(moments, spacing, DEGREE, false)
     }
 
     fn build(&self, moments: &Moments, spacing: f64, _: &Monitor) -> Result<Vec<Lattice>> {

@@ -6,7 +6,7 @@ use super::{Problem, DEGREE};
 use crate::basis::lattice::{Convolution, Grid, PointMass, Sampler};
 use crate::basis::Purpose;
 use crate::error::{ensure_memory, Error, Result};
-use crate::geometry::{Cells, Rect, Targets};
+use crate::geometry::{Cells, Point, Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
 use crate::numerics::dense::{inverse, times};
@@ -79,6 +79,16 @@ impl<'a> Discretised<'a> {
         }
         let sampler = Sampler::new(grid, quadrature.places.clone());
         Ok(Self { problem, quadrature, sampler, spread: grid.spread(points) })
+    }
+
+    /// Moves each point to the place of its cell. Where the splines barely resolve the field, they
+    /// could otherwise rise at a tight cluster and fall at the places around it, and the bound would
+    /// grow without end with the variance.
+    pub fn bin_points(&mut self) {
+        let Quadrature { cells, occupied, places, .. } = &self.quadrature;
+        let binned = |&p: &Point| occupied.binary_search(&cells.index(p)).map_or(p, |j| places[j]);
+        self.spread =
+            self.grid().spread(&self.problem.points.par_iter().map(binned).collect::<Vec<_>>());
     }
 
     /// The splines.

@@ -52,12 +52,14 @@ impl Array {
         Self::from_fn(self.dims.map(|n| n.div_ceil(2)), sum)
     }
 
-    /// Bilinear interpolation at the middle of a cell of half the side.
-    fn refined(&self, cell: [usize; 2]) -> f64 {
+    /// Bilinear interpolation at the middle of a `cell` of half the side. This array is the part,
+    /// from `first` on, of one that has the size `whole` and is continued as a constant.
+    fn refined(&self, cell: [usize; 2], first: [usize; 2], whole: [usize; 2]) -> f64 {
         let [x, y] = [0, 1].map(|axis| {
             let own = cell[axis] / 2;
             let other = if cell[axis] % 2 == 0 { own.saturating_sub(1) } else { own + 1 };
-            [(own, 0.75), (other.min(self.dims[axis] - 1), 0.25)]
+            [(own, 0.75), (other.min(whole[axis] - 1), 0.25)]
+                .map(|(i, share)| (i.wrapping_sub(first[axis]), share))
         });
         x.iter().flat_map(|x| y.map(|y| x.1 * y.1 * self.at([x.0, y.0]))).sum()
     }
@@ -92,7 +94,12 @@ pub fn explain(
         let (known, before) =
             coarse.solve(&own.pooled(), [margin / 2; 2], [SIDE / 2; 2], 1, narrow)?;
         for (value, cell) in explained.values.iter_mut().zip(cells([SIDE; 2])) {
-            *value -= known.refined(cell.map(|i| i + 2));
+            let cell = [0, 1].map(|i| SIDE * tile[i] + cell[i]);
+            *value -= known.refined(
+                cell,
+                tile.map(|i| (SIDE / 2 * i).wrapping_sub(1)),
+                weights.dims.map(|n| n.div_ceil(2)),
+            );
         }
         traces.iter_mut().zip(before).for_each(|(trace, before)| *trace -= before);
         Ok((explained, traces))
@@ -114,7 +121,10 @@ pub fn explain(
     }
     let change =
         |[i, j]: [usize; 2]| changes[j / SIDE * tiles[0] + i / SIDE].0.at([i % SIDE, j % SIDE]);
-    Ok((Array::from_fn(weights.dims, |cell| known.refined(cell) + change(cell)), traces))
+    Ok((
+        Array::from_fn(weights.dims, |cell| known.refined(cell, [0, 0], known.dims) + change(cell)),
+        traces,
+    ))
 }
 
 /// A mixture at the lags between cells.
