@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use std::f64::consts::TAU;
 
 /// Nodes along a pixel's side.
-const NODES_PER_PIXEL: f64 = 2.0;
+const NODES_PER_PIXEL: f64 = 3.0;
 /// The fewest nodes from a sampler out to its width, and around a point. Two passes over one place
 /// multiply their curves, which this many give to a thousandth.
 const FEWEST_NODES: usize = 16;
@@ -195,7 +195,7 @@ fn value_at(curve: &[f64], share: f64) -> f64 {
 
 /// The mean of a curve over each of equal bands of distance, which are strips or rings.
 fn band_means(curve: &[f64], bands: usize, is_ring: bool) -> Vec<f64> {
-    let samples = (2 * curve.len()).div_ceil(bands);
+    let samples = (2 * curve.len()).div_ceil(bands).max(8);
     let mean = |band: usize| {
         let shares =
             (0..samples).map(|i| (band as f64 + (i as f64 + 0.5) / samples as f64) / bands as f64);

@@ -2,7 +2,7 @@
 
 use super::choice::{Count, Model};
 use super::lumps::{cells_over, lumps, Lump};
-use super::remaining::Start;
+use super::remaining::{variances_by_step, Start};
 use crate::basis::variance::variance_spacing;
 use crate::error::{Error, Result};
 use crate::geometry::{Cells, Point, Rect, Region, Targets};
@@ -12,10 +12,11 @@ use crate::process::{Field, Measure, Missed, Moments};
 use rayon::prelude::*;
 use std::sync::Arc;
 
-/// The raster's cells along one of the variances' own. They blur an edge by a sixth of that.
-const CELLS_PER_SPACING: f64 = 2.0;
-/// The most cells in the raster: 8 MB for each image.
-const MOST_CELLS: f64 = 1e6;
+/// The raster's cells along one of the variances' own. Its blur of the edges then lowers a
+/// standard error by about half a per cent.
+const CELLS_PER_SPACING: f64 = 4.0;
+/// The fewest and the most cells in the raster. Fewer would save no time, and an image of the most takes 8 MB.
+const RASTER_CELLS: [f64; 2] = [6400.0, 1e6];
 /// The fewest lumps across a candidate. Where another's edge crosses it, that is placed to half of one.
 const LUMPS_ACROSS: f64 = 12.0;
 /// A candidate with less than this share of its points left to find adds nothing.
@@ -119,7 +120,9 @@ pub fn plan(survey: &Survey, most: usize, mut budget: f64, monitor: &Monitor) ->
         return Err(Error::Invalid("a survey is planned for one type".into()));
     }
     let (bounds, spacing) = (survey.bounds(), variance_spacing(&survey.moments));
-    let side = (spacing / CELLS_PER_SPACING).max((bounds.area() / MOST_CELLS).sqrt());
+    let side_for = |cells: f64| (bounds.area() / cells).sqrt();
+    let side =
+        (spacing / CELLS_PER_SPACING).clamp(side_for(RASTER_CELLS[1]), side_for(RASTER_CELLS[0]));
     let start = survey.start(Cells::covering(&bounds, side), monitor)?;
     let mut model = Model::new(
         (&bounds, spacing),
@@ -137,6 +140,7 @@ pub fn plan(survey: &Survey, most: usize, mut budget: f64, monitor: &Monitor) ->
     let added = searches.iter().map(Search::added).collect();
 
     let (mut chosen, mut found, mut ends) = (Vec::new(), Vec::new(), vec![0]);
+    let mut gains = Vec::new();
     while chosen.len() < most {
         monitor.check()?;
         monitor.report(format!("choice {}", chosen.len() + 1));
@@ -152,6 +156,7 @@ pub fn plan(survey: &Survey, most: usize, mut budget: f64, monitor: &Monitor) ->
         else {
             break;
         };
+        gains.push(model.gain(&searches[best].counts));
         model.condition(&searches[best].counts);
         found.append(&mut searches[best].lumps);
         survey.take_from_others(best, &mut searches, &model);
@@ -159,12 +164,8 @@ pub fn plan(survey: &Survey, most: usize, mut budget: f64, monitor: &Monitor) ->
         chosen.push(best);
         ends.push(found.len());
     }
-    let variance = |&end: &usize| start.variance(survey, &found[..end], monitor);
-    Ok(Plan {
-        chosen,
-        variances: ends.par_iter().with_max_len(1).map(variance).collect::<Result<_>>()?,
-        added,
-    })
+    let exact = |step: usize| start.variance(survey, &found[..ends[step]], monitor);
+    Ok(Plan { chosen, variances: variances_by_step(&gains, exact)?, added })
 }
 
 impl Survey {

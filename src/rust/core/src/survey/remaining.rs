@@ -7,6 +7,37 @@ use crate::geometry::{Cells, Rect};
 use crate::linear::{count_variances, ratio_variances};
 use crate::monitor::Monitor;
 use crate::process::{Missed, Moments};
+use rayon::prelude::*;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Steps over which the variance falls by less than this factor share that fall as the coarse model
+/// does. A share that is wrong by a tenth of it moves a standard error by under 1%.
+const SMALL_FALL: f64 = 1.2;
+
+/// The variance before any step and after each, from the coarse model's `gains` and as few `exact`
+/// ones as will do.
+pub fn variances_by_step(
+    gains: &[f64],
+    exact: impl Fn(usize) -> Result<f64> + Sync,
+) -> Result<Vec<f64>> {
+    let mut known = BTreeMap::new();
+    let mut wanted = BTreeSet::from([0, gains.len()]);
+    while !wanted.is_empty() {
+        let found = wanted.par_iter().map(|&step| Ok((step, exact(step)?)));
+        known.extend(found.collect::<Result<Vec<_>>>()?);
+        let spans = known.iter().zip(known.iter().skip(1));
+        let steep = spans.filter(|((&i, &high), (&j, &low))| j > i + 1 && high > SMALL_FALL * low);
+        wanted = steep.map(|((i, _), (j, _))| (i + j) / 2).collect();
+    }
+    let mut variances = vec![known[&0]];
+    for ((&i, high), (&j, low)) in known.iter().zip(known.iter().skip(1)) {
+        let gained = |step: usize| {
+            gains[i..step].iter().map(|gain| gain.max(f64::MIN_POSITIVE)).sum::<f64>()
+        };
+        variances.extend((i + 1..=j).map(|step| high + (low - high) * (gained(step) / gained(j))));
+    }
+    Ok(variances)
+}
 
 /// What is known before any choice, as lumps in the cells of one raster.
 pub struct Start {
