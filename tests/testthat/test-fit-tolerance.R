@@ -17,23 +17,34 @@ awkward_error <- function(seed, basis) {
   sizes <- c(height = runif(1, 0.2, 2), range = runif(1, 0.2, 0.4), slope = runif(1, -1, 1))
   h <- function(r) sizes[["height"]] * kernel_shapes[[seed %% 5 + 1]](r / sizes[["range"]])
   lambda <- function(x, y) 30 * exp(sizes[["slope"]] * (x - y))
-  truth <- nystrom_ratio(triangle_quadrature(shape$triangles), points, lambda, h, targets)
+  nodes <- triangle_quadrature(shape$triangles)
 
   unit <- 10^runif(1, -6, 6)
   origin <- unit * sample(c(0, -0.5, 5000), 2, replace = TRUE)
   move <- function(p) list(x = origin[1] + unit * p$x, y = origin[2] + unit * p$y)
   window <- shift(scalardilate(shape$window, unit), origin)
-  ratio <- allow_negative(predict_local_intensity(
+  fit <- suppressMessages(local_intensity(
     ppp(move(points)$x, move(points)$y, window = window, check = FALSE),
     function(x, y) lambda((x - origin[1]) / unit, (y - origin[2]) / unit) / unit^2,
     function(r) 1 + h(r / unit),
-    locations = move(targets),
-    type = "ratio",
     basis = basis,
     tolerance = 0.005
   ))
-  weight <- lambda(targets$x, targets$y)
-  relative_rms(weight * ratio, weight * truth)
+  error <- function(fit, factor) {
+    scaled <- function(x, y) factor * lambda(x, y)
+    truth <- factor * nystrom_ratio(nodes, points, scaled, h, targets)
+    ratio <- allow_negative(predict(fit, locations = move(targets), type = "ratio"))
+    weight <- lambda(targets$x, targets$y)
+    relative_rms(weight * ratio, weight * truth)
+  }
+  if (is.null(fit$lambda[[1]]$scale)) {
+    return(error(fit, 1))
+  }
+  # An intensity that was rescaled to a few points leaves an easier equation, so the one that was
+  # given is solved as well.
+  rescaled <- error(fit, length(points$x) / sum(nodes$weight * lambda(nodes$x, nodes$y)))
+  fit$lambda[[1]]$scale <- NULL
+  max(rescaled, error(refit_to(fit, fit$patterns, NULL, estimate = FALSE), 1))
 }
 
 seeds <- seq_len(as.integer(Sys.getenv("PPKRIGE_TRIALS", "12")))
