@@ -8,9 +8,14 @@ formats[["format-1-surfaces.rds"]][c("centred", "own_function")] <- NULL
 
 test_that("fits saved in every released format predict as they did", {
   expect_true(paste0("format-", fit_format, ".rds") %in% names(formats))
-  for (saved in unlist(formats, recursive = FALSE)) {
+  everything <- unlist(formats, recursive = FALSE)
+  for (name in names(everything)) {
+    saved <- everything[[name]]
     values <- allow_negative(predict(saved$fit, locations = saved$locations))
-    expect_equal(values, saved$values, tolerance = 1e-4)
+    # Format 1 left a Gibbs intensity to spatstat, whose root is exact only if gsl is installed.
+    # These values were saved without it, and are up to 1.9e-4 above the exact ones.
+    tolerance <- if (name == "format-1-surfaces.rds.gibbs") 2e-4 else 1e-4
+    expect_equal(values, saved$values, tolerance = tolerance, label = name)
     expect_equal(predict_count(saved$fit, hole)[names(saved$count)], saved$count, tolerance = 0.01)
     expect_output(print(summary(saved$fit)), "Numerical error")
   }
