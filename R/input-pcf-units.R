@@ -23,7 +23,7 @@ read_table_for <- function(x, name, X) {
 #' @noRd
 check_pcf_scale <- function(g, name, X) {
   diameter <- frame_diameter(list(X))
-  r <- diameter * 2^seq(-30, 10, by = 1 / 4)
+  r <- diameter * scanned_distances[c(TRUE, FALSE, FALSE, FALSE)]
   h <- kernel_values(g, r, if (is_anisotropic(g)) 4 else 1, diameter)
   if (all(h[length(r), ] < -0.99)) {
     abort(
@@ -33,13 +33,13 @@ check_pcf_scale <- function(g, name, X) {
       "If it interpolates a table, let it be 1 beyond the table."
     )
   }
-  h <- abs(h)
-  h <- Reduce(pmax, split(h, col(h)))
+  h <- greatest_size(h)
+  spacing <- point_spacing(X)
   # The distance that contributes most to the variance of the map, on a logarithmic scale.
   range <- r[which.max(h * r)]
-  extra_neighbours <- sum(h * 2 * pi * r^2 * log(2) / 4) / point_spacing(X)^2
+  extra_neighbours <- sum(h * 2 * pi * r^2 * log(2) / 4) / spacing^2
   too_long <- range > 3 * diameter && h[r == diameter] > 0.1 * max(h)
-  too_short <- range < point_spacing(X) / 30 && extra_neighbours < 0.01
+  too_short <- range < spacing / 30 && extra_neighbours < 0.01
   # A constant has no range to be in the wrong unit: it describes a mixed Poisson process.
   if (max(h) > min(h) && (too_long || too_short)) {
     warn_scale(name, range, X)

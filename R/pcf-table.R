@@ -2,6 +2,8 @@
 
 # Directions in the table of an anisotropic pair correlation.
 anisotropic_rays <- 256
+# The distances at which a kernel is looked over, in diameters of the data: 16 in each octave.
+scanned_distances <- 2^seq(-30, 10, by = 1 / 16)
 
 #' Tabulates `h = g - 1` for the core
 #' @param g A `function(r)`, or a `function(dx, dy)`.
@@ -29,15 +31,19 @@ is_anisotropic <- function(g) count_required(g) >= 2
 #' @inheritParams kernel_table
 #' @noRd
 kernel_reach <- function(g, rays, diameter, density, tolerance) {
-  r <- diameter * 2^seq(-30, 10, by = 1 / 16)
-  h <- abs(kernel_values(g, r, rays, diameter))
-  if (rays > 1) {
-    h <- apply(h, 1, max)
-  }
-  tail <- function(values) rev(cumsum(rev(density * values * 2 * pi * r^2 * log(2) / 16)))
-  matters <- tail(h) > tolerance / 2 | tail(h^2) > (tolerance / 50)^2
+  r <- diameter * scanned_distances
+  h <- greatest_size(kernel_values(g, r, rays, diameter))
+  inwards <- seq.int(length(r), 1)
+  mass <- density * h * 2 * pi * r^2 * log(2) / 16
+  tail <- function(values) cumsum(values[inwards])
+  matters <- tail(mass) > tolerance / 2 | tail(mass * h) > (tolerance / 50)^2
   r[min(sum(matters) + 1, length(r))]
 }
+
+#' The greatest `|h|` at each distance, over the directions
+#' @param h Matrix, from `kernel_values()`.
+#' @noRd
+greatest_size <- function(h) if (ncol(h) == 1) abs(c(h)) else apply(abs(h), 1, max)
 
 #' `g - 1`, checked, with a row for each distance and a column for each direction
 #' @param r Increasing numeric vector.
@@ -51,13 +57,14 @@ kernel_values <- function(g, r, rays, diameter) {
     directional_values(g, r, rays)
   }
   dim(values) <- c(length(r), rays)
-  if (!all(is.finite(values))) {
-    # A formula may be 0 / 0 at zero, or overflow at distances that no two points have.
-    if (r[1] == 0 && anyNA(values[1, ])) {
-      values[1, ] <- values[2, ]
-    }
-    values[!is.finite(values) & r > diameter] <- 1
+  if (is.finite(sum(values)) && min(values) >= 0) {
+    return(values - 1)
   }
+  # A formula may be 0 / 0 at zero, or overflow at distances that no two points have.
+  if (r[1] == 0 && anyNA(values[1, ])) {
+    values[1, ] <- values[2, ]
+  }
+  values[!is.finite(values) & r > diameter] <- 1
   bad <- which(!is.finite(values) | values < -1e-8)[1]
   if (!is.na(bad)) {
     abort(

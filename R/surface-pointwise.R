@@ -13,7 +13,7 @@ check_pointwise <- function(surface, window) {
   values <- function(rows) suppressWarnings(surface_values(surface, at$x[rows], at$y[rows]))
   whole <- values(TRUE)
   # Halves of the window differ from the whole in their means, ranges, ranks and sums.
-  for (rows in lapply(at, function(axis) which(axis >= stats::median(axis)))) {
+  for (rows in lapply(at, function(axis) which(axis >= sum(axis) / length(axis)))) {
     if (!same_values(values(rows), whole[rows])) {
       abort(
         c("unfixed_term", "bad_function"),

@@ -120,7 +120,8 @@ new_scope <- function(home, open) {
 fill_scope <- function(scope, named, home, done) {
   variables <- find_all(named$variables, home)
   classes <- unique(unlist(lapply(variables, oldClass)))
-  methods <- outer(named$functions, c(classes, "default"), paste, sep = ".")
+  endings <- rep(c(classes, "default"), each = length(named$functions))
+  methods <- paste(named$functions, endings, sep = ".")
   functions <- find_all(c(named$functions, methods), home, "function")
   list2env(lapply(functions, freeze, done), parent.env(scope))
   list2env(lapply(variables, freeze, done), scope)
@@ -132,35 +133,47 @@ fill_scope <- function(scope, named, home, done) {
 #'   is to say that it may use others.
 #' @noRd
 code_names <- function(code, bound) {
-  words <- function(part) {
-    # A `terms` object has its own `[`.
-    if (is.call(part)) {
-      part <- unclass(part)
-    }
+  words <- lapply(code_words(code), function(found) {
+    found <- unique.default(found)
+    found[!is.na(found) & nzchar(found) & nchar(found, "bytes") < 256 & !found %in% bound]
+  })
+  all <- unlist(words, use.names = FALSE)
+  dots <- all[startsWith(all, "..")]
+  dots <- if (length(dots) > 0) grep("^[.][.]([.]|[0-9]+)$", dots, value = TRUE)
+  looks_up <- any(all %in% lookup_functions)
+  less_dots <- function(found) unique.default(found[!found %in% dots])
+  list(
+    functions = less_dots(c(words$calls, words$strings)),
+    variables = less_dots(c(words$variables, if (looks_up) words$strings)),
+    open = looks_up || length(dots) > 0
+  )
+}
+
+#' The words in some code, but for those after `$` or `@` and around `::`
+#' @inheritParams frozen_scope
+#' @return List of character vectors: `calls`, `variables` and `strings`.
+#' @noRd
+code_words <- function(code) {
+  calls <- variables <- strings <- character()
+  visit <- function(part) {
     if (is.name(part)) {
-      c(variable = as.character(part))
+      variables[length(variables) + 1] <<- as.character(part)
     } else if (is.character(part) && length(part) == 1) {
-      c(string = unname(part))
-    } else if (is.call(part) && is.name(part[[1]])) {
-      head <- as.character(part[[1]])
-      rest <- switch(head, `::` = , `:::` = NULL, `$` = , `@` = list(part[[2]]), as.list(part)[-1])
-      c(call = head, words(rest))
+      strings[length(strings) + 1] <<- part
     } else if (is.call(part) || is.list(part)) {
-      unlist(lapply(unname(as.list(part)), words))
+      # A `terms` object has its own `[`.
+      parts <- as.vector(unclass(part), "list")
+      if (is.call(part) && is.name(parts[[1]])) {
+        head <- calls[length(calls) + 1] <<- as.character(parts[[1]])
+        parts <- switch(head, `::` = , `:::` = NULL, `$` = , `@` = parts[2], parts[-1])
+      }
+      for (k in seq_along(parts)) {
+        visit(parts[[k]])
+      }
     }
   }
-  found <- words(code)
-  found <- found[!is.na(found) & nzchar(found) & nchar(found, "bytes") < 256 & !found %in% bound]
-  of <- function(kinds) unique(as.character(found[names(found) %in% kinds]))
-  dots <- grepl("^[.][.]([.]|[0-9]+)$", found)
-  looks_up <- any(found %in% lookup_functions)
-  open <- looks_up || any(dots)
-  found <- found[!dots]
-  list(
-    functions = of(c("call", "string")),
-    variables = of(c("variable", if (looks_up) "string")),
-    open = open
-  )
+  visit(code)
+  list(calls = calls, variables = variables, strings = strings)
 }
 
 #' The objects of some names, as a named list, but for those that a namespace or base R supplies
@@ -169,27 +182,55 @@ code_names <- function(code, bound) {
 #' @param mode String: "any" or "function".
 #' @noRd
 find_all <- function(names, where, mode = "any") {
-  found <- list()
-  names <- unique(names)
-  while (!isNamespace(where) && !identical(where, baseenv()) && !identical(where, emptyenv())) {
-    for (name in names[vapply(names, exists, NA, where, inherits = FALSE)]) {
-      # An argument that was left out has a name and no value.
-      value <- tryCatch(list(get(name, where, mode = mode, inherits = FALSE)), error = identity)
-      if (!inherits(value, "error")) {
-        found[name] <- value
-      }
-    }
-    names <- setdiff(names, names(found))
-    where <- parent.env(where)
+  if (length(names) == 0 || identical(where, baseenv()) || identical(where, emptyenv())) {
+    return(list())
   }
-  # A namespace is followed by the workspace too, which supplies the names that it lacks.
   if (isNamespace(where)) {
-    suppliers <- c(where, if (!isBaseNamespace(where)) parent.env(where), baseenv())
-    own <- function(name) {
-      any(vapply(suppliers, exists, NA, x = name, inherits = FALSE))
+    # A namespace is followed by the workspace too, which supplies the names that it lacks.
+    for (supplier in c(baseenv(), if (!isBaseNamespace(where)) c(where, parent.env(where)))) {
+      names <- names[!vapply(names, exists, NA, envir = supplier, inherits = FALSE)]
     }
-    rest <- Filter(Negate(own), names)
-    found <- c(found, find_all(rest, globalenv(), mode))
+    return(find_all(names, globalenv(), mode))
+  }
+  if (identical(where, globalenv())) {
+    return(find_attached(names, mode))
+  }
+  found <- get_all(names[names %in% names(where)], where, mode)
+  c(found, find_all(names[!names %in% names(found)], parent.env(where), mode))
+}
+
+#' The objects that the workspace and the attached packages supply, and base R does not
+#'
+#' R's own search through them is many times quicker than a step for each package.
+#' @inheritParams find_all
+#' @noRd
+find_attached <- function(names, mode) {
+  found <- get_all(names, globalenv(), mode, inherits = TRUE)
+  base <- baseenv()
+  for (name in names(found)) {
+    if (!is.null(base[[name]]) && identical(found[[name]], base[[name]])) {
+      found[[name]] <- NULL
+    }
   }
   found
+}
+
+#' The objects of those names that have one, as a named list
+#' @param inherits Logical: whether to look in the enclosing environments too.
+#' @inheritParams find_all
+#' @noRd
+get_all <- function(names, where, mode, inherits = FALSE) {
+  if (length(names) == 0) {
+    return(list())
+  }
+  # The empty name is also what `mget()` gives for an argument that was left out.
+  found <- tryCatch(mget(names, where, mode, list(substitute()), inherits), error = function(e) {
+    # An argument's default may fail if it was never meant to be used. R warns of a second try.
+    if (length(names) > 1) {
+      do.call(c, suppressWarnings(lapply(names, get_all, where, mode, inherits)))
+    }
+  })
+  empty <- vapply(found, is.name, NA, USE.NAMES = FALSE)
+  empty[empty] <- !nzchar(as.character(found[empty]))
+  found[!empty]
 }

@@ -39,6 +39,26 @@ test_that("a frozen function keeps what it names, however it reaches it", {
   expect_identical(freeze_function(frozen[[1]]), frozen[[1]])
 })
 
+test_that("names that have no value do not hide those that have one", {
+  make <- function(absent, failing = stop("never used"), nothing = NULL, a = 2) {
+    function(u) if (is.null(nothing)) a * u else absent + failing
+  }
+  f <- make()
+  frozen <- freeze_function(f)
+  environment(f)$a <- environment(f)$nothing <- 100
+  expect_identical(frozen(4), 8)
+  expect_setequal(names(environment(frozen)), c("a", "nothing"))
+})
+
+test_that("the workspace is copied where it hides base R, and only there", {
+  local_workspace(pi = 3, sqrt = function(u) -u, exp = 5, unset = NULL)
+  f <- `environment<-`(function(u) c(pi * sqrt(u), exp(0) + exp, unset), globalenv())
+  frozen <- freeze_function(f)
+  expect_identical(frozen(4), c(-12, 6))
+  expect_setequal(names(environment(frozen)), c("pi", "exp", "unset"))
+  expect_identical(names(parent.env(environment(frozen))), "sqrt")
+})
+
 test_that("a frozen function leaves behind what it does not name", {
   make <- function() {
     ballast <- numeric(1e5)
