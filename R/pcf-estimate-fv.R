@@ -1,5 +1,8 @@
 # Estimates that come as spatstat's tables of a summary function, of class `fv`.
 
+# Clustering and a poor trend leave the outer half of an estimate within a factor of two or so of 1.
+least_table_tail <- 0.1
+
 #' An estimate from spatstat's table, averaged over rings
 #'
 #' Weighting by area tames the spike that dividing by `r` puts near zero.
@@ -21,6 +24,7 @@ read_estimate <- function(x, name, X = NULL, rmin = NULL, rmax = NULL) {
       "Estimate it from more points, or over more distances."
     )
   }
+  check_table_tail(r, g, name)
   r <- r[usable]
   rmax <- max(r)
   edges <- ring_edges(if (is.null(rmin)) max(rmax / 25, r[1]) else rmin, rmax)
@@ -76,6 +80,32 @@ check_is_pcf <- function(x, name) {
       paste0(backquote(name), " combines the tables ", quoted(named), ", of an unknown kind."),
       "It is taken as a pair correlation.",
       rename
+    )
+  }
+}
+
+#' Warns of a table that ends near 0
+#'
+#' `pcf()` takes any table for a K function and names the result g, so only the values can show
+#' that it was given another. That of an L function is about `1 / (2 pi r)`, which passes for a pair
+#' correlation if the distances are all under 2.
+#' @param r,g Numeric vectors: the distances and the values.
+#' @param name String: the argument.
+#' @noRd
+check_table_tail <- function(r, g, name) {
+  known <- is.finite(r) & is.finite(g)
+  tail <- mean(g[known & r > max(r[known]) / 2])
+  if (tail < least_table_tail) {
+    warn(
+      "doubtful_pcf",
+      paste0(
+        backquote(name),
+        " is about ",
+        signif(tail, 2),
+        " at its longest distances, where a pair correlation returns to 1."
+      ),
+      "`pcf()` converts a K function, and gives nonsense for L, G or any other.",
+      "If it is a pair correlation, estimate it further out, and check the scale of its intensity."
     )
   }
 }

@@ -72,6 +72,19 @@ test_that("arithmetic on several tables, which hides their kind, is taken with a
   expect_silent(fit_pcf(structure(average, fname = "g")))
 })
 
+test_that("what pcf() makes of another function than K is doubted, where its values show it", {
+  for (summary in made(list(Lest(swedishpines), Lest(gordon), Gest(redwood)))) {
+    expect_warning(fit_pcf(pcf(summary)), "returns to 1", class = "ppkrige_doubtful_pcf")
+  }
+  expect_warning(
+    suppressMessages(local_intensity(gordon, pcf = pcf(Lest(gordon)), tolerance = 0.2)),
+    class = "ppkrige_doubtful_pcf"
+  )
+  for (X in list(swedishpines, gordon, cells)) {
+    expect_silent(fit_pcf(pcf(made(Kest(X)))))
+  }
+})
+
 test_that("alltypes() gives what its entries give in a matrix", {
   estimates <- made(alltypes(amacrine, "pcf"))
   types <- levels(marks(amacrine))
