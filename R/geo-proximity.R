@@ -33,7 +33,12 @@ is_off_origin <- function(anchor) is_apart(numeric(4), anchor)
 likely_mistake <- function(box, anchor) {
   # Near the origin a mistake puts many places close to the data by chance, so they must touch.
   allowed <- if (is_off_origin(anchor)) box_diameter(anchor) else 0
-  meets <- function(other) box_gap(other, anchor) <= allowed
+  # A box that is vast, or only just misses, meets the data either way. That explains nothing.
+  meets <- function(other) {
+    box_gap(other, anchor) <= allowed &&
+      !is_far(other, anchor) &&
+      box_reach(other, anchor) < box_reach(box, anchor) / 2
+  }
   if (meets(box[c(3, 4, 1, 2)])) {
     "Are x and y swapped? The other way round, it lies by the data."
   } else if (!is_off_origin(anchor)) {

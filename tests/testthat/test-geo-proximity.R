@@ -40,6 +40,12 @@ test_that("a likely mistake is named, even where the data are wide enough to hid
   )
 })
 
+test_that("no mistake is named whose correction would leave the places as far off", {
+  expect_null(likely_mistake(c(0, 1000, 0, 1000), c(0, 1, 0, 1)))
+  expect_null(likely_mistake(c(111, 112, 105, 106), c(100, 110, 100, 110)))
+  expect_null(likely_mistake(c(0, 1e6, 0, 1e7), c(500, 501, 5000, 5001)))
+})
+
 test_that("a wrong name of a unit moves nothing", {
   kept <- function(code) {
     expect_warning(value <- code, "none were converted", class = "ppkrige_units")
