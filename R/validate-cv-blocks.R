@@ -8,7 +8,8 @@ most_squares <- 5e4
 #' The blocks to hide, and the fold of each
 #' @inheritParams cross_validate
 #' @param window An `owin` that is not a mask: where the hidden types were observed.
-#' @return List: the named list `blocks` of `owin`, and the factor `fold` of each.
+#' @return List: the named list `blocks` of `owin`, and the factor `fold` of each. Squares
+#'   come with their `parts` in the window.
 #' @noRd
 plan_folds <- function(fit, blocks, folds, window) {
   check_present(blocks, "blocks")
@@ -107,12 +108,14 @@ square_folds <- function(window, count, folds) {
     spatstat.geom::owin(edges(i, 1), edges(j, 2), unitname = unitname(window))
   }
   blocks <- Map(square, places$i, places$j)
-  kept <- !vapply(lapply(blocks, overlap, window), is.null, NA)
+  parts <- block_parts(blocks, window)
+  kept <- !vapply(parts, is.null, NA)
   shift <- if (dims[1] == 1) 1 else round(sqrt(folds))
   fold <- if (folds >= sum(kept)) cumsum(kept) else (places$i + shift * places$j) %% folds
   list(
     blocks = stats::setNames(blocks[kept], seq_len(sum(kept))),
-    fold = factor(as.integer(factor(fold[kept])))
+    fold = factor(as.integer(factor(fold[kept]))),
+    parts = stats::setNames(parts[kept], seq_len(sum(kept)))
   )
 }
 
@@ -135,4 +138,50 @@ occupied_squares <- function(window, corner, step, dims) {
   places <- lapply(spans, function(s) expand.grid(i = s[1]:s[2], j = s[3]:s[4]))
   places <- unique(do.call(rbind, places))
   places[order(places$j, places$i), ]
+}
+
+#' The part of each block in a window, or `NULL` where there is none
+#'
+#' Clipping takes milliseconds, and most rectangles are met by no edge of the window.
+#' @param blocks List of `owin` that are not masks.
+#' @param window An `owin` that is not a mask.
+#' @noRd
+block_parts <- function(blocks, window) {
+  edges <- window_edges(window)
+  low <- list(x = pmin(edges$x0, edges$x1), y = pmin(edges$y0, edges$y1))
+  high <- list(x = pmax(edges$x0, edges$x1), y = pmax(edges$y0, edges$y1))
+  outwards <- c(-1, 1, -1, 1)
+  boxes <- outwards *
+    pmin(outwards * vapply(blocks, core_frame, numeric(4)), outwards * core_frame(window))
+  centred <- holds_exactly(window, (boxes[1, ] + boxes[2, ]) / 2, (boxes[3, ] + boxes[4, ]) / 2)
+  part <- function(block, k) {
+    box <- boxes[, k]
+    is_whole <- centred[k] &&
+      block$type == "rectangle" &&
+      box_overlap(box, box) > 0.5 * spatstat.geom::area(block) &&
+      !any(low$x < box[2] & high$x > box[1] & low$y < box[4] & high$y > box[3])
+    if (is_whole) {
+      spatstat.geom::owin(box[1:2], box[3:4], unitname = unitname(window))
+    } else {
+      overlap(block, window)
+    }
+  }
+  Map(part, blocks, seq_along(blocks))
+}
+
+#' The union of some blocks. Those of one fold seldom touch, and then need no clipping.
+#' @inheritParams block_parts
+#' @noRd
+unite_blocks <- function(blocks) {
+  boxes <- vapply(blocks, core_frame, numeric(4))
+  touches <- function(k) {
+    box <- boxes[, k]
+    across <- boxes[1, ] <= box[2] & boxes[2, ] >= box[1]
+    sum(across & boxes[3, ] <= box[4] & boxes[4, ] >= box[3]) > 1
+  }
+  if (length(blocks) == 1 || !is.null(Find(touches, seq_along(blocks)))) {
+    return(unite(blocks))
+  }
+  rings <- do.call(c, lapply(unname(blocks), function(block) core_region(block)$rings))
+  spatstat.geom::owin(poly = rings, unitname = unitname(blocks[[1]]), check = FALSE)
 }

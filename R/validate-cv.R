@@ -94,7 +94,7 @@ cross_validate <- function(
   outlines <- lapply(fit$patterns[hidden], function(pattern) exact_outline(Window(pattern)))
   window <- unite(outlines)
   plan <- plan_folds(fit, blocks, folds, window)
-  shown <- Filter(Negate(is.null), lapply(plan$blocks, overlap, window))
+  shown <- Filter(Negate(is.null), plan$parts %||% block_parts(plan$blocks, window))
   if (length(shown) < length(plan$blocks)) {
     outside <- setdiff(names(plan$blocks), names(shown))
     abort(
@@ -105,7 +105,7 @@ cross_validate <- function(
   }
 
   parts <- lapply(outlines, function(outline) {
-    if (identical(outline, window)) shown else lapply(plan$blocks, overlap, outline)
+    if (identical(outline, window)) shown else block_parts(plan$blocks, outline)
   })
   plan$targets <- Map(
     hiding_target,
@@ -115,7 +115,7 @@ cross_validate <- function(
     parts,
     list(plan$blocks)
   )
-  shared <- c(plan, list(fit = fit, window = window, level = level))
+  shared <- c(plan[c("blocks", "fold", "targets")], list(fit = fit, window = window, level = level))
   counts <- do.call(rbind, map_tasks(levels(plan$fold), validate_fold, shared, threads))
   counts <- label_counts(counts, plan, names(fit$patterns))
   result <- list(
@@ -165,7 +165,7 @@ hiding_target <- function(type, pattern, outline, parts, blocks) {
 #' @noRd
 validate_fold <- function(fold, shared) {
   members <- which(shared$fold == fold)
-  hole <- unite(shared$blocks[members])
+  hole <- unite_blocks(shared$blocks[members])
   patterns <- shared$fit$patterns
   for (target in shared$targets) {
     patterns[[target$type]] <- hide_blocks(patterns[[target$type]], target, members, hole, fold)
