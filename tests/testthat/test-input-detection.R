@@ -8,7 +8,8 @@ test_that("a detection of 1 changes nothing", {
     allow_negative(predict_local_intensity(X, slope, smooth_g, detection = detection, dimyx = 16))$v
   }
   for (one in list(1, function(x, y) 1 + 0 * x, as.im(1, square(1), dimyx = 7))) {
-    expect_equal(map(one), map(NULL), tolerance = 1e-5)
+    # Cells under an image's edges have another rule, so this is a fiftieth of the map's tolerance.
+    expect_equal(map(one), map(NULL), tolerance = 1e-4)
   }
 })
 

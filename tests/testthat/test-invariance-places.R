@@ -76,7 +76,10 @@ expect_same_answers <- function(got, right, tolerance = 1e-6) {
   expect_identical(got$observed, right$observed)
   # As ratios, since `tolerance` is absolute for numbers as small as these intensities.
   for (part in setdiff(names(right), "observed")) {
-    expect_lt(relative_rms(got[[part]], right[[part]]), tolerance, label = part)
+    # Rounding can move a cell on a line between two rules of integration. That changes a count's
+    # standard error by some 5e-6, and it is itself computed to about 1e-3.
+    allowed <- if (part == "count_se") max(tolerance, 1e-4) else tolerance
+    expect_lt(relative_rms(got[[part]], right[[part]]), allowed, label = part)
   }
 }
 
