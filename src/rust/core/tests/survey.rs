@@ -150,10 +150,6 @@ fn each_choice_is_the_best_and_leaves_the_error_of_dense_kriging() {
         let Plan { chosen, variances, .. } = planned(aim, &[1.0; 7], 3, f64::INFINITY);
         assert_eq!(chosen.len(), 3);
         for (step, variance) in variances.iter().enumerate() {
-            eprintln!(
-                "{which} {step} {chosen:?} {}",
-                (variance / dense_variances(&chosen[..step])[which]).sqrt()
-            ); // KNOB
             assert_close((variance / dense_variances(&chosen[..step])[which]).sqrt(), 1.0, 0.01);
         }
         for step in 0..3 {
