@@ -9,12 +9,14 @@ fewest_df <- 4
 #' which takes the points as independent.
 #'
 #' The coefficients describe the logarithm of the mean intensity, as those of `ppm()` do. So the
-#' intercept includes half the variance of the field, which its error takes as known.
+#' intercept includes half the variance of the field, which its error takes as known. They keep the
+#' model's own meaning: if it left out a constant `detection`, so does its intercept.
 #'
-#' Each coefficient but the intercept has a weak normal prior around the model's own estimate. Its
+#' The level is always estimated, so a model without an intercept gains one. The other coefficients
+#' have a weak normal prior around the model's own estimates. For any combination of the terms, its
 #' standard deviation is the change that multiplies the intensity by \eqn{e} over one standard
-#' deviation of the term in the observed window, or over a quarter of the term's greatest distance
-#' from its mean if that is more.
+#' deviation of that combination in the observed window. It is narrower for a rare class, or for a
+#' term with outlying values.
 #'
 #' Only a model that was fitted to the points of `X` is estimated again. The smooth terms of mgcv
 #' are kept as they are, and have no coefficients here. Any other `lambda`, a Gibbs model included,
@@ -125,9 +127,8 @@ starting_coefficients <- function(fit) {
 unscaling_matrix <- function(effects, names) {
   map <- matrix(0, length(names), effects$count, dimnames = list(names, NULL))
   unit <- effects$unit %||% c(`(Intercept)` = 1)
-  map[names(unit), ] <- outer(unit, c(1, -effects$centre / effects$scale))
-  own <- cbind(match(effects$names, names), seq_along(effects$names) + 1)
-  map[own] <- map[own] + 1 / effects$scale
+  map[names(unit), ] <- outer(unit, c(1, -effects$centre %*% effects$scaling))
+  map[effects$names, -1] <- map[effects$names, -1] + effects$scaling
   map
 }
 

@@ -1,20 +1,20 @@
 # The fixed effects z(x)'b of the log-Gaussian method. The first column of z is 1, for the level.
-# The others are a model's columns, centred and scaled. b is the change from its Poisson estimates.
+# The others are a model's columns, standardised. b is the change from its Poisson estimates.
 
-# The prior standard deviation of that change, for a scaled column. One standard deviation of a
-# covariate then moves the intensity by a factor of e, which is far more than a refit ever finds.
+# The prior standard deviation of that change, for a standardised column. One standard deviation of
+# any combination of the covariates then moves the intensity by a factor of e.
 coefficient_prior_sd <- 1
-# A column's scale is at least its greatest deviation over this. The column of a rare class would
+# No place is left much further than this from the mean, along one column. A rare class would
 # otherwise get so wide a prior that the mean of its exponential overflowed.
 widest_deviation <- 4
-# The pixels along the window's frame for terms that vary smoothly. They carry only the change b.
-design_side <- 128
+# The fewest pixels over the window's frame for terms that are not images. They carry only b.
+fewest_design_pixels <- 128^2
 # The most pixels in a design: 8 MB for each column.
 design_pixels <- 2^20
 
 #' Which coefficients a fit estimates with its field, and how their columns are scaled
 #' @param fit A `local_intensity`, solved or not.
-#' @return List: `count`, the columns of z; the `names`, `centre` and `scale` of those after the
+#' @return List: `count`, the columns of z; the `names`, `centre` and `scaling` of those after the
 #'   first; the `origin` and `step` of their pixels; and `unit`, from `unit_combination()`.
 #' @noRd
 fixed_effects <- function(fit) {
@@ -25,17 +25,56 @@ fixed_effects <- function(fit) {
   names <- setdiff(own, "(Intercept)")
   effects <- list(count = if (known) 0 else 1 + length(names), names = names)
   if (length(names) == 0) {
-    return(c(effects, list(centre = numeric(), scale = numeric())))
+    return(c(effects, list(centre = numeric(), scaling = diag(0))))
   }
   probes <- probe_points(window, 4096)
   columns <- model_design(surface, probes$x, probes$y)$design[, own, drop = FALSE]
   columns <- columns[stats::complete.cases(columns), , drop = FALSE]
   centre <- colMeans(columns)[names]
-  deviations <- abs(sweep(columns[, names, drop = FALSE], 2, centre))
-  scale <- pmax(sqrt(colMeans(deviations^2)), apply(deviations, 2, max) / widest_deviation)
-  scale[scale <= 1e-12 * abs(centre)] <- 1
-  scaling <- list(centre = centre, scale = scale, unit = unit_combination(columns))
-  c(effects, scaling, design_grid(surface, window))
+  scaling <- standardising_matrix(columns[, names, drop = FALSE], centre)
+  standard <- list(centre = centre, scaling = scaling, unit = unit_combination(columns))
+  c(effects, standard, design_grid(surface, window, smooth_pixels(fit)))
+}
+
+#' How many pixels the terms that are not images need over the window's frame
+#'
+#' The steps between pixels tell as much about a slope as `n / pixels` points would, all of it
+#' false. And terms that needed many patches in `lambda` have narrow features.
+#' @inheritParams fixed_effects
+#' @noRd
+smooth_pixels <- function(fit) {
+  patches <- length(fit$moments$exposure[[1]]$factors[[1]]$values)
+  wanted <- max(10 * npoints(fit$patterns[[1]]), patches / 4)
+  min(max(wanted, fewest_design_pixels), design_pixels / 2)
+}
+
+#' The matrix that makes centred columns uncorrelated, each with variance 1
+#'
+#' The prior is then the same however a model is written. Scaling each column alone would pin the
+#' difference of two that are nearly collinear, such as x and x^2 far from the origin, to its
+#' Poisson estimate. Places that lie too far out get more weight, until they no longer do.
+#' @param columns Matrix, with a row for each place.
+#' @param centre Numeric vector: the mean of each column.
+#' @noRd
+standardising_matrix <- function(columns, centre) {
+  deviations <- sweep(columns, 2, centre)
+  spread <- sqrt(colMeans(deviations^2))
+  spread[spread <= 1e-12 * abs(centre)] <- 1
+  deviations <- sweep(deviations, 2, spread, "/")
+  widest <- widest_deviation^2 + ncol(columns) - 1
+  weights <- rep(1 / nrow(columns), nrow(columns))
+  for (round in 1:20) {
+    axes <- svd(deviations * sqrt(weights), nu = 0, nv = ncol(columns))
+    lengths <- c(axes$d, numeric(ncol(columns) - length(axes$d)))
+    # Along an axis on which the columns do not vary, any scale will do.
+    scaling <- axes$v %*% (t(axes$v) / replace(lengths, lengths < 1e-10, 1))
+    excess <- rowSums((deviations %*% scaling)^2) / widest
+    if (max(excess) < 1.1) {
+      break
+    }
+    weights <- weights * pmax(excess, 1)
+  }
+  scaling / spread
 }
 
 #' The names of the coefficients that are fitted again with the field
@@ -73,12 +112,13 @@ unit_combination <- function(columns) {
 #'
 #' They are those of its finest image, divided if other terms vary within them.
 #' @param window An `owin`: the observed window.
+#' @param pixels Number, from `smooth_pixels()`.
 #' @inheritParams refitted_coefficients
 #' @return List: the `origin` and the `step`, each for x and y.
 #' @noRd
-design_grid <- function(surface, window) {
+design_grid <- function(surface, window, pixels) {
   frame <- core_frame(window)
-  smooth <- (frame[c(2, 4)] - frame[c(1, 3)]) / design_side
+  smooth <- (frame[c(2, 4)] - frame[c(1, 3)]) / ceiling(sqrt(pixels))
   image <- finest_covariate(surface$value)
   if (is.null(image)) {
     return(list(origin = frame[c(1, 3)], step = smooth))
@@ -106,8 +146,8 @@ effect_values <- function(fit, x, y) {
   for (before in size * (seq_len(ceiling(length(x) / size)) - 1)) {
     rows <- (before + 1):min(before + size, length(x))
     columns <- model_design(surface, x[rows], y[rows])$design[, effects$names, drop = FALSE]
-    scaled <- t((t(columns) - effects$centre) / effects$scale)
-    values[rows, -1] <- replace(scaled, !is.finite(scaled), 0)
+    deviations <- sweep(columns, 2, effects$centre)
+    values[rows, -1] <- replace(deviations, !is.finite(deviations), 0) %*% effects$scaling
   }
   values
 }

@@ -33,7 +33,9 @@
 #' posterior is approximated by the Gaussian distribution of \eqn{b} and \eqn{Z} that is nearest to
 #' it, which is called variational. With an estimated level, the map times `detection` adds up over
 #' the observed window to the number of points. A fit uses no random numbers of R's, and
-#' `tolerance` chooses its lattice.
+#' `tolerance` chooses its lattice. The change to a model's coefficients acts on pixels: those of
+#' its finest image, and at least 128 by 128 if it has other terms. The reported error leaves out
+#' their effect, so pass a covariate with narrow features as an image.
 #'
 #' @section The covariance:
 #' With `pcf = NULL`, the covariance is estimated together with the map, as a sum of Gaussian curves
@@ -96,7 +98,7 @@ from_lgcp_core <- function(reply) {
   abort(
     "no_convergence",
     paste0("The posterior was not found in ", as_count(reply$failure$iterations), " iterations."),
-    "`pcf` may imply enormous clusters, or `lambda` may be far from the points.",
+    "`pcf` may imply enormous clusters, or `lambda` may be near zero where there are points.",
     "Check that both are in the unit of `X`, or try `pcf = NULL` or `method = \"linear\"`."
   )
 }

@@ -72,6 +72,9 @@ predict_measures.ppkrige_lgcp <- function(fit, measures, control = core_control(
   }
   # So far the variance is that of the integrated intensity. Given that, the count is Poisson.
   moments$log_variance <- ifelse(moments$missed > 0, log1p(moments$variance / moments$missed^2), 0)
+  if (any(is_wide_posterior(fit, moments$log_variance) & moments$missed > 1)) {
+    warn_wide_posterior("count", "Predict nearer to the data.")
+  }
   moments$variance <- moments$variance + moments$missed
   moments
 }

@@ -13,7 +13,7 @@ log_ratio_posterior <- function(fit, targets, control) {
 #' @noRd
 target_effects <- function(fit, targets) {
   if (fit$effects$count == 1) {
-    return(list(values = matrix(1, targets$count)))
+    return(list(values = rep(1, targets$count)))
   }
   at <- if (fit$effects$count > 1) target_places(targets, seq_len(targets$count))
   list(values = effect_values(fit, at$x, at$y))
@@ -46,18 +46,31 @@ lognormal_moments <- function(log_ratio, se) {
 #' @inheritParams predict_ratios
 #' @noRd
 check_posterior_spread <- function(fit, log_ratio, targets) {
-  wide <- which(log_ratio$variance > field_variance(fit) + 2 * log(wild_factor))
+  wide <- which(is_wide_posterior(fit, log_ratio$variance))
   wide <- thin_evenly(wide, 2000)
   at <- target_places(targets, wide)
   ratio <- exp(log_ratio$mean[wide] + log_ratio$variance[wide] / 2)
   pattern <- fit$patterns[[1]]
   counts <- surface_values(fit$lambda[[1]], at$x, at$y) * ratio * point_spacing(pattern)^2
   if (any(counts > 1, na.rm = TRUE)) {
-    warn(
-      "extrapolation",
-      paste("In places, uncertain coefficients raise the map over", wild_factor, "times."),
-      "The covariates there are far from those in the observed window, so the mean is unreliable.",
-      "`predict_quantile()` maps the median. Or fit a simpler trend."
-    )
+    warn_wide_posterior("map", "`predict_quantile()` maps the median.")
   }
+}
+
+#' Whether the coefficients add so much to the variance of a logarithm that its mean is wild
+#' @param variance Numeric vector.
+#' @inheritParams predict_ratios
+#' @noRd
+is_wide_posterior <- function(fit, variance) variance > field_variance(fit) + 2 * log(wild_factor)
+
+#' Warns of a mean that rests on the far tail of the coefficients
+#' @param quantity,remedy Strings.
+#' @noRd
+warn_wide_posterior <- function(quantity, remedy) {
+  warn(
+    "extrapolation",
+    paste("In places, uncertain coefficients raise the", quantity, "over", wild_factor, "times."),
+    "The covariates there are far from those in the observed window, so the mean is unreliable.",
+    paste(remedy, "Or fit a simpler trend.")
+  )
 }

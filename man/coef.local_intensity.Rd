@@ -33,12 +33,14 @@ which takes the points as independent.
 }
 \details{
 The coefficients describe the logarithm of the mean intensity, as those of \code{ppm()} do. So the
-intercept includes half the variance of the field, which its error takes as known.
+intercept includes half the variance of the field, which its error takes as known. They keep the
+model's own meaning: if it left out a constant \code{detection}, so does its intercept.
 
-Each coefficient but the intercept has a weak normal prior around the model's own estimate. Its
+The level is always estimated, so a model without an intercept gains one. The other coefficients
+have a weak normal prior around the model's own estimates. For any combination of the terms, its
 standard deviation is the change that multiplies the intensity by \eqn{e} over one standard
-deviation of the term in the observed window, or over a quarter of the term's greatest distance
-from its mean if that is more.
+deviation of that combination in the observed window. It is narrower for a rare class, or for a
+term with outlying values.
 
 Only a model that was fitted to the points of \code{X} is estimated again. The smooth terms of mgcv
 are kept as they are, and have no coefficients here. Any other \code{lambda}, a Gibbs model included,

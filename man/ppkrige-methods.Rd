@@ -41,7 +41,9 @@ The map is the posterior mean, and \code{se = TRUE} gives the posterior standard
 posterior is approximated by the Gaussian distribution of \eqn{b} and \eqn{Z} that is nearest to
 it, which is called variational. With an estimated level, the map times \code{detection} adds up over
 the observed window to the number of points. A fit uses no random numbers of R's, and
-\code{tolerance} chooses its lattice.
+\code{tolerance} chooses its lattice. The change to a model's coefficients acts on pixels: those of
+its finest image, and at least 128 by 128 if it has other terms. The reported error leaves out
+their effect, so pass a covariate with narrow features as an image.
 }
 
 \section{The covariance}{

@@ -20,13 +20,22 @@ map_total <- function(fit, pixels = 200, weight = function(x, y) 1) {
   sum(values * weight(areas$x, areas$y) * areas$value, na.rm = TRUE)
 }
 
+# Gauss's rule with four nodes a side, on cells whose edges follow the hole and the midlines.
+holed_square_rule <- function() {
+  lines <- c(0, 0.175, 0.35, 0.5, 0.65, 0.825, 1)
+  roots <- c(-1, 1, -1, 1) * sqrt(3 / 7 + c(-2, -2, 2, 2) / 7 * sqrt(6 / 5))
+  places <- c(outer((1 + roots) / 2, diff(lines))) + rep(lines[-7], each = 4)
+  weights <- c(outer((18 + c(1, 1, -1, -1) * sqrt(30)) / 72, diff(lines)))
+  rule <- data.frame(expand.grid(x = places, y = places), weight = c(outer(weights, weights)))
+  rule[!inside.owin(rule$x, rule$y, hole), ]
+}
+
 # The variational posterior of the log ratio z'b + Z, by dense algebra that shares no code with the
 # package. `exposure` and `z` are functions of x and y, and `precision` is the prior's for b. A flat
 # prior is a wide one, so that the coefficients are just one more term of the covariance.
-dense_posterior <- function(X, exposure, g, z, precision, targets, dimyx = 20) {
-  mask <- as.mask(Window(X), dimyx = dimyx)
-  nodes <- rasterxy.mask(mask, drop = TRUE)
-  mass <- exposure(nodes$x, nodes$y) * mask$xstep * mask$ystep
+dense_posterior <- function(X, exposure, g, z, precision, targets) {
+  nodes <- holed_square_rule()
+  mass <- exposure(nodes$x, nodes$y) * nodes$weight
   prior <- diag(1 / pmax(precision, 1e-3), length(precision))
   with_b <- function(p) z(p$x, p$y) %*% prior
   between <- function(p, q) {

@@ -145,6 +145,17 @@ test_that("what the method lacks is refused, with the remedy", {
   expect_error(local_intensity(case$X, method = "inla"), "lgcp", class = "ppkrige_bad_argument")
 })
 
+test_that("a posterior that is not found is an error, and never a map", {
+  nowhere <- function(x, y) pmax(x - 0.5, 0)
+  cornered <- ppp(0.1 + 1e-3 * cospi(1:60 / 30), 0.1 + 1e-3 * sinpi(1:60 / 30))
+  expect_error(lgcp_fit(cornered, nowhere), "near zero", class = "ppkrige_no_convergence")
+})
+
+test_that("no locations give no values", {
+  expect_identical(predict(fit, locations = spots[0, ]), numeric())
+  expect_identical(predict_exceedance(fit, 1, locations = spots[0, ]), numeric())
+})
+
 test_that("the linear method's warning of negative values names this one", {
   linear <- quiet_fit(case$X, pcf = case$g)
   expect_warning(predict(linear, dimyx = 40), "method = \"lgcp\"", class = "ppkrige_negative")

@@ -2,6 +2,7 @@ case <- posterior_case()
 
 test_that("the count in the hole is that of the exact posterior", {
   count <- predict_count(lgcp_fit(case$X, pcf = case$g), hole)
+  expect_lt(abs(count$missed / 27.5 - 1), 0.03)
   expect_lt(abs(count$se / 16.3 - 1), 0.1)
   expect_lte(abs(count$lower - 8), 1)
   expect_lt(abs(count$upper / 68 - 1), 0.1)
