@@ -30,7 +30,7 @@ print_table(
 # pcfinhom() lists every close pair, so it cannot follow to the larger sizes.
 time_row <- function(points) {
   X <- rThomas(points / 50, 0.3 / sqrt(points / 50), 50)
-  peer <- function() pcfinhom(X, rep(points, npoints(X)), correction = "translate")
+  peer <- function() raw_pcfinhom(X, rep(points, npoints(X)))
   list(
     points = npoints(X),
     "fit_pcf(), seconds" = median_seconds(function() fit_pcf(X)),
