@@ -1,6 +1,7 @@
 #' @section Options:
 #' \describe{
-#'   \item{`ppkrige.threads`}{The default for `threads`. Without it, every core is used, up to 8.}
+#'   \item{`ppkrige.threads`}{The default for `threads`. Without it, the default is what
+#'     [parallelly::availableCores()] allows, up to 8. That is 1 on a `future` worker.}
 #'   \item{`ppkrige.progress`}{Whether a computation that passes two seconds shows its progress.
 #'     By default it does in an interactive session.}
 #' }
@@ -13,17 +14,27 @@
 #' | Kind | About | Causes |
 #' |---|---|---|
 #' | Error | Arguments | `bad_argument`, `bad_function`, `bad_mesh`, `bad_types`, `invalid` |
-#' | Error | Places | `crs`, `units`, `empty_window`, `different_window`, `outside_window`, `gap` |
+#' | Error | Coordinates | `crs`, `swapped_axes`, `units` |
+#' | Error | Windows | `empty_window`, `different_window`, `outside_window`, `gap` |
 #' | Error | Points | `no_points`, `few_points` |
 #' | Error | What one method lacks | `method` |
-#' | Error | Intensity | `bad_intensity`, `bad_detection`, `bad_model`, `missing_offset` |
+#' | Error | Intensity | `bad_intensity`, `bad_detection` |
+#' | Error | Models | `bad_model`, `missing_offset`, `unfixed_term`, `refit` |
 #' | Error | Pair correlation | `bad_pcf`, `inadmissible`, `inhibitory`, `not_lgcp` |
 #' | Error | Computing | `limit`, `no_convergence`, `stopped`, `missing_package`, `bug` |
-#' | Error | Files and saved fits | `file`, `download`, `checksum`, `format` |
-#' | Warning | Inputs | `scale`, `impossible_points`, `extrapolation`, `gap`, `not_lgcp` |
+#' | Error | Files and saved fits | `file`, `download`, `checksum`, `no_data`, `format` |
+#' | Warning | Coordinates | `crs`, `degrees`, `distortion`, `far`, `units` |
+#' | Warning | Windows | `gap`, `mask` |
+#' | Warning | Intensity | `scale`, `impossible_points`, `extrapolation`, `unresolved` |
+#' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
 #' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance` |
-#' | Message | Choices made for you | `default`, `detection`, `gap`, `subset` |
-#' | Message | Inputs that were changed | `rescaled`, `not_lgcp`, `weakened` |
+#' | Warning | Saved fits | `format` |
+#' | Message | Choices made for you | `default`, `detection`, `gap`, `scale`, `subset` |
+#' | Message | `lambda` or `pcf` was changed | `rescaled`, `not_lgcp`, `weakened` |
+#' | Message | Places were changed | `projected`, `units`, `geometry`, `empty_rows` |
+#'
+#' An error in a fit that [cross_validate()] or [check_accuracy()] makes has `refit` as well as its
+#' own cause.
 #'
 #' @seealso [predict_local_intensity()] is the place to start.
 #' @useDynLib ppkrige, .registration = TRUE

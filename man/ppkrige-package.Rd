@@ -11,7 +11,8 @@ Maps the local intensity of a spatial point process where it was not observed, g
 \section{Options}{
 
 \describe{
-\item{\code{ppkrige.threads}}{The default for \code{threads}. Without it, every core is used, up to 8.}
+\item{\code{ppkrige.threads}}{The default for \code{threads}. Without it, the default is what
+\code{\link[parallelly:availableCores]{parallelly::availableCores()}} allows, up to 8. That is 1 on a \code{future} worker.}
 \item{\code{ppkrige.progress}}{Whether a computation that passes two seconds shows its progress.
 By default it does in an interactive session.}
 }
@@ -24,18 +25,29 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
 \code{ppkrige_message}. Each also has a class for its cause: \code{ppkrige_} and then one of these.\tabular{lll}{
    Kind \tab About \tab Causes \cr
    Error \tab Arguments \tab \code{bad_argument}, \code{bad_function}, \code{bad_mesh}, \code{bad_types}, \code{invalid} \cr
-   Error \tab Places \tab \code{crs}, \code{units}, \code{empty_window}, \code{different_window}, \code{outside_window}, \code{gap} \cr
+   Error \tab Coordinates \tab \code{crs}, \code{swapped_axes}, \code{units} \cr
+   Error \tab Windows \tab \code{empty_window}, \code{different_window}, \code{outside_window}, \code{gap} \cr
    Error \tab Points \tab \code{no_points}, \code{few_points} \cr
    Error \tab What one method lacks \tab \code{method} \cr
-   Error \tab Intensity \tab \code{bad_intensity}, \code{bad_detection}, \code{bad_model}, \code{missing_offset} \cr
+   Error \tab Intensity \tab \code{bad_intensity}, \code{bad_detection} \cr
+   Error \tab Models \tab \code{bad_model}, \code{missing_offset}, \code{unfixed_term}, \code{refit} \cr
    Error \tab Pair correlation \tab \code{bad_pcf}, \code{inadmissible}, \code{inhibitory}, \code{not_lgcp} \cr
    Error \tab Computing \tab \code{limit}, \code{no_convergence}, \code{stopped}, \code{missing_package}, \code{bug} \cr
-   Error \tab Files and saved fits \tab \code{file}, \code{download}, \code{checksum}, \code{format} \cr
-   Warning \tab Inputs \tab \code{scale}, \code{impossible_points}, \code{extrapolation}, \code{gap}, \code{not_lgcp} \cr
+   Error \tab Files and saved fits \tab \code{file}, \code{download}, \code{checksum}, \code{no_data}, \code{format} \cr
+   Warning \tab Coordinates \tab \code{crs}, \code{degrees}, \code{distortion}, \code{far}, \code{units} \cr
+   Warning \tab Windows \tab \code{gap}, \code{mask} \cr
+   Warning \tab Intensity \tab \code{scale}, \code{impossible_points}, \code{extrapolation}, \code{unresolved} \cr
+   Warning \tab Pair correlation \tab \code{scale}, \code{doubtful_pcf}, \code{rough_pcf}, \code{not_lgcp} \cr
    Warning \tab Results \tab \code{negative}, \code{tolerance}, \code{limit}, \code{infinite_deviance} \cr
-   Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{subset} \cr
-   Message \tab Inputs that were changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
+   Warning \tab Saved fits \tab \code{format} \cr
+   Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{scale}, \code{subset} \cr
+   Message \tab \code{lambda} or \code{pcf} was changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
+   Message \tab Places were changed \tab \code{projected}, \code{units}, \code{geometry}, \code{empty_rows} \cr
 }
+
+
+An error in a fit that \code{\link[=cross_validate]{cross_validate()}} or \code{\link[=check_accuracy]{check_accuracy()}} makes has \code{refit} as well as its
+own cause.
 }
 
 \seealso{
