@@ -28,6 +28,7 @@ fit <- function(..., pcf = g) {
   basis <- lattice_basis(spacing = 0.1)
   suppressMessages(local_intensity(..., pcf = pcf, basis = basis, tolerance = 0.05))
 }
+posterior <- function(...) fit(..., method = "lgcp")
 fits <- list(
   default = fit(X, pcf = NULL),
   image = fit(X, 50 * ridge, detection = p),
@@ -40,7 +41,9 @@ fits <- list(
   cluster = fit(kppm(X ~ y, nd = 8), pcf = NULL),
   gibbs = fit(ppm(X ~ x, Hardcore(1e-3), nd = 8)),
   types = fit(ppm(types ~ marks + x, nd = 8), pcf = diagonal),
-  centred = fit(ppm(X ~ I(x - mean(x)) + I(scale(y)^2), nd = 8))
+  centred = fit(ppm(X ~ I(x - mean(x)) + I(scale(y)^2), nd = 8)),
+  posterior = posterior(ppm(X ~ x + ridge, nd = 8), pcf = NULL, detection = 0.8),
+  stand_in = posterior(X, slope, mean = "known")
 )
 
 locations <- data.frame(x = c(0.51, 0.38, 0.11, 0.93), y = c(0.52, 0.61, 0.21, 0.47))
@@ -51,8 +54,9 @@ saved <- lapply(fits, function(fit) {
     locations = locations,
     values = predict(fit, locations = locations),
     count = predict_count(fit, hole),
-    blocks = blocks,
-    validation = cross_validate(fit, blocks)$counts
+    coefficients = if (fit$method == "lgcp") summary(fit)$coefficients,
+    blocks = if (fit$method == "linear") blocks,
+    validation = if (fit$method == "linear") cross_validate(fit, blocks)$counts
   ))
 })
 file <- c(commandArgs(TRUE), sprintf("tests/testthat/formats/format-%d.rds", fits[[1]]$format))[1]

@@ -21,6 +21,15 @@ test_that("fits saved in every released format predict as they did", {
   }
 })
 
+test_that("saved log-Gaussian fits keep their coefficients and their pair correlation", {
+  for (saved in formats[["format-2.rds"]][c("posterior", "stand_in")]) {
+    summary <- summary(saved$fit)
+    expect_equal(summary$coefficients, saved$coefficients)
+    expect_equal(log(saved$fit$pcf[[1]](0)), summary$field$variance, tolerance = 1e-4)
+    expect_s3_class(simulate(saved$fit, seed = 1), "solist")
+  }
+})
+
 test_that("saved fits are estimated again as they were", {
   for (saved in Filter(function(saved) !is.null(saved$blocks), unlist(formats, FALSE))) {
     counts <- cross_validate(saved$fit, saved$blocks)$counts
