@@ -117,6 +117,9 @@ unit_combination <- function(columns) {
 #' @return List: the `origin` and the `step`, each for x and y.
 #' @noRd
 design_grid <- function(surface, window, pixels) {
+  if (has_stray_jumps(surface)) {
+    return(quadrature_cells(window, surface$value$covariates, character()))
+  }
   frame <- core_frame(window)
   smooth <- (frame[c(2, 4)] - frame[c(1, 3)]) / ceiling(sqrt(pixels))
   image <- finest_covariate(surface$value)

@@ -72,10 +72,10 @@ solve_lgcp <- function(fit, settings) {
   fit$effects <- fixed_effects(fit)
   design <- effect_design(fit, core_frame(Window(pattern)))
   problem <- list(
-    exposure = fit$moments$exposure[[1]],
+    exposure = on_design_pixels(fit$moments$exposure, design, fit)[[1]],
     kernel = if (given) covariance_table(fit$moments$kernels[[1]]),
     design = design,
-    sums = effect_sums(design, pattern),
+    sums = point_sums(design, fit),
     precision = (seq_len(fit$effects$count) > 1) / coefficient_prior_sd^2
   )
   reply <- rust_lgcp_fit(problem, core_pattern(fit), fit_goal(fit), settings$control)

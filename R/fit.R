@@ -29,6 +29,7 @@ local_intensity <- function(
   pcf = NULL,
   window = NULL,
   ...,
+  data = NULL,
   method = c("linear", "lgcp"),
   observed = NULL,
   mean = c("estimated", "known", "common"),
@@ -39,7 +40,8 @@ local_intensity <- function(
 ) {
   check_dots(list(...), character(), local_intensity)
   settings <- check_settings(mean, basis, tolerance, threads, method)
-  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, list(window = window), settings)
+  places <- list(window = window)
+  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, data, places, settings)
   if (!is.null(window)) {
     window <- target_window(window, inputs)
   }
@@ -72,6 +74,9 @@ check_settings <- function(mean, basis, tolerance, threads, method = "linear") {
 #' @param settings List, from `check_settings()`.
 #' @noRd
 solve_fit <- function(inputs, window, settings) {
+  if (settings$method == "lgcp" && settings$mean != "known") {
+    inputs <- with_finite_start(inputs)
+  }
   fit <- c(list(format = fit_format), settings["method"], inputs, settings[c("basis", "tolerance")])
   fit$exposure <- NULL
   fit$window <- window

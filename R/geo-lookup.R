@@ -52,6 +52,14 @@ lookup_values <- function(layer, x, y) {
   spatstat.geom::lookup.im(image, places[, 1], places[, 2], naok = TRUE, strict = FALSE)
 }
 
+#' A layer as a `function(x, y)`
+#' @inheritParams lookup_values
+#' @noRd
+lookup_function <- function(layer) {
+  force(layer)
+  function(x, y) lookup_values(layer, x, y)
+}
+
 #' Places in a raster's CRS, with longitudes in the turn of the earth that the raster uses
 #' @param xrange Two numbers: the raster's limits.
 #' @inheritParams transform_places
@@ -82,18 +90,23 @@ first_holder <- function(windows, x, y) {
   holder
 }
 
-#' The shorter side of a layer's cells around a place of a fit; `Inf` if it has no cells there
+#' The two sides of a covariate's cells around a place of a fit, or `NULL` if it has none there
+#' @param layer Any object.
 #' @param at Two numbers: the place.
-#' @inheritParams lookup_values
 #' @noRd
-lookup_resolution <- function(layer, at) {
-  image <- layer$image
+cell_sides <- function(layer, at) {
+  if (is.im(layer)) {
+    return(c(layer$xstep, layer$ystep))
+  }
+  image <- if (is_lookup(layer)) layer$image
   if (is.null(image)) {
-    return(Inf)
+    return(NULL)
   }
   middle <- transform_places(layer$factor * rbind(at), layer$from, layer$to, layer$name)
-  corners <- middle[rep(1, 3), ] + rbind(0, c(image$xstep, 0), c(0, -sign(middle[2]) * image$ystep))
-  corners <- transform_places(corners, layer$to, layer$from, layer$name) / layer$factor
-  sides <- sqrt(rowSums((corners[2:3, ] - corners[c(1, 1), ])^2))
-  min(sides[which(sides > 0)], Inf)
+  # The step along y is towards the equator, so that it never passes a pole.
+  steps <- rbind(0, c(image$xstep, 0), c(0, if (isTRUE(middle[2] > 0)) -1 else 1) * image$ystep)
+  corners <- transform_places(middle[rep(1, 3), ] + steps, layer$to, layer$from, layer$name)
+  sides <- sqrt(rowSums((corners[2:3, ] - corners[c(1, 1), ])^2)) / layer$factor
+  # Near a pole, cells narrow to nothing.
+  if (!anyNA(sides)) pmax(sides, max(sides) / 4)
 }

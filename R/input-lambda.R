@@ -3,10 +3,11 @@
 #' The intensity of each type, as a surface
 #' @param patterns List of `ppp`, over the types.
 #' @param detection List of surfaces or `NULL`s, over the types.
+#' @param name String: what messages call the intensity.
 #' @inheritParams local_intensity
 #' @return List of surfaces. One that was estimated from the points has `estimated = TRUE`.
 #' @noRd
-lambda_surfaces <- function(lambda, patterns, detection) {
+lambda_surfaces <- function(lambda, patterns, detection, name = "lambda") {
   types <- names(patterns)
   values <- by_type(lambda, types, "lambda", shared = FALSE)
   surfaces <- Map(
@@ -23,7 +24,7 @@ lambda_surfaces <- function(lambda, patterns, detection) {
     values,
     patterns,
     detection,
-    type_labels("lambda", types),
+    type_labels(name, types),
     if (is.null(types)) list(NULL) else types
   )
   announce_uniform(surfaces[vapply(values, is.null, NA)], unitname(patterns[[1]]))

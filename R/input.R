@@ -8,8 +8,13 @@
 #'   when `X` has types; `pcf`, the upper triangle of pair correlations, column by column; and
 #'   `crs`, if any argument has one.
 #' @noRd
-resolve_inputs <- function(X, lambda, pcf, detection, observed = NULL, places = list(), settings) {
+resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, settings) {
+  formula <- formula_parts(X, lambda, data)
+  if (!is.null(formula)) {
+    X <- formula$X
+  }
   given <- list(X = X, observed = observed, lambda = lambda, detection = detection)
+  given$data <- formula$covariates
   Map(check_present, c(given, list(pcf = pcf), places), c(names(given), "pcf", names(places)))
   crs <- common_crs(c(given, places))
   given <- align_arguments(given, crs)
@@ -17,19 +22,38 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed = NULL, places = 
   check_method_types(patterns, settings$method)
   announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
-  lambda <- given$lambda
-  if (is.null(lambda)) {
-    lambda <- models_in(X)
-  }
   pcf <- pcf %||% pcf_in(X, settings$method)
   detection <- detection_surfaces(given$detection, patterns)
-  lambda <- lambda_surfaces(lambda, patterns, detection)
+  lambda <- if (is.null(formula)) {
+    lambda_surfaces(given$lambda %||% models_in(X), patterns, detection)
+  } else {
+    # The study area is found only if a raster is large.
+    delayedAssign("area", study_area(patterns, crs, places))
+    model <- formula_model(formula$trend, given$data, patterns, detection, area)
+    lambda_surfaces(model, patterns, detection, "formula")
+  }
   inputs <- resolve_moments(patterns, lambda, detection, settings, function(lambda) {
     find <- if (settings$method == "lgcp") resolve_field_pcf else resolve_pcf
     find(pcf, patterns, lambda, detection)
   })
   inputs$crs <- crs
   inputs
+}
+
+#' The rectangle around the observed windows and the places where a call is to predict
+#' @param patterns List of `ppp`.
+#' @param crs List, from `common_crs()`, or `NULL`.
+#' @inheritParams resolve_inputs
+#' @noRd
+study_area <- function(patterns, crs, places) {
+  fit <- list(patterns = patterns, crs = crs)
+  # These are placed again later, and say then what they have to.
+  boxes <- suppressMessages(suppressWarnings(rbind(
+    observed_box(patterns),
+    if (!is.null(places$window)) core_frame(target_window(places$window, fit)),
+    if (!is.null(places$locations)) box_of_points(target_locations(places$locations, fit))
+  )))
+  spatstat.geom::owin(range(boxes[, 1:2]), range(boxes[, 3:4]), unitname = unitname(patterns[[1]]))
 }
 
 #' The models that `X` brings, in a form that `lambda` takes, or `NULL`

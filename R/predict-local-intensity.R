@@ -58,6 +58,14 @@
 #' * `ppm(subset = )` leaves the window as it was, and all of that counts as observed. To hold an
 #'   area out, cut it from the pattern: `X[setminus.owin(Window(X), area)]`.
 #'
+#' @section Formulas:
+#' `X` may be a formula such as `nests ~ elevation + vegetation`, with the points on its left and
+#' the covariates in `data`. It is fitted as a Poisson model, as [spatstat.model::ppm()] would on a
+#' fine grid, and then serves as any other model does. A formula may name `x`, `y` and `marks`, use
+#' `.` for all of `data`, and hold terms such as `log()`, `poly()`, `offset()` and mgcv's `s()`. A
+#' `detection` that varies becomes an offset without your asking. [ppkrige-gis] says how covariates
+#' are read.
+#'
 #' @section Imperfect detection:
 #' With `detection` \eqn{\pi}, the recorded points have the intensity \eqn{\pi \lambda}, which takes
 #' the place of \eqn{\lambda} in both integrals. `type = "missed"` maps
@@ -86,9 +94,8 @@
 #' it is a factor. Of a clipped layer, only the polygons are used. An image or a raster may serve as
 #' a window: its `TRUE` cells if it is logical, and otherwise those that are not `NA`.
 #'
-#' All layers that have a coordinate reference system (CRS) must have the same one, and it must be
-#' planar. There is a warning if its areas are more than 10% from those on the ground, as in Web
-#' Mercator away from the equator.
+#' Layers may be in longitude and latitude, and each in its own coordinate reference system.
+#' [ppkrige-gis] describes how they are brought together, and rasters as maps.
 #'
 #' Windows, locations and an image of `detection` are converted to the unit of `X`, and so are
 #' numbers and raster values that carry a unit, such as `"km-2"`. An image or a model of the
@@ -138,7 +145,8 @@
 #'
 #' @param X The observed points: a pattern (`ppp`) whose window is where they were looked for; a
 #'   fitted model (`ppm`, `kppm`, `dppm`); or sf or terra points or a table of coordinates, with
-#'   `observed`. Or a list of these, named by type.
+#'   `observed`. Or a list of these, named by type. Or a formula such as `nests ~ elevation`, with
+#'   the points on its left.
 #' @param lambda The intensity of all points, seen or not, or its shape: a number, a vectorised
 #'   `function(x, y)`, an image (`im`), a terra or stars raster, or a fitted model. spatstat's own
 #'   functions, such as those from `densityfun()` or `as.function()`, will do too. It must be
@@ -152,12 +160,14 @@
 #'   predict. It may overlap the observed window, or lie outside its frame. `NULL` means all of
 #'   `Frame(X)`.
 #' @param ... `dimyx`, `eps` or `xy`, which set the pixels as in [spatstat.geom::as.mask()].
+#' @param data The covariates of a formula: a terra or stars raster with named layers, sf or terra
+#'   polygons with attributes, or a list of these, of images and of `function(x, y)`s.
 #' @param method String: `"linear"` for the linear predictor, or `"lgcp"` for the posterior of a
 #'   log-Gaussian Cox process. [ppkrige-methods] says when to use which.
 #' @param observed Where points were looked for, in any form that `window` takes. Only for an `X`
 #'   that has no window of its own.
 #' @param locations Places at which to predict, in place of pixels: a `ppp`, sf or terra points, or
-#'   a data frame or matrix with columns `x` and `y`, in any case or order.
+#'   a data frame or matrix with columns `x` and `y`, or [others like them][ppkrige-gis].
 #' @param type String: `"intensity"` for \eqn{\lambda \rho}, `"ratio"` for \eqn{\rho}, or `"missed"`
 #'   for the intensity of the points that went unseen.
 #' @param se Logical: whether to return standard errors too.
@@ -217,6 +227,7 @@ predict_local_intensity <- function(
   pcf = NULL,
   window = NULL,
   ...,
+  data = NULL,
   method = c("linear", "lgcp"),
   observed = NULL,
   locations = NULL,
@@ -234,7 +245,7 @@ predict_local_intensity <- function(
   settings <- check_settings(mean, basis, tolerance, threads, method)
   request <- check_request(type, se, positive)
   places <- list(window = window, locations = locations)
-  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, places, settings)
+  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, data, places, settings)
   if (!is.null(window)) {
     inputs$window <- target_window(window, inputs)
   }

@@ -1,7 +1,12 @@
 #' Plot a fitted predictor
 #'
-#' Draws the map, the outline of the unobserved area, and the observed points. Several types get a
-#' panel each. When a few peaks would leave the rest of the map one colour, the colours follow a
+#' Draws the map and the observed points. The observed window is outlined and hatched, and the
+#' unobserved area is left clear. The line under the title states the unit, and a bar gives the
+#' scale. The map fills the device, unless you have set wider margins with `par(mar = )`. Several
+#' types get a panel each. The axes are those of the fit's
+#' [coordinate system][st_crs.local_intensity], and you can draw on a single map afterwards.
+#'
+#' When a few peaks would leave the rest of the map one colour, the colours follow a
 #' compressed scale that is logarithmic at the top; passing `col`, `zlim` or `log` turns that off.
 #'
 #' @param x A fit, from [local_intensity()].
@@ -47,11 +52,21 @@ plot.local_intensity <- function(
   }
 
   images <- if (is.im(map)) list(map) else map
+  margins <- graphics::par("mar")
   if (length(images) > 1) {
-    old <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(images))), mar = c(1, 1, 2, 3))
+    old <- graphics::par(mfrow = panel_layout(length(images), images[[1]]), mar = map_margins)
     on.exit(graphics::par(old))
+  } else {
+    is_default <- isTRUE(all.equal(margins, default_margins))
+    graphics::par(mar = if (is_default) map_margins else pmax(margins, map_margins))
+    on.exit(restore_margins(margins))
   }
-  draw <- function(image, pattern, title) draw_map(image, pattern, title, points, dots[!is_raster])
+  measure <- plot_unit(request$type, unitname(x$patterns[[1]]))
+  draw <- function(image, pattern, title) {
+    draw_map(image, dots[!is_raster])
+    draw_heading(core_frame(image), title, measure, dots)
+    draw_survey(pattern, core_frame(image), points)
+  }
   Map(
     draw,
     images,
@@ -75,6 +90,22 @@ check_title <- function(main) {
 #' @noRd
 plot_pixels <- function(window) list(eps = max(diff(window$xrange), diff(window$yrange)) / 400)
 
+#' The rows and columns in which some maps come out largest on the device
+#' @param count Whole number.
+#' @param image An `im`: one of them.
+#' @noRd
+panel_layout <- function(count, image) {
+  rows <- seq_len(count)
+  columns <- ceiling(count / rows)
+  room <- graphics::par("din")
+  taken <- graphics::par("cin")[2] * c(sum(map_margins[c(2, 4)]), sum(map_margins[c(1, 3)]))
+  best <- which.max(pmin(
+    (room[1] / columns - taken[1]) / diff(image$xrange),
+    (room[2] / rows - taken[2]) / diff(image$yrange)
+  ))
+  c(rows[best], columns[best])
+}
+
 #' The title of each panel
 #' @param type String: the quantity.
 #' @param se Logical.
@@ -89,16 +120,27 @@ plot_title <- function(type, se, types) {
   paste0(quantity[[type]], if (se) ", standard error", if (!is.null(types)) paste0(": ", types))
 }
 
-#' Draws one panel: the map, the points and the observed window
+#' The unit of a map's values, in words
+#' @param unit A `unitname`.
+#' @inheritParams plot_title
+#' @noRd
+plot_unit <- function(type, unit) {
+  if (type == "ratio") {
+    "times the trend"
+  } else if (unit$multiplier == 1) {
+    paste("points per square", unit$singular)
+  } else {
+    paste("points per square of side", format(unit$multiplier), unit$plural)
+  }
+}
+
+#' Draws the map of one panel, with its ribbon
 #' @param image An `im`.
-#' @param pattern A `ppp`.
-#' @param main String.
-#' @param points Logical.
 #' @param arguments List of arguments for `plot.im()`.
 #' @noRd
-draw_map <- function(image, pattern, main, points, arguments) {
+draw_map <- function(image, arguments) {
   defaults <- list(
-    main = main,
+    main = "",
     col = grDevices::hcl.colors(256),
     ribargs = list(las = 1),
     ribsep = 0.04,
@@ -125,14 +167,4 @@ draw_map <- function(image, pattern, main, points, arguments) {
       )
     }
   )
-  graphics::clip(image$xrange[1], image$xrange[2], image$yrange[1], image$yrange[2])
-  on.exit(do.call(graphics::clip, as.list(graphics::par("usr"))))
-  if (points) {
-    size <- min(0.6, max(0.15, 14 / sqrt(npoints(pattern) + 1)))
-    graphics::points(pattern$x, pattern$y, pch = 16, cex = size, col = grDevices::gray(1, 0.75))
-  }
-  outline <- spatstat.geom::as.polygonal(Window(pattern))
-  for (ring in outline$bdry) {
-    graphics::polygon(ring$x, ring$y, border = "#FF5A36", lwd = 2)
-  }
 }

@@ -26,7 +26,9 @@ target_effects <- function(fit, targets) {
 with_design <- function(measure, fit) {
   rings <- unlist(lapply(measure$parts, function(part) part$region$rings), recursive = FALSE)
   ends <- vapply(rings, box_of_points, numeric(4))
-  c(measure, list(design = effect_design(fit, c(range(ends[1:2, ]), range(ends[3:4, ])))))
+  measure$design <- effect_design(fit, c(range(ends[1:2, ]), range(ends[3:4, ])))
+  measure$parts <- on_design_pixels(measure$parts, measure$design, fit)
+  measure
 }
 
 #' The mean and perhaps the standard deviation of the ratio, as `predict_ratios()` gives them

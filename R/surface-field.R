@@ -21,7 +21,7 @@ surface_field <- function(
     surface$kind,
     constant = list(frame = core_frame(window), dims = c(1, 1), values = surface$value),
     image = image_field(surface, window),
-    sample_field(surface, window, tolerance, points)
+    raster_field(surface, window, tolerance) %||% sample_field(surface, window, tolerance, points)
   )
   field <- close_gaps(field, surface, window, where)
   if (!is.null(field$doubt)) {

@@ -32,13 +32,15 @@ covariate_columns <- function(trend, x, y, marks, known = list()) {
 }
 
 #' One covariate at some places; `NA` where it is not defined
-#' @param covariate An `im`, a function, an `owin`, a `tess` or a number.
+#' @param covariate An `im`, a `ppkrige_layer`, a function, an `owin`, a `tess` or a number.
 #' @param extra Named list: further arguments, for a function that has them.
 #' @inheritParams covariate_columns
 #' @noRd
 covariate_values <- function(covariate, x, y, extra) {
   if (is.im(covariate)) {
     spatstat.geom::lookup.im(covariate, x, y, naok = TRUE, strict = FALSE)
+  } else if (is_lookup(covariate)) {
+    lookup_values(covariate, x, y)
   } else if (is.function(covariate)) {
     function_covariate(covariate, x, y, extra[names(extra) %in% names(formals(covariate))])
   } else if (is.owin(covariate)) {

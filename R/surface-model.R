@@ -100,6 +100,19 @@ model_surface <- function(model, trend, name, type, divisor = NULL) {
   surface
 }
 
+#' A model's surface with other values for some of its coefficients
+#' @param coefficients Named numeric vector.
+#' @inheritParams exact_surface
+#' @noRd
+with_coefficients <- function(surface, coefficients) {
+  surface$value$coefficients[names(coefficients)] <- coefficients
+  if (!is.null(surface$exact)) {
+    general <- surface[!names(surface) %in% c("exact", "scale")]
+    surface$exact <- exact_surface(general, Filter(Negate(is_number), surface$value$covariates))
+  }
+  surface
+}
+
 #' The numbers that tell one fitted model from another
 #' @inheritParams model_points
 #' @noRd

@@ -10,6 +10,7 @@ local_intensity(
   pcf = NULL,
   window = NULL,
   ...,
+  data = NULL,
   method = c("linear", "lgcp"),
   observed = NULL,
   mean = c("estimated", "known", "common"),
@@ -22,7 +23,8 @@ local_intensity(
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
 fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
-\code{observed}. Or a list of these, named by type.}
+\code{observed}. Or a list of these, named by type. Or a formula such as \code{nests ~ elevation}, with
+the points on its left.}
 
 \item{lambda}{The intensity of all points, seen or not, or its shape: a number, a vectorised
 \verb{function(x, y)}, an image (\code{im}), a terra or stars raster, or a fitted model. spatstat's own
@@ -40,6 +42,9 @@ error is controlled, and where \code{\link[=predict]{predict()}} draws its map b
 \code{NULL} means all of \code{Frame(X)}.}
 
 \item{...}{Not used. A misspelt argument is an error.}
+
+\item{data}{The covariates of a formula: a terra or stars raster with named layers, sf or terra
+polygons with attributes, or a list of these, of images and of \verb{function(x, y)}s.}
 
 \item{method}{String: \code{"linear"} for the linear predictor, or \code{"lgcp"} for the posterior of a
 log-Gaussian Cox process. \link{ppkrige-methods} says when to use which.}

@@ -33,8 +33,14 @@
 The image that was drawn, or the list of them, invisibly.
 }
 \description{
-Draws the map, the outline of the unobserved area, and the observed points. Several types get a
-panel each. When a few peaks would leave the rest of the map one colour, the colours follow a
+Draws the map and the observed points. The observed window is outlined and hatched, and the
+unobserved area is left clear. The line under the title states the unit, and a bar gives the
+scale. The map fills the device, unless you have set wider margins with \code{par(mar = )}. Several
+types get a panel each. The axes are those of the fit's
+\link[=st_crs.local_intensity]{coordinate system}, and you can draw on a single map afterwards.
+}
+\details{
+When a few peaks would leave the rest of the map one colour, the colours follow a
 compressed scale that is logarithmic at the top; passing \code{col}, \code{zlim} or \code{log} turns that off.
 }
 \examples{

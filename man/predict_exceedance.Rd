@@ -40,7 +40,7 @@ estimated.}
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
-a data frame or matrix with columns \code{x} and \code{y}, in any case or order.}
+a data frame or matrix with columns \code{x} and \code{y}, or \link[=ppkrige-gis]{others like them}.}
 
 \item{type}{String: \code{"intensity"} for \eqn{\lambda \rho}, \code{"ratio"} for \eqn{\rho}, or \code{"missed"}
 for the intensity of the points that went unseen.}

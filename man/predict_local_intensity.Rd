@@ -10,6 +10,7 @@ predict_local_intensity(
   pcf = NULL,
   window = NULL,
   ...,
+  data = NULL,
   method = c("linear", "lgcp"),
   observed = NULL,
   locations = NULL,
@@ -27,7 +28,8 @@ predict_local_intensity(
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
 fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
-\code{observed}. Or a list of these, named by type.}
+\code{observed}. Or a list of these, named by type. Or a formula such as \code{nests ~ elevation}, with
+the points on its left.}
 
 \item{lambda}{The intensity of all points, seen or not, or its shape: a number, a vectorised
 \verb{function(x, y)}, an image (\code{im}), a terra or stars raster, or a fitted model. spatstat's own
@@ -46,6 +48,9 @@ predict. It may overlap the observed window, or lie outside its frame. \code{NUL
 
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
+\item{data}{The covariates of a formula: a terra or stars raster with named layers, sf or terra
+polygons with attributes, or a list of these, of images and of \verb{function(x, y)}s.}
+
 \item{method}{String: \code{"linear"} for the linear predictor, or \code{"lgcp"} for the posterior of a
 log-Gaussian Cox process. \link{ppkrige-methods} says when to use which.}
 
@@ -53,7 +58,7 @@ log-Gaussian Cox process. \link{ppkrige-methods} says when to use which.}
 that has no window of its own.}
 
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
-a data frame or matrix with columns \code{x} and \code{y}, in any case or order.}
+a data frame or matrix with columns \code{x} and \code{y}, or \link[=ppkrige-gis]{others like them}.}
 
 \item{type}{String: \code{"intensity"} for \eqn{\lambda \rho}, \code{"ratio"} for \eqn{\rho}, or \code{"missed"}
 for the intensity of the points that went unseen.}
@@ -160,6 +165,16 @@ area out, cut it from the pattern: \code{X[setminus.owin(Window(X), area)]}.
 }
 }
 
+\section{Formulas}{
+
+\code{X} may be a formula such as \code{nests ~ elevation + vegetation}, with the points on its left and
+the covariates in \code{data}. It is fitted as a Poisson model, as \code{\link[spatstat.model:ppm]{spatstat.model::ppm()}} would on a
+fine grid, and then serves as any other model does. A formula may name \code{x}, \code{y} and \code{marks}, use
+\code{.} for all of \code{data}, and hold terms such as \code{log()}, \code{poly()}, \code{offset()} and mgcv's \code{s()}. A
+\code{detection} that varies becomes an offset without your asking. \link{ppkrige-gis} says how covariates
+are read.
+}
+
 \section{Imperfect detection}{
 
 With \code{detection} \eqn{\pi}, the recorded points have the intensity \eqn{\pi \lambda}, which takes
@@ -193,9 +208,8 @@ no window, so give it as \code{observed}. Their types are their attribute, if th
 it is a factor. Of a clipped layer, only the polygons are used. An image or a raster may serve as
 a window: its \code{TRUE} cells if it is logical, and otherwise those that are not \code{NA}.
 
-All layers that have a coordinate reference system (CRS) must have the same one, and it must be
-planar. There is a warning if its areas are more than 10\% from those on the ground, as in Web
-Mercator away from the equator.
+Layers may be in longitude and latitude, and each in its own coordinate reference system.
+\link{ppkrige-gis} describes how they are brought together, and rasters as maps.
 
 Windows, locations and an image of \code{detection} are converted to the unit of \code{X}, and so are
 numbers and raster values that carry a unit, such as \code{"km-2"}. An image or a model of the
