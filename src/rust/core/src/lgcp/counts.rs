@@ -23,8 +23,6 @@ use rayon::prelude::*;
 const CELLS_ACROSS: f64 = 24.0;
 /// The most cells in one.
 const MOST_CELLS: f64 = 2e6;
-/// Covariances are smoother than the map, so their lattice is this much coarser.
-const COARSENING: f64 = 1.4;
 /// Places for the terms beyond the linear one, which they give to about a tenth.
 const PLACES: usize = 6;
 
@@ -61,15 +59,14 @@ pub fn predict_counts(
         let bounds = bounds.unwrap_or(uncertainty.grid.bounds());
         let spacing = (0.7 * uncertainty.grid.spacing).min(bounds.longest_side() / CELLS_ACROSS);
         let cells = Cells::filling(&bounds, spacing.max((bounds.area() / MOST_CELLS).sqrt()));
-        Quadrature::new(cells, &missed.parts, design, monitor)
+        Quadrature::new(cells, &missed.parts, (design, &posterior.coefficients), monitor)
     };
     let rules: Vec<_> = regions.par_iter().map(rule).collect::<Result<_>>()?;
     let places = Targets::Scattered(rules.iter().flat_map(|rule| &rule.places).copied().collect());
-    let sampler = posterior.sampler_over(&places.bounds(), COARSENING)?;
+    let (sampler, weights) = posterior.coarse_over(&places.bounds())?;
     let purpose = Purpose { kernels, solves: regions.len() * (1 + PLACES) };
-    let (weights, spacing) = (&uncertainty.weights, uncertainty.grid.spacing);
     let kernel = Convolution::new(&sampler.grid, kernels, monitor)?;
-    let mass = PointMass::new(&sampler, weights, spacing, purpose, monitor)?;
+    let mass = PointMass::new(&sampler, &weights, purpose, monitor)?;
     let mixture = posterior.mixture.as_ref();
     let counter = Counter {
         posterior,

@@ -25,10 +25,10 @@ use rayon::prelude::*;
 const PRIOR_RATE: f64 = 2.0;
 /// A Gaussian is dropped at this many times its scale, where it is 1e-7 of its height.
 const REACH: f64 = 4.0;
-/// Five times the most rounds that any fit in the benchmarks takes.
+/// Real patterns take from 5 to 20 rounds.
 const MAX_ROUNDS: usize = 100;
-/// The fit ends when a step would raise the bound by less than this: a tenth of a standard error.
-const LEAST_GAIN: f64 = 0.005;
+/// The fit ends when a step would raise the bound by less than this: a fifth of a standard error.
+const LEAST_GAIN: f64 = 0.02;
 /// Or when it would change no variance by more than this, as happens first with very many points.
 const LEAST_CHANGE: f64 = 0.002;
 /// The error left in the mean at each round. The gradient is then right to about as much.
@@ -65,6 +65,15 @@ impl Mixture {
         let scale = |k: usize| shortest * (longest / shortest).powf(k as f64 / steps);
         let count = steps as usize + 1;
         Self::new((0..count).map(scale).collect(), vec![1.0 / count as f64; count])
+    }
+
+    /// With a further scale, `ratio` times as short as the shortest, that takes half of its variance.
+    pub fn with_shorter(&self, ratio: f64) -> Self {
+        let (shortest, half) = (self.scales[0] / ratio, 0.5 * self.variances[0]);
+        Self::new(
+            [&[shortest], &self.scales[..]].concat(),
+            [&[half, half], &self.variances[1..]].concat(),
+        )
     }
 
     /// `C`.
@@ -108,13 +117,15 @@ pub struct Estimate {
     pub iterations: usize,
 }
 
-/// Improves `mixture` and `mean` together.
+/// Improves `mixture` and `mean` together. Gives up, with `None`, once the variance of the shortest
+/// scale is above `crowded` and still rising.
 pub fn estimate(
     on: &Discretised,
     mixture: &mut Mixture,
     mean: &mut Mean,
+    crowded: f64,
     monitor: &Monitor,
-) -> Result<Estimate> {
+) -> Result<Option<Estimate>> {
     let (terms, centring) = (mixture.terms(on.grid(), monitor)?, on.problem.centring());
     let mut lift = vec![0.0; on.sampler.places.len()];
     let (mut responses, mut information, mut iterations) = (None, None, 0);
@@ -155,6 +166,9 @@ pub fn estimate(
         let gradient: Vec<f64> = (0..terms.len()).map(slope).collect();
         let step = newton_step(information, &gradient, &mixture.variances);
         gain = 0.5 * bilinear(&step, information, &step);
+        if mixture.variances[0] > crowded && step[0] >= 0.0 {
+            return Ok(None);
+        }
         let prior: f64 = mixture.variances.iter().sum();
         let added = found.variances(on.grid(), on, &weights);
         let mut moved = 0.0;
@@ -172,7 +186,12 @@ pub fn estimate(
         {
             mixture.covariance = inverse(information.clone());
             let degrees_of_freedom = forms.degrees_of_freedom(&found, mixture);
-            return Ok(Estimate { explained, responses: found, degrees_of_freedom, iterations });
+            return Ok(Some(Estimate {
+                explained,
+                responses: found,
+                degrees_of_freedom,
+                iterations,
+            }));
         }
         // A step that turns back on the last one shows that the curvature was too low.
         let has_turned = bilinear(&step, information, &last_step) < -gain;

@@ -61,6 +61,11 @@ impl Design {
         serial_dot(self.row(pixel), coefficients)
     }
 
+    /// `exp(zᵀβ)` on every pixel.
+    pub fn effects(&self, coefficients: &[f64]) -> Vec<f64> {
+        (0..self.pixels()).map(|pixel| self.effect(pixel, coefficients).exp()).collect()
+    }
+
     /// The same measure, in pieces that each lie in one pixel.
     pub fn cut(&self, measure: &Measure) -> Result<Measure> {
         if self.pixels() == 1 {

@@ -19,8 +19,6 @@ use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
-/// The random part is smoother than the map must be exact, so its lattice is this much coarser.
-const COARSENING: f64 = 1.4;
 /// The residual of a draw, as a share of the spread that it should have where there are data.
 const ACCURACY: f64 = 0.1;
 /// A torus that cuts `C` off below this share of `C(0)` changes no variance by more than about that.
@@ -48,10 +46,10 @@ impl Draws<'_> {
     ) -> Result<Vec<T>> {
         let (kernels, uncertainty, count) =
             (&posterior.kernels, &posterior.uncertainty, self.targets.len());
-        let sampler = posterior.sampler_over(&self.targets.bounds(), COARSENING)?;
-        let (grid, weights) = (sampler.grid, &uncertainty.weights);
+        let (sampler, weights) = posterior.coarse_over(&self.targets.bounds())?;
+        let grid = sampler.grid;
         let purpose = Purpose { kernels, solves: self.seeds.len() };
-        let mass = PointMass::new(&sampler, weights, uncertainty.grid.spacing, purpose, monitor)?;
+        let mass = PointMass::new(&sampler, &weights, purpose, monitor)?;
         let kernel = Convolution::new(&grid, kernels, monitor)?;
         let system = System { kernel: &kernel, mass: &mass, eliminated: None };
         let wide = holding_covariance(&grid, posterior);
@@ -68,12 +66,14 @@ impl Draws<'_> {
             means.push(marginals.at(target, z, &mut gaps[target * p..][..p])[0] + 0.5 * unresolved);
         }
         let places = Targets::Scattered(uncertainty.places.clone());
-        for (weight, r) in
-            weights.iter().zip(uncertainty.grid.interpolate(&uncertainty.explained, &places))
+        for (weight, r) in uncertainty
+            .weights
+            .iter()
+            .zip(uncertainty.grid.interpolate(&uncertainty.explained, &places))
         {
             typical += weight * (posterior.prior_variance() - r).max(0.0);
         }
-        let target = ACCURACY * typical.max(1e-6 * sum(weights)).sqrt();
+        let target = ACCURACY * typical.max(1e-6 * sum(&weights)).sqrt();
         let mut root = uncertainty.responses.covariance.clone();
         if !cholesky(root.as_mut()) {
             return Err(Error::Invalid("the covariance of the coefficients is malformed".into()));

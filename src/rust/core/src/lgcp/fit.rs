@@ -1,26 +1,21 @@
 //! The whole fit: the covariance on a coarse lattice, the mean on lattices that are refined, and
 //! then the variance and the mean in turn until they agree.
 
-use super::covariance::{estimate, relaxed, Mixture};
-use super::mean::{coefficients_through, grid_over, Discretised, Mean, Weights};
-use super::system::System;
+use super::covariance::relaxed;
+use super::mean::{grid_over, Discretised, Mean, Weights};
+use super::start::first_fit;
 use super::uncertainty::{Responses, Uncertainty};
 use super::{Design, Posterior, DEGREE};
 use crate::basis::lattice::{forecast_error, forecast_order, Convolution, Grid, Lattice};
-use crate::basis::refine::{first_spacing, refine, solver_accuracy, Goal, Refined, Solved};
-use crate::basis::variance::ACCURACY;
-use crate::basis::{Family, Purpose};
+use crate::basis::refine::{refine, solver_accuracy, Goal, Refined, Solved};
+use crate::basis::Family;
 use crate::error::{Error, Result};
 use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
+use crate::numerics::dense::bilinear;
 use crate::numerics::vector::dot;
-use crate::process::{Exposure, Kernels, Measure, Moments};
+use crate::process::{Kernels, Measure, Moments};
 
-/// The spacing at which a mixture is fitted, over its shortest scale. The lattice then holds 98%
-/// of that scale's variance.
-const COVARIANCE_SPACING: f64 = 0.85;
-/// The tolerance of the first lattice for a covariance that is given. It only finds the weights.
-const FIRST_TOLERANCE: f64 = 0.05;
 /// The shares of the tolerance for the lattice, for the variances, and for their agreement with
 /// the mean. Their squares add up to less than one.
 const SHARES: [f64; 3] = [0.8, 0.45, 0.35];
@@ -28,11 +23,14 @@ const SHARES: [f64; 3] = [0.8, 0.45, 0.35];
 const VARIANCE_ERROR: f64 = 0.25;
 /// Beyond this accuracy it is the margins of the tiles that limit a variance.
 const BEST_ACCURACY: f64 = 0.002;
+/// A worse accuracy than this would show in the standard errors.
+const WORST_ACCURACY: f64 = 0.02;
 /// A round of variance and mean leaves at most about this share of what it changed.
 const CONTRACTION: f64 = 0.25;
-const FORECAST: f64 = 1.0;
-const MOST_ORDER: f64 = 3.0;
-/// Five times the most rounds that any fit in the benchmarks takes.
+/// The linear predictor's forecast knows neither the rule's error nor how the exponential sharpens
+/// a peak. With this factor on it, the first two lattices suffice for most real patterns.
+const FORECAST: f64 = 2.5;
+/// Real patterns take from one to three rounds.
 const MAX_ROUNDS: usize = 40;
 
 /// What is fitted.
@@ -68,7 +66,7 @@ pub fn fit(
     goal: &Goal,
     monitor: &Monitor,
 ) -> Result<Refined<Posterior>> {
-    let (mut posterior, first) = first_fit(problem, kernels, goal, monitor)?;
+    let (mut posterior, first) = first_fit(problem, kernels, goal.limit, monitor)?;
     let probes = clamped(&goal.probes, &problem.exposure.region.bounds());
     let goal = Goal { tolerance: SHARES[0] * goal.tolerance, probes, ..goal.clone() };
     let moments = posterior.uncertainty.moments(&posterior.kernels, monitor)?;
@@ -82,119 +80,6 @@ pub fn fit(
     let doubt = stage.settle(&mut posterior, &goal, monitor)?;
     let history = [first].into_iter().chain(history).collect();
     Ok(Refined { fit: posterior, spacing, error: error.hypot(doubt), history })
-}
-
-/// A posterior whose covariance is final, and whose mean and variance are a start; and its work.
-fn first_fit(
-    problem: &Problem,
-    kernels: Option<Kernels>,
-    goal: &Goal,
-    monitor: &Monitor,
-) -> Result<(Posterior, [usize; 2])> {
-    let Problem { exposure, points, design, .. } = problem;
-    let (bounds, summary) = (exposure.region.bounds(), exposure.summary(monitor)?);
-    if summary.total <= 0.0 || (points.is_empty() && design.columns() > 0) {
-        return Err(Error::NoExposure);
-    }
-    let mut mixture = Mixture::ladder(points.len(), exposure.region.area(), &bounds);
-    let mut spacing = match &kernels {
-        None => COVARIANCE_SPACING * mixture.scales[0],
-        Some(kernels) => {
-            let exposure = Exposure::new(vec![exposure.clone()], monitor)?;
-            first_spacing(
-                &Moments { exposure, kernels: kernels.clone(), groups: vec![bounds] },
-                FIRST_TOLERANCE,
-            )
-        }
-    };
-    let size = |spacing: f64| grid_over(&bounds, spacing).size() as f64;
-    while kernels.is_some() && size(spacing) > goal.limit && spacing < bounds.longest_side() {
-        spacing *= 1.2;
-    }
-    if size(spacing) > goal.limit {
-        return Err(Error::TooManyUnknowns { needed: size(spacing), limit: goal.limit });
-    }
-    let mut on = Discretised::new(problem, spacing, monitor)?;
-    on.bin_points();
-    let (grid, mut coefficients) = (*on.grid(), vec![0.0; design.columns()]);
-    coefficients
-        .iter_mut()
-        .take(1)
-        .for_each(|level| *level = (points.len() as f64 / summary.total).ln());
-    let mut mean = Mean { field: vec![0.0; grid.size()], charge: vec![], coefficients };
-    let lift = vec![0.0; on.sampler.places.len()];
-
-    let (kernels, mixture, explained, responses, degrees_of_freedom, iterations) = match kernels {
-        None => {
-            let found = estimate(&on, &mut mixture, &mut mean, monitor)?;
-            let ([width, height], dims) = (grid.dims(), found.explained.dims);
-            // The rule's cells are centred on all the functions but the outermost.
-            let cell = |i: usize, axis: usize| i.clamp(1, dims[axis]) - 1;
-            let at = |index: usize| {
-                found.explained.values[cell(index % height, 1) * dims[0] + cell(index / height, 0)]
-            };
-            let explained =
-                coefficients_through(&grid, &(0..width * height).map(at).collect::<Vec<_>>());
-            (
-                mixture.kernels()?,
-                Some(mixture),
-                Some(explained),
-                Some(found.responses),
-                found.degrees_of_freedom,
-                found.iterations,
-            )
-        }
-        Some(kernels) => {
-            let kernel = Convolution::new(&grid, &kernels, monitor)?;
-            let iterations =
-                on.solve((&kernels, &kernel), &mut mean, &lift, FIRST_TOLERANCE, monitor)?;
-            (kernels, None, None, None, vec![f64::INFINITY; design.columns()], iterations)
-        }
-    };
-    let weights = on.weights(&mean, &lift);
-    let responses = match responses {
-        Some(responses) => responses,
-        None => respond(
-            &on,
-            &weights,
-            (&kernels, &Convolution::new(&grid, &kernels, monitor)?),
-            monitor,
-        )?,
-    };
-    let mut uncertainty = Uncertainty {
-        grid,
-        explained: explained.unwrap_or_default(),
-        responses,
-        places: on.sampler.places.clone(),
-        weights: weights.totals,
-        window: exposure.region.clone(),
-        accuracy: 3.0 * ACCURACY,
-    };
-    if uncertainty.explained.is_empty() {
-        uncertainty.explain(&kernels, monitor)?;
-    }
-    let Mean { field, charge, coefficients } = mean;
-    let posterior = Posterior {
-        kernels,
-        mixture,
-        field,
-        charge,
-        coefficients,
-        degrees_of_freedom,
-        uncertainty,
-    };
-    Ok((posterior, [grid.size(), iterations]))
-}
-
-fn respond(
-    on: &Discretised,
-    weights: &Weights,
-    (kernels, kernel): (&Kernels, &Convolution),
-    monitor: &Monitor,
-) -> Result<Responses> {
-    let mass = on.mass(weights, Purpose { kernels, solves: weights.columns.len() }, monitor)?;
-    // The information is seldom below 1, so this is an error of a thousandth of it.
-    Responses::new(&System { kernel, mass: &mass, eliminated: None }, weights, None, 0.03, monitor)
 }
 
 /// The mean on one lattice.
@@ -215,7 +100,7 @@ impl<'a> Stage<'a> {
         spacing: f64,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let on = Discretised::new(problem, spacing, monitor)?;
+        let on = Discretised::new(problem, spacing, &start.coefficients, monitor)?;
         let kernel = Convolution::new(on.grid(), &start.kernels, monitor)?;
         let mean = on.adopt(&start.uncertainty.grid, &start.field, &start.coefficients);
         let variances = vec![0.0; on.sampler.places.len()];
@@ -256,16 +141,21 @@ impl<'a> Stage<'a> {
         explained.iter().map(|r| (self.prior - r).max(0.0)).collect()
     }
 
-    /// The map at probes on the lattice, but for the error of `β`, which no lattice changes.
+    /// The map at probes on the lattice.
     fn map(&self, uncertainty: &Uncertainty, probes: &Targets) -> Vec<f64> {
-        let (design, fields) =
-            (&self.on.problem.design, self.on.grid().interpolate(&self.mean.field, probes));
-        let effect =
-            |index: usize| design.effect(design.pixel(probes.get(index)), &self.mean.coefficients);
-        let terms = fields.iter().zip(self.field_variances(uncertainty, probes)).enumerate();
-        terms
-            .map(|(index, (field, variance))| (effect(index) + field + 0.5 * variance).exp())
-            .collect()
+        let (design, Responses { fields, covariance, .. }) =
+            (&self.on.problem.design, &uncertainty.responses);
+        let responses: Vec<_> =
+            fields.iter().map(|g| uncertainty.grid.interpolate(g, probes)).collect();
+        let at = |(index, (field, variance)): (usize, (&f64, f64))| {
+            let pixel = design.pixel(probes.get(index));
+            let gap: Vec<f64> =
+                design.row(pixel).iter().zip(&responses).map(|(z, g)| z - g[index]).collect();
+            let variance = variance + bilinear(&gap, covariance, &gap);
+            (design.effect(pixel, &self.mean.coefficients) + field + 0.5 * variance).exp()
+        };
+        let fields = self.on.grid().interpolate(&self.mean.field, probes);
+        fields.iter().zip(self.field_variances(uncertainty, probes)).enumerate().map(at).collect()
     }
 
     /// Finds the variance for the mean, and the mean for the variance, until the map stays. Returns
@@ -279,7 +169,7 @@ impl<'a> Stage<'a> {
         let typical =
             dot(&squares, &variances) / squares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let accuracy = (SHARES[1] * tolerance / (VARIANCE_ERROR * typical.max(0.1)))
-            .clamp(BEST_ACCURACY, 2.0 * ACCURACY);
+            .clamp(BEST_ACCURACY, WORST_ACCURACY);
         let mut left = f64::INFINITY;
         for round in 0..MAX_ROUNDS {
             monitor.report(format!("posterior variances, round {}", round + 1));
@@ -290,7 +180,7 @@ impl<'a> Stage<'a> {
             uncertainty.weights.clone_from(&weights.totals);
             let (explained, responses) = rayon::join(
                 || uncertainty.explain(kernels, monitor),
-                || respond(&self.on, &weights, (kernels, &self.kernel), monitor),
+                || Responses::find(&self.on, &weights, (kernels, &self.kernel), monitor),
             );
             uncertainty.responses = explained.and(responses)?;
             let found = self.variances_of(uncertainty, &weights);
@@ -336,7 +226,7 @@ impl Family for OneLattice {
 
     /// From a cusp's order to what the rule allows beside an edge.
     fn order(&self, moments: &Moments, spacing: f64) -> f64 {
-        forecast_order(self, moments, spacing).clamp(1.5, MOST_ORDER)
+        forecast_order(self, moments, spacing).clamp(1.5, 3.5)
     }
 
     fn forecast(&self, moments: &Moments, spacing: f64) -> f64 {

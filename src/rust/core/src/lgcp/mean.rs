@@ -15,7 +15,7 @@ use crate::process::Kernels;
 use faer::Mat;
 use rayon::prelude::*;
 
-/// Ten times the most that any fit in the benchmarks takes.
+/// A damped step raises a logarithm by about 1 or more, so this many span the range of doubles.
 const MAX_STEPS: usize = 200;
 /// Each solve is this much more accurate than the step is expected to be long.
 const FORCING: f64 = 0.05;
@@ -28,8 +28,7 @@ const BYTES_PER_CELL: f64 = 400.0;
 pub struct Discretised<'a> {
     /// What is fitted.
     pub problem: &'a Problem,
-    /// The rule for the exposure. Its cells are centred on the corners of the lattice's, since the
-    /// finest wave of a cubic spline vanishes at the middles.
+    /// The rule for the exposure.
     pub quadrature: Quadrature,
     /// `S`, at the rule's places.
     pub sampler: Sampler,
@@ -65,15 +64,31 @@ pub fn grid_over(bounds: &Rect, spacing: f64) -> Grid {
     Grid::covering(bounds, bounds.min, spacing, DEGREE)
 }
 
+/// Cells that are centred on the corners of a grid's own, since the finest wave of a cubic spline
+/// vanishes at the middles.
+pub fn cells_around_nodes(grid: &Grid) -> Cells {
+    let origin = grid.origin.map(|v| v - 0.5 * grid.spacing);
+    Cells { origin, sides: [grid.spacing; 2], dims: grid.cells.map(|n| n + 1) }
+}
+
 impl<'a> Discretised<'a> {
-    /// Integrates the exposure, and spreads the points.
-    pub fn new(problem: &'a Problem, spacing: f64, monitor: &Monitor) -> Result<Self> {
+    /// Integrates the exposure for about these `coefficients`, and spreads the points.
+    pub fn new(
+        problem: &'a Problem,
+        spacing: f64,
+        coefficients: &[f64],
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let Problem { exposure, design, points, .. } = problem;
         let grid = grid_over(&exposure.region.bounds(), spacing);
         ensure_memory((BYTES_PER_CELL + 100.0 * design.columns() as f64) * grid.size() as f64)?;
-        let origin = grid.origin.map(|v| v - 0.5 * spacing);
-        let cells = Cells { origin, sides: [spacing; 2], dims: grid.cells.map(|n| n + 1) };
-        let quadrature = Quadrature::new(cells, std::slice::from_ref(exposure), design, monitor)?;
+        let cells = cells_around_nodes(&grid);
+        let quadrature = Quadrature::new(
+            cells,
+            std::slice::from_ref(exposure),
+            (design, coefficients),
+            monitor,
+        )?;
         if quadrature.places.is_empty() {
             return Err(Error::NoExposure);
         }
@@ -108,8 +123,7 @@ impl<'a> Discretised<'a> {
         let Problem { design, precision, .. } = self.problem;
         let mut factors = self.sampler.sample(&mean.field);
         combine(&mut factors, lift, |field, lift| (field + lift).exp());
-        let effect = |pixel: usize| design.effect(pixel, &mean.coefficients).exp();
-        let effects: Vec<f64> = (0..design.pixels()).map(effect).collect();
+        let effects = design.effects(&mean.coefficients);
         let (mut totals, mut on_pixels) = (vec![0.0; factors.len()], vec![0.0; effects.len()]);
         let mut moments = vec![totals.clone(); design.columns()];
         for piece in &self.quadrature.pieces {
@@ -140,7 +154,7 @@ impl<'a> Discretised<'a> {
         purpose: Purpose,
         monitor: &Monitor,
     ) -> Result<PointMass<'w>> {
-        PointMass::new(&self.sampler, &weights.totals, self.grid().spacing, purpose, monitor)
+        PointMass::new(&self.sampler, &weights.totals, purpose, monitor)
     }
 
     /// Improves `mean` until about an RMS error of `accuracy` is left in it, where the weight is.

@@ -19,6 +19,7 @@ mod fit;
 mod mean;
 mod posterior;
 mod quadrature;
+mod start;
 mod system;
 mod traces;
 mod uncertainty;

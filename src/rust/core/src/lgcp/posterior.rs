@@ -1,5 +1,6 @@
 //! A fitted posterior, and its mean and variance anywhere in the plane.
 
+use super::mean::cells_around_nodes;
 use super::{Mixture, Uncertainty};
 use crate::basis::lattice::{Convolution, Grid, Sampler};
 use crate::error::{ensure_memory, Result};
@@ -12,6 +13,11 @@ use rayon::prelude::*;
 /// The most functions on a lattice that covers targets or regions beside the window. One that would
 /// have more is coarser than the fit's.
 const MOST_FUNCTIONS: f64 = 4e6;
+
+/// Covariances need less accuracy than the map. Their lattice is this much coarser than the fit's,
+const COARSENING: f64 = 1.4;
+/// or has this share of a mixture's shortest scale, and so holds over 99% of that scale's variance.
+const SPACING_PER_SCALE: f64 = 0.7;
 
 /// The Gaussian posterior of `η`.
 #[derive(Clone, Debug)]
@@ -80,15 +86,30 @@ impl Posterior {
         })
     }
 
-    /// The weights' places on a lattice that covers `rect` too. It continues the fit's own if that
-    /// is small enough, with cells `coarsening` times as wide.
-    pub fn sampler_over(&self, rect: &Rect, coarsening: f64) -> Result<Sampler> {
-        let own = &self.uncertainty.grid;
-        let cover = self.uncertainty.window.bounds().union(rect);
-        let spacing = (coarsening * own.spacing).max((cover.area() / MOST_FUNCTIONS).sqrt());
+    /// A lattice that covers `rect` too, for covariances and draws; and the weights, pooled on its cells.
+    pub fn coarse_over(&self, rect: &Rect) -> Result<(Sampler, Vec<f64>)> {
+        let Uncertainty { grid: own, window, places, weights, .. } = &self.uncertainty;
+        let cover = window.bounds().union(rect);
+        let resolving = self
+            .mixture
+            .as_ref()
+            .map_or(COARSENING * own.spacing, |m| SPACING_PER_SCALE * m.scales[0]);
+        let spacing = resolving.max((cover.area() / MOST_FUNCTIONS).sqrt());
         let grid = Grid::covering(&cover, own.origin, spacing, own.degree);
         ensure_memory(Convolution::bytes(&grid, &self.kernels) + 200.0 * grid.size() as f64)?;
-        Ok(Sampler::new(grid, self.uncertainty.places.clone()))
+        let (cells, mut sums) = (cells_around_nodes(&grid), vec![[0.0; 3]; grid.size()]);
+        for (&p, weight) in places.iter().zip(weights) {
+            let sums = &mut sums[cells.index(p)];
+            *sums = [
+                sums[0] + weight * (p[0] - grid.origin[0]),
+                sums[1] + weight * (p[1] - grid.origin[1]),
+                sums[2] + weight,
+            ];
+        }
+        let pooled =
+            |sums: &[f64; 3]| ([0, 1].map(|i| grid.origin[i] + sums[i] / sums[2]), sums[2]);
+        let (places, weights) = sums.iter().filter(|sums| sums[2] > 0.0).map(pooled).unzip();
+        Ok((Sampler::new(grid, places), weights))
     }
 }
 

@@ -39,14 +39,18 @@ pub struct Quadrature {
 }
 
 impl Quadrature {
-    /// For the sum of the `parts`.
+    /// For the sum of the `parts`. Its places are centroids once that is multiplied by `exp(zᵀβ)`, for
+    /// these `coefficients`.
     pub fn new(
         cells: Cells,
         parts: &[Measure],
-        design: &Design,
+        (design, coefficients): (&Design, &[f64]),
         monitor: &Monitor,
     ) -> Result<Self> {
         let parts: Vec<_> = parts.iter().map(|part| design.cut(part)).collect::<Result<_>>()?;
+        // These only place the nodes, so they are kept from underflow.
+        let effects: Vec<f64> =
+            design.effects(coefficients).iter().map(|effect| effect.clamp(1e-30, 1e30)).collect();
         let lines = cells.lines(0);
         let row = |j: usize| {
             let mut found = Vec::new();
@@ -58,10 +62,10 @@ impl Quadrature {
             found.sort_by_key(|&(i, pixel, ..)| (i, pixel));
             let mut row = Self { cells, occupied: vec![], places: vec![], pieces: vec![] };
             for cell in found.chunk_by(|a, b| a.0 == b.0) {
-                let (place, total) =
-                    (row.places.len(), cell.iter().map(|part| part.2).sum::<f64>());
+                let weight = |part: &(usize, usize, f64, Point)| part.2 * effects[part.1];
+                let (place, total) = (row.places.len(), cell.iter().map(weight).sum::<f64>());
                 let moment =
-                    |axis: usize| cell.iter().map(|part| part.2 / total * part.3[axis]).sum();
+                    |axis: usize| cell.iter().map(|part| weight(part) / total * part.3[axis]).sum();
                 row.occupied.push(j * cells.dims[0] + cell[0].0);
                 row.places.push([0, 1].map(moment));
                 row.pieces.extend(cell.chunk_by(|a, b| a.1 == b.1).map(|same| Piece {
@@ -82,16 +86,18 @@ impl Quadrature {
             all.occupied.extend(row.occupied);
             all.places.extend(row.places);
         }
-        (0..2).for_each(|axis| all.match_second_moments(axis));
+        (0..2).for_each(|axis| all.match_second_moments(axis, &effects));
         Ok(all)
     }
 
     /// Each cell shares its second moment among the links to its neighbours along `axis`, by their
     /// masses. A link with the moment `q` and the length `d` parts its ends by dipoles of `q / 2 d`.
-    fn match_second_moments(&mut self, axis: usize) {
+    fn match_second_moments(&mut self, axis: usize, effects: &[f64]) {
         let (cells, side) = (self.cells, self.cells.sides[axis]);
         let (mut masses, mut shifts) = (vec![0.0; self.places.len()], vec![0.0; self.places.len()]);
-        self.pieces.iter().for_each(|piece| masses[piece.place] += piece.mass);
+        self.pieces
+            .iter()
+            .for_each(|piece| masses[piece.place] += piece.mass * effects[piece.pixel]);
         let mut place_in = vec![usize::MAX; cells.size()];
         self.occupied.iter().enumerate().for_each(|(place, &cell)| place_in[cell] = place);
         let stride = [1, cells.dims[0]][axis];

@@ -4,10 +4,11 @@
 //! `(z − g)ᵀ Σ (z − g)`, where the *response* `g` is the part of each covariate that the field
 //! would take up, and `Σ` is the covariance of `β`.
 
-use super::mean::{coefficients_through, Discretised, Weights};
+use super::mean::{cells_around_nodes, coefficients_through, Discretised, Weights};
 use super::system::System;
-use crate::basis::lattice::Grid;
+use crate::basis::lattice::{Convolution, Grid};
 use crate::basis::variance::{explained_variance, Precision};
+use crate::basis::Purpose;
 use crate::error::Result;
 use crate::geometry::{Cells, Point, Rect, Region, Targets};
 use crate::monitor::Monitor;
@@ -33,6 +34,18 @@ pub struct Responses {
 }
 
 impl Responses {
+    /// At these weights, from nothing.
+    pub fn find(
+        on: &Discretised,
+        weights: &Weights,
+        (kernels, kernel): (&Kernels, &Convolution),
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let mass = on.mass(weights, Purpose { kernels, solves: weights.columns.len() }, monitor)?;
+        // The information is seldom below 1, so this is an error of a thousandth of it.
+        Self::new(&System { kernel, mass: &mass, eliminated: None }, weights, None, 0.03, monitor)
+    }
+
     /// Solves to a residual of `target`, from the responses `before` if there are any.
     pub fn new(
         system: &System,
@@ -101,9 +114,8 @@ pub struct Uncertainty {
 impl Uncertainty {
     /// The moments whose linear predictor has the variance `C(0) − R`.
     pub fn moments(&self, kernels: &Kernels, monitor: &Monitor) -> Result<Moments> {
-        let Grid { origin, spacing, cells, .. } = self.grid;
-        let (origin, dims) = (origin.map(|v| v - 0.5 * spacing), cells.map(|n| n + 1));
-        let cells = Cells { origin, sides: [spacing; 2], dims };
+        let cells = cells_around_nodes(&self.grid);
+        let Cells { origin, sides: [spacing, _], dims } = cells;
         let mut measure = Measure { region: self.window.clone(), factors: [].into() };
         let (areas, mut densities) =
             (measure.cell_masses(&cells, monitor)?, vec![0.0; cells.size()]);

@@ -92,15 +92,15 @@ pub struct PointMass<'a> {
 }
 
 impl<'a> PointMass<'a> {
-    /// For `weights` whose places are about `spacing` apart.
+    /// For `weights` at about one place in each cell.
     pub fn new(
         sampler: &'a Sampler,
         weights: &'a [f64],
-        spacing: f64,
         purpose: Purpose,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let (grid, summary) = (sampler.grid, Summary::of_cells(weights, spacing * spacing));
+        let (grid, summary) =
+            (sampler.grid, Summary::of_cells(weights, sampler.grid.spacing.powi(2)));
         let table =
             |step| vec![CellTable::of_points(&grid.coarsened(step), &sampler.places, weights)];
         let preconditioner = TwoLevel::new(grid, table, &[summary], purpose, monitor)?;

@@ -3,7 +3,7 @@
 
 use super::evenness::{Evenness, HALO};
 use super::scale::{wide_margin, Density, Scale};
-use super::Precision;
+use super::{Precision, ACCURACY};
 use crate::error::Result;
 use crate::geometry::{Point, Rect};
 use crate::monitor::Monitor;
@@ -135,8 +135,10 @@ impl Descent<'_> {
             );
             match is_within(tile, index, scales, &|k| share * scale.greatest_gain(dense, k)) {
                 true => add_tables(tile, index, &scales[..1]),
-                false => uneven[usize::from(spread > BESIDE_EDGE && scale.margin < wide)]
-                    .push(tile, index, types),
+                false => uneven[usize::from(
+                    spread > BESIDE_EDGE && scale.margin < wide && self.precision.share <= ACCURACY,
+                )]
+                .push(tile, index, types),
             }
         }
         for (uneven, margin) in uneven
