@@ -18,6 +18,10 @@ reference:
   - predict_exceedance
   - simulate.local_intensity
   - coef.local_intensity
+- title: Layers from sf, terra and stars
+  contents:
+  - ppkrige-gis
+  - st_crs.local_intensity
 - title: Estimate the pair correlation
   contents:
   - fit_pcf

@@ -16,7 +16,9 @@ fewest_df <- 4
 #' have a weak normal prior around the model's own estimates. For any combination of the terms, its
 #' standard deviation is the change that multiplies the intensity by \eqn{e} over one standard
 #' deviation of that combination in the observed window. It is narrower for a rare class, or for a
-#' term with outlying values.
+#' term with outlying values. If the points leave a coefficient without bound, as a class with no
+#' points does, the prior is centred instead on the Poisson fit with one more point, spread evenly
+#' over the window.
 #'
 #' Only a model that was fitted to the points of `X` is estimated again. The smooth terms of mgcv
 #' are kept as they are, and have no coefficients here. Any other `lambda`, a Gibbs model included,
