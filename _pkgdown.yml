@@ -22,6 +22,13 @@ reference:
   contents:
   - ppkrige-gis
   - st_crs.local_intensity
+- title: Surveys
+  desc: Transects with a detection function, and where to look next.
+  contents:
+  - transects
+  - plot.ppkrige_transects
+  - plan_survey
+  - plot.ppkrige_plan
 - title: Estimate the pair correlation
   contents:
   - fit_pcf

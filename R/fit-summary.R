@@ -38,6 +38,7 @@ summary.local_intensity <- function(object, ...) {
     list(types = types, scale = scale, mean = fit$moments$mean, unit = unitname(fit$patterns[[1]])),
     fit[c("method", "basis", "spacing", "tolerance", "error")],
     list(solves = data.frame(unknowns = fit$unknowns, iterations = fit$iterations)),
+    if (!is.null(fit[["transects"]])) fit["transects"],
     if (is_lgcp(fit)) posterior_summary(fit)
   )
   structure(summary, class = "summary.local_intensity")
@@ -80,6 +81,7 @@ headline <- function(x) {
   types <- if (nrow(x$types) > 1) paste(" of", nrow(x$types), "types")
   c(
     paste0("Local intensity predicted from ", count_of(sum(x$types$observed), "point"), types),
+    if (!is.null(x$transects)) describe_detection(x$transects),
     if (any(x$scale != 1)) paste("Intensity: `lambda` times", toString(signif(x$scale, 3))),
     if (is.null(x$field)) paste("Basis:", format(x$basis)) else describe_field(x$field, x$unit),
     paste0(

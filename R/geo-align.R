@@ -64,7 +64,7 @@ common_crs <- function(arguments) {
 #' @param x Any object.
 #' @noRd
 has_coordinates <- function(x) {
-  inherits(x, c("ppp", "owin", "im", "tess", "funxy", "SpatExtent", "sfg")) ||
+  inherits(x, c("ppp", "psp", "owin", "im", "tess", "funxy", "SpatExtent", "sfg")) ||
     is_point_model(x) ||
     is_table(x) ||
     (is.numeric(x) && length(x) == 4 && is.null(names(x)))

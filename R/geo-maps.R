@@ -29,7 +29,7 @@ map_targets <- function(fit, window = NULL, locations = NULL, pixels = list(), o
 #' @inheritParams map_targets
 #' @noRd
 map_window <- function(fit) {
-  if (is.null(fit[["window"]])) common_frame(fit$patterns) else fit[["window"]]
+  fit[["window"]] %||% fit[["survey"]]$region %||% common_frame(fit$patterns)
 }
 
 #' The class of map that is wanted: "im", "terra" or "stars"

@@ -181,8 +181,12 @@ layer_window <- function(layer, name) {
 #' @noRd
 layer_regions <- function(layer, name) {
   windows <- lapply(layer_polygons(layer, name), polygons_window, crs_unit(crs_of(layer, name)))
-  is_label <- function(column) {
-    (is.character(column) || is.factor(column)) && !anyNA(column) && anyDuplicated(column) == 0
-  }
-  stats::setNames(windows, Find(is_label, layer_attributes(layer), nomatch = names(windows)))
+  stats::setNames(windows, Find(are_labels, layer_attributes(layer), nomatch = names(windows)))
+}
+
+#' Whether a column gives each row a name of its own
+#' @param column Any vector.
+#' @noRd
+are_labels <- function(column) {
+  (is.character(column) || is.factor(column)) && !anyNA(column) && anyDuplicated(column) == 0
 }

@@ -49,7 +49,7 @@ detection_quotient <- function(model, trend, pattern, detection, estimated, name
 #' @inheritParams fitted_surface
 #' @noRd
 constant_detection <- function(value, detection) {
-  as_surface(value, detection$name, role = "detection")
+  as_surface(value, detection$name, role = detection$role)
 }
 
 #' The quadrature points of one type that the model was fitted on, in the observed window
@@ -70,7 +70,7 @@ searched_rows <- function(model, pattern, detection, type) {
   index <- index[which(abs(at(nudge) - at(-nudge)) < 1e-4)]
   list(
     data = lapply(model$internal$glmdata, `[`, index),
-    detection = check_surface_values(at(0), detection$name, "detection")
+    detection = check_surface_values(at(0), detection$name, detection$role)
   )
 }
 

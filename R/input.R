@@ -13,20 +13,25 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
   if (!is.null(formula)) {
     X <- formula$X
   }
-  given <- list(X = X, observed = observed, lambda = lambda, detection = detection)
+  layer <- observed_layer(X, observed, detection)
+  given <- list(X = X, observed = layer, lambda = lambda, detection = detection)
   given$data <- formula$covariates
   Map(check_present, c(given, list(pcf = pcf), places), c(names(given), "pcf", names(places)))
   crs <- common_crs(c(given, places))
   given <- align_arguments(given, crs)
-  patterns <- as_patterns(given$X, given$observed)
+  survey <- if (is_transects(observed)) {
+    resolve_survey(observed, given, places$window, crs, settings$control)
+  }
+  patterns <- survey$patterns %||% as_patterns(given$X, given$observed)
   check_method_types(patterns, settings$method)
   announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
   pcf <- pcf %||% pcf_in(X, settings$method)
-  detection <- detection_surfaces(given$detection, patterns)
+  detection <- survey$detection %||% detection_surfaces(given$detection, patterns)
   lambda <- if (is.null(formula)) {
     lambda_surfaces(given$lambda %||% models_in(X), patterns, detection)
   } else {
+    places$window <- places$window %||% survey$region
     # The study area is found only if a raster is large.
     delayedAssign("area", study_area(patterns, crs, places))
     model <- formula_model(formula$trend, given$data, patterns, detection, area)
@@ -37,7 +42,7 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
     find(pcf, patterns, lambda, detection)
   })
   inputs$crs <- crs
-  inputs
+  c(inputs, survey$keep)
 }
 
 #' The rectangle around the observed windows and the places where a call is to predict

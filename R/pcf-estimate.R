@@ -21,7 +21,8 @@ estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL)
     patterns
   ))
   steps <- lapply(patterns, rounding_steps)
-  edges <- pattern_edges(patterns, max(unlist(steps)), rmin, rmax)
+  lags <- detection[[1]][["lags"]]
+  edges <- pattern_edges(patterns, max(unlist(steps), lags[1]), rmin, rmax %||% lags[2])
   problem <- list(exposure = exposure, pattern = Map(unround, patterns, steps), edges = edges)
   counted <- from_core(rust_pairs(problem, core_control()))
   # The level of each intensity is taken from its count, so a wrong factor in it does no harm.

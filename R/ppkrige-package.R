@@ -19,6 +19,7 @@
 #' | Error | Points | `no_points`, `few_points` |
 #' | Error | What one method lacks | `method` |
 #' | Error | Intensity | `bad_intensity`, `bad_detection` |
+#' | Error | Surveys | `bad_distances`, `useless_candidates` |
 #' | Error | Models | `bad_model`, `missing_offset`, `unfixed_term`, `refit` |
 #' | Error | Pair correlation | `bad_pcf`, `inadmissible`, `inhibitory`, `not_lgcp` |
 #' | Error | Computing | `limit`, `no_convergence`, `stopped`, `missing_package`, `bug` |
@@ -27,10 +28,12 @@
 #' | Warning | Windows | `gap`, `mask` |
 #' | Warning | Intensity | `scale`, `impossible_points`, `extrapolation`, `unresolved` |
 #' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
+#' | Warning | Surveys | `flat_detection`, `moved` |
 #' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance` |
 #' | Warning | Saved fits | `format` |
 #' | Message | Choices made for you | `default`, `detection`, `gap`, `scale`, `subset` |
 #' | Message | `lambda` or `pcf` was changed | `rescaled`, `not_lgcp`, `weakened` |
+#' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan` |
 #' | Message | Places were changed | `projected`, `units`, `geometry`, `empty_rows` |
 #'
 #' An error in a fit that [cross_validate()] or [check_accuracy()] makes has `refit` as well as its

@@ -12,6 +12,9 @@
 #' cluster, or beside a point of a regular pattern. It is returned as it is, with a warning, so that
 #' regions still add up.
 #'
+#' For a survey by [transects()], the error of a fitted detection function is included. With
+#' `recount = TRUE`, `total` is the expected number present, which may be less than `observed`.
+#'
 #' A point on the border between regions that do not overlap is counted once, in the region whose
 #' frame is centred furthest north, or else furthest west. So regions that tile an area add up to
 #' it. Regions that overlap each count all of their points. A feature or a tile that has no area,
@@ -45,8 +48,7 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
   fit <- check_fit(fit)
   level <- check_number(level, "level", below = 1)
   windows <- as_regions(regions, fit)
-  moments <- predict_measures(fit, region_measures(fit, windows), core_control(threads))
-  observed <- unlist(lapply(fit$patterns, count_points, windows), use.names = FALSE)
+  moments <- count_moments(fit, windows, core_control(threads))
   if (any(moments$missed < 0)) {
     warn(
       "negative",
@@ -57,17 +59,21 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
     )
   }
   se <- sqrt(moments$variance)
-  interval <- missed_interval(fit, moments, level)
+  interval <- if (is_recounted(fit)) {
+    present_interval(moments, level)
+  } else {
+    missed_interval(fit, moments, level)
+  }
   has_area <- attr(windows, "has_area")
   labels <- list(region = rep(names(has_area), length(fit$patterns)))
   labels$type <- rep(names(fit$patterns), each = length(has_area))
   counts <- list(
-    observed = observed,
-    missed = moments$missed,
-    total = observed + moments$missed,
+    observed = moments$observed,
+    missed = moments$missed + (moments$certain - moments$observed),
+    total = moments$certain + moments$missed,
     se = se,
-    lower = observed + interval$lower,
-    upper = observed + interval$upper
+    lower = moments$certain + interval$lower,
+    upper = moments$certain + interval$upper
   )
   rows <- rep(unname(has_area), length(fit$patterns))
   data.frame(labels, lapply(counts, function(column) replace(integer(length(rows)), rows, column)))

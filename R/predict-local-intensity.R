@@ -165,7 +165,7 @@
 #' @param method String: `"linear"` for the linear predictor, or `"lgcp"` for the posterior of a
 #'   log-Gaussian Cox process. [ppkrige-methods] says when to use which.
 #' @param observed Where points were looked for, in any form that `window` takes. Only for an `X`
-#'   that has no window of its own.
+#'   that has no window of its own. Or a survey from [transects()], with any points.
 #' @param locations Places at which to predict, in place of pixels: a `ppp`, sf or terra points, or
 #'   a data frame or matrix with columns `x` and `y`, or [others like them][ppkrige-gis].
 #' @param type String: `"intensity"` for \eqn{\lambda \rho}, `"ratio"` for \eqn{\rho}, or `"missed"`

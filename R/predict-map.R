@@ -92,6 +92,13 @@ ratio_scale <- function(fit, k, targets, type) {
   if (type == "intensity") {
     return(lambda)
   }
+  if (is_recounted(fit)) {
+    abort(
+      "bad_argument",
+      "`type = \"missed\"` has no meaning with `recount = TRUE`, where objects move.",
+      "`type = \"intensity\"` maps those that are expected to be present."
+    )
+  }
   lambda * over_targets(targets, function(x, y) 1 - detection_at(fit, k, x, y))
 }
 

@@ -28,7 +28,8 @@ missed_measures <- function(fit, k, region, seen) {
   spatstat.geom::unitname(region) <- unitname(seen)
   measures <- list()
   # It rounds in proportion to the extent of both windows, so a distant region is not clipped.
-  meets <- box_gap(core_frame(region), core_frame(seen)) == 0
+  # Where objects can be recorded again, none that was seen is known to be there still.
+  meets <- !is_recounted(fit) && box_gap(core_frame(region), core_frame(seen)) == 0
   outside <- if (meets) clip_windows(spatstat.geom::setminus.owin, region, seen) else region
   if (has_area(outside)) {
     spatstat.geom::Frame(outside) <- spatstat.geom::boundingbox(outside)
@@ -41,7 +42,7 @@ missed_measures <- function(fit, k, region, seen) {
     measures$outside <- list(region = core_region(outside), factors = list(lambda))
   }
   factors <- fit$moments$exposure[[k]]$factors
-  inside <- if (length(factors) > 1) overlap(region, seen)
+  inside <- if (meets && length(factors) > 1) overlap(region, seen)
   if (!is.null(inside)) {
     factors[[2]]$values <- 1 - factors[[2]]$values
     factors[[2]]$slopes <- lapply(factors[[2]]$slopes, `-`)

@@ -50,7 +50,7 @@ polygons with attributes, or a list of these, of images and of \verb{function(x,
 log-Gaussian Cox process. \link{ppkrige-methods} says when to use which.}
 
 \item{observed}{Where points were looked for, in any form that \code{window} takes. Only for an \code{X}
-that has no window of its own.}
+that has no window of its own. Or a survey from \code{\link[=transects]{transects()}}, with any points.}
 
 \item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, and rescales a
 \code{lambda} that is implausible for them. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.

@@ -30,6 +30,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Error \tab Points \tab \code{no_points}, \code{few_points} \cr
    Error \tab What one method lacks \tab \code{method} \cr
    Error \tab Intensity \tab \code{bad_intensity}, \code{bad_detection} \cr
+   Error \tab Surveys \tab \code{bad_distances}, \code{useless_candidates} \cr
    Error \tab Models \tab \code{bad_model}, \code{missing_offset}, \code{unfixed_term}, \code{refit} \cr
    Error \tab Pair correlation \tab \code{bad_pcf}, \code{inadmissible}, \code{inhibitory}, \code{not_lgcp} \cr
    Error \tab Computing \tab \code{limit}, \code{no_convergence}, \code{stopped}, \code{missing_package}, \code{bug} \cr
@@ -38,10 +39,12 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Warning \tab Windows \tab \code{gap}, \code{mask} \cr
    Warning \tab Intensity \tab \code{scale}, \code{impossible_points}, \code{extrapolation}, \code{unresolved} \cr
    Warning \tab Pair correlation \tab \code{scale}, \code{doubtful_pcf}, \code{rough_pcf}, \code{not_lgcp} \cr
+   Warning \tab Surveys \tab \code{flat_detection}, \code{moved} \cr
    Warning \tab Results \tab \code{negative}, \code{tolerance}, \code{limit}, \code{infinite_deviance} \cr
    Warning \tab Saved fits \tab \code{format} \cr
    Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{scale}, \code{subset} \cr
    Message \tab \code{lambda} or \code{pcf} was changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
+   Message \tab Surveys \tab \code{moved}, \code{region}, \code{approximate}, \code{short_plan} \cr
    Message \tab Places were changed \tab \code{projected}, \code{units}, \code{geometry}, \code{empty_rows} \cr
 }
 

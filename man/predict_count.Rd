@@ -44,6 +44,9 @@ The default method is linear in the points, so \code{missed} can be negative for
 cluster, or beside a point of a regular pattern. It is returned as it is, with a warning, so that
 regions still add up.
 
+For a survey by \code{\link[=transects]{transects()}}, the error of a fitted detection function is included. With
+\code{recount = TRUE}, \code{total} is the expected number present, which may be less than \code{observed}.
+
 A point on the border between regions that do not overlap is counted once, in the region whose
 frame is centred furthest north, or else furthest west. So regions that tile an area add up to
 it. Regions that overlap each count all of their points. A feature or a tile that has no area,

@@ -55,7 +55,7 @@ polygons with attributes, or a list of these, of images and of \verb{function(x,
 log-Gaussian Cox process. \link{ppkrige-methods} says when to use which.}
 
 \item{observed}{Where points were looked for, in any form that \code{window} takes. Only for an \code{X}
-that has no window of its own.}
+that has no window of its own. Or a survey from \code{\link[=transects]{transects()}}, with any points.}
 
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
 a data frame or matrix with columns \code{x} and \code{y}, or \link[=ppkrige-gis]{others like them}.}

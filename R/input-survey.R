@@ -1,0 +1,104 @@
+# Transects as `observed`.
+
+#' What stands for `observed` while the CRS of a call is found: the samplers, if it is transects
+#' @inheritParams local_intensity
+#' @noRd
+observed_layer <- function(X, observed, detection) {
+  if (is_type_list(observed) && any(vapply(observed, is_transects, NA))) {
+    abort(
+      "bad_argument",
+      "`observed` is a list that holds transects, but a fit takes one set, shared by all types.",
+      "Pass all the lines or points to one call of `transects()`."
+    )
+  }
+  if (!is_transects(observed)) {
+    return(observed)
+  }
+  if (!is.null(detection)) {
+    abort(
+      "bad_argument",
+      "`detection` must be NULL when `observed` is transects, which have their own.",
+      "Pass a `function(distance)` to `transects()`."
+    )
+  }
+  if (any(vapply(argument_parts(list(X = X)), is_point_model, NA))) {
+    abort(
+      "bad_argument",
+      "`X` is a fitted model, which knows nothing of the transects in `observed`.",
+      "Pass the points, or a formula such as `points ~ depth` with `data`."
+    )
+  }
+  observed$samplers
+}
+
+#' The points and the effort of a survey by transects
+#' @param effort A `ppkrige_transects`.
+#' @param given List: `X`, and the samplers as `observed`, in the CRS of the fit.
+#' @param window Any object: the argument of that name.
+#' @param crs List, from `common_crs()`, or `NULL`.
+#' @param control List, from `core_control()`.
+#' @return List: `patterns` and `detection` over the types, the study `region`, and what else the
+#'   fit is to `keep`.
+#' @noRd
+resolve_survey <- function(effort, given, window, crs, control) {
+  aligned <- replace(effort, "samplers", list(given$observed))
+  has_window <- any(vapply(argument_parts(given["X"]), is.ppp, NA))
+  patterns <- as_patterns(given$X, if (!has_window) surroundings(aligned))
+  unit <- unitname(patterns[[1]])
+  strips <- place_transects(aligned, unit, "observed", observed_box(patterns))
+  at <- core_points(do.call(spatstat.geom::concatxy, unname(lapply(patterns, core_points))))
+  region <- if (has_window) {
+    unite(lapply(patterns, Window))
+  } else if (!is.null(window)) {
+    window_as_region(window, at, list(patterns = patterns, crs = crs))
+  }
+  searched <- searched_window(strips, region, unit)
+  at <- settle_sightings(at, strips, searched)
+  seen <- passes_over(at, strips$segments, strips$width)
+  effort <- with_curve(effort, seen, strips, region)
+  found <- effort_image(effort, strips, searched, control)
+
+  type <- rep(seq_along(patterns), vapply(patterns, npoints, 0))
+  patterns[] <- lapply(seq_along(patterns), function(k) {
+    spatstat.geom::ppp(at$x[type == k], at$y[type == k], window = searched, check = FALSE)
+  })
+  role <- if (effort$recount) "effort" else "detection"
+  surface <- new_surface("image", found$image, "observed", role)
+  surface$lags <- resolved_lags(seen, strips, searched)
+  list(
+    patterns = patterns,
+    detection = lapply(patterns, function(pattern) surface),
+    region = region,
+    keep = list(transects = effort, survey = list(cv = found$cv, region = region))
+  )
+}
+
+#' A rectangle far around some transects, as a window for points that have none
+#' @inheritParams place_transects
+#' @noRd
+surroundings <- function(effort) {
+  unit <- sampler_unit(effort$samplers)
+  strips <- place_transects(effort, unit, "observed")
+  box <- segment_box(strips$segments)
+  box <- box + c(-1, 1) * (2 * strips$width + box_diameter(box) / 4)
+  spatstat.geom::owin(box[1:2], box[3:4], unitname = unit)
+}
+
+#' `window` as the study region; or `NULL` if sightings outside it show that it is not one
+#' @inheritParams settle_sightings
+#' @inheritParams target_window
+#' @noRd
+window_as_region <- function(window, at, fit) {
+  # It is placed again later, and says then what it has to.
+  region <- suppressMessages(suppressWarnings(target_window(window, fit)))
+  outside <- length(at$x) - length(points_in(at, region))
+  if (outside == 0) {
+    return(region)
+  }
+  inform(
+    "region",
+    paste0("`X` has ", count_of(outside, "point"), " outside `window`."),
+    "So `window` is not taken as the study region, and the strips count as searched beyond it."
+  )
+  NULL
+}

@@ -1,0 +1,75 @@
+# What a survey by transects changes in a count: the error of its detection function, and, if its
+# passes can record an object again, what is counted.
+
+#' The moments of the counts in some regions, as `predict_count()` reports them
+#' @param fit A `local_intensity`.
+#' @param windows List of `owin`.
+#' @param control List, from `core_control()`.
+#' @return List, as from `predict_measures()`, with the points `observed`; those of them that are
+#'   `certain` to be part of the total, to which `missed` is added; and the part of the variance
+#'   that is due to `detection`.
+#' @noRd
+count_moments <- function(fit, windows, control) {
+  moments <- predict_measures(fit, region_measures(fit, windows), control)
+  moments$observed <- unlist(lapply(fit$patterns, count_points, windows), use.names = FALSE)
+  moments$certain <- if (is_recounted(fit)) 0 * moments$observed else moments$observed
+  moments$detection <- detection_errors(fit, windows, moments, control)^2
+  chance <- if (is_lgcp(fit)) moments$missed else moments$expected
+  if (is_lgcp(fit)) {
+    before <- moments$variance - chance
+    after <- before + moments$detection
+    some <- moments$detection > 0 & moments$missed > 0 & before > 0
+    moments$log_variance[some] <- log1p(after / moments$missed^2)[some]
+    # Satterthwaite's rule, for a sum of which one term is uncertain.
+    moments$df[some] <- (moments$df * (after / before)^2)[some]
+  }
+  if (is_recounted(fit)) {
+    # A regular pattern has no random intensity, so it gets the error that a Poisson one would.
+    least <- if (is_lgcp(fit)) 0 else level_variances(fit, moments$expected)
+    moments$variance <- pmax(moments$variance - chance, least)
+  }
+  moments$variance <- moments$variance + moments$detection
+  moments
+}
+
+#' The variance that the estimated level gives to some expected counts, for a Poisson process
+#' @param expected Numeric vector, over the regions and then the types.
+#' @inheritParams count_moments
+#' @noRd
+level_variances <- function(fit, expected) {
+  exposure <- if (fit$moments$mean == "common") sum(fit$expected) else fit$expected
+  exposure <- rep(exposure, each = length(expected) / length(exposure))
+  if (fit$moments$mean == "known") 0 * expected else expected^2 / exposure
+}
+
+#' How far each total moves if the effort is wrong by its standard error
+#'
+#' With an estimated level, a total is inversely proportional to the effort. A known level holds it
+#' back, by as much as the pair correlation lets it, which only another solve can tell.
+#' @param moments List: the counts `missed` and `certain`.
+#' @inheritParams count_moments
+#' @noRd
+detection_errors <- function(fit, windows, moments, control) {
+  cv <- fit[["survey"]]$cv %||% 0
+  if (cv == 0 || fit$moments$mean != "known") {
+    return(cv * abs(moments$certain + moments$missed))
+  }
+  step <- 0.1
+  for (k in seq_along(fit$detection)) {
+    fit$detection[[k]]$value$v <- fit$detection[[k]]$value$v * exp(-step)
+  }
+  lesser <- suppressMessages(refit_to(fit, fit$patterns, fit[["window"]], estimate = FALSE))
+  missed <- predict_measures(lesser, region_measures(lesser, windows), control)$missed
+  cv * abs(missed - moments$missed) / step
+}
+
+#' The central interval for each expected number present: log-normal, with Student's tails
+#' @param moments List, from `count_moments()`.
+#' @inheritParams missed_interval
+#' @noRd
+present_interval <- function(moments, level) {
+  mean <- pmax(moments$missed, least_mean_in_se * sqrt(moments$variance))
+  spread <- ifelse(mean > 0, sqrt(log1p(moments$variance / mean^2)), 0)
+  df <- pmax(moments[["df"]] %||% Inf, fewest_df)
+  lapply(central_tails(level), function(p) mean * exp(spread * stats::qt(p, df) - spread^2 / 2))
+}

@@ -1,0 +1,79 @@
+# Transects as what every fit is made of: the searched area as the observed window, and the effort
+# as the detection. A pixel holds the mean effort over its searched part, so the two together give
+# a strip its exact place and total, however narrow it is.
+
+# The pixels along the longer side of the searched area.
+effort_pixels <- 512
+
+#' The segments and the width of some transects, in the unit of a fit
+#' @param effort A `ppkrige_transects` whose samplers are in the CRS of the fit.
+#' @param unit A `unitname`.
+#' @param name String: the argument.
+#' @param anchor A box: the data. Or `NULL`.
+#' @return List: `segments` and `width`.
+#' @noRd
+place_transects <- function(effort, unit, name, anchor = NULL) {
+  segments <- sampler_segments(effort$samplers, name)
+  own <- sampler_unit(effort$samplers)
+  factor <- placing_factor(segment_box(segments), own, unit, name, anchor)
+  segments[1:4] <- lapply(segments[1:4], `*`, factor)
+  list(segments = segments, width = effort$width * unit_factor(effort$unit, own, "width") * factor)
+}
+
+#' The area that some transects search
+#' @param strips List, from `place_transects()`.
+#' @param region An `owin`: the study region. Or `NULL`.
+#' @inheritParams place_transects
+#' @noRd
+searched_window <- function(strips, region, unit) {
+  within <- if (!is.null(region)) window_rings(region)
+  rings <- unite_rings(strip_rings(strips$segments, strips$width), within)
+  if (length(rings) == 0) {
+    abort(
+      "empty_window",
+      "The transects of `observed` search no part of the study region.",
+      paste0("They have ", describe_box(segment_box(strips$segments)), "."),
+      if (!is.null(region)) paste0("The region has ", describe_box(core_frame(region)), ".")
+    )
+  }
+  check_window(spatstat.geom::owin(poly = rings, unitname = unit, check = FALSE), "observed")
+}
+
+#' The effort of some transects
+#' @param window An `owin`, from `searched_window()`.
+#' @inheritParams searched_window
+#' @inheritParams detection_curve
+#' @return List: the `image`, and the coefficient of variation `cv` of its integral.
+#' @noRd
+effort_image <- function(effort, strips, window, control) {
+  frame <- core_frame(window)
+  sides <- frame[c(2, 4)] - frame[c(1, 3)]
+  dims <- pmax(round(effort_pixels * sides / max(sides)), 2)
+  nearby <- lapply(nearby_parameters(effort), detection_curve, effort = effort, u = curve_distances)
+  segments <- strips$segments
+  request <- list(
+    from = list(x = segments$x0, y = segments$y0),
+    to = list(x = segments$x1, y = segments$y1),
+    width = strips$width,
+    curves = c(list(detection_curve(effort)), unname(nearby)),
+    recount = as.double(effort$recount),
+    frame = frame,
+    dims = dims
+  )
+  found <- from_core(rust_effort(request, control))
+  values <- matrix(if (effort$recount) found$values else pmin(found$values, 1), dims[2])
+  list(
+    image = spatstat.geom::im(
+      values,
+      xrange = frame[1:2],
+      yrange = frame[3:4],
+      unitname = unitname(window)
+    ),
+    cv = delta_cv(effort, found$totals[-1])
+  )
+}
+
+#' Whether the passes of a fit's survey can record an object again
+#' @param fit A `local_intensity`.
+#' @noRd
+is_recounted <- function(fit) identical(fit$detection[[1]]$role, "effort")
