@@ -170,6 +170,27 @@ column_numbers <- function(column, label, name) {
   as.double(text)
 }
 
+#' Refuses a table that ends with a spreadsheet's row of totals or means
+#' @inheritParams without_empty_rows
+#' @noRd
+check_no_total <- function(table, name) {
+  if (!is.data.frame(table) || is_vector_layer(table) || nrow(table) < 2) {
+    return(invisible())
+  }
+  last <- nrow(table)
+  for (column in Filter(function(column) is.character(column) || is.factor(column), table)) {
+    label <- column_text(column[last])
+    is_summary <- grepl("^((grand )?totals?|sum|mean|average):?$", label, ignore.case = TRUE)
+    if (is_summary && !column[last] %in% column[-last]) {
+      abort(
+        "bad_argument",
+        paste0("The last row of ", backquote(name), " is labelled ", quoted(label), "."),
+        "Remove it if it sums up the others. If it is a point, give it another label."
+      )
+    }
+  }
+}
+
 #' A data frame without the rows that are blank in every column, as spreadsheets leave them
 #' @param table Any object.
 #' @inheritParams find_coordinates

@@ -81,6 +81,7 @@ pattern_in_window <- function(points, observed, name) {
   }
   points <- without_empty_rows(points, name)
   at <- as_locations(points, name, unit, "points")
+  check_no_total(points, name)
   if (is.null(window)) {
     abort(
       "bad_argument",

@@ -49,6 +49,9 @@ gap_share <- function(field, window) {
 fill_margin <- function(field, surface, window) {
   # A pixel of the window; or, as a mask may have been traced, one of a grid of fifty over it.
   reach <- max(0.02 * sqrt(spatstat.geom::area(window)), window$xstep, window$ystep)
+  # Or a cell of a raster, which may be far larger than the cells of the field that samples it.
+  layers <- Filter(is_lookup, raster_sources(surface))
+  reach <- max(reach, unlist(lapply(layers, cell_sides, box_centre(core_frame(window))[2:3])))
   if (is.null(field$children)) {
     field <- pad_field(field, ceiling(reach / cell_size(field)))
   }

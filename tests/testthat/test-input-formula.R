@@ -163,3 +163,24 @@ test_that("a formula's mistakes are named", {
   west <- list(height = survey_images$height[survey_box(c(0, 5), c(0, 10))])
   refused(trend_of(X ~ height, west), paste(sum(X$x > 605250), "points of `X`"), "gap")
 })
+
+test_that("a coarse raster serves districts that were cut to the same outline", {
+  skip_without_layers()
+  elevation <- terra::rast(system.file("ex/elev.tif", package = "terra"))
+  cantons <- terra::vect(system.file("ex/lux.shp", package = "terra"))
+  points <- terra::centroids(cantons)
+  fit <- quiet_fit(
+    points[c(2, 3, 10)] ~ I(elevation > 0) - 1,
+    data = elevation,
+    observed = cantons[c(2, 3, 10)],
+    pcf = no_correlation,
+    tolerance = 0.05
+  )
+  areas <- terra::expanse(cantons)
+  expected <- 3 * areas / sum(areas[c(2, 3, 10)])
+  expect_equal(
+    predict_count(fit, cantons[-c(2, 3, 10)])$missed,
+    expected[-c(2, 3, 10)],
+    tolerance = 1e-3
+  )
+})
