@@ -83,6 +83,8 @@ test_that("an interrupt stops a solve, even inside try()", {
     function(started) {
       basis <- ppkrige::lattice_basis(1, 1 / 1500)
       X <- spatstat.data::redwood
+      # The first call counts the cores in a subprocess, during which R may lose an interrupt.
+      ppkrige::local_intensity(X, 62, function(r) 1 + exp(-5 * r))
       file.create(started)
       tryCatch(
         repeat {
