@@ -20,7 +20,7 @@
 #' | Error | What one method lacks | `method` |
 #' | Error | Intensity | `bad_intensity`, `bad_detection` |
 #' | Error | Surveys | `bad_distances`, `useless_candidates` |
-#' | Error | Models | `bad_model`, `missing_offset`, `unfixed_term`, `refit` |
+#' | Error | Models | `bad_formula`, `bad_model`, `missing_offset`, `unfixed_term`, `refit` |
 #' | Error | Pair correlation | `bad_pcf`, `inadmissible`, `inhibitory`, `not_lgcp` |
 #' | Error | Computing | `limit`, `no_convergence`, `stopped`, `missing_package`, `bug` |
 #' | Error | Files and saved fits | `file`, `download`, `checksum`, `no_data`, `format` |
@@ -32,6 +32,7 @@
 #' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance` |
 #' | Warning | Saved fits | `format` |
 #' | Message | Choices made for you | `default`, `detection`, `gap`, `scale`, `subset` |
+#' | Message | Covariates | `cropped`, `empty_class` |
 #' | Message | `lambda` or `pcf` was changed | `rescaled`, `not_lgcp`, `weakened` |
 #' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan` |
 #' | Message | Places were changed | `projected`, `units`, `geometry`, `empty_rows` |

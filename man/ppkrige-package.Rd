@@ -31,7 +31,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Error \tab What one method lacks \tab \code{method} \cr
    Error \tab Intensity \tab \code{bad_intensity}, \code{bad_detection} \cr
    Error \tab Surveys \tab \code{bad_distances}, \code{useless_candidates} \cr
-   Error \tab Models \tab \code{bad_model}, \code{missing_offset}, \code{unfixed_term}, \code{refit} \cr
+   Error \tab Models \tab \code{bad_formula}, \code{bad_model}, \code{missing_offset}, \code{unfixed_term}, \code{refit} \cr
    Error \tab Pair correlation \tab \code{bad_pcf}, \code{inadmissible}, \code{inhibitory}, \code{not_lgcp} \cr
    Error \tab Computing \tab \code{limit}, \code{no_convergence}, \code{stopped}, \code{missing_package}, \code{bug} \cr
    Error \tab Files and saved fits \tab \code{file}, \code{download}, \code{checksum}, \code{no_data}, \code{format} \cr
@@ -43,6 +43,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Warning \tab Results \tab \code{negative}, \code{tolerance}, \code{limit}, \code{infinite_deviance} \cr
    Warning \tab Saved fits \tab \code{format} \cr
    Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{scale}, \code{subset} \cr
+   Message \tab Covariates \tab \code{cropped}, \code{empty_class} \cr
    Message \tab \code{lambda} or \code{pcf} was changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
    Message \tab Surveys \tab \code{moved}, \code{region}, \code{approximate}, \code{short_plan} \cr
    Message \tab Places were changed \tab \code{projected}, \code{units}, \code{geometry}, \code{empty_rows} \cr
