@@ -170,11 +170,18 @@ column_numbers <- function(column, label, name) {
   as.double(text)
 }
 
+#' Whether an object is a data frame with columns, and no sf layer
+#' @inheritParams without_empty_rows
+#' @noRd
+is_plain_frame <- function(table) {
+  is.data.frame(table) && !is_vector_layer(table) && length(table) > 0
+}
+
 #' Refuses a table that ends with a spreadsheet's row of totals or means
 #' @inheritParams without_empty_rows
 #' @noRd
 check_no_total <- function(table, name) {
-  if (!is.data.frame(table) || is_vector_layer(table) || nrow(table) < 2) {
+  if (!is_plain_frame(table) || nrow(table) < 2) {
     return(invisible())
   }
   last <- nrow(table)
@@ -196,7 +203,7 @@ check_no_total <- function(table, name) {
 #' @inheritParams find_coordinates
 #' @noRd
 without_empty_rows <- function(table, name) {
-  if (!is.data.frame(table) || is_vector_layer(table) || length(table) == 0) {
+  if (!is_plain_frame(table)) {
     return(table)
   }
   empty <- seq_len(nrow(table))

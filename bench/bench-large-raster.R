@@ -28,7 +28,8 @@ fit_from <- function(file, reader, crs) {
     )
     set.seed(1)
     places <- data.frame(x = runif(2000, 59e4, 61e4), y = runif(2000, 509e4, 511e4))
-    formula <- sf::st_transform(sf::st_as_sf(places, coords = 1:2, crs = 32633), crs) ~ z
+    points <- sf::st_transform(sf::st_as_sf(places, coords = 1:2, crs = 32633), crs)
+    formula <- stats::as.formula("points ~ z", list2env(list(points = points)))
     area <- sf::st_bbox(
       c(xmin = 59e4, xmax = 61e4, ymin = 509e4, ymax = 511e4),
       crs = sf::st_crs(32633)
