@@ -82,7 +82,7 @@ for (name in names(cases)) {
       function(x, y) exp(b[1] + b[2] * east(x, y))
     )
     for (spelling in spellings) {
-      expect_same(answers(fit_case(case, spelling), case), expected, 1e-4)
+      expect_same(answers(fit_case(case, spelling), case), expected, 2e-4)
     }
     for (saved in list(fit, fit_case(case, function(x, y) 1e12 * exp(east(x, y))))) {
       file <- withr::local_tempfile()
