@@ -1,5 +1,4 @@
-# Growing the paper's scenario to a million points: the same clusters and cells on a larger square,
-# with a smooth trend, a hole, and a pixel for every cell.
+# The linear predictor on up to ten million points, with a pixel for every cell.
 
 pcfs <- list(
   clusters = matern_g(0.09),
@@ -8,20 +7,11 @@ pcfs <- list(
 )
 
 prepare <- function(cells, degree, pcf) {
-  side <- cells / 62
-  window <- setminus.owin(square(side), owin(c(0.35, 0.65) * side, c(0.35, 0.65) * side))
-  lambda <- function(x, y) 1010 * exp(0.4 * sin(x / 5) * cos(y / 7))
-  set.seed(1)
-  parents <- runifpoint(round(50 * (side + 0.2)^2), square(c(-0.1, side + 0.1)))
-  offspring <- runifdisc(32 * npoints(parents), 0.09)
-  x <- offspring$x + rep(parents$x, each = 32)
-  y <- offspring$y + rep(parents$y, each = 32)
-  kept <- inside.owin(x, y, window) & runif(length(x)) < lambda(x, y) / 1600
-  X <- ppp(x[kept], y[kept], window, check = FALSE)
-  rm(parents, offspring, x, y, kept)
-  basis <- lattice_basis(degree, side / cells)
+  source("bench/large-pattern.R", local = TRUE)
+  case <- large_pattern(cells)
+  basis <- lattice_basis(degree, case$spacing)
   function(threads = 2) {
-    fit <- local_intensity(X, lambda, pcf, basis = basis, threads = threads)
+    fit <- local_intensity(case$X, case$lambda, pcf, basis = basis, threads = threads)
     predict(fit, dimyx = cells, positive = TRUE, threads = threads)
     fit
   }
@@ -29,12 +19,15 @@ prepare <- function(cells, degree, pcf) {
 
 # A shared machine drifts. So the call and its floor take turns, on one thread and on two, and each
 # ratio is the median over those rounds.
-measure <- function(cells, degree = 3, pcf = "clusters", rounds = 5) {
+measure <- function(cells, degree = 3, pcf = "clusters", rounds = 3) {
   memory <- measure_in_new_process(prepare, cells, degree, pcfs[[pcf]], budget = 0)
   fit <- memory$value
   run <- prepare(cells, degree, pcfs[[pcf]])
   turn <- function(threads) c(seconds_of(run(threads)), fft_floor(fit, threads))
   times <- replicate(rounds, c(turn(1), turn(2)))
+  errors <- if (degree == 3 && pcf == "clusters") {
+    seconds_of(predict(fit, dimyx = cells, se = TRUE, positive = TRUE))
+  }
   list(
     pcf = pcf,
     degree = degree,
@@ -46,13 +39,14 @@ measure <- function(cells, degree = 3, pcf = "clusters", rounds = 5) {
     "times the floor" = median(times[3, ] / times[4, ]),
     "on one thread" = median(times[1, ] / times[2, ]),
     "gain from two" = median(times[1, ] / times[3, ]),
+    "se over fit" = if (is.null(errors)) NA else errors / median(times[3, ]),
     "peak MB" = memory$megabytes,
     "MB added" = memory$added
   )
 }
 
 sizes <- lapply(c(205, 648, 2048), measure)
-others <- list(measure(2048, degree = 1), measure(2048, pcf = "long range", rounds = 3))
+others <- list(measure(2048, degree = 1), measure(2048, pcf = "long range"))
 print_table("Lattice and map of the same size, on two threads", c(sizes, others))
 
 column <- function(name) vapply(sizes, `[[`, 0, name)
@@ -61,6 +55,24 @@ cat(sprintf(
   "\nTenfold size: %.1f times the time, %.1f times the added memory.\n",
   growth("seconds"),
   growth("MB added")
+))
+
+# The sizes take turns in one new process, whose peak is that of the larger.
+tenfold <- measure_in_new_process(
+  function(prepare, pcf) {
+    options(ppkrige.max_unknowns = 1e8, ppkrige.max_pixels = 1e8)
+    runs <- lapply(c(2048, 6476), prepare, 3, pcf)
+    function() vapply(runs[c(1, 1, 2, 1)], function(run) seconds_of(run()), 0)
+  },
+  prepare,
+  pcfs$clusters,
+  budget = 0
+)
+cat(sprintf(
+  "Ten million points: %.1f s, %.1f times a million, with a peak of %.0f MB.\n",
+  tenfold$value[3],
+  tenfold$value[3] / mean(tenfold$value[c(2, 4)]),
+  tenfold$megabytes
 ))
 
 png("build/scaling.png", width = 1100, height = 460, res = 120)
