@@ -35,9 +35,8 @@ likely_mistake <- function(box, anchor) {
   allowed <- if (is_off_origin(anchor)) box_diameter(anchor) else 0
   # A box that is vast, or only just misses, meets the data either way. That explains nothing.
   meets <- function(other) {
-    box_gap(other, anchor) <= allowed &&
-      !is_far(other, anchor) &&
-      box_reach(other, anchor) < box_reach(box, anchor) / 2
+    nearer <- box_reach(other, anchor) < box_reach(box, anchor) / 2
+    all(nearer, box_gap(other, anchor) <= allowed, !is_far(other, anchor))
   }
   if (meets(box[c(3, 4, 1, 2)])) {
     "Are x and y swapped? The other way round, it lies by the data."

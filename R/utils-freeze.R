@@ -182,7 +182,7 @@ code_words <- function(code) {
 #' @param mode String: "any" or "function".
 #' @noRd
 find_all <- function(names, where, mode = "any") {
-  if (length(names) == 0 || identical(where, baseenv()) || identical(where, emptyenv())) {
+  if (any(length(names) == 0, identical(where, baseenv()), identical(where, emptyenv()))) {
     return(list())
   }
   if (isNamespace(where)) {
