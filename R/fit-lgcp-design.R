@@ -32,6 +32,7 @@ fixed_effects <- function(fit) {
   columns <- columns[stats::complete.cases(columns), , drop = FALSE]
   centre <- colMeans(columns)[names]
   scaling <- standardising_matrix(columns[, names, drop = FALSE], centre)
+  scaling <- narrow_unbounded(scaling, columns[, names, drop = FALSE], fit)
   standard <- list(centre = centre, scaling = scaling, unit = unit_combination(columns))
   c(effects, standard, design_grid(surface, window, smooth_pixels(fit)))
 }

@@ -45,3 +45,26 @@ spans_columns <- function(surface, pattern, columns) {
   design <- model_design(surface, pattern$x, pattern$y)$design[, columns, drop = FALSE]
   qr(design[stats::complete.cases(design), , drop = FALSE], tol = 1e-11)$rank == length(columns)
 }
+
+# The greatest prior standard deviation of the log intensity in a class with no points. Little may
+# be learnt of such a class, and a wider prior would leave it the highest mean on the map.
+empty_class_sd <- 2
+
+#' A scaling of the columns, narrowed along each combination that is the same at every point
+#' @param scaling Matrix, from `standardising_matrix()`.
+#' @param columns Matrix with named columns: the design all over the window.
+#' @inheritParams fixed_effects
+#' @noRd
+narrow_unbounded <- function(scaling, columns, fit) {
+  pattern <- fit$patterns[[1]]
+  seen <- model_design(fit$lambda[[1]], pattern$x, pattern$y)$design
+  seen <- seen[stats::complete.cases(seen), colnames(columns), drop = FALSE]
+  if (nrow(seen) <= ncol(seen)) {
+    return(scaling)
+  }
+  standardise <- function(design) sweep(design, 2, colMeans(seen)) %*% scaling
+  axes <- svd(standardise(seen), nu = 0)
+  free <- axes$v[, axes$d < 1e-8 * sqrt(nrow(seen)), drop = FALSE]
+  widest <- sqrt(max(rowSums((standardise(columns) %*% free)^2)))
+  scaling - max(1 - empty_class_sd / widest, 0) * scaling %*% tcrossprod(free)
+}

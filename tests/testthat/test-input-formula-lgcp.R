@@ -105,3 +105,13 @@ test_that("a class with no points is named, and its posterior is low but not zer
   expect_gt(expected, 0.02)
   expect_lt(expected, 2)
 })
+
+test_that("a class with no points that was barely searched does not swamp the counts", {
+  rock <- survey_box(c(4, 5.5), c(2, 2.25))
+  Y <- X[!inside.owin(X, w = rock)]
+  inside <- as.im(function(x, y) inside.owin(x, y, rock) + 0, survey_frame, eps = 250)
+  data <- c(survey_images, list(rock = inside))
+  found <- predict_count(field_fit(Y ~ height + cover + rock, data = data), rock)
+  expect_lt(found$missed, intensity(Y) * area(rock))
+  expect_lt(found$se, 10)
+})
