@@ -18,6 +18,7 @@ const CELLS_PER_SPACING: f64 = 4.0;
 /// The fewest and the most cells in the raster. Fewer would save no time, and an image of the most takes 8 MB.
 const RASTER_CELLS: [f64; 2] = [6400.0, 1e6];
 /// The fewest lumps across a candidate. Where another's edge crosses it, that is placed to half of one.
+/// One that a target's edge crosses gets three times as many, since little may be left of that target.
 const LUMPS_ACROSS: f64 = 12.0;
 /// A candidate with less than this share of its points left to find adds nothing.
 const NOTHING: f64 = 1e-3;
@@ -208,8 +209,9 @@ impl Survey {
         if bounds.area() == 0.0 {
             return Ok(Search { lumps: vec![], whole: 0.0, bounds, counts: vec![] });
         }
-        let side =
-            raster.sides[0] / (LUMPS_ACROSS * raster.sides[0] / bounds.longest_side()).ceil();
+        let is_cut = |target: &Target| target.region.clipped(&bounds).fills(&bounds).is_none();
+        let across = LUMPS_ACROSS * if self.targets().iter().any(is_cut) { 3.0 } else { 1.0 };
+        let side = raster.sides[0] / (across * raster.sides[0] / bounds.longest_side()).ceil();
         let all = Measure { region: candidate.region.clone(), factors: self.intensity.clone() };
         let mut lumps = lumps(&all, &cells_over(&bounds, raster.origin, side), monitor)?;
         let whole = candidate.chance * lumps.iter().map(|lump| lump.mass).sum::<f64>();
