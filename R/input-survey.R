@@ -52,6 +52,7 @@ resolve_survey <- function(effort, given, window, crs, control) {
   } else if (!is.null(window)) {
     window_as_region(window, at, list(patterns = patterns, crs = crs))
   }
+  check_winding(strips)
   searched <- searched_window(strips, region, unit)
   at <- settle_sightings(at, strips, searched)
   seen <- passes_over(at, strips$segments, strips$width)

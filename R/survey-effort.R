@@ -4,6 +4,8 @@
 
 # The pixels along the longer side of the searched area.
 effort_pixels <- 512
+# The share of the strips that the wedges at tight turns may make up without a warning.
+most_wedged <- 0.1
 
 #' The segments and the width of some transects, in the unit of a fit
 #' @param effort A `ppkrige_transects` whose samplers are in the CRS of the fit.
@@ -77,3 +79,26 @@ effort_image <- function(effort, strips, window, control) {
 #' @param fit A `local_intensity`.
 #' @noRd
 is_recounted <- function(fit) identical(fit$detection[[1]]$role, "effort")
+
+#' Warns of a track that turns so often that its rectangles fan out, as the jitter of a GPS makes it
+#'
+#' A turn by an angle a leaves a wedge of area a width^2 / 2 on one side, and covers as much twice.
+#' @inheritParams searched_window
+#' @noRd
+check_winding <- function(strips) {
+  segments <- strips$segments
+  lengths <- segment_lengths(segments)
+  heading <- complex(real = segments$x1 - segments$x0, imaginary = segments$y1 - segments$y0)
+  before <- seq_len(length(lengths) - 1)
+  joined <- segments$x1[before] == segments$x0[-1] & segments$y1[before] == segments$y0[-1]
+  short <- pmin(lengths[before], lengths[-1]) < strips$width
+  turns <- abs(Arg(heading[-1] * Conj(heading[before])))[joined & short]
+  if (sum(turns) * strips$width^2 / 2 > most_wedged * 2 * strips$width * sum(lengths)) {
+    warn(
+      "winding",
+      "The lines of `observed` turn often within `width`, as a raw GPS track does.",
+      "Each segment counts as a pass, so the effort and the detection function may be far off.",
+      "Straighten them first, as with `sf::st_simplify(lines, dTolerance = width / 5)`."
+    )
+  }
+}

@@ -12,6 +12,9 @@
 #' total however narrow it is. Detail finer than 1/512 of the survey's extent is averaged across the
 #' strip.
 #'
+#' A raw GPS track has many short segments whose rectangles fan out, and gets a warning. Straighten
+#' it first, as with `sf::st_simplify()`.
+#'
 #' Only what lies in the *study region* counts as searched. That is the window of a `ppp`. For other
 #' points it is the `window` of the fit, if that holds them all.
 #'
@@ -44,6 +47,9 @@
 #' The error of a fitted curve is part of the standard errors and intervals of [predict_count()], by
 #' the delta method. Maps and draws take the curve as known, and so do counts if it is a function
 #' that you pass.
+#'
+#' Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
+#' dense clusters of a pattern, and then both the total and its error come out too low.
 #'
 #' @param samplers Lines or points: a `psp`, a `ppp`, or an sf or terra layer.
 #' @param width Number: the distance out to which one looked, on each side. A plain number is in the

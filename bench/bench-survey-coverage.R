@@ -7,22 +7,17 @@ layouts <- as.integer(Sys.getenv("PPKRIGE_TRIALS", 200))
 trees <- spatstat.data::bei
 width <- 10
 
-# Lines may lie just outside the plot, so that every tree has the same chance of being found.
+# Twenty lines from south to north. They may lie just outside the plot, so that every tree has the
+# same chance of being found.
 reach <- grow.rectangle(Window(trees), width)
 designs <- list(
-  "20 lines from south to north" = function() {
+  "Each at random" = function() {
     x <- runif(20, reach$xrange[1], reach$xrange[2])
     psp(x, rep(0, 20), x, rep(500, 20), window = reach)
   },
-  "20 such lines, evenly spaced from a random start" = function() {
+  "Evenly spaced from a random start" = function() {
     x <- reach$xrange[1] + diff(reach$xrange) * (1:20 - runif(1)) / 20
     psp(x, rep(0, 20), x, rep(500, 20), window = reach)
-  },
-  "20 lines in any direction" = function() {
-    radius <- diameter(reach) / 2
-    angle <- runif(200, 0, pi)
-    offset <- 500 * cos(angle) + 250 * sin(angle) + runif(200, -radius, radius)
-    clip.infline(infline(p = offset, theta = angle), reach)[1:20]
   }
 )
 

@@ -1,6 +1,6 @@
 # plan_survey(): its gain over random and systematic designs, its errors beside real fits, its time.
 # The patterns are Thomas clusters, thinned to an intensity that rises eightfold from west to east.
-trials <- as.integer(Sys.getenv("PPKRIGE_TRIALS", 400))
+trials <- as.integer(Sys.getenv("PPKRIGE_TRIALS", 100))
 shape <- function(x, y) 8^(x - 1)
 lambda <- function(x, y) 5000 * shape(x, y)
 g <- function(r) 1 + exp(-r^2 / (4 * 0.05^2)) / (4 * pi * 50 * 0.05^2)

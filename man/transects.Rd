@@ -46,6 +46,9 @@ expected to be recorded. It is integrated along the geometry, so a strip has its
 total however narrow it is. Detail finer than 1/512 of the survey's extent is averaged across the
 strip.
 
+A raw GPS track has many short segments whose rectangles fan out, and gets a warning. Straighten
+it first, as with \code{sf::st_simplify()}.
+
 Only what lies in the \emph{study region} counts as searched. That is the window of a \code{ppp}. For other
 points it is the \code{window} of the fit, if that holds them all.
 
@@ -83,6 +86,9 @@ as \code{fit$transects}. All types of points share one curve.
 The error of a fitted curve is part of the standard errors and intervals of \code{\link[=predict_count]{predict_count()}}, by
 the delta method. Maps and draws take the curve as known, and so do counts if it is a function
 that you pass.
+
+Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
+dense clusters of a pattern, and then both the total and its error come out too low.
 }
 
 \examples{

@@ -200,3 +200,13 @@ test_that("a formula finds the slope that the likelihood along the lines gives",
     )
   }
 })
+
+test_that("a track that jitters gets a warning, and one that curves gently does not", {
+  fit_along <- function(y) {
+    x <- seq(0.1, 0.9, length.out = 101)
+    track <- psp(x[-101], y[-101], x[-1], y[-1], window = square(1))
+    uniform_fit(midpoints.psp(track), transects(track, 0.05, half_normal(0.02)))
+  }
+  expect_warning(fit_along(0.5 + 0.002 * (0:100 %% 2)), "GPS", class = "ppkrige_winding")
+  expect_silent(fit_along(0.5 + 0.1 * sinpi(0:100 / 100)))
+})
