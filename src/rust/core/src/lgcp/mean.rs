@@ -6,7 +6,7 @@ use super::{Problem, DEGREE};
 use crate::basis::lattice::{Convolution, Grid, PointMass, Sampler};
 use crate::basis::Purpose;
 use crate::error::{ensure_memory, Error, Result};
-use crate::geometry::{Cells, Point, Rect, Targets};
+use crate::geometry::{Cells, Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
 use crate::numerics::dense::{inverse, times};
@@ -21,6 +21,8 @@ const MAX_STEPS: usize = 200;
 const FORCING: f64 = 0.05;
 /// A step that raises no logarithm by more than this is taken whole.
 const SAFE_RISE: f64 = 0.7;
+/// The width, in cells, of the band along a wall whose points two cells share.
+const BLEND: f64 = 0.25;
 /// The place, splines and pieces of a cell, its share of each covariate, and the solver's vectors.
 const BYTES_PER_CELL: f64 = 400.0;
 
@@ -96,14 +98,37 @@ impl<'a> Discretised<'a> {
         Ok(Self { problem, quadrature, sampler, spread: grid.spread(points) })
     }
 
-    /// Moves each point to the place of its cell. Where the splines barely resolve the field, they
+    /// Moves the points to the places of the rule. Where the splines barely resolve the field, they
     /// could otherwise rise at a tight cluster and fall at the places around it, and the bound would
-    /// grow without end with the variance.
+    /// grow without end with the variance. A point near a wall is shared with the cell beyond it, so
+    /// that the estimate does not jump as the lattice moves.
     pub fn bin_points(&mut self) {
-        let Quadrature { cells, occupied, places, .. } = &self.quadrature;
-        let binned = |&p: &Point| occupied.binary_search(&cells.index(p)).map_or(p, |j| places[j]);
-        self.spread =
-            self.grid().spread(&self.problem.points.par_iter().map(binned).collect::<Vec<_>>());
+        let Quadrature { cells, occupied, .. } = &self.quadrature;
+        let (mut counts, mut strays) = (vec![0.0; occupied.len()], Vec::new());
+        let mut place_in = vec![None; cells.size()];
+        occupied.iter().enumerate().for_each(|(place, &cell)| place_in[cell] = Some(place));
+        for &p in &self.problem.points {
+            let [across, up] = [0, 1].map(|axis| {
+                let own = cells.locate(axis, p[axis]);
+                let offset = (p[axis] - cells.line(axis, own)) / cells.sides[axis] - 0.5;
+                let other =
+                    own.saturating_add_signed(offset.signum() as isize).min(cells.dims[axis] - 1);
+                let share = (0.5 - (0.5 - offset.abs()) / BLEND).clamp(0.0, 0.5);
+                [(own, 1.0 - share), (other, share)]
+            });
+            let near = across
+                .iter()
+                .flat_map(|x| up.map(|y| (place_in[y.0 * cells.dims[0] + x.0], x.1 * y.1)));
+            let near = near.filter_map(|(place, share)| Some((place?, share)));
+            match near.clone().map(|(_, share)| share).sum::<f64>() {
+                total if total > 0.0 => {
+                    near.for_each(|(place, share)| counts[place] += share / total)
+                }
+                _ => strays.push(p),
+            }
+        }
+        self.spread = self.sampler.spread(counts);
+        self.sampler.grid.add_spread(&strays, 1.0, &mut self.spread);
     }
 
     /// The splines.

@@ -16,7 +16,7 @@ use crate::process::{Exposure, Kernels, Moments};
 const COVARIANCE_SPACING: f64 = 0.85;
 /// A shortest scale with more variance than this stands in for still tighter clusters. Its smooth
 /// peaks would then overshoot into the gaps, so the ladder gets a shorter one.
-const CROWDED: f64 = 0.8;
+const CROWDED: f64 = 0.65;
 /// The most functions on a lattice for such a scale. The map's own then has up to fifty times as many.
 const MOST_FOR_SHORTER: f64 = 16_000.0;
 /// The tolerance of the first lattice for a covariance that is given. It only finds the weights.
