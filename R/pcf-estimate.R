@@ -25,6 +25,10 @@ estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL)
   edges <- pattern_edges(patterns, max(unlist(steps), lags[1]), rmin, rmax %||% lags[2])
   problem <- list(exposure = exposure, pattern = Map(unround, patterns, steps), edges = edges)
   counted <- from_core(rust_pairs(problem, core_control()))
+  pooled <- blurred_rings(patterns, edges, counted[[1]]$spacing)
+  edges <- c(0, edges[-seq_len(pooled)])
+  pool <- function(pairs) c(sum(pairs[seq_len(pooled)]), pairs[-seq_len(pooled)])
+  counted <- lapply(counted, function(pairs) lapply(pairs[c("observed", "expected")], pool))
   # The level of each intensity is taken from its count, so a wrong factor in it does no harm.
   counts <- vapply(patterns, npoints, 0)
   masses <- vapply(exposure, function(a) from_core(rust_mass(a, core_control())), 0)
@@ -41,6 +45,31 @@ estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL)
     estimates = Map(as_estimate, counted, pair[, 1], pair[, 2]),
     peaks = vapply(exposure, peak_intensity, 0)
   )
+}
+
+#' How many of the first rings must be pooled into one
+#'
+#' The pairs to be expected are counted on a grid. That spreads a strip which is narrower than its
+#' cells, so too few close pairs are expected, and any pattern would look clustered. Within a disc
+#' of four cells the loss is about 1%.
+#' @param spacing Number: the side of a cell.
+#' @inheritParams new_estimate
+#' @inheritParams estimate_pcfs
+#' @noRd
+blurred_rings <- function(patterns, edges, spacing) {
+  thickness <- function(X) 2 * spatstat.geom::area(Window(X)) / spatstat.geom::perimeter(Window(X))
+  if (edges[2] > 2 * spacing || min(vapply(patterns, thickness, 0)) > 2 * spacing) {
+    return(1)
+  }
+  most <- length(edges) - 4
+  if (edges[most + 1] < 2 * spacing) {
+    warn(
+      "unresolved",
+      "The observed window is too thin for `pcf` to be estimated well, so it may show false clusters.",
+      "Describe the survey with `transects()`, or pass `pcf`."
+    )
+  }
+  max(min(sum(edges < 4 * spacing), most), 1)
 }
 
 #' An estimate, as the data frame of rings that every fit reads

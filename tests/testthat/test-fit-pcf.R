@@ -207,3 +207,13 @@ test_that("bad arguments are refused by name", {
   refused(fit_pcf(as_estimate(smooth_g), lambda = step_lambda), "bad_argument", "number or an")
   refused(fit_pcf(redwood)("a"), "bad_argument", "`r` must be")
 })
+
+test_that("points in strips far thinner than the grid of pairs do not look clustered", {
+  strip <- function(x) list(x = x + c(0, 3e-4, 0.4003, 0.4), y = c(0, 0, 1, 1))
+  window <- owin(poly = lapply(0:29 / 50, strip))
+  withr::local_seed(1)
+  y <- runif(3000)
+  X <- ppp(sample(0:29, 3000, TRUE) / 50 + 0.4 * y + runif(3000, 0, 3e-4), y, window)
+  g <- suppressMessages(fit_pcf(X))
+  expect_lt(max(abs(g(c(0, 0.001, 0.004, 0.02)) - 1)), 0.1)
+})

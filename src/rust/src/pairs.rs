@@ -14,8 +14,12 @@ fn rust_pairs(problem: Robj, control: Robj) -> List {
         let pattern = read::pattern(&get(&problem, "pattern"), exposure.len())?;
         let edges = numbers(&problem, "edges")?;
         let pairs = run(&control, |monitor| count_pairs(&exposure, &pattern, &edges, monitor))?;
-        let as_list = |Pairs { observed, expected }: &Pairs| {
-            list!(observed = write::numbers(observed), expected = write::numbers(expected))
+        let as_list = |Pairs { observed, expected, spacing }: &Pairs| {
+            list!(
+                observed = write::numbers(observed),
+                expected = write::numbers(expected),
+                spacing = *spacing
+            )
         };
         Ok(List::from_values(pairs.iter().map(as_list)))
     })

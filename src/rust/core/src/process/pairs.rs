@@ -32,6 +32,8 @@ pub struct Pairs {
     pub observed: Vec<f64>,
     /// Their expectation when `g = 1`.
     pub expected: Vec<f64>,
+    /// The side of the cells on which that expectation takes `a` to be even.
+    pub spacing: f64,
 }
 
 /// The pairs in the rings `edges[i] ≤ r < edges[i + 1]`, for the upper triangle of the types,
@@ -50,7 +52,7 @@ pub fn count_pairs(
     let groups = separate_groups(exposure.iter().map(|a| &a.region), edges[rings]);
     let spacing = grid_spacing(&groups, pattern);
     let near = edges[..rings].partition_point(|&edge| edge < NEAR_CELLS * spacing);
-    let empty = Pairs { observed: vec![0.0; rings], expected: vec![0.0; rings] };
+    let empty = Pairs { observed: vec![0.0; rings], expected: vec![0.0; rings], spacing };
     let mut totals = vec![empty; type_pairs(pattern.len()).count()];
     for (rect, share) in groups.iter().zip(share_points(pattern, &groups)) {
         let grid = LagGrid::new(Cells::filling(rect, spacing), edges[rings]);
