@@ -23,6 +23,9 @@ count_moments <- function(fit, windows, control) {
     # Satterthwaite's rule, for a sum of which one term is uncertain.
     moments$df[some] <- (moments$df * (after / before)^2)[some]
   }
+  if (!is_lgcp(fit)) {
+    moments$df <- line_freedom(fit) + 0 * moments$missed
+  }
   if (is_recounted(fit)) {
     # A regular pattern has no random intensity, so it gets the error that a Poisson one would.
     least <- if (is_lgcp(fit)) 0 else level_variances(fit, moments$expected)
@@ -30,6 +33,20 @@ count_moments <- function(fit, windows, control) {
   }
   moments$variance <- moments$variance + moments$detection
   moments
+}
+
+#' The degrees of freedom of a linear fit's variances
+#'
+#' A pair correlation that was estimated from transects rests on as many independent samples as there
+#' are lines or points. As is usual in distance sampling, one fewer than that is taken.
+#' @inheritParams count_moments
+#' @noRd
+line_freedom <- function(fit) {
+  samplers <- fit[["transects"]]$samplers
+  if (is.null(samplers) || !identical(attr(fit$pcf[[1]], "origin"), "points")) {
+    return(Inf)
+  }
+  max(length(unique(sampler_segments(samplers, "samplers")$feature)) - 1, fewest_df)
 }
 
 #' The variance that the estimated level gives to some expected counts, for a Poisson process

@@ -89,7 +89,17 @@ missed_interval <- function(fit, moments, level) UseMethod("missed_interval")
 
 #' @export
 missed_interval.local_intensity <- function(fit, moments, level) {
-  count_interval(moments$missed, sqrt(moments$variance), level)
+  se <- sqrt(moments$variance)
+  interval <- count_interval(moments$missed, se, level)
+  # A variance that is itself uncertain calls for the heavier tails of a log-Gaussian fit's count.
+  mean <- pmax(moments$missed, least_mean_in_se * se)
+  wide <- which(is.finite(moments[["df"]] %||% Inf) & se^2 > mean)
+  spread <- sqrt(log1p((se^2 - mean)[wide] / mean[wide]^2))
+  widen <- function(bounds, p) {
+    centre <- log(mean[wide]) - spread^2 / 2
+    replace(bounds, wide, mixed_poisson_quantile(p, centre, spread, moments[["df"]][wide]))
+  }
+  if (length(wide) == 0) interval else Map(widen, interval, central_tails(level))
 }
 
 #' @export

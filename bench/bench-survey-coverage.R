@@ -52,5 +52,5 @@ study <- function(design, method) {
 
 print_table(
   paste("The 3,604 trees of bei from", layouts, "random layouts"),
-  Map(study, rep(names(designs), each = 2), c("linear", "lgcp"))
+  Map(study, names(designs), Sys.getenv("PPKRIGE_METHOD", "linear"))
 )

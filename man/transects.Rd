@@ -87,6 +87,9 @@ The error of a fitted curve is part of the standard errors and intervals of \cod
 the delta method. Maps and draws take the curve as known, and so do counts if it is a function
 that you pass.
 
+If a linear fit estimates the pair correlation, its intervals have the tails of Student's t, with
+one degree of freedom fewer than there are lines or points, and at least 4.
+
 Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
 dense clusters of a pattern, and then both the total and its error come out too low.
 }

@@ -28,13 +28,13 @@ test_that("a plan's error is that of a real fit with its plots added", {
   }
 })
 
-test_that("the error is a little less exact once only slivers of a target are left", {
-  # The plots cut the disc's edge, and leave 8% of its error. That is 2.1% from a real fit's.
+test_that("the error is as exact once only slivers of a target are left", {
+  # The plots cut the disc's edge, and leave 8% of its error.
   target <- disc(0.2, c(0.6, 0.4))
   plan <- plan_survey(fit_in(list()), plots, 6, target)
   real <- vapply(5:6, function(k) error_of(fit_in(plots[plan$index[1:k]]), target), 0)
   expect_lt(worst_ratio(plan$se[5], real[1]), 0.02)
-  expect_lt(worst_ratio(plan$se[6], real[2]), 0.03)
+  expect_lt(worst_ratio(plan$se[6], real[2]), 0.02)
 })
 
 test_that("the choice is within 5% of the best subset", {
