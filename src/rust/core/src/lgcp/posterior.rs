@@ -14,9 +14,8 @@ use rayon::prelude::*;
 /// have more is coarser than the fit's.
 const MOST_FUNCTIONS: f64 = 4e6;
 
-/// Covariances need less accuracy than the map. Their lattice is this much coarser than the fit's,
-const COARSENING: f64 = 1.4;
-/// or has this share of a mixture's shortest scale, and so holds over 99% of that scale's variance.
+/// Covariances need less accuracy than the map. For a mixture, their lattice has this share of the
+/// shortest scale as its spacing, and so holds over 99% of that scale's variance.
 const SPACING_PER_SCALE: f64 = 0.7;
 
 /// The Gaussian posterior of `η`.
@@ -90,10 +89,8 @@ impl Posterior {
     pub fn coarse_over(&self, rect: &Rect) -> Result<(Sampler, Vec<f64>)> {
         let Uncertainty { grid: own, window, places, weights, .. } = &self.uncertainty;
         let cover = window.bounds().union(rect);
-        let resolving = self
-            .mixture
-            .as_ref()
-            .map_or(COARSENING * own.spacing, |m| SPACING_PER_SCALE * m.scales[0]);
+        let resolving =
+            self.mixture.as_ref().map_or(own.spacing, |m| SPACING_PER_SCALE * m.scales[0]);
         let spacing = resolving.max((cover.area() / MOST_FUNCTIONS).sqrt());
         let grid = Grid::covering(&cover, own.origin, spacing, own.degree);
         ensure_memory(Convolution::bytes(&grid, &self.kernels) + 200.0 * grid.size() as f64)?;
