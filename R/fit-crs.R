@@ -13,6 +13,8 @@
 #' fit <- local_intensity(quakes, pcf = function(r) 1 + exp(-r / 200), observed = area)
 #' sf::st_crs(fit)$proj4string
 #' @exportS3Method sf::st_crs
+# nolint start: object_name_linter. The generic is sf's.
 st_crs.local_intensity <- function(x, ...) {
   sf::st_crs(check_fit(x, "x")[["crs"]]$wkt %||% NA)
 }
+# nolint end

@@ -77,7 +77,7 @@ abort_missing_crs <- function(name, crs) {
   abort(
     "crs",
     describe_missing_crs(name, crs),
-    "Pass it as an sf or terra layer with its CRS: `sf::st_crs() <-` and `terra::crs() <-` set one.",
+    "Pass it as an sf or terra layer with its CRS: `sf::st_crs() <-` or `terra::crs() <-` sets it.",
     if (crs$geographic) if_degrees_advice,
     "spatstat's objects are planar. Beside them, project every layer to their one CRS."
   )
@@ -154,7 +154,7 @@ align_layer <- function(layer, crs, name, anchor = NULL) {
 #' @noRd
 check_unplaced <- function(layer, crs, name) {
   if (is_vector_layer(layer) || is_raster(layer)) {
-    if (inherits(layer, "sfg") || (is_vector_layer(layer) && NROW(layer) == 0)) {
+    if (cannot_have_crs(layer)) {
       return(invisible())
     }
     if (isTRUE(crs$mixed) || name == "data") {
@@ -172,6 +172,13 @@ check_unplaced <- function(layer, crs, name) {
       if_degrees_advice
     )
   }
+}
+
+#' Whether a layer is a bare geometry, or has no features
+#' @inheritParams align_layer
+#' @noRd
+cannot_have_crs <- function(layer) {
+  inherits(layer, "sfg") || (is_vector_layer(layer) && NROW(layer) == 0)
 }
 
 #' Whether an object is a raster that `align_layer()` found to be in another CRS than the fit's

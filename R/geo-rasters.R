@@ -37,14 +37,14 @@ stars_bands <- function(raster) {
 #' @noRd
 stars_part <- function(raster, ranges) {
   indices <- replace(lapply(dim(raster), seq_len), names(ranges), ranges)
-  do.call(`[`, c(list(raster, quote(expr = )), unname(indices)))
+  do.call(`[`, c(list(raster, substitute()), unname(indices)))
 }
 
 #' Where the cells of a raster lie
 #' @param raster A `SpatRaster` or a `stars`.
 #' @param name String: the argument.
 #' @return List: the `dims` along x and y; the outer edges `x` and `y` of the first and the last
-#'   cell; the number of `layers`; and for stars, the positions of its `axes` and their `dimensions`.
+#'   cell; the number of `layers`; and for stars, the places of its `axes` and their `dimensions`.
 #' @noRd
 raster_layout <- function(raster, name) {
   if (!inherits(raster, "stars")) {

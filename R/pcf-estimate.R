@@ -65,7 +65,7 @@ blurred_rings <- function(patterns, edges, spacing) {
   if (edges[most + 1] < 2 * spacing) {
     warn(
       "unresolved",
-      "The observed window is too thin for `pcf` to be estimated well, so it may show false clusters.",
+      "The observed window is so thin that an estimated `pcf` may show false clusters.",
       "Describe the survey with `transects()`, or pass `pcf`."
     )
   }

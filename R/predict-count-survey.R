@@ -37,8 +37,8 @@ count_moments <- function(fit, windows, control) {
 
 #' The degrees of freedom of a linear fit's variances
 #'
-#' A pair correlation that was estimated from transects rests on as many independent samples as there
-#' are lines or points. As is usual in distance sampling, one fewer than that is taken.
+#' A pair correlation that was estimated from transects rests on as many independent samples as
+#' there are lines or points. As is usual in distance sampling, one fewer than that is taken.
 #' @inheritParams count_moments
 #' @noRd
 line_freedom <- function(fit) {

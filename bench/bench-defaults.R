@@ -1,4 +1,4 @@
-# Default calls on real data, each beside density.ppp on the same points and the same 128 x 128 pixels.
+# Default calls on real data, each beside density.ppp on the same points and 128 x 128 pixels.
 source("bench/real-data.R", local = TRUE)
 
 # The calls take turns, because a shared machine drifts. Each ratio is the median over the rounds.

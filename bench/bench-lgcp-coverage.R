@@ -1,5 +1,5 @@
-# The coverage of 95% intervals from `method = "lgcp"` with everything estimated: for the count in the
-# paper's hole, and for the slope of a covariate.
+# The coverage of 95% intervals from `method = "lgcp"` with everything estimated: for the count in
+# the paper's hole, and for the slope of a covariate.
 source("tests/testthat/helper-simulation.R", local = TRUE)
 
 nsim <- as.double(Sys.getenv("PPKRIGE_SIMULATIONS", "500"))

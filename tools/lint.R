@@ -6,7 +6,9 @@ suppressPackageStartupMessages({
 })
 # The linter looks names up from here, so it must see what the tests see.
 invisible(testthat::source_test_helpers("tests/testthat", globalenv()))
-source("bench/common.R")
+for (shared in c("common", "large-pattern", "real-data", "skill-folds", "skill-methods")) {
+  suppressMessages(source(paste0("bench/", shared, ".R")))
+}
 files <- list.files(
   c("R", "tests", "tools", "bench", "vignettes"),
   "[.](R|Rmd)$",
