@@ -79,10 +79,10 @@ Make them a layer with \code{sf::st_as_sf(table, coords = c("lon", "lat"), crs =
 }
 
 \examples{
-\dontshow{if (requireNamespace("sf", quietly = TRUE) && requireNamespace("terra", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 quakes <- sf::st_as_sf(datasets::quakes, coords = c("long", "lat"), crs = 4326)
-grid <- terra::rast(terra::ext(165, 190, -40, -10), resolution = 0.5, crs = "EPSG:4326")
-fit <- local_intensity(quakes, pcf = function(r) 1 + exp(-r / 200), observed = grid)
-predict(fit, window = grid, positive = TRUE)
+area <- sf::st_bbox(c(xmin = 165, xmax = 190, ymin = -40, ymax = -10), crs = sf::st_crs(4326))
+fit <- local_intensity(quakes, pcf = function(r) 1 + exp(-r / 200), observed = area)
+predict(fit, locations = quakes[1:3, ]) # events per square kilometre
 \dontshow{\}) # examplesIf}
 }
