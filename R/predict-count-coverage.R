@@ -2,7 +2,8 @@
 #' @section The interval:
 #' With the linear method, the missed count is given a negative binomial distribution, whose mean is
 #' `missed` and whose standard deviation is `se`. If that is less variance than a Poisson count has,
-#' it is given a gamma distribution.
+#' it is given a gamma distribution. If the pair correlation was estimated from [transects()], the
+#' interval has heavier tails, which that page describes.
 #'
 #' A prediction near zero, or below it, would shrink that interval to zero alone, although the count
 #' is still uncertain. So the interval takes the mean to be at least a quarter of `se`; `missed`

@@ -56,7 +56,8 @@ as clipping can leave, keeps its row, with counts of zero.
 
 With the linear method, the missed count is given a negative binomial distribution, whose mean is
 \code{missed} and whose standard deviation is \code{se}. If that is less variance than a Poisson count has,
-it is given a gamma distribution.
+it is given a gamma distribution. If the pair correlation was estimated from \code{\link[=transects]{transects()}}, the
+interval has heavier tails, which that page describes.
 
 A prediction near zero, or below it, would shrink that interval to zero alone, although the count
 is still uncertain. So the interval takes the mean to be at least a quarter of \code{se}; \code{missed}
