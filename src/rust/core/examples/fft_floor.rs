@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     for lattice in lattices.chunks_exact(3) {
         let square = Rect { min: [0.0; 2], max: [1.0; 2] };
         let grid = Grid::covering(&square, square.min, lattice[0].recip(), *degree as usize);
-        let fft = Fft2::new(Convolution::period(&grid, &kernels));
+        let fft = Fft2::new(Convolution::period(&grid, *reach));
         // A kernel's spectrum comes from the rows within its reach alone.
         let [width, height] = fft.period();
         let rows = (2 * (reach * lattice[0] + degree) as usize + 3).min(height);

@@ -116,7 +116,8 @@ fn tiles_multiply_as_the_full_matrix_at_any_reach() {
             .product(&v, &mut product, &monitor)
             .unwrap();
         let nodes = Targets::Scattered(mesh.nodes().to_vec());
-        let potential = mesh.potential(&moments.kernels, &v, &vec![], &nodes, &monitor).unwrap();
+        let potential =
+            mesh.potential(&moments.kernels, None, &v, &vec![], &nodes, &monitor).unwrap();
         for (i, p) in mesh.nodes().iter().enumerate() {
             let h = |q: &Point| moments.kernels.between(0, 0).at(p[0] - q[0], p[1] - q[1]);
             let sum = dot(&mesh.nodes().iter().map(h).collect::<Vec<_>>(), &v);

@@ -60,7 +60,8 @@ fn two_masses_on_one_kernel(family: impl Family, spacing: f64, accuracy: f64) {
 
         let (basis, places) =
             (space.groups().next().unwrap().0, Targets::Scattered(targets.clone()));
-        let potential = basis.potential(&moments.kernels, &charge, &pattern, &places, monitor);
+        let potential =
+            basis.potential(&moments.kernels, None, &charge, &pattern, &places, monitor);
         let map: Vec<f64> = potential.unwrap()[0].iter().map(|value| 1.0 + value).collect();
         let truth = Nystrom::new(bell(2.0, 0.2), density, 28).ratio(&pattern[0], &targets, false);
         assert_close(relative_rms(&map, &truth), 0.0, accuracy);

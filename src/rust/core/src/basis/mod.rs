@@ -42,10 +42,18 @@ pub trait Basis: Clone + Send + Sync {
     /// `Σ v_j φ_j` for one type, at targets in the group: the adjoint of [`Basis::spread`].
     fn evaluate(&self, v: &[f64], targets: &Targets, monitor: &Monitor) -> Result<Vec<f64>>;
 
+    /// About the function `v` of `another` basis over the same group, for all types; `None` if
+    /// that would cost more than it saves a solve that starts from it.
+    fn adopt(&self, _another: &Self, _v: &[f64]) -> Option<Vec<f64>> {
+        None
+    }
+
     /// For each type, the potential at `targets` of the `charge` that was fitted to `pattern`.
+    /// If the kernels' `matrix` is at hand, it may save making another.
     fn potential(
         &self,
         kernels: &Kernels,
+        matrix: Option<&Self::Kernel>,
         charge: &[f64],
         pattern: &Pattern,
         targets: &Targets,
@@ -66,6 +74,13 @@ pub struct Purpose<'a> {
 pub trait KernelMatrix: Send + Sync {
     /// `out ← K v`.
     fn product(&self, v: &[f64], out: &mut [f64], monitor: &Monitor) -> Result<()>;
+
+    /// `K v`.
+    fn apply(&self, v: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
+        let mut out = vec![0.0; v.len()];
+        self.product(v, &mut out, monitor)?;
+        Ok(out)
+    }
 
     /// Whether a cheap sufficient test shows `M + M K M` to be positive semidefinite, for every
     /// exposure that stays below these `densities`.
@@ -98,8 +113,12 @@ pub trait MassMatrix: Send + Sync {
         false
     }
 
-    /// `v ← P v`, given `weighted = M v`, for a `P` near `(I + K M)⁻¹` with `M P` symmetric.
-    fn precondition(&self, _v: &mut [f64], _weighted: &[f64]) {}
+    /// `out ← P v`, given `weighted = M v`, for a `P` near `(I + K M)⁻¹` with `M P` symmetric.
+    /// Returns `vᵀ M (v − P v)`.
+    fn precondition(&self, v: &[f64], _weighted: &[f64], out: &mut [f64]) -> f64 {
+        out.copy_from_slice(v);
+        0.0
+    }
 }
 
 /// Bases of one kind, at any spacing.

@@ -15,7 +15,7 @@ const TRUSTED_STEP: f64 = 1.6;
 /// A small basis is judged on this many probes, or up to twice as many.
 const FEWEST_PROBES: f64 = 800.0;
 /// A solve with fewer unknowns leaves threads idle, so the first two run at once. Larger ones take
-/// turns, which saves memory.
+/// turns, which saves memory and lets the second start from the first.
 const SIDE_BY_SIDE: f64 = 4e5;
 /// Steps are no shorter than this, or the difference of two maps would be mostly the solver's.
 const LEAST_STEP: f64 = 1.2;
@@ -106,6 +106,14 @@ pub struct Refined<T> {
     pub history: Vec<[usize; 2]>,
 }
 
+impl<T> Refined<T> {
+    /// The same, with what `keep` makes of the fit.
+    pub fn map<U>(self, keep: impl FnOnce(T) -> U) -> Refined<U> {
+        let Self { fit, spacing, error, history } = self;
+        Refined { fit: keep(fit), spacing, error, history }
+    }
+}
+
 /// One solve.
 pub struct Solved<T> {
     /// The fit.
@@ -117,12 +125,12 @@ pub struct Solved<T> {
 }
 
 /// Solves at the goal's spacing, or else refines until its tolerance or its limit is met. `solve`
-/// gets a spacing and the probes.
+/// gets a spacing, the probes, and perhaps a coarser fit to start from.
 pub fn refine<T: Send>(
     family: &impl Family,
     moments: &Moments,
     goal: &Goal,
-    solve: impl Fn(f64, &Targets) -> Result<Solved<T>> + Sync,
+    solve: impl Fn(f64, &Targets, Option<T>) -> Result<Solved<T>> + Sync,
 ) -> Result<Refined<T>> {
     let unknowns = |spacing: f64| family.size(moments, spacing) * moments.types() as f64;
     let finest = finest_spacing(moments, goal, unknowns)?;
@@ -132,14 +140,17 @@ pub fn refine<T: Send>(
     // The finer the basis, the fewer places hold its error, and the more probes it takes to find them.
     let goal =
         &goal.thinned((family.size(moments, spacing) / FUNCTIONS_PER_PROBE).max(FEWEST_PROBES));
-    let solve = |spacing: f64| solve(spacing, &goal.probes);
+    let solve = |spacing: f64, coarser: Option<T>| solve(spacing, &goal.probes, coarser);
 
     let mut step = near(STEP * spacing) / spacing;
-    let (rough, fine) = match unknowns(spacing) < SIDE_BY_SIDE {
-        true => rayon::join(|| solve(step * spacing), || solve(spacing)),
-        false => (Ok(solve(step * spacing)?), solve(spacing)),
+    let (mut rough, work, mut solved) = if unknowns(spacing) < SIDE_BY_SIDE {
+        let (rough, fine) = rayon::join(|| solve(step * spacing, None), || solve(spacing, None));
+        let Solved { ratios, work, .. } = rough?;
+        (ratios, work, fine?)
+    } else {
+        let Solved { ratios, work, fit } = solve(step * spacing, None)?;
+        (ratios, work, solve(spacing, Some(fit))?)
     };
-    let (Solved { ratios: mut rough, work, .. }, mut solved) = (rough?, fine?);
     let mut history = vec![work];
     loop {
         let Solved { fit, ratios: fine, work } = solved;
@@ -157,8 +168,7 @@ pub fn refine<T: Send>(
         let rungs = (step.clamp(LEAST_STEP, LONGEST_STEP) / LEAST_STEP).log(RUNG).round();
         let next = near(spacing / (LEAST_STEP * RUNG.powf(rungs)));
         (step, spacing, rough) = (spacing / next, next, fine);
-        drop(fit);
-        solved = solve(spacing)?;
+        solved = solve(spacing, Some(fit))?;
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Basis, KernelMatrix, MassMatrix, Purpose};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
-use crate::numerics::vector::{ordered_sum, split_mut, sum};
+use crate::numerics::vector::{joined, ordered_sum, split_mut, sum};
 use crate::process::{share_points, Exposure, Kernels, Pattern};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -70,11 +70,14 @@ impl<B: Basis> Space<B> {
         let groups = self.bases.iter().zip(&shares);
         let parts =
             groups.flat_map(|(basis, share)| share.iter().map(|points| basis.spread(points)));
-        let append = |mut all: Vec<f64>, next| {
-            all.extend(next);
-            all
-        };
-        (parts.reduce(append).unwrap_or_default(), shares)
+        (parts.reduce(joined).unwrap_or_default(), shares)
+    }
+
+    /// About the function `v` of `another` space, if the bases can pass it on.
+    pub fn adopt(&self, another: &Self, v: &[f64]) -> Option<Vec<f64>> {
+        let groups = self.bases.iter().zip(another.groups());
+        let parts = groups.map(|(own, (other, span))| own.adopt(other, &v[span]));
+        parts.collect::<Option<Vec<_>>>()?.into_iter().reduce(joined)
     }
 
     /// `K` for each group.
@@ -122,8 +125,10 @@ impl<B: Basis> Operator for System<'_, B> {
         self.mass.iter().any(MassMatrix::is_preconditioned)
     }
 
-    fn precondition(&self, v: &mut [f64], weighted: &[f64]) {
-        let groups = (self.mass, &self.space.spans, self.space.parts(v)).into_par_iter();
-        groups.for_each(|(mass, span, v)| mass.precondition(v, &weighted[span.clone()]));
+    fn precondition(&self, v: &[f64], weighted: &[f64], out: &mut [f64]) -> f64 {
+        let groups = (self.mass, &self.space.spans, self.space.parts(out)).into_par_iter();
+        ordered_sum(groups.map(|(mass, span, out)| {
+            mass.precondition(&v[span.clone()], &weighted[span.clone()], out)
+        }))
     }
 }

@@ -77,21 +77,26 @@ impl Region {
     /// The part where the affine function `height` is not negative. `snap` adjusts new vertices.
     pub fn where_positive(&self, height: impl Fn(Point) -> f64, snap: impl Fn(&mut Point)) -> Self {
         let clip = |ring: &Vec<Point>| {
-            let mut kept = Vec::new();
-            for (p, q) in ring_edges(ring) {
-                let (from, to) = (height(p), height(q));
+            let inside = ring.iter().filter(|&&p| height(p) >= 0.0).count();
+            if inside == 0 || inside == ring.len() {
+                return (inside > 2).then(|| ring.clone());
+            }
+            let mut kept = Vec::with_capacity(inside + 4);
+            for (index, p) in ring.iter().enumerate() {
+                let q = ring.get(index + 1).unwrap_or(&ring[0]);
+                let (from, to) = (height(*p), height(*q));
                 if from >= 0.0 {
-                    kept.push(p);
+                    kept.push(*p);
                 }
                 if (from > 0.0 && to < 0.0) || (from < 0.0 && to > 0.0) {
-                    let mut crossing = [0, 1].map(|i| p[i] + from / (from - to) * (q[i] - p[i]));
-                    snap(&mut crossing);
-                    kept.push(crossing);
+                    let share = from / (from - to);
+                    kept.push([p[0] + share * (q[0] - p[0]), p[1] + share * (q[1] - p[1])]);
+                    kept.last_mut().into_iter().for_each(&snap);
                 }
             }
-            kept
+            (kept.len() > 2).then_some(kept)
         };
-        Self { rings: self.rings.iter().map(clip).filter(|ring| ring.len() > 2).collect() }
+        Self { rings: self.rings.iter().filter_map(clip).collect() }
     }
 
     /// For a region already clipped to `rect`: whether it fills `rect` (true) or is absent from it
@@ -105,7 +110,7 @@ impl Region {
 }
 
 fn ring_edges(ring: &[Point]) -> impl Iterator<Item = (Point, Point)> + '_ {
-    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
+    (0..ring.len()).map(|index| (ring[index], *ring.get(index + 1).unwrap_or(&ring[0])))
 }
 
 fn triangle_area(a: Point, b: Point, c: Point) -> f64 {

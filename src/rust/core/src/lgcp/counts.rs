@@ -8,8 +8,8 @@ use super::posterior::Marginals;
 use super::quadrature::Quadrature;
 use super::system::System;
 use super::{Design, Posterior};
-use crate::basis::lattice::{Convolution, PointMass, Sampler};
-use crate::basis::Purpose;
+use crate::basis::lattice::{PointMass, Sampler, TwoScale};
+use crate::basis::{KernelMatrix, Purpose};
 use crate::error::Result;
 use crate::geometry::{Cells, Rect, Targets};
 use crate::monitor::Monitor;
@@ -65,7 +65,7 @@ pub fn predict_counts(
     let places = Targets::Scattered(rules.iter().flat_map(|rule| &rule.places).copied().collect());
     let (sampler, weights) = posterior.coarse_over(&places.bounds())?;
     let purpose = Purpose { kernels, solves: regions.len() * (1 + PLACES) };
-    let kernel = Convolution::new(&sampler.grid, kernels, monitor)?;
+    let kernel = TwoScale::new(&sampler.grid, kernels, monitor)?;
     let mass = PointMass::new(&sampler, &weights, purpose, monitor)?;
     let mixture = posterior.mixture.as_ref();
     let counter = Counter {
@@ -88,7 +88,7 @@ struct Counter<'a> {
     marginals: Marginals<'a>,
     sampler: &'a Sampler,
     system: System<'a>,
-    terms: Vec<Convolution>,
+    terms: Vec<TwoScale>,
     monitor: &'a Monitor,
 }
 
@@ -172,7 +172,7 @@ impl Counter<'_> {
         }
         charge.iter_mut().zip(self.moved(&taken)).for_each(|(u, taken)| *u -= taken);
         let points = self.moved(&self.posterior.charge);
-        let slopes = |term: &Convolution| {
+        let slopes = |term: &TwoScale| {
             let field = term.apply(&charge, self.monitor)?;
             Ok((dot(&field, &points), dot(&field, &charge)))
         };

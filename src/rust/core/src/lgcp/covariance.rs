@@ -8,8 +8,8 @@ use super::mean::{Discretised, Mean, Weights};
 use super::system::System;
 use super::traces::{explain, Array};
 use super::uncertainty::Responses;
-use crate::basis::lattice::{Convolution, Grid};
-use crate::basis::Purpose;
+use crate::basis::lattice::{Grid, TwoScale};
+use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{Error, Result};
 use crate::geometry::Rect;
 use crate::monitor::Monitor;
@@ -87,9 +87,9 @@ impl Mixture {
     }
 
     /// `K_k` for each scale.
-    pub fn terms(&self, grid: &Grid, monitor: &Monitor) -> Result<Vec<Convolution>> {
+    pub fn terms(&self, grid: &Grid, monitor: &Monitor) -> Result<Vec<TwoScale>> {
         let term = |&scale: &f64| {
-            Convolution::new(grid, &Self::new(vec![scale], vec![1.0]).kernels()?, monitor)
+            TwoScale::new(grid, &Self::new(vec![scale], vec![1.0]).kernels()?, monitor)
         };
         self.scales.par_iter().map(term).collect()
     }
@@ -133,7 +133,7 @@ pub fn estimate(
     for round in 0..MAX_ROUNDS {
         monitor.report(format!("fitting the covariance, round {}", round + 1));
         let kernels = mixture.kernels()?;
-        let kernel = Convolution::new(on.grid(), &kernels, monitor)?;
+        let kernel = TwoScale::new(on.grid(), &kernels, monitor)?;
         iterations += on.solve((&kernels, &kernel), mean, &lift, MEAN_ACCURACY, monitor)?;
         let weights = on.weights(mean, &lift);
         let cells = Array {
@@ -225,13 +225,13 @@ struct Forms {
 
 impl Forms {
     fn new(
-        terms: &[Convolution],
+        terms: &[TwoScale],
         mean: &Mean,
         responses: &Responses,
         monitor: &Monitor,
     ) -> Result<Self> {
         let charges = &responses.charges;
-        let of_term = |term: &Convolution| {
+        let of_term = |term: &TwoScale| {
             let fields: Vec<_> =
                 charges.iter().map(|d| term.apply(d, monitor)).collect::<Result<_>>()?;
             let gram =

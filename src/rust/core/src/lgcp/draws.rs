@@ -6,8 +6,8 @@
 
 use super::system::System;
 use super::{Posterior, Region};
-use crate::basis::lattice::{Convolution, Grid, PointMass};
-use crate::basis::Purpose;
+use crate::basis::lattice::{Convolution, Grid, PointMass, TwoScale};
+use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{Error, Result};
 use crate::geometry::{Cells, Point, Rect, Targets};
 use crate::monitor::Monitor;
@@ -50,7 +50,7 @@ impl Draws<'_> {
         let grid = sampler.grid;
         let purpose = Purpose { kernels, solves: self.seeds.len() };
         let mass = PointMass::new(&sampler, &weights, purpose, monitor)?;
-        let kernel = Convolution::new(&grid, kernels, monitor)?;
+        let kernel = TwoScale::new(&grid, kernels, monitor)?;
         let system = System { kernel: &kernel, mass: &mass, eliminated: None };
         let wide = holding_covariance(&grid, posterior);
         let prior = Convolution::new(&wide, kernels, monitor)?;

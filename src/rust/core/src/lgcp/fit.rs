@@ -6,7 +6,7 @@ use super::mean::{grid_over, Discretised, Mean, Weights};
 use super::start::first_fit;
 use super::uncertainty::{Responses, Uncertainty};
 use super::{Design, Posterior, DEGREE};
-use crate::basis::lattice::{forecast_error, forecast_order, Convolution, Grid, Lattice};
+use crate::basis::lattice::{forecast_error, forecast_order, Grid, Lattice, TwoScale};
 use crate::basis::refine::{refine, solver_accuracy, Goal, Refined, Solved};
 use crate::basis::Family;
 use crate::error::{Error, Result};
@@ -70,8 +70,8 @@ pub fn fit(
     let probes = clamped(&goal.probes, &problem.exposure.region.bounds());
     let goal = Goal { tolerance: SHARES[0] * goal.tolerance, probes, ..goal.clone() };
     let moments = posterior.uncertainty.moments(&posterior.kernels, monitor)?;
-    let refined = refine(&OneLattice, &moments, &goal, |spacing, probes: &Targets| {
-        let mut stage = Stage::new(problem, &posterior, spacing, monitor)?;
+    let refined = refine(&OneLattice, &moments, &goal, |spacing, probes: &Targets, coarser| {
+        let mut stage = Stage::new(problem, &posterior, coarser, spacing, monitor)?;
         let iterations = stage.solve_mean(&posterior, goal.tolerance, monitor)?;
         let ratios = vec![stage.map(&posterior.uncertainty, probes)];
         Ok(Solved { ratios, work: [stage.on.grid().size(), iterations], fit: stage })
@@ -85,7 +85,7 @@ pub fn fit(
 /// The mean on one lattice.
 struct Stage<'a> {
     on: Discretised<'a>,
-    kernel: Convolution,
+    kernel: TwoScale,
     mean: Mean,
     /// `v` at the places of the rule.
     variances: Vec<f64>,
@@ -93,16 +93,21 @@ struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    /// Starts from a posterior on another lattice.
+    /// Starts from a posterior on another lattice, or from the mean of a `coarser` stage.
     fn new(
         problem: &'a Problem,
         start: &Posterior,
+        coarser: Option<Self>,
         spacing: f64,
         monitor: &Monitor,
     ) -> Result<Self> {
+        let coarser = coarser.map(|stage| (*stage.on.grid(), stage.mean));
         let on = Discretised::new(problem, spacing, &start.coefficients, monitor)?;
-        let kernel = Convolution::new(on.grid(), &start.kernels, monitor)?;
-        let mean = on.adopt(&start.uncertainty.grid, &start.field, &start.coefficients);
+        let kernel = TwoScale::new(on.grid(), &start.kernels, monitor)?;
+        let mean = match coarser {
+            Some((grid, mean)) => on.adopt(&grid, &mean.field, &mean.coefficients),
+            None => on.adopt(&start.uncertainty.grid, &start.field, &start.coefficients),
+        };
         let variances = vec![0.0; on.sampler.places.len()];
         let mut stage = Self { on, kernel, mean, variances, prior: start.prior_variance() };
         stage.variances = stage.variances_of(&start.uncertainty, &stage.weights());

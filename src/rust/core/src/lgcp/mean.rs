@@ -3,10 +3,10 @@
 use super::quadrature::Quadrature;
 use super::system::System;
 use super::{Problem, DEGREE};
-use crate::basis::lattice::{Convolution, Grid, PointMass, Sampler};
-use crate::basis::Purpose;
+use crate::basis::lattice::{Grid, PointMass, Sampler, TwoScale};
+use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{ensure_memory, Error, Result};
-use crate::geometry::{Cells, Rect, Targets};
+use crate::geometry::{Cells, Rect};
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
 use crate::numerics::dense::{inverse, times};
@@ -138,8 +138,7 @@ impl<'a> Discretised<'a> {
 
     /// A start for Newton's method: a mean from another lattice.
     pub fn adopt(&self, grid: &Grid, field: &[f64], coefficients: &[f64]) -> Mean {
-        let values = grid.interpolate(field, &nodes_within(self.grid(), &grid.bounds()));
-        let field = coefficients_through(self.grid(), &values);
+        let field = self.grid().resample(grid, field);
         Mean { charge: vec![0.0; field.len()], field, coefficients: coefficients.to_vec() }
     }
 
@@ -186,7 +185,7 @@ impl<'a> Discretised<'a> {
     /// Returns the iterations of its solves.
     pub fn solve(
         &self,
-        (kernels, kernel): (&Kernels, &Convolution),
+        (kernels, kernel): (&Kernels, &TwoScale),
         mean: &mut Mean,
         lift: &[f64],
         accuracy: f64,
@@ -251,33 +250,4 @@ impl<'a> Discretised<'a> {
         let rises = pieces.map(|piece| rises[piece.place] + design.effect(piece.pixel, shifts));
         rises.reduce(|| 0.0, f64::max)
     }
-}
-
-/// The middles of a grid's functions, moved into `rect`.
-pub fn nodes_within(grid: &Grid, rect: &Rect) -> Targets {
-    let [x, y] = [0, 1].map(|axis| {
-        grid.centres(axis).iter().map(|v| v.clamp(rect.min[axis], rect.max[axis])).collect()
-    });
-    Targets::Grid(x, y)
-}
-
-/// The cubic spline through `values` at the middles of the functions, which come `y` fastest.
-pub fn coefficients_through(grid: &Grid, values: &[f64]) -> Vec<f64> {
-    let [width, height] = grid.dims();
-    let mut columns = values.to_vec();
-    columns.chunks_mut(height).for_each(interpolate_along);
-    let mut rows: Vec<f64> =
-        (0..values.len()).map(|index| columns[index % width * height + index / width]).collect();
-    rows.chunks_mut(width).for_each(interpolate_along);
-    rows
-}
-
-/// Solves `(c_(i − 1) + 4 c_i + c_(i + 1)) / 6 = v_i` between the two ends, which keep their values.
-fn interpolate_along(v: &mut [f64]) {
-    let (last, mut pivots) = (v.len() - 1, vec![0.0; v.len()]);
-    for i in 1..last {
-        pivots[i] = 1.0 / (4.0 - pivots[i - 1]);
-        v[i] = (6.0 * v[i] - v[i - 1]) * pivots[i];
-    }
-    (1..last).rev().for_each(|i| v[i] -= pivots[i] * v[i + 1]);
 }

@@ -3,6 +3,7 @@
 use super::mean::cells_around_nodes;
 use super::{Mixture, Uncertainty};
 use crate::basis::lattice::{Convolution, Grid, Sampler};
+use crate::basis::KernelMatrix;
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Rect, Targets};
 use crate::monitor::Monitor;

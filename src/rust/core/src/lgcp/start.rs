@@ -1,10 +1,10 @@
 //! The first posterior, on a coarse lattice. Its covariance is final; its mean and variance are a start.
 
 use super::covariance::{estimate, Mixture};
-use super::mean::{coefficients_through, grid_over, Discretised, Mean};
+use super::mean::{grid_over, Discretised, Mean};
 use super::uncertainty::{Responses, Uncertainty};
 use super::{Posterior, Problem};
-use crate::basis::lattice::Convolution;
+use crate::basis::lattice::TwoScale;
 use crate::basis::refine::first_spacing;
 use crate::basis::variance::ACCURACY;
 use crate::error::{Error, Result};
@@ -65,7 +65,7 @@ impl<'a> Start<'a> {
         }
         let (on, mut mean) = self.lattice(spacing)?;
         let (kernel, lift) =
-            (Convolution::new(on.grid(), &kernels, monitor)?, vec![0.0; on.sampler.places.len()]);
+            (TwoScale::new(on.grid(), &kernels, monitor)?, vec![0.0; on.sampler.places.len()]);
         let iterations =
             on.solve((&kernels, &kernel), &mut mean, &lift, FIRST_TOLERANCE, monitor)?;
         let responses =
@@ -98,8 +98,7 @@ impl<'a> Start<'a> {
             found.explained.values[cell(index % height, 1) * dims[0] + cell(index / height, 0)]
         };
         let mut posterior = self.posterior(&on, mixture.kernels()?, mean, found.responses);
-        posterior.uncertainty.explained =
-            coefficients_through(on.grid(), &(0..width * height).map(at).collect::<Vec<_>>());
+        posterior.uncertainty.explained = on.grid().through((0..width * height).map(at).collect());
         (posterior.mixture, posterior.degrees_of_freedom) =
             (Some(mixture), found.degrees_of_freedom);
         Ok((posterior, [width * height, found.iterations]))

@@ -3,7 +3,7 @@
 //! With `T = Sᵀ (∫ z w)` and `D = ∫ z zᵀ w + Λ`, eliminating `β` leaves `M − T D⁻¹ Tᵀ` in the place
 //! of `M`. It is positive semidefinite and no greater than `M`, so `M`'s preconditioner serves.
 
-use crate::basis::lattice::{Convolution, PointMass};
+use crate::basis::lattice::{PointMass, TwoScale};
 use crate::basis::{KernelMatrix, MassMatrix};
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -16,7 +16,7 @@ use faer::Mat;
 #[derive(Clone, Copy)]
 pub struct System<'a> {
     /// `K`.
-    pub kernel: &'a Convolution,
+    pub kernel: &'a TwoScale,
     /// `M`.
     pub mass: &'a PointMass<'a>,
     /// The columns of `T`, and `D⁻¹`.
@@ -67,7 +67,7 @@ impl Operator for System<'_> {
         self.mass.is_preconditioned()
     }
 
-    fn precondition(&self, v: &mut [f64], weighted: &[f64]) {
-        self.mass.precondition(v, weighted);
+    fn precondition(&self, v: &[f64], weighted: &[f64], out: &mut [f64]) -> f64 {
+        self.mass.precondition(v, weighted, out)
     }
 }

@@ -4,11 +4,11 @@
 //! `(z − g)ᵀ Σ (z − g)`, where the *response* `g` is the part of each covariate that the field
 //! would take up, and `Σ` is the covariance of `β`.
 
-use super::mean::{cells_around_nodes, coefficients_through, Discretised, Weights};
+use super::mean::{cells_around_nodes, Discretised, Weights};
 use super::system::System;
-use crate::basis::lattice::{Convolution, Grid};
+use crate::basis::lattice::{Grid, TwoScale};
 use crate::basis::variance::{explained_variance, Precision};
-use crate::basis::Purpose;
+use crate::basis::{KernelMatrix, Purpose};
 use crate::error::Result;
 use crate::geometry::{Cells, Point, Rect, Region, Targets};
 use crate::monitor::Monitor;
@@ -38,7 +38,7 @@ impl Responses {
     pub fn find(
         on: &Discretised,
         weights: &Weights,
-        (kernels, kernel): (&Kernels, &Convolution),
+        (kernels, kernel): (&Kernels, &TwoScale),
         monitor: &Monitor,
     ) -> Result<Self> {
         let mass = on.mass(weights, Purpose { kernels, solves: weights.columns.len() }, monitor)?;
@@ -137,8 +137,7 @@ impl Uncertainty {
     /// Finds `R` on the lattice, from the weights.
     pub fn explain(&mut self, kernels: &Kernels, monitor: &Monitor) -> Result<()> {
         let nodes = Targets::Grid(self.grid.centres(0), self.grid.centres(1));
-        self.explained =
-            coefficients_through(&self.grid, &self.solved_at(kernels, &nodes, monitor)?);
+        self.explained = self.grid.through(self.solved_at(kernels, &nodes, monitor)?);
         Ok(())
     }
 

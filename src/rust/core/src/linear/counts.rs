@@ -11,7 +11,7 @@ use crate::process::{Kernels, Missed};
 use rayon::prelude::*;
 
 /// The fewest cells across a region when it is integrated over.
-pub(super) const CELLS_ACROSS: f64 = 32.0;
+const CELLS_ACROSS: f64 = 32.0;
 /// The most functions of one type on a lattice that serves a count or a variance: 30 MB a vector.
 pub(super) const MOST_FUNCTIONS: f64 = 4e6;
 
@@ -41,7 +41,7 @@ pub fn predict_counts<B: Basis>(
             continue;
         }
         let potentials =
-            group.basis.potential(kernels, &group.charge, &group.pattern, &nodes, monitor)?;
+            group.basis.potential(kernels, None, &group.charge, &group.pattern, &nodes, monitor)?;
         let mut start = 0;
         for ((count, b), (_, weights)) in counts.iter_mut().zip(regions).zip(&rules) {
             *count += dot(&potentials[b.type_index][start..][..weights.len()], weights);

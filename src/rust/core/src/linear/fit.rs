@@ -4,10 +4,12 @@ use super::{Fit, Mean, Solver};
 use crate::basis::lattice::Lattices;
 use crate::basis::mesh::{Fixed, Mesh};
 use crate::basis::refine::{refine, solver_accuracy, Goal, Refined, Solved};
-use crate::basis::Family;
+use crate::basis::system::Space;
+use crate::basis::{Basis, Family, KernelMatrix};
 use crate::error::{Error, Result};
 use crate::geometry::Targets;
 use crate::monitor::Monitor;
+use crate::numerics::vector::{joined, shift};
 use crate::process::{Moments, Pattern};
 
 /// A fixed mesh is the user's, so the answer should be its own and not the solver's.
@@ -24,14 +26,38 @@ pub fn fit_refined<F: Family>(
     goal: &Goal,
     monitor: &Monitor,
 ) -> Result<Refined<Fit<F::Basis>>> {
-    refine(family, moments, goal, |spacing, probes: &Targets| {
+    let solve = |spacing, probes: &Targets, coarser: Option<Stage<F::Basis>>| {
+        let guess = coarser.map(|stage| stage.into_guess(monitor)).transpose()?;
         let solver =
             Solver::new(moments, mean, family.build(moments, spacing, monitor)?, 1, monitor)?;
-        let fit = solver.fit(pattern, solver_accuracy(goal.tolerance), monitor)?;
+        let guess = guess.and_then(|(space, field)| solver.space.adopt(&space, &field));
+        let fit = solver.fit_from(guess, pattern, solver_accuracy(goal.tolerance), monitor)?;
         let work = [solver.space.unknowns(), fit.iterations];
-        drop(solver);
-        Ok(Solved { ratios: fit.ratio(&moments.kernels, probes, monitor)?, fit, work })
-    })
+        let kernel = solver.into_kernel();
+        let ratios = fit.ratio_with(&moments.kernels, &kernel, probes, monitor)?;
+        Ok(Solved { ratios, fit: Stage { fit, kernel }, work })
+    };
+    Ok(refine(family, moments, goal, solve)?.map(|stage| stage.fit))
+}
+
+/// A fit, and `K` on each of its bases.
+struct Stage<B: Basis> {
+    fit: Fit<B>,
+    kernel: Vec<B::Kernel>,
+}
+
+impl<B: Basis> Stage<B> {
+    /// Its space, and `r = β + K d` there.
+    fn into_guess(self, monitor: &Monitor) -> Result<(Space<B>, Vec<f64>)> {
+        let Fit { groups, levels, .. } = self.fit;
+        let fields =
+            groups.iter().zip(&self.kernel).map(|(group, k)| k.apply(&group.charge, monitor));
+        let mut field =
+            fields.collect::<Result<Vec<_>>>()?.into_iter().reduce(joined).unwrap_or_default();
+        let space = Space::new(groups.into_iter().map(|group| group.basis).collect(), levels.len());
+        space.blocks().for_each(|(k, block)| shift(&mut field[block], levels[k]));
+        Ok((space, field))
+    }
 }
 
 /// Fits on a fixed mesh. There is no finer mesh to compare it with, so its error is measured

@@ -65,12 +65,13 @@ impl<'a, B: Basis> Constraints<'a, B> {
             if members.len() == types && !system.is_preconditioned() {
                 return Cow::Borrowed(expected);
             }
-            let mut indicator = space.constants(|k| f64::from(members.contains(&k)));
+            let indicator = space.constants(|k| f64::from(members.contains(&k)));
             let mut normal = indicator.clone();
             combine(&mut normal, expected, |one, mass| one * mass);
             if system.is_preconditioned() {
-                system.precondition(&mut indicator, &normal);
-                system.mass_product(&indicator, &mut normal);
+                let mut preconditioned = vec![0.0; normal.len()];
+                system.precondition(&indicator, &normal, &mut preconditioned);
+                system.mass_product(&preconditioned, &mut normal);
             }
             Cow::Owned(normal)
         };

@@ -8,9 +8,10 @@ use crate::basis::{Basis, KernelMatrix, Purpose};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::cg::{conjugate_gradients, Operator};
-use crate::numerics::vector::{combine, filled};
+use crate::numerics::vector::{combine, dot, filled, in_tasks};
 use crate::process::{Moments, Pattern};
 use rand::{Rng, SeedableRng};
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// An approximate solution, held as `d = c − M r` and `β`.
@@ -85,14 +86,48 @@ impl<'a, B: Basis> Solver<'a, B> {
         System { space: &self.space, kernel: &self.kernel, mass: &self.mass }
     }
 
+    /// `K` for each group. The rest is freed.
+    pub fn into_kernel(self) -> Vec<B::Kernel> {
+        self.kernel
+    }
+
     /// The predictor for `pattern`, solved to a relative residual of `accuracy`.
     pub fn fit(&self, pattern: &Pattern, accuracy: f64, monitor: &Monitor) -> Result<Fit<B>> {
-        let (spread, shares) = self.space.spread(pattern);
+        self.fit_from(None, pattern, accuracy, monitor)
+    }
+
+    /// The same, starting from a `guess` at `r` if there is one.
+    pub fn fit_from(
+        &self,
+        guess: Option<Vec<f64>>,
+        pattern: &Pattern,
+        accuracy: f64,
+        monitor: &Monitor,
+    ) -> Result<Fit<B>> {
+        let (mut spread, shares) = self.space.spread(pattern);
         let counts: Vec<f64> = pattern.iter().map(|points| points.len() as f64).collect();
         let levels = self.levels_for(&counts, 1.0);
         let squares = levels.iter().zip(&self.totals).map(|(level, total)| level * level * total);
         let target = accuracy * squares.sum::<f64>().sqrt();
-        Ok(self.predictor(self.solve(spread, None, levels, target, monitor)?, shares))
+        let field = guess.map(|guess| self.move_start(guess, &mut spread));
+        Ok(self.predictor(self.solve(spread, field.as_deref(), levels, target, monitor)?, shares))
+    }
+
+    /// With `g` the `guess` less its estimated levels, `r − g` solves the same equation with the
+    /// same constraint, for the points `spread − M g` and the field `−g`. Returns that field.
+    fn move_start(&self, mut guess: Vec<f64>, spread: &mut [f64]) -> Vec<f64> {
+        let (mut held, mut counts) = (vec![0.0; guess.len()], vec![0.0; self.totals.len()]);
+        for (k, block) in self.space.blocks() {
+            counts[k] += dot(&guess[block.clone()], &self.expected[block]);
+        }
+        let levels = self.levels_for(&counts, 1.0);
+        for (k, block) in self.space.blocks() {
+            let values = in_tasks(guess[block].par_iter_mut(), 1);
+            values.for_each(|value| *value = levels[k] - *value);
+        }
+        self.system().mass_product(&guess, &mut held);
+        combine(spread, &held, |points, held| points + held);
+        guess
     }
 
     /// The constants `β_k` with `∫ a_k β_k = counts_k`, pooled over the types that share a level;

@@ -11,6 +11,7 @@ use super::Solver;
 use crate::basis::lattice::{Convolution, Lattice};
 use crate::basis::mesh::Mesh;
 use crate::basis::Basis;
+use crate::basis::KernelMatrix;
 use crate::error::Result;
 use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
@@ -162,6 +163,6 @@ impl Weighted for Lattice {
             Self { grid: self.grid.extended(&Rect::around([source.place])), ..self.clone() };
         let no_charge = vec![0.0; wider.size() * kernels.types()];
         let pattern = source.as_pattern(kernels.types());
-        wider.potential(kernels, &no_charge, &pattern, targets, monitor).map(Some)
+        wider.potential(kernels, None, &no_charge, &pattern, targets, monitor).map(Some)
     }
 }

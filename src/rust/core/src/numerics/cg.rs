@@ -26,8 +26,8 @@ pub trait Operator {
     /// Whether there is a preconditioner `P`.
     fn is_preconditioned(&self) -> bool;
 
-    /// `v ← P v`, given `weighted = M v`.
-    fn precondition(&self, v: &mut [f64], weighted: &[f64]);
+    /// `out ← P v`, given `weighted = M v`. Returns `vᵀ M (v − P v)`.
+    fn precondition(&self, v: &[f64], weighted: &[f64], out: &mut [f64]) -> f64;
 }
 
 /// Improves `r`, whose residual is `e = f − (I + K M) r`, until the `M`-norm of that residual is at
@@ -43,7 +43,7 @@ pub fn conjugate_gradients(
 ) -> Result<usize> {
     // z = P e is the preconditioned residual, p the direction, and A = I + K M.
     let [mut m_z, mut k_m_z, mut m_p, mut a_p] = [(); 4].map(|()| vec![0.0; e.len()]);
-    let mut preconditioned = Vec::new();
+    let mut preconditioned = vec![0.0; if operator.is_preconditioned() { e.len() } else { 0 }];
     let (mut last_energy, mut last_curvature) = (f64::INFINITY, 0.0);
     let mut iterations = 0;
     loop {
@@ -60,10 +60,8 @@ pub fn conjugate_gradients(
 
         // ⟨e, z⟩ and ⟨z, z⟩.
         let (energy, z_square) = if operator.is_preconditioned() {
-            preconditioned.clone_from(&e);
-            operator.precondition(&mut preconditioned, &m_z);
-            let z_square = operator.mass_product(&preconditioned, &mut m_z);
-            (dot(&e, &m_z), z_square)
+            let removed = operator.precondition(&e, &m_z, &mut preconditioned);
+            (square - removed, operator.mass_product(&preconditioned, &mut m_z))
         } else {
             (square, square)
         };

@@ -74,6 +74,12 @@ pub fn copied<T: Copy + Send + Sync>(v: &[T]) -> Vec<T> {
     v.par_iter().with_min_len(4 * CHUNK).copied().collect()
 }
 
+/// One vector after another. The first is not copied.
+pub fn joined(mut first: Vec<f64>, second: Vec<f64>) -> Vec<f64> {
+    first.extend(second);
+    first
+}
+
 /// Cuts `v` into consecutive slices of the given lengths.
 pub fn split_mut<T>(mut v: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
     lengths

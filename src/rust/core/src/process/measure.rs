@@ -7,6 +7,9 @@ use crate::process::{Field, Patch};
 use rayon::prelude::*;
 use std::sync::Arc;
 
+/// Rows of cells in one task, which clips the region to them once.
+const BAND: usize = 16;
+
 /// A region weighted by a product of fields.
 #[derive(Clone, Debug)]
 pub struct Measure {
@@ -113,10 +116,10 @@ impl Measure {
     ) -> Result<Vec<T>> {
         let line = |axis: usize, i: usize| rect.line(axis, i, cells[axis]);
         let lines: Vec<f64> = (0..=cells[0]).map(|i| line(0, i)).collect();
-        let fold_row = |j: usize| {
+        let fold_row = |band: &Self, j: usize| {
             monitor.check()?;
             let mut row = T::default();
-            self.for_each_piece(&lines, [line(1, j), line(1, j + 1)], &mut |patch, shape| {
+            band.for_each_piece(&lines, [line(1, j), line(1, j + 1)], &mut |patch, shape| {
                 let area = shape.map_or(patch.rect.area(), Region::area);
                 let centroid = shape.map_or(Some(patch.rect.centre()), Region::centroid);
                 if let Some(centroid) = centroid {
@@ -125,7 +128,17 @@ impl Measure {
             });
             Ok(row)
         };
-        (0..cells[1]).into_par_iter().with_min_len(16).map(fold_row).collect()
+        let fold_band = |band: usize| -> Result<Vec<T>> {
+            let rows = band * BAND..cells[1].min((band + 1) * BAND);
+            let band = self.between_heights(line(1, rows.start), line(1, rows.end));
+            rows.map(|j| fold_row(&band, j)).collect()
+        };
+        let bands = (0..cells[1].div_ceil(BAND)).into_par_iter().map(fold_band);
+        Ok(bands.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    fn between_heights(&self, low: f64, high: f64) -> Self {
+        Self { region: self.region.between(1, low, high), factors: self.factors.clone() }
     }
 
     /// Visits the column, mass and middle of every piece of affine density in row `j` of `cells`,
@@ -161,12 +174,15 @@ impl Measure {
     /// `∫ a` over each cell.
     pub fn cell_masses(&self, cells: &Cells, monitor: &Monitor) -> Result<Vec<f64>> {
         let (lines, mut masses) = (cells.lines(0), vec![0.0; cells.size()]);
-        masses.par_chunks_mut(cells.dims[0]).with_min_len(16).enumerate().try_for_each(
-            |(j, row)| {
-                self.for_each_cell_piece(cells, &lines, j, |i, mass, _| row[i] += mass);
+        let bands = masses.par_chunks_mut(BAND * cells.dims[0]).enumerate();
+        bands.try_for_each(|(band, masses)| {
+            let rows = band * BAND..band * BAND + masses.len() / cells.dims[0];
+            let band = self.between_heights(cells.line(1, rows.start), cells.line(1, rows.end));
+            rows.zip(masses.chunks_mut(cells.dims[0])).try_for_each(|(j, row)| {
+                band.for_each_cell_piece(cells, &lines, j, |i, mass, _| row[i] += mass);
                 monitor.check()
-            },
-        )?;
+            })
+        })?;
         Ok(masses)
     }
 

@@ -2,12 +2,12 @@
 //! `(u, v) ∈ [0, 1]²`. They are exact for the true polygon and a piecewise affine density.
 
 use super::grid::Grid;
-use super::spline::Powers;
+use super::spline::{add_multiple, with_order, Powers};
 use crate::geometry::Region;
 use crate::numerics::quadrature::gauss;
+use crate::numerics::vector::vectorised;
 use crate::process::{Measure, Patch};
-use std::array::from_fn;
-use std::ops::RangeInclusive;
+use std::ops::Range;
 
 /// The moments of one cell, at `[t][s]`, for powers up to twice the degree.
 pub type CellIntegrals = [Powers; 7];
@@ -55,7 +55,7 @@ impl<'a> RowIntegrator<'a> {
         j: usize,
         row: CellRow,
     ) -> Vec<(usize, CellIntegrals)> {
-        let (bottom, mut pieces) = (self.grid.line(1, j), Vec::new());
+        let (bottom, mut pieces) = (self.grid.line(1, j), Vec::with_capacity(self.lines.len()));
         let span = [bottom, self.grid.line(1, j + 1)];
         measure.for_each_piece(&self.lines, span, &mut |patch, shape| {
             pieces.push((*patch, shape.cloned()))
@@ -80,26 +80,51 @@ impl<'a> RowIntegrator<'a> {
                 row.dipoles[i] = cell.moment.map(|moment| (moment * scale) as f32);
             }
         }
-        for (patch, shape) in &pieces {
-            for i in self.cells_of(patch, shape.is_some()) {
-                let Some(slot) = slots[i] else { continue };
-                match shape {
-                    None => self.add_rectangle(patch, [i, j], &mut uneven[slot].1),
-                    Some(shape) => self.add_polygon(patch, shape, [i, j], &mut uneven[slot].1),
-                }
-            }
+        if !uneven.is_empty() {
+            vectorised(
+                #[inline(always)]
+                || {
+                    with_order!(
+                        self.grid.degree,
+                        N,
+                        self.add_pieces::<N>(&pieces, j, &slots, &mut uneven)
+                    )
+                },
+            );
         }
         uneven
     }
 
+    /// Adds the pieces of row `j` to the cells that have `slots` among the `uneven` ones.
+    #[inline(always)]
+    fn add_pieces<const N: usize>(
+        &self,
+        pieces: &[(Patch, Option<Region>)],
+        j: usize,
+        slots: &[Option<usize>],
+        uneven: &mut [(usize, CellIntegrals)],
+    ) {
+        for (patch, shape) in pieces {
+            for i in self.cells_of(patch, shape.is_some()) {
+                let Some(slot) = slots[i] else { continue };
+                let moments = &mut uneven[slot].1[..2 * N - 1];
+                match shape {
+                    None => self.add_rectangle(patch, [i, j], moments),
+                    Some(shape) => self.add_polygon(patch, shape, [i, j], moments),
+                }
+            }
+        }
+    }
+
     /// The cells that a piece lies in. One that the boundary cuts lies in one.
-    fn cells_of(&self, patch: &Patch, is_cut: bool) -> RangeInclusive<usize> {
+    #[inline(always)]
+    fn cells_of(&self, patch: &Patch, is_cut: bool) -> Range<usize> {
         let [left, right] = if is_cut {
             [patch.rect.centre()[0]; 2]
         } else {
             [patch.rect.min[0], patch.rect.max[0]]
         };
-        self.grid.locate(0, left).0..=self.grid.locate(0, right).0
+        self.grid.locate(0, left).0..self.grid.locate(0, right).0 + 1
     }
 
     fn coverage(&self, pieces: &[(Patch, Option<Region>)], middle: f64) -> Vec<CellCoverage> {
@@ -145,60 +170,67 @@ impl<'a> RowIntegrator<'a> {
     }
 
     /// A point in the coordinates of a cell.
+    #[inline(always)]
     fn local(&self, p: [f64; 2], cell: [usize; 2]) -> [f64; 2] {
-        [0, 1].map(|axis| (p[axis] - self.grid.line(axis, cell[axis])) / self.grid.spacing)
+        let along = |axis: usize| (p[axis] - self.grid.line(axis, cell[axis])) / self.grid.spacing;
+        [along(0), along(1)]
     }
 
     /// The density as `c₀ + c₁ u + c₂ v` in a cell, times the cell's area.
+    #[inline(always)]
     fn local_density(&self, patch: &Patch, cell: [usize; 2]) -> [f64; 3] {
-        let (side, corner) =
-            (self.grid.spacing, [0, 1].map(|axis| self.grid.line(axis, cell[axis])));
-        [patch.at(corner), patch.slope[0] * side, patch.slope[1] * side].map(|c| c * side * side)
+        let (side, area) = (self.grid.spacing, self.grid.spacing.powi(2));
+        let corner = [self.lines[cell[0]], self.grid.line(1, cell[1])];
+        [patch.at(corner) * area, patch.slope[0] * side * area, patch.slope[1] * side * area]
     }
 
-    fn add_rectangle(&self, patch: &Patch, cell: [usize; 2], moments: &mut CellIntegrals) {
-        let [low, high] = [patch.rect.min, patch.rect.max]
-            .map(|p| self.local(p, cell).map(|u| u.clamp(0.0, 1.0)));
-        let [across, up] = [0, 1].map(|axis| power_integrals(low[axis], high[axis]));
+    #[inline(always)]
+    fn add_rectangle(&self, patch: &Patch, cell: [usize; 2], moments: &mut [Powers]) {
+        let (low, high) = (self.local(patch.rect.min, cell), self.local(patch.rect.max, cell));
+        let across = power_integrals(low[0].clamp(0.0, 1.0), high[0].clamp(0.0, 1.0));
+        let up = power_integrals(low[1].clamp(0.0, 1.0), high[1].clamp(0.0, 1.0));
         let [level, tilt, rise] = self.local_density(patch, cell);
-        let tilted: Powers = from_fn(|s| level * across[s] + tilt * across[s + 1]);
-        for (t, moments) in moments.iter_mut().enumerate() {
-            *moments = from_fn(|s| moments[s] + tilted[s] * up[t] + rise * up[t + 1] * across[s]);
+        add_layer(moments, &across, [level, tilt], &up);
+        if rise != 0.0 {
+            add_layer(moments, &across, [rise, 0.0], &up[1..]);
         }
     }
 
     /// Green's theorem: `∫∫ f du dv = ∮ F dv`, with `F` the integral of `f` along `u` from 0.
-    fn add_polygon(
-        &self,
-        patch: &Patch,
-        shape: &Region,
-        cell: [usize; 2],
-        moments: &mut CellIntegrals,
-    ) {
+    #[inline(always)]
+    fn add_polygon(&self, patch: &Patch, shape: &Region, cell: [usize; 2], moments: &mut [Powers]) {
         let [level, tilt, rise] = self.local_density(patch, cell);
         for (p, q) in shape.edges().filter(|(p, q)| p[1] != q[1]) {
             let (p, q) = (self.local(p, cell), self.local(q, cell));
             for &(node, weight) in &self.edge_rule {
-                let [u, v] = [0, 1].map(|axis| p[axis] + node * (q[axis] - p[axis]));
-                let across = power_integrals(0.0, u);
-                let primitive: Powers =
-                    from_fn(|s| (level + rise * v) * across[s] + tilt * across[s + 1]);
-                let mut factor = weight * (q[1] - p[1]);
-                for moments in moments.iter_mut() {
-                    *moments = from_fn(|s| moments[s] + factor * primitive[s]);
-                    factor *= v;
-                }
+                let (u, v) = (p[0] + node * (q[0] - p[0]), p[1] + node * (q[1] - p[1]));
+                let mut up = [weight * (q[1] - p[1]); 7];
+                (1..up.len()).for_each(|t| up[t] = up[t - 1] * v);
+                add_layer(moments, &power_integrals(0.0, u), [level + rise * v, tilt], &up);
             }
         }
+    }
+}
+
+/// Adds the moments of `level + tilt × u` along `u`, times those in `up` along `v`.
+#[inline(always)]
+fn add_layer(moments: &mut [Powers], across: &[f64; 9], [level, tilt]: [f64; 2], up: &[f64]) {
+    let mut along = Powers::default();
+    for (s, along) in along.iter_mut().enumerate() {
+        *along = level * across[s] + tilt * across[s + 1];
+    }
+    for (moments, up) in moments.iter_mut().zip(up) {
+        add_multiple(moments, *up, &along);
     }
 }
 
 /// `∫ uˢ du` from `low` to `high`, for `s` from 0 to 8.
 #[inline(always)]
 fn power_integrals(low: f64, high: f64) -> [f64; 9] {
-    let (mut low_power, mut high_power) = (1.0, 1.0);
-    from_fn(|s| {
+    let (mut low_power, mut high_power, mut integrals) = (1.0, 1.0, [0.0; 9]);
+    for (s, integral) in integrals.iter_mut().enumerate() {
         (low_power, high_power) = (low_power * low, high_power * high);
-        (high_power - low_power) * (1.0 / (s + 1) as f64)
-    })
+        *integral = (high_power - low_power) * (1.0 / (s + 1) as f64);
+    }
+    integrals
 }

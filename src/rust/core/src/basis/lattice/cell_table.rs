@@ -7,11 +7,11 @@
 use super::cell_integrals::{CellIntegrals, CellRow, RowIntegrator};
 use super::flat::row_length;
 use super::grid::Grid;
-use super::spline::Powers;
+use super::spline::{add_multiple, with_order, Powers};
 use crate::error::{ensure_memory, Result};
 use crate::geometry::Point;
 use crate::monitor::Monitor;
-use crate::numerics::vector::in_tasks;
+use crate::numerics::vector::{in_tasks, vectorised};
 use crate::process::Measure;
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -97,32 +97,50 @@ impl CellTable {
         let coarse_row = |row: usize| {
             let mut cells = vec![CellIntegrals::default(); grid.cells[0]];
             for (j, up) in (row * step..self.grid.cells[1]).zip(&parts) {
-                let masses = &self.flat[j * length + grid.degree..][..self.grid.cells[0]];
-                for (cell, masses) in cells.iter_mut().zip(masses.chunks(step)) {
-                    let mut across = Powers::default();
-                    for (mass, part) in masses.iter().zip(&parts) {
-                        add_multiple(&mut across, *mass, &part.means);
-                    }
-                    cell.iter_mut()
-                        .zip(up.means)
-                        .for_each(|(sums, v)| add_multiple(sums, v, &across));
-                }
-                for (i, integrals) in &self.uneven[j] {
-                    for (integrals, powers) in integrals.iter().zip(&up.powers) {
-                        let mut across = Powers::default();
-                        for (integral, powers) in integrals.iter().zip(&parts[i % step].powers) {
-                            add_multiple(&mut across, *integral, powers);
-                        }
-                        let sums = cells[i / step].iter_mut().zip(powers);
-                        sums.for_each(|(sums, &v)| add_multiple(sums, v, &across));
-                    }
-                }
+                vectorised(
+                    #[inline(always)]
+                    || with_order!(grid.degree, N, self.pool_row::<N>(j, up, &parts, &mut cells)),
+                );
             }
             with_mass(&cells)
         };
         let rows = in_tasks((0..grid.cells[1]).into_par_iter(), step * length);
         let flat = vec![0.0; row_length(&grid) * grid.dims()[1]];
         Self { grid, flat, uneven: rows.map(coarse_row).collect() }
+    }
+
+    /// Adds row `j`, which is the part `up` of a row of wide `cells`, to those cells.
+    #[inline(always)]
+    fn pool_row<const N: usize>(
+        &self,
+        j: usize,
+        up: &Part,
+        parts: &[Part],
+        cells: &mut [CellIntegrals],
+    ) {
+        let (step, powers) = (parts.len(), 2 * N - 1);
+        let masses = &self.flat[j * row_length(&self.grid) + N - 1..][..self.grid.cells[0]];
+        for (cell, masses) in cells.iter_mut().zip(masses.chunks(step)) {
+            let mut across = Powers::default();
+            for (mass, part) in masses.iter().zip(parts) {
+                add_multiple(&mut across, *mass, &part.means);
+            }
+            for (sums, v) in cell[..powers].iter_mut().zip(up.means) {
+                add_multiple(sums, v, &across);
+            }
+        }
+        for (i, integrals) in &self.uneven[j] {
+            let (cell, part) = (&mut cells[i / step], &parts[i % step]);
+            for (r, integrals) in integrals[..powers].iter().enumerate() {
+                let mut across = Powers::default();
+                for (integral, terms) in integrals[..powers].iter().zip(&part.powers) {
+                    add_multiple(&mut across, *integral, terms);
+                }
+                for (sums, &v) in cell[r..powers].iter_mut().zip(&up.powers[r][r..]) {
+                    add_multiple(sums, v, &across);
+                }
+            }
+        }
     }
 }
 
@@ -152,11 +170,6 @@ impl Part {
         let mean = |s: usize| (1..).zip(&powers).map(|(r, powers)| powers[s] / f64::from(r)).sum();
         Self { means: from_fn(mean), powers }
     }
-}
-
-#[inline(always)]
-fn add_multiple(sums: &mut Powers, factor: f64, terms: &Powers) {
-    *sums = from_fn(|s| sums[s] + factor * terms[s]);
 }
 
 /// The masses after each cell has sent its dipole, as a flow, through the sides that it shares with

@@ -28,7 +28,7 @@ impl Convolution {
     /// Projects the kernels on the grid's splines.
     pub fn new(grid: &Grid, kernels: &Kernels, monitor: &Monitor) -> Result<Self> {
         ensure_memory(Self::bytes(grid, kernels))?;
-        let fft = Fft2::new(Self::period(grid, kernels));
+        let fft = Fft2::new(Self::period(grid, kernels.reach()));
         let spectra = kernels
             .upper()
             .par_iter()
@@ -41,22 +41,15 @@ impl Convolution {
         })
     }
 
-    /// The size of the padded transform.
-    pub fn period(grid: &Grid, kernels: &Kernels) -> [usize; 2] {
-        least_period(grid, kernels).map(|period| fast_length(period as usize))
+    /// The size of the padded transform, for kernels of this `reach`.
+    pub fn period(grid: &Grid, reach: f64) -> [usize; 2] {
+        least_period(grid, reach).map(|period| fast_length(period as usize))
     }
 
     /// About the memory that making and using it takes.
     pub fn bytes(grid: &Grid, kernels: &Kernels) -> f64 {
         let arrays = 0.5 * kernels.upper().len() as f64 + kernels.types() as f64 + 2.0;
-        9.0 * arrays * least_period(grid, kernels).iter().product::<f64>()
-    }
-
-    /// `K v`.
-    pub fn apply(&self, v: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
-        let mut out = vec![0.0; v.len()];
-        self.product(v, &mut out, monitor)?;
-        Ok(out)
+        9.0 * arrays * least_period(grid, kernels.reach()).iter().product::<f64>()
     }
 
     /// The coefficients of a Gaussian field with the covariance `K`, for one type. Any negative part
@@ -87,6 +80,33 @@ impl Convolution {
                 * powers.iter().zip(&gram_y).map(|(p, g)| p.max(0.0) * g).sum::<f64>()
         };
         self.spectra[0].chunks(gram_y.len()).enumerate().map(column).sum()
+    }
+
+    /// Whether `I + √a ĥ √a` is positive definite for constant densities `a_k`, at every wave that
+    /// is too short for a lattice of this `spacing`. It then is for all lower densities too.
+    pub fn is_admissible_below(&self, spacing: f64, densities: &[f64]) -> bool {
+        let period = self.fft.period();
+        let [gram_x, gram_y] = self.gram_spectra();
+        let scale = (period[0] * period[1]) as f64 * self.grid.spacing.powi(2);
+        let roots: Vec<f64> = densities.iter().map(|density| (density * scale).sqrt()).collect();
+        let held =
+            period.map(|period| (0.5 * period as f64 * self.grid.spacing / spacing) as usize);
+        let column_is_admissible = |i: usize| {
+            let mut matrix = vec![0.0; self.spectra.len()];
+            let is_short = |&j: &usize| i >= held[0] || j.min(period[1] - j) >= held[1];
+            (0..period[1]).filter(is_short).all(|j| {
+                for k in 0..self.types {
+                    for l in 0..k + 1 {
+                        let index = Kernels::index(k, l);
+                        let gain = gram_x[i] * gram_y[j] * self.spectra[index][i * period[1] + j];
+                        matrix[index] = f64::from(k == l) + roots[k] * roots[l] * gain;
+                    }
+                }
+                has_positive_pivots(&mut matrix, self.types)
+            })
+        };
+        let columns = (0..self.fft.columns()).into_par_iter();
+        columns.with_min_len(CHUNK.div_ceil(period[1])).all(column_is_admissible)
     }
 
     fn gram_spectra(&self) -> [Vec<f64>; 2] {
@@ -123,34 +143,14 @@ impl KernelMatrix for Convolution {
         )
     }
 
-    /// Whether `I + √a ĥ √a` is positive definite at every frequency, for constant densities `a_k`.
-    /// It then is for all lower densities too.
     fn is_admissible_at(&self, densities: &[f64]) -> bool {
-        let period = self.fft.period();
-        let [gram_x, gram_y] = self.gram_spectra();
-        let scale = (period[0] * period[1]) as f64 * self.grid.spacing.powi(2);
-        let roots: Vec<f64> = densities.iter().map(|density| (density * scale).sqrt()).collect();
-        let column_is_admissible = |i: usize| {
-            let mut matrix = vec![0.0; self.spectra.len()];
-            (i * period[1]..).zip(&gram_y).all(|(frequency, gram_y)| {
-                for k in 0..self.types {
-                    for l in 0..k + 1 {
-                        let index = Kernels::index(k, l);
-                        let gain = gram_x[i] * gram_y * self.spectra[index][frequency];
-                        matrix[index] = f64::from(k == l) + roots[k] * roots[l] * gain;
-                    }
-                }
-                has_positive_pivots(&mut matrix, self.types)
-            })
-        };
-        let columns = (0..self.fft.columns()).into_par_iter();
-        columns.with_min_len(CHUNK.div_ceil(period[1])).all(column_is_admissible)
+        self.is_admissible_below(f64::INFINITY, densities)
     }
 }
 
 /// The cells, the reach or as many cells again, and a margin for the splines' own width.
-fn least_period(grid: &Grid, kernels: &Kernels) -> [f64; 2] {
-    let reach = (kernels.reach() / grid.spacing).ceil();
+fn least_period(grid: &Grid, reach: f64) -> [f64; 2] {
+    let reach = (reach / grid.spacing).ceil();
     grid.cells.map(|cells| cells as f64 + reach.min(cells as f64 + 4.0) + grid.degree as f64)
 }
 

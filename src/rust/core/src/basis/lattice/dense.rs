@@ -1,12 +1,15 @@
 //! The system on a lattice so small that `I + K M` can be factorised.
 
+use super::lanes::{load, store};
 use super::{Convolution, Grid, Mass};
+use crate::basis::KernelMatrix;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::dense::{cholesky, Lu};
-use crate::numerics::vector::vectorised;
 use crate::process::Kernels;
 use faer::Mat;
+use pulp::{Arch, Simd, WithSimd};
+use std::ops::Range;
 
 /// A function of one type on a grid.
 #[derive(Clone, Copy, Debug)]
@@ -30,8 +33,9 @@ pub struct Lags {
     centre: [usize; 2],
     width: usize,
     size: usize,
-    /// For each type `l`, the product of `K` with its function at the centre.
-    columns: Vec<Vec<f64>>,
+    types: usize,
+    /// Type after type, the product of `K` with its function at the centre.
+    entries: Vec<f64>,
 }
 
 impl Lags {
@@ -46,23 +50,30 @@ impl Lags {
             impulse[l * size + centre[1] * width + centre[0]] = 1.0;
             convolution.apply(&impulse, monitor)
         };
-        Ok(Self {
-            centre,
-            width,
-            size,
-            columns: (0..kernels.types()).map(column).collect::<Result<_>>()?,
-        })
+        let types = kernels.types();
+        let entries = (0..types).map(column).collect::<Result<Vec<_>>>()?.concat();
+        Ok(Self { centre, width, size, types, entries })
+    }
+
+    /// Where the entries of a function's row lie in a column of lags, and where that column begins.
+    fn offsets(&self, function: &SplineIndex) -> [usize; 2] {
+        let offset = |[i, j]: [usize; 2]| j * self.width + i;
+        let (own, first) = (offset(function.place), function.type_index * self.size);
+        [first + own, first * self.types + offset(self.centre) - own]
     }
 
     /// The block of `K` with these rows and columns.
     pub fn block(&self, rows: &[SplineIndex], columns: &[SplineIndex]) -> Mat<f64> {
-        let offset = |[i, j]: [usize; 2]| j * self.width + i;
-        let rows: Vec<_> =
-            rows.iter().map(|a| a.type_index * self.size + offset(a.place)).collect();
+        let rows: Vec<_> = rows.iter().map(|row| self.offsets(row)[0]).collect();
+        let runs: Vec<_> = rows.chunk_by(|a, b| a + 1 == *b).collect();
         let mut block = Mat::zeros(rows.len(), columns.len());
-        for (j, b) in columns.iter().enumerate() {
-            let lags = &self.columns[b.type_index][offset(self.centre) - offset(b.place)..];
-            block.col_as_slice_mut(j).iter_mut().zip(&rows).for_each(|(k, &row)| *k = lags[row]);
+        for (j, column) in columns.iter().enumerate() {
+            let (lags, out) = (&self.entries[self.offsets(column)[1]..], block.col_as_slice_mut(j));
+            let mut filled = 0;
+            for run in &runs {
+                out[filled..][..run.len()].copy_from_slice(&lags[run[0]..][..run.len()]);
+                filled += run.len();
+            }
         }
         block
     }
@@ -74,60 +85,46 @@ pub struct ActiveMass {
     pub indices: Vec<usize>,
     /// The functions.
     pub functions: Vec<SplineIndex>,
-    /// The rows and values of each column.
-    columns: Vec<Vec<(usize, f64)>>,
+    /// The rows and values of each column, in room for a whole stencil.
+    entries: Vec<(usize, f64)>,
+    /// Where each column lies in them.
+    columns: Vec<Range<usize>>,
 }
 
 impl ActiveMass {
     /// From the mass of each type.
     pub fn new(grid: &Grid, masses: &[Mass]) -> Self {
-        let mut entries = Vec::new();
+        let (room, size) = ((2 * grid.degree + 1).pow(2), grid.size() * masses.len());
+        let mut entries = vec![(0, 0.0); room * size];
+        let mut columns: Vec<_> = (0..size).map(|j| room * j..room * j).collect();
         for (mass, offset) in masses.iter().zip((0..).step_by(grid.size())) {
-            mass.for_each_entry(|i, j, value| entries.push((offset + i, offset + j, value)));
+            mass.for_each_entry(|i, j, value| {
+                entries[columns[offset + j].end] = (offset + i, value);
+                columns[offset + j].end += 1;
+            });
         }
-        let mut is_active = vec![false; grid.size() * masses.len()];
-        entries.iter().for_each(|&(i, ..)| is_active[i] = true);
-        let indices: Vec<usize> = (0..is_active.len()).filter(|&i| is_active[i]).collect();
-        let mut ranks = vec![0; is_active.len()];
+        let indices: Vec<usize> = (0..size).filter(|&j| !columns[j].is_empty()).collect();
+        let mut ranks = vec![0; size];
         indices.iter().enumerate().for_each(|(rank, &index)| ranks[index] = rank);
-        let mut columns = vec![Vec::new(); indices.len()];
-        entries.into_iter().for_each(|(i, j, mass)| columns[ranks[j]].push((ranks[i], mass)));
-        Self {
-            functions: indices.iter().map(|&index| SplineIndex::at(grid, index)).collect(),
-            indices,
-            columns,
-        }
+        entries.iter_mut().for_each(|(row, _)| *row = ranks[*row]);
+        columns.retain(|column| !column.is_empty());
+        let functions = indices.iter().map(|&index| SplineIndex::at(grid, index)).collect();
+        Self { indices, functions, entries, columns }
+    }
+
+    fn columns(&self) -> impl Iterator<Item = &[(usize, f64)]> {
+        self.columns.iter().map(|column| &self.entries[column.clone()])
     }
 
     /// `X M`.
     pub fn right_multiply(&self, x: &Mat<f64>) -> Mat<f64> {
-        let mut product = Mat::zeros(x.nrows(), x.ncols());
-        vectorised(
-            #[inline(always)]
-            || {
-                for (j, column) in self.columns.iter().enumerate() {
-                    // Four terms at a time, so that the sums are loaded and stored less often.
-                    let sums = product.col_as_slice_mut(j);
-                    for terms in column.chunks(4) {
-                        let [a, b, c, d] = [0, 1, 2, 3].map(|n| {
-                            let (i, mass) = terms.get(n).copied().unwrap_or((0, 0.0));
-                            (mass, &x.col_as_slice(i)[..sums.len()])
-                        });
-                        for (row, sum) in sums.iter_mut().enumerate() {
-                            *sum += (a.0 * a.1[row] + b.0 * b.1[row])
-                                + (c.0 * c.1[row] + d.0 * d.1[row]);
-                        }
-                    }
-                }
-            },
-        );
-        product
+        Arch::new().dispatch(RightProduct { x, mass: self })
     }
 
     /// Whether `M + M K M` is positive semidefinite, but for rounding.
     pub fn is_admissible_with(&self, kernel: &Mat<f64>) -> bool {
         let mut matrix = self.right_multiply(&self.right_multiply(kernel).transpose().to_owned());
-        for (j, column) in self.columns.iter().enumerate() {
+        for (j, column) in self.columns().enumerate() {
             column.iter().for_each(|&(i, mass)| matrix[(i, j)] += mass);
         }
         let size = matrix.norm_max();
@@ -140,5 +137,43 @@ impl ActiveMass {
         let mut matrix = self.right_multiply(kernel);
         (0..matrix.nrows()).for_each(|i| matrix[(i, i)] += 1.0);
         Lu::new(matrix)
+    }
+}
+
+/// `X M`, a panel of rows at a time. The panel stays in the first cache, and its sums in registers.
+struct RightProduct<'a> {
+    x: &'a Mat<f64>,
+    mass: &'a ActiveMass,
+}
+
+impl WithSimd for RightProduct<'_> {
+    type Output = Mat<f64>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Mat<f64> {
+        const REGISTERS: usize = 8;
+        let (Self { x, mass }, height) = (self, REGISTERS * S::F64_LANES);
+        let mut product = Mat::zeros(x.nrows(), x.ncols());
+        let mut panel = vec![0.0; height * x.ncols()];
+        for first in (0..x.nrows()).step_by(height) {
+            let rows = first..x.nrows().min(first + height);
+            for (j, part) in panel.chunks_mut(height).enumerate() {
+                part[..rows.len()].copy_from_slice(&x.col_as_slice(j)[rows.clone()]);
+            }
+            for (j, column) in mass.columns().enumerate() {
+                let mut sums = [simd.splat_f64s(0.0); REGISTERS];
+                for &(i, entry) in column {
+                    let (part, entry) = (&panel[i * height..][..height], simd.splat_f64s(entry));
+                    for (n, sum) in sums.iter_mut().enumerate() {
+                        *sum = simd.mul_add_e_f64s(entry, load::<S>(part, n * S::F64_LANES), *sum);
+                    }
+                }
+                let parts = product.col_as_slice_mut(j)[rows.clone()].chunks_mut(S::F64_LANES);
+                for (part, sum) in parts.zip(sums) {
+                    store(simd, part, sum);
+                }
+            }
+        }
+        product
     }
 }

@@ -3,12 +3,13 @@
 
 use pulp::Simd;
 
-/// The most doubles that any processor's register holds.
-pub const MOST_LANES: usize = 8;
+/// The most doubles in a register of those that `pulp` is built to use.
+pub const MOST_LANES: usize = 4;
 
 /// The values from `at` on.
 #[inline(always)]
 pub fn load<S: Simd>(v: &[f64], at: usize) -> S::f64s {
+    const { assert!(S::F64_LANES <= MOST_LANES) };
     S::as_simd_f64s(&v[at..][..S::F64_LANES]).0[0]
 }
 

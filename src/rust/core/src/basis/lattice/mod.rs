@@ -13,11 +13,14 @@ mod lanes;
 mod mass;
 mod near_field;
 mod near_sums;
+mod nesting;
 mod point_mass;
 mod projection;
+mod resampling;
 mod spline;
 mod stencil;
 mod two_level;
+mod two_scale;
 
 pub use cell_table::CellTable;
 pub use convolution::Convolution;
@@ -27,12 +30,13 @@ pub use grid::Grid;
 pub use mass::Mass;
 pub use point_mass::{PointMass, Sampler};
 pub use spline::MAX_DEGREE;
+pub use two_scale::{Split, TwoScale};
 
-use crate::basis::{Basis, Family, MassMatrix, Purpose};
+use crate::basis::{Basis, Family, KernelMatrix, MassMatrix, Purpose};
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
-use crate::numerics::vector::combine;
+use crate::numerics::vector::{combine, joined};
 use crate::process::{Exposure, Kernels, Measure, Moments, Pattern};
 use near_sums::ExactSums;
 use rayon::prelude::*;
@@ -125,7 +129,7 @@ impl Family for Lattices {
 }
 
 impl Basis for Lattice {
-    type Kernel = Convolution;
+    type Kernel = TwoScale;
     type Mass = LatticeMass;
 
     fn size(&self) -> usize {
@@ -136,8 +140,8 @@ impl Basis for Lattice {
         self.group
     }
 
-    fn kernel(&self, kernels: &Kernels, monitor: &Monitor) -> Result<Convolution> {
-        Convolution::new(&self.grid, kernels, monitor)
+    fn kernel(&self, kernels: &Kernels, monitor: &Monitor) -> Result<TwoScale> {
+        TwoScale::new(&self.grid, kernels, monitor)
     }
 
     fn mass(
@@ -166,9 +170,15 @@ impl Basis for Lattice {
         Ok(self.grid.interpolate(v, targets))
     }
 
+    fn adopt(&self, another: &Self, v: &[f64]) -> Option<Vec<f64>> {
+        let types = v.chunks(another.size()).map(|v| self.grid.resample(&another.grid, v));
+        types.reduce(joined)
+    }
+
     fn potential(
         &self,
         kernels: &Kernels,
+        matrix: Option<&TwoScale>,
         charge: &[f64],
         pattern: &Pattern,
         targets: &Targets,
@@ -191,7 +201,10 @@ impl Basis for Lattice {
             if is_all_near {
                 add_spread(-1.0, &mut sources);
             }
-            let mut smooth = Convolution::new(&grid, kernels, monitor)?.apply(&sources, monitor)?;
+            let mut smooth = match matrix.filter(|_| grid == self.grid) {
+                Some(matrix) => matrix.apply(&sources, monitor)?,
+                None => Convolution::new(&grid, kernels, monitor)?.apply(&sources, monitor)?,
+            };
             if let Some(near) = near.as_ref().filter(|_| !is_all_near) {
                 sources.fill(0.0);
                 add_spread(1.0, &mut sources);
@@ -221,7 +234,7 @@ impl MassMatrix for LatticeMass {
         self.preconditioner.is_some()
     }
 
-    fn precondition(&self, v: &mut [f64], weighted: &[f64]) {
-        self.preconditioner.iter().for_each(|preconditioner| preconditioner.apply(v, weighted));
+    fn precondition(&self, v: &[f64], weighted: &[f64], out: &mut [f64]) -> f64 {
+        TwoLevel::apply(self.preconditioner.as_ref(), v, weighted, out)
     }
 }

@@ -32,22 +32,30 @@ pub fn radius_for(moments: &Moments, spacing: f64, degree: usize) -> f64 {
     }
 }
 
-/// `h_near`: each kernel less its Taylor polynomial in `r²` at `radius`, which leaves a remainder
-/// with two continuous derivatives.
+/// `h_near` for each kernel: what [`smooth_part`] leaves of it.
 pub fn near_parts(kernels: &Kernels, radius: f64) -> Result<Kernels> {
-    const STEP: f64 = 0.1;
     let near_part = |kernel: &Kernel| {
         if kernel.reach() <= radius {
             return Ok(kernel.clone());
         }
-        let [inner, middle, outer] =
-            [-STEP, 0.0, STEP].map(|t| kernel.at(radius * (1.0 + t).sqrt(), 0.0));
-        let (slope, bend) =
-            ((outer - inner) / (2.0 * STEP), (outer - 2.0 * middle + inner) / (2.0 * STEP * STEP));
-        Kernel::isotropic(radius, |r| {
-            let t = (r / radius).powi(2) - 1.0;
-            kernel.at(r, 0.0) - (middle + t * (slope + t * bend))
-        })
+        let smooth = smooth_part(kernel, radius);
+        Kernel::isotropic(radius, |r| kernel.at(r, 0.0) - smooth(r))
     };
     Kernels::new(kernels.upper().iter().map(near_part).collect::<Result<_>>()?)
+}
+
+/// `h_smooth`: the kernel beyond `radius`, and within it the kernel's Taylor polynomial in `r²`
+/// there. It has two continuous derivatives.
+pub fn smooth_part(kernel: &Kernel, radius: f64) -> impl Fn(f64) -> f64 + '_ {
+    const STEP: f64 = 0.1;
+    let [inner, middle, outer] = [-STEP, 0.0, STEP].map(|t| match radius < kernel.reach() {
+        true => kernel.at(radius * (1.0 + t).sqrt(), 0.0),
+        false => 0.0,
+    });
+    let (slope, bend) =
+        ((outer - inner) / (2.0 * STEP), (outer - 2.0 * middle + inner) / (2.0 * STEP * STEP));
+    move |r| match (r / radius).powi(2) - 1.0 {
+        t if t < 0.0 => middle + t * (slope + t * bend),
+        _ => kernel.at(r, 0.0),
+    }
 }

@@ -130,7 +130,7 @@ impl MassMatrix for PointMass<'_> {
         self.preconditioner.is_some()
     }
 
-    fn precondition(&self, v: &mut [f64], weighted: &[f64]) {
-        self.preconditioner.iter().for_each(|preconditioner| preconditioner.apply(v, weighted));
+    fn precondition(&self, v: &[f64], weighted: &[f64], out: &mut [f64]) -> f64 {
+        TwoLevel::apply(self.preconditioner.as_ref(), v, weighted, out)
     }
 }

@@ -6,6 +6,16 @@ pub const MAX_DEGREE: usize = 3;
 /// Room for the values of a spline, or the coefficients of a polynomial, of degree `2p + 1`.
 pub type Powers = [f64; 2 * MAX_DEGREE + 2];
 
+/// `sums ← sums + factor × terms`.
+#[inline(always)]
+pub fn add_multiple(sums: &mut Powers, factor: f64, terms: &Powers) {
+    let mut new = *sums;
+    for (sum, term) in new.iter_mut().zip(*terms) {
+        *sum += factor * term;
+    }
+    *sums = new;
+}
+
 /// Evaluates `$body` with `$order = degree + 1` as a constant, so that loops over splines unroll.
 macro_rules! with_order {
     ($degree:expr, $order:ident, $body:expr) => {

@@ -7,29 +7,30 @@ use pulp::Simd;
 use std::array::from_fn;
 
 /// Runs of functions that are nearer than this are stored as one.
-const GAP: usize = 16;
+const GAP: usize = 8;
 /// Room for every pair `a ≤ b` of a cell's splines, in whole vectors.
 const PAIRS: usize = 12;
-/// Zeros on either side of a segment's arrays, so that a whole register can be read at any offset.
-const PADDING: usize = MOST_LANES + MAX_DEGREE;
 
 /// A run of functions along a row.
 pub struct Segment {
     start: usize,
     len: usize,
+    /// From one array to the next. Zeros part them, so that whole registers can be read at any `dx`.
+    stride: usize,
     /// One array along the run for each of [`Stencil::offsets`].
     entries: Vec<f64>,
 }
 
 impl Segment {
     fn new(start: usize, len: usize, offsets: usize) -> Self {
-        Self { start, len, entries: vec![0.0; (len + PADDING) * offsets + PADDING] }
+        let stride = len.next_multiple_of(MOST_LANES) + MAX_DEGREE;
+        Self { start, len, stride, entries: vec![0.0; stride * offsets + MAX_DEGREE] }
     }
 
     /// Where the array of an offset begins.
     #[inline(always)]
     fn array(&self, offset: usize) -> usize {
-        PADDING + offset * (self.len + PADDING)
+        MAX_DEGREE + offset * self.stride
     }
 
     /// Where the entries towards the functions `[dx, dy]` away begin. The lower half of the stencil
@@ -122,15 +123,17 @@ impl Stencil {
     /// Adds cell `i` to the stencils of the functions that are `c`-th from the bottom on it.
     #[inline(always)]
     fn add_cell(&self, moments: &CellIntegrals, c: usize, i: usize, segment: &mut Segment) {
-        let (first, stride) = (segment.array(0) + i - segment.start, segment.len + PADDING);
+        let (first, stride) = (segment.array(0) + i - segment.start, segment.stride);
         for (dy, up) in self.products[c][c..].iter().enumerate() {
             let mut along = spline::Powers::default();
             for (coefficient, moments) in up.iter().zip(moments) {
-                along = from_fn(|s| along[s] + coefficient * moments[s]);
+                spline::add_multiple(&mut along, *coefficient, moments);
             }
             let mut entries = [0.0; PAIRS];
             for (moment, coefficients) in along.iter().zip(&self.by_power) {
-                entries = from_fn(|pair| entries[pair] + moment * coefficients[pair]);
+                for (entry, coefficient) in entries.iter_mut().zip(coefficients) {
+                    *entry += moment * coefficient;
+                }
             }
             let centre = dy * (2 * self.degree + 1);
             for (&(a, b), entry) in self.pairs.iter().zip(entries) {

@@ -11,15 +11,15 @@
 //! `M_c` knows the holes and every variation of `a`, which a circulant preconditioner cannot.
 
 use super::forecast::unresolved_spectrum;
-use super::{ActiveMass, CellTable, Convolution, Grid, Lags, Mass, MAX_DEGREE};
+use super::nesting::Nesting;
+use super::{ActiveMass, CellTable, Convolution, Grid, Lags, Mass};
 use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{ensure_memory, Result};
 use crate::monitor::Monitor;
 use crate::numerics::dense::{product, Lu};
-use crate::numerics::vector::{in_tasks, vectorised};
+use crate::numerics::vector::serial_dot;
 use crate::process::{Kernel, Kernels, Summary};
 use faer::{Mat, MatRef};
-use rayon::prelude::*;
 
 // Measured costs, in nanoseconds. Only their ratios matter, and no clock is read.
 /// An iteration without the preconditioner, for each unknown.
@@ -40,10 +40,7 @@ const MOST_UNKNOWNS: f64 = 2800.0;
 
 /// The factorised coarse system.
 pub struct TwoLevel {
-    fine: Grid,
-    coarse: Grid,
-    /// Along each axis, for each fine spline: the first coarse one that uses it, and the weights.
-    rules: [Vec<(usize, [f64; MAX_DEGREE + 1])>; 2],
+    nesting: Nesting,
     active: Vec<usize>,
     kernel: Mat<f64>,
     factors: Lu,
@@ -72,82 +69,29 @@ impl TwoLevel {
             || mass.is_admissible_with(&kernel);
         monitor.check()?;
         Ok(is_positive.then(|| Self {
-            fine,
-            coarse,
-            rules: fine.dims().map(|n| refinement_rule(n, step, fine.degree)),
+            nesting: Nesting::new(fine, step),
             factors: mass.factorise(&kernel),
             kernel,
             active: mass.indices,
         }))
     }
 
-    /// Applies the preconditioner to `v`, given `weighted = M v`.
-    pub fn apply(&self, v: &mut [f64], weighted: &[f64]) {
-        let mut coarse: Vec<f64> =
-            weighted.chunks(self.fine.size()).flat_map(|part| self.restrict(part)).collect();
-        let loads: Vec<f64> = self.active.iter().map(|&index| coarse[index]).collect();
-        let mut solution =
-            product(self.kernel.as_ref(), MatRef::from_column_major_slice(&loads, loads.len(), 1));
-        self.factors.solve(solution.as_mut());
-        self.active
-            .iter()
-            .zip(solution.col_as_slice(0))
-            .for_each(|(&index, &value)| coarse[index] = value);
-        for (v, part) in v.chunks_mut(self.fine.size()).zip(coarse.chunks(self.coarse.size())) {
-            self.subtract_prolonged(v, part);
-        }
-    }
-
-    /// `Eᵀ v`, for one type.
-    fn restrict(&self, v: &[f64]) -> Vec<f64> {
-        let (width, [columns, rows]) = (self.fine.dims()[0], self.coarse.dims());
-        let mut tall = vec![0.0; rows * width];
-        in_tasks(tall.par_chunks_mut(width).enumerate(), 4 * v.len() / rows).for_each(
-            |(j, sums)| {
-                let after = |row: usize| self.rules[1].partition_point(|(first, _)| *first < row);
-                let used = after(j.saturating_sub(MAX_DEGREE))..after(j + 1);
-                for (i, (first, weights)) in used.clone().zip(&self.rules[1][used]) {
-                    add_multiple(sums, weights[j - first], &v[i * width..][..width]);
-                }
-            },
-        );
-        let mut coarse = vec![0.0; rows * columns];
-        for (sums, row) in coarse.chunks_mut(columns).zip(tall.chunks(width)) {
-            for (value, (first, weights)) in row.iter().zip(&self.rules[0]) {
-                sums.iter_mut()
-                    .skip(*first)
-                    .zip(weights)
-                    .for_each(|(sum, weight)| *sum += weight * value);
-            }
-        }
-        coarse
-    }
-
-    /// `v ← v − E coarse`, for one type.
-    fn subtract_prolonged(&self, v: &mut [f64], coarse: &[f64]) {
-        let width = self.fine.dims()[0];
-        let widen = |row: &[f64]| -> Vec<f64> {
-            let at = |(first, weights): &(usize, [f64; MAX_DEGREE + 1])| {
-                row.iter().skip(*first).zip(weights).map(|(a, b)| a * b).sum()
-            };
-            self.rules[0].iter().map(at).collect()
+    /// [`MassMatrix::precondition`](crate::basis::MassMatrix::precondition), with or without one.
+    pub fn apply(own: Option<&Self>, v: &[f64], weighted: &[f64], out: &mut [f64]) -> f64 {
+        let Some(Self { nesting, active, kernel, factors }) = own else {
+            out.copy_from_slice(v);
+            return 0.0;
         };
-        let wide: Vec<_> = coarse.chunks(self.coarse.dims()[0]).map(widen).collect();
-        in_tasks(v.par_chunks_mut(width).zip(&self.rules[1]), width).for_each(
-            |(row, (first, weights))| {
-                for (values, weight) in wide.iter().skip(*first).zip(weights) {
-                    add_multiple(row, -weight, values);
-                }
-            },
-        );
+        let mut coarse = nesting.restrict(weighted);
+        let loads: Vec<f64> = active.iter().map(|&index| coarse[index]).collect();
+        let mut solution =
+            product(kernel.as_ref(), MatRef::from_column_major_slice(&loads, loads.len(), 1));
+        factors.solve(solution.as_mut());
+        let solution = solution.col_as_slice(0);
+        active.iter().zip(solution).for_each(|(&index, &value)| coarse[index] = -value);
+        nesting.add_prolonged(Some(v), &coarse, out);
+        serial_dot(&loads, solution)
     }
-}
-
-fn add_multiple(sums: &mut [f64], factor: f64, terms: &[f64]) {
-    vectorised(
-        #[inline(always)]
-        || sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term),
-    );
 }
 
 /// How many fine cells wide the coarse ones should be; `None` if no preconditioner is cheaper.
@@ -174,30 +118,4 @@ fn cheapest_step(fine: &Grid, summaries: &[Summary], purpose: Purpose) -> Option
     let steps = steps.take_while(|&step| step <= fine.cells[0].max(fine.cells[1]) / 4);
     let (step, cost) = steps.filter_map(cost).min_by(|a, b| a.1.total_cmp(&b.1))?;
     (cost < plain).then_some(step)
-}
-
-/// A spline `step` times as wide is the sum of the narrow ones, weighted by the coefficients of
-/// `(1 + z + … + z^(step − 1))^(degree + 1) / step^degree`.
-fn refinement_rule(
-    functions: usize,
-    step: usize,
-    degree: usize,
-) -> Vec<(usize, [f64; MAX_DEGREE + 1])> {
-    let mut mask = vec![1.0; step];
-    for _ in 0..degree {
-        let window = |end: usize| {
-            mask.iter().take(end + 1).skip((end + 1).saturating_sub(step)).sum::<f64>()
-        };
-        mask = (0..mask.len() + step - 1).map(|end| window(end) / step as f64).collect();
-    }
-    let rule = |i: usize| {
-        let place = |later: usize| (i % step + degree * (step - 1)).checked_sub(later * step);
-        (
-            i / step,
-            std::array::from_fn(|later| {
-                place(later).and_then(|t| mask.get(t)).copied().unwrap_or(0.0)
-            }),
-        )
-    };
-    (0..functions).map(rule).collect()
 }

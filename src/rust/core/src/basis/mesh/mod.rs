@@ -148,6 +148,7 @@ impl Basis for Mesh {
     fn potential(
         &self,
         kernels: &Kernels,
+        _: Option<&Self::Kernel>,
         charge: &[f64],
         _: &Pattern,
         targets: &Targets,

@@ -112,13 +112,11 @@ pub fn explained_variance(
     };
     let whole = || match is_tiled {
         true => Ok(vec![0.0; points.len() * types]),
-        false => Tile::new(grid.cells, grid.spacing, &moments.kernels, monitor)?.explain(
-            grid.origin,
-            grid.cells,
-            &exposure,
-            &points,
-            monitor,
-        ),
+        false => {
+            let tile = Tile::new(grid.cells, grid.spacing, &moments.kernels, monitor)?;
+            let tables = tile.integrate(grid.origin, grid.cells, &exposure, monitor)?;
+            tile.explain(tables, &points, monitor)
+        }
     };
     monitor.report("standard errors".into());
     let (explained, scales) =

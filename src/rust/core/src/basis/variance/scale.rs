@@ -131,10 +131,12 @@ impl Scale {
         monitor: &Monitor,
     ) -> Result<Vec<f64>> {
         let (origin, cells) = (corner.map(|v| v - margin as f64 * self.spacing), side + 2 * margin);
-        let mut gains = self.fine.explain(origin, [cells; 2], exposure, points, monitor)?;
-        if let Some(coarse) = &self.coarse {
-            let known = coarse.explain(origin, [cells / 2; 2], exposure, points, monitor)?;
-            gains.iter_mut().zip(known).for_each(|(gain, known)| *gain -= known);
+        let tables = self.fine.integrate(origin, [cells; 2], exposure, monitor)?;
+        let pooled = || tables.iter().map(|table| table.coarsened(2)).collect();
+        let known = self.coarse.as_ref().map(|coarse| coarse.explain(pooled(), points, monitor));
+        let mut gains = self.fine.explain(tables, points, monitor)?;
+        if let Some(known) = known {
+            gains.iter_mut().zip(known?).for_each(|(gain, known)| *gain -= known);
         }
         Ok(gains)
     }

@@ -1,7 +1,7 @@
 //! The variance that the points of one tile explain, `R(x) = k(x)ᵀ M (I + K M)⁻¹ k(x)` with
 //! `k(x) = K φ(x)`, for all targets from one dense factorisation.
 
-use crate::basis::lattice::{ActiveMass, Grid, Lags, Mass, SplineIndex};
+use crate::basis::lattice::{ActiveMass, CellTable, Grid, Lags, Mass, SplineIndex};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::monitor::Monitor;
@@ -33,18 +33,28 @@ impl Tile {
         Ok(Self { lags: Lags::new(&grid, kernels, monitor)?, grid })
     }
 
-    /// `R` for point after point, and within a point type after type. The exposure is that on the
-    /// first `cells` of the tile, whose corner is at `origin`.
-    pub fn explain(
+    /// Each exposure on the first `cells` of the tile, whose corner is at `origin`.
+    pub fn integrate(
         &self,
         origin: Point,
         cells: [usize; 2],
         exposure: &[Measure],
+        monitor: &Monitor,
+    ) -> Result<Vec<CellTable>> {
+        let grid = Grid { origin, cells, ..self.grid };
+        exposure.iter().map(|a| CellTable::new(&grid, a, None, monitor)).collect()
+    }
+
+    /// `R` for point after point, and within a point type after type. The exposure of each type is
+    /// that in its table, on cells of the tile's spacing.
+    pub fn explain(
+        &self,
+        tables: Vec<CellTable>,
         points: &[Point],
         monitor: &Monitor,
     ) -> Result<Vec<f64>> {
-        let (grid, types) = (Grid { origin, cells, ..self.grid }, exposure.len());
-        let masses = exposure.iter().map(|a| Mass::assemble(&grid, a, monitor));
+        let (grid, types) = (tables[0].grid, tables.len());
+        let masses = tables.into_iter().map(|table| Mass::new(table, monitor));
         let mass = ActiveMass::new(&grid, &masses.collect::<Result<Vec<_>>>()?);
         if mass.functions.is_empty() {
             return Ok(vec![0.0; points.len() * types]);

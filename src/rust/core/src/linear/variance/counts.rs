@@ -1,16 +1,19 @@
 //! The mean squared error of the count that was missed in a region: `∫ b + V(b)`.
 
 use super::{lattices_near, variance_spacing, LATTICES};
-use crate::basis::lattice::{Convolution, Grid, Lattice};
+use crate::basis::lattice::{Convolution, Grid, Lattice, TwoScale};
 use crate::basis::KernelMatrix;
 use crate::error::Result;
 use crate::geometry::{separate_groups, Rect};
-use crate::linear::counts::{loads, CELLS_ACROSS, MOST_FUNCTIONS};
+use crate::linear::counts::{loads, MOST_FUNCTIONS};
 use crate::linear::{Mean, Solver};
 use crate::monitor::Monitor;
 use crate::numerics::vector::dot;
 use crate::process::{Missed, Moments};
 use rayon::prelude::*;
+
+/// The fewest cells across a region on a lattice that resolves `⟨b, H b⟩`.
+const RESOLVING_CELLS: f64 = 16.0;
 
 /// `∫ b + V(b)` for each region.
 pub fn count_variances(
@@ -33,6 +36,7 @@ fn count_variance(solver: &Solver<Lattice>, b: &Missed, monitor: &Monitor) -> Re
         return Ok(0.0);
     }
     let (mut field, mut spacing) = (vec![0.0; solver.space.unknowns()], 0.0);
+    let mut own_energy = None;
     for ((lattice, span), kernel) in solver.space.groups().zip(solver.system().kernel) {
         spacing = lattice.grid.spacing;
         let near = lattice.group.dilated(moments.kernels.reach()).intersection(&b.bounds());
@@ -41,12 +45,15 @@ fn count_variance(solver: &Solver<Lattice>, b: &Missed, monitor: &Monitor) -> Re
             let mut sources = vec![0.0; grid.size() * moments.types()];
             sources[b.type_index * grid.size()..][..grid.size()]
                 .copy_from_slice(&loads(b, &grid, &near, monitor)?);
-            if grid == lattice.grid {
-                kernel.product(&sources, &mut field[span], monitor)?;
-                continue;
+            let potential = match grid == lattice.grid {
+                true => kernel.apply(&sources, monitor)?,
+                false => {
+                    TwoScale::new(&grid, &moments.kernels, monitor)?.apply(&sources, monitor)?
+                }
+            };
+            if near == b.bounds() && near.longest_side() >= RESOLVING_CELLS * spacing {
+                own_energy = Some(dot(&sources, &potential));
             }
-            let potential =
-                Convolution::new(&grid, &moments.kernels, monitor)?.apply(&sources, monitor)?;
             field[span].copy_from_slice(&grid.transfer(&potential, &lattice.grid));
         }
     }
@@ -55,7 +62,7 @@ fn count_variance(solver: &Solver<Lattice>, b: &Missed, monitor: &Monitor) -> Re
     let (zeros, target) = (vec![0.0; field.len()], 1e-2 * totals[b.type_index].sqrt());
     let solution = solver.solve(zeros, Some(&field), levels, target, monitor)?;
     let variance = totals[b.type_index] * (1.0 + solution.levels[b.type_index])
-        + self_energy(moments, b, spacing, monitor)?
+        + own_energy.map_or_else(|| self_energy(moments, b, spacing, monitor), Ok)?
         + dot(&field, &solution.charge);
     Ok(variance.max(0.0))
 }
@@ -64,7 +71,7 @@ fn count_variance(solver: &Solver<Lattice>, b: &Missed, monitor: &Monitor) -> Re
 fn self_energy(moments: &Moments, b: &Missed, spacing: f64, monitor: &Monitor) -> Result<f64> {
     let kernel = moments.kernels.between(b.type_index, b.type_index);
     let of_group = |rect: &Rect| {
-        let finer = (CELLS_ACROSS * spacing / rect.longest_side()).log2().ceil().max(0.0);
+        let finer = (RESOLVING_CELLS * spacing / rect.longest_side()).log2().ceil().max(0.0);
         let spacing = (spacing * 0.5_f64.powf(finer)).max((rect.area() / MOST_FUNCTIONS).sqrt());
         let grid = Grid::covering(rect, moments.bounds().min, spacing, LATTICES.degree);
         let loads = loads(b, &grid, rect, monitor)?;

@@ -102,8 +102,9 @@ fn level_variances(
             information[(g, h)] = -others.iter().map(|&k| charges[k]).sum::<f64>();
         }
         let no_points = vec![vec![Vec::new(); types]; moments.groups.len()];
-        responses.push(solver.predictor(solution, no_points).ratio(
+        responses.push(solver.predictor(solution, no_points).ratio_with(
             &moments.kernels,
+            solver.system().kernel,
             targets,
             monitor,
         )?);
