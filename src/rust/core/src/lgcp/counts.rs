@@ -124,7 +124,7 @@ impl Counter<'_> {
         let own = Sampler::new(self.sampler.grid, rule.places.clone());
         // The relative variance is at least that of the level, 1 / n, and wrong by a residual squared.
         let target = 0.1 / (1.0 + sum(&self.posterior.uncertainty.weights)).sqrt();
-        let (charge, field) = self.covariances(&own.spread(shares.iter().copied()), target)?;
+        let (charge, field) = self.covariances(&own.spread(&shares), target)?;
         let linear = dot(&charge, &field)
             + self.system.mass_product(&field, &mut vec![0.0; field.len()])
             + bilinear(&mean_gap, covariance, &mean_gap);

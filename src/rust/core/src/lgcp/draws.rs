@@ -83,7 +83,8 @@ impl Draws<'_> {
             let mut rng = Pcg64::seed_from_u64(!seed);
             let mut normal = || rng.sample::<f64, _>(StandardNormal);
             let mut field = wide.transfer(&prior.draw(seed, monitor)?, &grid);
-            let noise = sampler.spread(weights.iter().map(|weight| weight.sqrt() * normal()));
+            let noise: Vec<f64> = weights.iter().map(|weight| weight.sqrt() * normal()).collect();
+            let noise = sampler.spread(&noise);
             let charge = system.solve(&noise, Some(&field), None, target, monitor)?.0;
             combine(&mut field, &kernel.apply(&charge, monitor)?, |prior, update| prior + update);
             let white: Vec<f64> = (0..p).map(|_| normal()).collect();

@@ -127,7 +127,7 @@ impl<'a> Discretised<'a> {
                 _ => strays.push(p),
             }
         }
-        self.spread = self.sampler.spread(counts);
+        self.spread = self.sampler.spread(&counts);
         self.sampler.grid.add_spread(&strays, 1.0, &mut self.spread);
     }
 
@@ -167,7 +167,7 @@ impl<'a> Discretised<'a> {
         }
         let curvature =
             Mat::from_fn(p, p, |i, j| sums[i * p + j] + f64::from(i == j) * precision[i]);
-        let columns = moments.iter().map(|column| self.sampler.spread(column.iter().copied()));
+        let columns = moments.iter().map(|column| self.sampler.spread(column));
         Weights { columns: columns.collect(), totals, moments, curvature }
     }
 
@@ -204,7 +204,7 @@ impl<'a> Discretised<'a> {
                 System { kernel, mass: &mass, eliminated: Some((&weights.columns, &inverse)) };
             // The charge if only β moved, and then the field's response to it.
             let score = self.score(&weights, &mean.coefficients);
-            let mut sources = self.sampler.spread(weights.totals.iter().copied());
+            let mut sources = self.sampler.spread(&weights.totals);
             combine(&mut sources, &self.spread, |weight, points| points - weight);
             for (column, shift) in weights.columns.iter().zip(times(&inverse, &score)) {
                 combine(&mut sources, column, |source, column| source - shift * column);

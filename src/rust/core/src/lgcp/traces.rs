@@ -9,6 +9,7 @@ use super::covariance::Mixture;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::dense::cholesky;
+use crate::numerics::vector::serial_dot;
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
@@ -77,22 +78,23 @@ pub fn explain(
     monitor: &Monitor,
 ) -> Result<(Array, Vec<f64>)> {
     if weights.values.len() <= DENSE_CELLS {
-        let terms = Terms::new(mixture, spacing, weights.dims);
-        return terms.solve(weights, [0, 0], weights.dims, 0, mixture.scales.len());
+        return Block::whole(mixture, spacing, weights.dims).solve(weights);
     }
     let margin = 2;
     let width = SIDE + 2 * margin;
-    let fine = Terms::new(mixture, spacing, [width; 2]);
-    let coarse = Terms::new(mixture, 2.0 * spacing, [width / 2; 2]);
     let narrow = mixture.scales.partition_point(|&scale| scale < RESOLVED * 2.0 * spacing);
+    let block = |step: usize| {
+        let (dims, shape) = ([width / step; 2], [margin / step, step - 1]);
+        Block::new(mixture, step as f64 * spacing, dims, shape, narrow)
+    };
+    let (fine, coarse) = (block(1), block(2));
     let solve_tile = |tile: [usize; 2]| {
         monitor.check()?;
         let shifted =
             |cell: [usize; 2]| [0, 1].map(|i| (SIDE * tile[i] + cell[i]).wrapping_sub(margin));
         let own = Array::from_fn([width; 2], |cell| weights.at(shifted(cell)));
-        let (mut explained, mut traces) = fine.solve(&own, [margin; 2], [SIDE; 2], 0, narrow)?;
-        let (known, before) =
-            coarse.solve(&own.pooled(), [margin / 2; 2], [SIDE / 2; 2], 1, narrow)?;
+        let (mut explained, mut traces) = fine.solve(&own)?;
+        let (known, before) = coarse.solve(&own.pooled())?;
         for (value, cell) in explained.values.iter_mut().zip(cells([SIDE; 2])) {
             let cell = [0, 1].map(|i| SIDE * tile[i] + cell[i]);
             *value -= known.refined(
@@ -127,73 +129,99 @@ pub fn explain(
     ))
 }
 
-/// A mixture at the lags between cells.
-struct Terms {
-    /// Each Gaussian along one axis.
-    profiles: Vec<Vec<f64>>,
-    whole: Array,
+/// A mixture on a rectangle of cells. Its *own* cells are those a margin inside it, and its targets
+/// are those and a rim around them.
+struct Block {
+    /// `K` between all cells.
+    kernel: Mat<f64>,
+    /// The columns and rows of targets.
+    dims: [usize; 2],
+    /// The cell of each target, and whether it is one of the block's own.
+    targets: Vec<(usize, bool)>,
+    /// For the terms whose traces are wanted, `K_k` between all cells and the targets.
+    terms: Vec<Mat<f64>>,
 }
 
-impl Terms {
-    fn new(mixture: &Mixture, spacing: f64, dims: [usize; 2]) -> Self {
+impl Block {
+    fn new(
+        mixture: &Mixture,
+        spacing: f64,
+        dims: [usize; 2],
+        [margin, rim]: [usize; 2],
+        terms: usize,
+    ) -> Self {
         let profile = |scale: &f64| profile(scale / spacing, dims[0].max(dims[1]));
         let profiles: Vec<Vec<f64>> = mixture.scales.iter().map(profile).collect();
-        let sum = |[i, j]: [usize; 2]| {
+        let all: Vec<_> = cells(dims).collect();
+        let lag = |a: usize, b: usize| [0, 1].map(|axis| all[a][axis].abs_diff(all[b][axis]));
+        let term = |profile: &[f64], [i, j]: [usize; 2]| profile[i] * profile[j];
+        let whole = Array::from_fn(dims, |lag| {
             profiles
                 .iter()
                 .zip(&mixture.variances)
-                .map(|(p, variance)| variance * p[i] * p[j])
+                .map(|(p, variance)| variance * term(p, lag))
                 .sum()
+        });
+        let is_inside = |cell: usize, margin: usize| {
+            (0..2).all(|axis| (margin..dims[axis] - margin).contains(&all[cell][axis]))
         };
-        Self { whole: Array::from_fn(dims, sum), profiles }
+        let targets = (0..all.len()).filter(|&cell| is_inside(cell, margin - rim));
+        let targets: Vec<_> = targets.map(|cell| (cell, is_inside(cell, margin))).collect();
+        let to_targets = |profile: &Vec<f64>| {
+            Mat::from_fn(all.len(), targets.len(), |i, j| term(profile, lag(i, targets[j].0)))
+        };
+        Self {
+            kernel: Mat::from_fn(all.len(), all.len(), |i, j| whole.at(lag(i, j))),
+            dims: dims.map(|n| n - 2 * (margin - rim)),
+            terms: profiles[..terms].iter().map(to_targets).collect(),
+            targets,
+        }
     }
 
-    /// `R` on the block of `dims` cells from `first` and on a `rim` around it, and that block's
-    /// share of the traces of the first `terms`.
-    fn solve(
-        &self,
-        weights: &Array,
-        first: [usize; 2],
-        dims: [usize; 2],
-        rim: usize,
-        terms: usize,
-    ) -> Result<(Array, Vec<f64>)> {
-        let lag = |a: [usize; 2], b: [usize; 2]| [0, 1].map(|axis| a[axis].abs_diff(b[axis]));
-        let seen: Vec<_> = cells(weights.dims).filter(|&cell| weights.at(cell) > 0.0).collect();
-        let roots: Vec<f64> = seen.iter().map(|&cell| weights.at(cell).sqrt()).collect();
-        let mut factor = Mat::zeros(seen.len(), seen.len());
-        for (j, (&b, root)) in seen.iter().zip(&roots).enumerate() {
-            let entries =
-                factor.col_as_slice_mut(j)[j..].iter_mut().zip(&seen[j..]).zip(&roots[j..]);
-            entries
-                .for_each(|((entry, &a), other)| *entry = root * other * self.whole.at(lag(a, b)));
+    /// With every cell its own, and every term.
+    fn whole(mixture: &Mixture, spacing: f64, dims: [usize; 2]) -> Self {
+        Self::new(mixture, spacing, dims, [0, 0], mixture.scales.len())
+    }
+
+    /// `R` at the targets, and the own cells' share of the traces.
+    fn solve(&self, weights: &Array) -> Result<(Array, Vec<f64>)> {
+        let mut explained = Array { dims: self.dims, values: vec![0.0; self.targets.len()] };
+        let (mut traces, weights) = (vec![0.0; self.terms.len()], &weights.values);
+        if weights.iter().all(|&weight| weight == 0.0) {
+            return Ok((explained, traces));
+        }
+        let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
+        let scale = |column: &mut [f64], factor: f64, first: usize| {
+            column[first..]
+                .iter_mut()
+                .zip(&roots[first..])
+                .for_each(|(x, root)| *x *= factor * root);
+        };
+        let (mut factor, mut sides) =
+            (self.kernel.clone(), Mat::zeros(roots.len(), self.targets.len()));
+        for (j, &root) in roots.iter().enumerate() {
+            scale(factor.col_as_slice_mut(j), root, j);
             factor[(j, j)] += 1.0;
         }
         if !cholesky(factor.as_mut()) {
             return Err(Error::NoConvergence { iterations: 0, residual: f64::INFINITY });
         }
-        let outer = dims.map(|n| n + 2 * rim);
-        let targets: Vec<_> =
-            cells(outer).map(|cell| [0, 1].map(|i| first[i] + cell[i] - rim)).collect();
-        let side = |i: usize, j: usize| roots[i] * self.whole.at(lag(seen[i], targets[j]));
-        let mut sides = Mat::from_fn(seen.len(), targets.len(), side);
+        for (j, &(cell, _)) in self.targets.iter().enumerate() {
+            sides.col_as_slice_mut(j).copy_from_slice(self.kernel.col_as_slice(cell));
+            scale(sides.col_as_slice_mut(j), 1.0, 0);
+        }
         solve_lower_triangular_in_place(factor.as_ref(), sides.as_mut(), Par::Seq);
-        let square = |j: usize| sides.col_as_slice(j).iter().map(|x| x * x).sum();
-        let explained = Array { dims: outer, values: (0..targets.len()).map(square).collect() };
+        for (j, value) in explained.values.iter_mut().enumerate() {
+            *value = serial_dot(sides.col_as_slice(j), sides.col_as_slice(j));
+        }
 
         // The column of A at a cell is w (e − √W B⁻¹ √W k), with B the matrix that was factorised.
         solve_upper_triangular_in_place(factor.transpose(), sides.as_mut(), Par::Seq);
-        let mut traces = vec![0.0; terms];
-        let is_own =
-            |cell: [usize; 2]| (0..2).all(|i| (first[i]..first[i] + dims[i]).contains(&cell[i]));
-        for (j, &b) in targets.iter().enumerate().filter(|(_, &b)| is_own(b) && weights.at(b) > 0.0)
-        {
-            for (trace, profile) in traces.iter_mut().zip(&self.profiles) {
-                let terms = sides.col_as_slice(j).iter().zip(&roots).zip(&seen);
-                let taken = terms.map(|((x, root), &a)| {
-                    x * root * profile[lag(a, b)[0]] * profile[lag(a, b)[1]]
-                });
-                *trace += weights.at(b) * (profile[0] * profile[0] - taken.sum::<f64>());
+        for (j, &(cell, _)) in self.targets.iter().enumerate().filter(|(_, target)| target.1) {
+            scale(sides.col_as_slice_mut(j), 1.0, 0);
+            for (trace, term) in traces.iter_mut().zip(&self.terms) {
+                let taken = serial_dot(sides.col_as_slice(j), term.col_as_slice(j));
+                *trace += weights[cell] * (term[(cell, j)] - taken);
             }
         }
         Ok((explained, traces))
@@ -231,8 +259,8 @@ mod tests {
             f64::from(is_seen) * (1.5 * (0.7 * i as f64).sin() * (0.3 * j as f64).cos()).exp()
         });
         let (explained, traces) = explain(&weights, 1.0, &mixture, &Monitor::default()).unwrap();
-        let terms = Terms::new(&mixture, 1.0, weights.dims);
-        let (exact, exact_traces) = terms.solve(&weights, [0, 0], weights.dims, 0, 4).unwrap();
+        let (exact, exact_traces) =
+            Block::whole(&mixture, 1.0, weights.dims).solve(&weights).unwrap();
         let gaps = explained.values.iter().zip(&exact.values).zip(&weights.values);
         let square: f64 = gaps.map(|((a, b), w)| w * (a - b).powi(2)).sum();
         let error = (square / weights.values.iter().sum::<f64>()).sqrt();

@@ -1,6 +1,7 @@
 //! Dense factorisations on one thread, whose bits therefore do not depend on the size of the pool.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt;
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::lu::partial_pivoting::{factor, solve};
 use faer::linalg::matmul::matmul;
@@ -77,6 +78,15 @@ pub fn cholesky(matrix: MatMut<f64>) -> bool {
     let mut memory = MemBuffer::new(scratch);
     let stack = MemStack::new(&mut memory);
     cholesky_in_place(matrix, Default::default(), Par::Seq, stack, Default::default()).is_ok()
+}
+
+/// The lower triangle of `(L Lᵀ)⁻¹`.
+pub fn inverse_from_factor(factor: MatRef<f64>) -> Mat<f64> {
+    let n = factor.nrows();
+    let mut memory = MemBuffer::new(llt::inverse::inverse_scratch::<f64>(n, Par::Seq));
+    let mut inverse = Mat::zeros(n, n);
+    llt::inverse::inverse(inverse.as_mut(), factor, Par::Seq, MemStack::new(&mut memory));
+    inverse
 }
 
 /// `A⁻¹`, for a small matrix.

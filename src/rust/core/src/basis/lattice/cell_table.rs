@@ -90,6 +90,11 @@ impl CellTable {
         Self { grid: *grid, flat: vec![0.0; row_length(grid) * grid.dims()[1]], uneven }
     }
 
+    /// Whether it has no mass.
+    pub fn is_empty(&self) -> bool {
+        self.uneven.iter().all(Vec::is_empty) && self.flat.iter().all(|&mass| mass == 0.0)
+    }
+
     /// The very same measure on cells that are `step` times as wide. None of those is flat.
     pub fn coarsened(&self, step: usize) -> Self {
         let (grid, length) = (self.grid.coarsened(step), row_length(&self.grid));

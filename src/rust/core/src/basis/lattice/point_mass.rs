@@ -7,7 +7,7 @@ use crate::basis::{MassMatrix, Purpose};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::monitor::Monitor;
-use crate::numerics::vector::{in_tasks, vectorised};
+use crate::numerics::vector::{in_tasks, ordered_sum, vectorised, CHUNK};
 use crate::process::Summary;
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -30,10 +30,11 @@ impl Splines {
         sums.iter().zip(self.across).map(|(sum, across)| sum * across).sum()
     }
 
+    /// `out` begins at the first of them.
     #[inline(always)]
     fn add(&self, weight: f64, out: &mut [f64], width: usize) {
         for (b, up) in self.up.iter().enumerate() {
-            let row = &mut out[self.first + b * width..][..4];
+            let row = &mut out[b * width..][..4];
             let sums: [f64; 4] = from_fn(|a| row[a] + weight * up * self.across[a]);
             row.copy_from_slice(&sums);
         }
@@ -47,9 +48,12 @@ pub struct Sampler {
     /// Where they are evaluated.
     pub places: Vec<Point>,
     splines: Vec<Splines>,
-    /// The places in an order in which each overlaps none of the few before it, since a processor
-    /// is slow to read what it has only just written in other pieces.
-    order: Vec<u32>,
+    /// The length of a band of rows of functions. It is so tall that the splines of a place in one
+    /// band reach no further than the next.
+    band: usize,
+    /// The places in each band, in an order in which each overlaps none of the few before it, since
+    /// a processor is slow to read what it has only just written in other pieces.
+    orders: Vec<Vec<u32>>,
 }
 
 impl Sampler {
@@ -61,13 +65,44 @@ impl Sampler {
             let [(i, across), (j, up)] = [0, 1].map(|axis| grid.splines_at::<4>(axis, p[axis]));
             Splines { first: j * grid.dims()[0] + i, across, up }
         };
-        let splines = in_tasks(places.par_iter(), 4).map(at).collect();
-        let run = |start: usize| {
+        let splines: Vec<Splines> = in_tasks(places.par_iter(), 4).map(at).collect();
+        let band = CHUNK.div_ceil(2 * grid.dims()[0]).max(3) * grid.dims()[0];
+        let mut orders = vec![Vec::new(); grid.size().div_ceil(band)];
+        for start in (0..places.len()).step_by(RUN) {
             let end = places.len().min(start + RUN);
-            (start..end.min(start + 4)).flat_map(move |first| (first as u32..end as u32).step_by(4))
+            for index in (start..end.min(start + 4)).flat_map(|first| (first..end).step_by(4)) {
+                orders[splines[index].first / band].push(index as u32);
+            }
+        }
+        Self { grid, splines, band, orders, places }
+    }
+
+    /// `out ← Sᵀ w`, where `term` gives a place's `w`, and its part in the sum that is returned.
+    /// Every other band is taken at once, so that no two tasks add to one function.
+    #[inline(always)]
+    fn scatter(&self, out: &mut [f64], term: impl Fn(usize, &Splines) -> [f64; 2] + Sync) -> f64 {
+        let width = self.grid.dims()[0];
+        in_tasks(out.par_chunks_mut(CHUNK), 4 * CHUNK).for_each(|out| out.fill(0.0));
+        let add_band = |band: usize, out: &mut [f64]| {
+            let (start, mut sum) = (band * self.band, 0.0);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for index in self.orders[band].iter().map(|&index| index as usize) {
+                        let splines = &self.splines[index];
+                        let [weight, part] = term(index, splines);
+                        splines.add(weight, &mut out[splines.first - start..], width);
+                        sum += part;
+                    }
+                },
+            );
+            sum
         };
-        let order = (0..places.len()).step_by(RUN).flat_map(run).collect();
-        Self { grid, splines, order, places }
+        let in_turn = |first: usize| {
+            let pairs = out[first * self.band..].par_chunks_mut(2 * self.band).enumerate();
+            ordered_sum(pairs.map(|(pair, out)| add_band(first + 2 * pair, out)))
+        };
+        (0..self.orders.len().min(2)).map(in_turn).sum()
     }
 
     /// `S v`.
@@ -77,9 +112,13 @@ impl Sampler {
     }
 
     /// `Sᵀ weights`.
-    pub fn spread(&self, weights: impl IntoIterator<Item = f64>) -> Vec<f64> {
-        let (width, mut out) = (self.grid.dims()[0], vec![0.0; self.grid.size()]);
-        self.splines.iter().zip(weights).for_each(|(splines, w)| splines.add(w, &mut out, width));
+    pub fn spread(&self, weights: &[f64]) -> Vec<f64> {
+        let mut out = vec![0.0; self.grid.size()];
+        self.scatter(
+            &mut out,
+            #[inline(always)]
+            |index, _| [weights[index], 0.0],
+        );
         out
     }
 }
@@ -110,20 +149,15 @@ impl<'a> PointMass<'a> {
 
 impl MassMatrix for PointMass<'_> {
     fn product(&self, v: &[f64], out: &mut [f64]) -> f64 {
-        let Sampler { grid, splines, order, .. } = self.sampler;
-        let (width, mut square) = (grid.dims()[0], 0.0);
-        out.fill(0.0);
-        vectorised(
+        let width = self.sampler.grid.dims()[0];
+        self.sampler.scatter(
+            out,
             #[inline(always)]
-            || {
-                for index in order.iter().map(|&index| index as usize) {
-                    let value = splines[index].value(v, width);
-                    square += self.weights[index] * value * value;
-                    splines[index].add(self.weights[index] * value, out, width);
-                }
+            |index, splines| {
+                let value = splines.value(v, width);
+                [self.weights[index] * value, self.weights[index] * value * value]
             },
-        );
-        square
+        )
     }
 
     fn is_preconditioned(&self) -> bool {

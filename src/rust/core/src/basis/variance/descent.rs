@@ -136,17 +136,17 @@ impl Descent<'_> {
             match is_within(tile, index, scales, &|k| share * scale.greatest_gain(dense, k)) {
                 true => add_tables(tile, index, &scales[..1]),
                 false => uneven[usize::from(
-                    spread > BESIDE_EDGE && scale.margin < wide && self.precision.share <= ACCURACY,
+                    spread > BESIDE_EDGE
+                        && scale.tiles.len() > 1
+                        && self.precision.share <= ACCURACY,
                 )]
                 .push(tile, index, types),
             }
         }
-        for (uneven, margin) in uneven
-            .iter_mut()
-            .zip([scale.margin, wide])
-            .filter(|(batch, _)| !batch.points.is_empty())
+        for (uneven, tiles) in
+            uneven.iter_mut().zip(&scale.tiles).filter(|(batch, _)| !batch.points.is_empty())
         {
-            let gains = scale.solve(square.min, margin, &exposure, &uneven.points, self.monitor)?;
+            let gains = tiles.gains(square.min, &exposure, &uneven.points, self.monitor)?;
             uneven.explained.iter_mut().zip(gains).for_each(|(sum, gain)| *sum += gain);
             uneven.return_to(tile, types);
         }

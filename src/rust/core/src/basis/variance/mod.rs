@@ -12,13 +12,14 @@
 
 mod descent;
 mod evenness;
+mod inverted;
 mod scale;
 mod tile;
 
 pub use tile::DEGREE;
 
 use super::refine::first_spacing;
-use crate::basis::lattice::Grid;
+use crate::basis::lattice::{Grid, Lags, Mass};
 use crate::error::Result;
 use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
@@ -26,7 +27,7 @@ use crate::process::Moments;
 use descent::{Batch, Descent};
 use rayon::prelude::*;
 use scale::{tile_side, wide_margin, Scale};
-use tile::Tile;
+use tile::Solved;
 
 /// The most unknowns in the factorisation over the whole group. More would cost more than the
 /// tiles that they spare.
@@ -113,9 +114,10 @@ pub fn explained_variance(
     let whole = || match is_tiled {
         true => Ok(vec![0.0; points.len() * types]),
         false => {
-            let tile = Tile::new(grid.cells, grid.spacing, &moments.kernels, monitor)?;
-            let tables = tile.integrate(grid.origin, grid.cells, &exposure, monitor)?;
-            tile.explain(tables, &points, monitor)
+            let masses = exposure.iter().map(|a| Mass::assemble(&grid, a, monitor));
+            let masses = masses.collect::<Result<Vec<_>>>()?;
+            let lags = Lags::new(&grid, &moments.kernels, monitor)?;
+            Solved::new(&grid, &lags, &masses).explain(&points, monitor)
         }
     };
     monitor.report("standard errors".into());

@@ -5,12 +5,13 @@
 
 use super::tile::{Tile, DEGREE};
 use super::{Precision, ACCURACY};
-use crate::basis::lattice::unresolved_spectrum;
+use crate::basis::lattice::{unresolved_spectrum, CellTable, Grid, Lags};
 use crate::error::Result;
 use crate::geometry::{Point, Rect};
 use crate::monitor::Monitor;
 use crate::process::{Field, Measure, Moments, Summary};
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// Within a cell the gain is a polynomial of this degree along each axis, so it is interpolated
 /// exactly. It must be: each scale has a large ripple, which only the next one cancels.
@@ -44,16 +45,41 @@ pub fn wide_margin(types: usize) -> usize {
     }
 }
 
+/// A tile, and the same square on cells twice as wide.
+pub struct TilePair {
+    fine: Tile,
+    /// The coarsest scale has nothing to be compared with.
+    coarse: Option<Tile>,
+}
+
+impl TilePair {
+    /// What the fine cells explain beyond the coarse ones, at `points` in the square from `corner`.
+    pub fn gains(
+        &self,
+        corner: Point,
+        exposure: &[Measure],
+        points: &[Point],
+        monitor: &Monitor,
+    ) -> Result<Vec<f64>> {
+        let grid = self.fine.grid_at(corner);
+        let tables = exposure.iter().map(|a| CellTable::new(&grid, a, None, monitor));
+        let tables = tables.collect::<Result<Vec<_>>>()?;
+        let pooled = || tables.iter().map(|table| table.coarsened(2)).collect();
+        let known = self.coarse.as_ref().map(|coarse| coarse.explain(pooled(), points, monitor));
+        let mut gains = self.fine.explain(tables, points, monitor)?;
+        if let Some(known) = known {
+            gains.iter_mut().zip(known?).for_each(|(gain, known)| *gain -= known);
+        }
+        Ok(gains)
+    }
+}
+
 /// The tiles of one spacing, and their table.
 pub struct Scale {
     /// The side of a cell.
     pub spacing: f64,
-    side: usize,
-    /// The cells around a tile that bear on it.
-    pub margin: usize,
-    fine: Tile,
-    /// The coarsest scale has nothing to be compared with.
-    coarse: Option<Tile>,
+    /// Tiles with the margin that this scale needs, and with the wide one if that is another.
+    pub tiles: Vec<TilePair>,
     /// For each rung of the density: the gain at every phase and for every type.
     table: Vec<Vec<f64>>,
     /// For each rung and type: the mean gain, and the greatest in size.
@@ -77,13 +103,20 @@ impl Scale {
         let is_strong = summaries.iter().enumerate().map(gain).any(|gain| gain > STRONG_GAIN);
         let (side, wide) = (tile_side(types), wide_margin(types));
         let margin = if is_strong || is_coarsest || precision.share < ACCURACY { wide } else { 2 };
-        let tile = |step: usize| {
-            let cells = [(side + 2 * wide) / step; 2];
-            Tile::new(cells, step as f64 * spacing, &moments.kernels, monitor)
+        let lags = |step: usize| {
+            let (spacing, cells) = (step as f64 * spacing, [(side + 2 * wide) / step; 2]);
+            let grid = Grid { origin: [0.0; 2], spacing, degree: DEGREE, cells };
+            Lags::new(&grid, &moments.kernels, monitor).map(Arc::new)
         };
-        let (fine, coarse) = (tile(1)?, (!is_coarsest).then(|| tile(2)).transpose()?);
-        let mut scale =
-            Self { spacing, side, margin, fine, coarse, table: vec![], summaries: vec![] };
+        let (fine, coarse) = (lags(1)?, (!is_coarsest).then(|| lags(2)).transpose()?);
+        let pair = |shape: [usize; 2]| TilePair {
+            fine: Tile::new(moments, fine.clone(), spacing, shape),
+            coarse: (coarse.clone())
+                .map(|lags| Tile::new(moments, lags, 2.0 * spacing, shape.map(|cells| cells / 2))),
+        };
+        let tiles = (margin..=wide).step_by(2).map(|margin| pair([side, margin])).collect();
+        let (mut scale, sample) =
+            (Self { spacing, tiles, table: vec![], summaries: vec![] }, pair([2, wide]));
 
         let rect = Rect { min: [0.0; 2], max: [2.0 * spacing; 2] }.dilated(wide as f64 * spacing);
         let phase = |index: usize| (index % (PHASES + 1)) as f64 * 2.0 * spacing / PHASES as f64;
@@ -95,7 +128,7 @@ impl Scale {
                 factors: vec![Field::constant(rect, density * rung_density(index))].into(),
             };
             let exposure: Vec<_> = summaries.iter().map(|a| even(a.typical)).collect();
-            scale.solve_within([0.0; 2], [2, wide], &exposure, &phases, monitor)
+            sample.gains([0.0; 2], &exposure, &phases, monitor)
         };
         let highest = summaries.iter().map(|a| a.peak / a.typical).fold(1.0, f64::max);
         let rungs = 2 + (highest / LOWEST).log(RUNG).ceil().min(60.0) as usize;
@@ -108,37 +141,6 @@ impl Scale {
         let of_rung = |gains| (0..types).map(|k| summarise(gains, k)).collect();
         scale.summaries = scale.table.iter().map(of_rung).collect();
         Ok(scale)
-    }
-
-    /// The gain at `points` in the tile from `corner`, by dense solves with this `margin`.
-    pub fn solve(
-        &self,
-        corner: Point,
-        margin: usize,
-        exposure: &[Measure],
-        points: &[Point],
-        monitor: &Monitor,
-    ) -> Result<Vec<f64>> {
-        self.solve_within(corner, [self.side, margin], exposure, points, monitor)
-    }
-
-    fn solve_within(
-        &self,
-        corner: Point,
-        [side, margin]: [usize; 2],
-        exposure: &[Measure],
-        points: &[Point],
-        monitor: &Monitor,
-    ) -> Result<Vec<f64>> {
-        let (origin, cells) = (corner.map(|v| v - margin as f64 * self.spacing), side + 2 * margin);
-        let tables = self.fine.integrate(origin, [cells; 2], exposure, monitor)?;
-        let pooled = || tables.iter().map(|table| table.coarsened(2)).collect();
-        let known = self.coarse.as_ref().map(|coarse| coarse.explain(pooled(), points, monitor));
-        let mut gains = self.fine.explain(tables, points, monitor)?;
-        if let Some(known) = known {
-            gains.iter_mut().zip(known?).for_each(|(gain, known)| *gain -= known);
-        }
-        Ok(gains)
     }
 
     /// The gain of type `k` under an even exposure, at a `place` in cells from a tile's corner.

@@ -1,13 +1,15 @@
 //! The variance that the points of one tile explain, `R(x) = k(x)ᵀ M (I + K M)⁻¹ k(x)` with
 //! `k(x) = K φ(x)`, for all targets from one dense factorisation.
 
+use super::inverted::Inverted;
 use crate::basis::lattice::{ActiveMass, CellTable, Grid, Lags, Mass, SplineIndex};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::monitor::Monitor;
 use crate::numerics::dense::{product, Lu};
-use crate::process::{Kernels, Measure};
+use crate::process::{Moments, Summary};
 use faer::Mat;
+use std::sync::{Arc, OnceLock};
 
 /// The degree of the splines. Quadratics are the cheapest for an error of a per cent.
 pub const DEGREE: usize = 2;
@@ -15,62 +17,89 @@ const SPLINES: usize = (DEGREE + 1) * (DEGREE + 1);
 /// Targets that live on more functions are taken in parts, since the cost grows as their square.
 const MOST_NODES: usize = 600;
 
-/// A small lattice that can be laid anywhere.
+/// `K` is made positive definite by adding this share of its diagonal, or of the variance of a
+/// cell's count over its squared mean if that is less. A variance moves by about as much.
+const JITTER: f64 = 5e-4;
+
+/// A small square lattice that can be laid anywhere, with its targets a margin inside it.
 pub struct Tile {
     grid: Grid,
-    lags: Lags,
+    margin: usize,
+    lags: Arc<Lags>,
+    jitter: Vec<f64>,
+    /// Made when it is first needed, on one thread.
+    inverted: OnceLock<Option<Inverted>>,
 }
 
 impl Tile {
-    /// Square cells of this `spacing`.
+    /// With `lags` for this `spacing`, and the targets' square `side` cells wide.
     pub fn new(
-        cells: [usize; 2],
+        moments: &Moments,
+        lags: Arc<Lags>,
         spacing: f64,
-        kernels: &Kernels,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        let grid = Grid { origin: [0.0; 2], spacing, degree: DEGREE, cells };
-        Ok(Self { lags: Lags::new(&grid, kernels, monitor)?, grid })
+        [side, margin]: [usize; 2],
+    ) -> Self {
+        let grid =
+            Grid { origin: [0.0; 2], spacing, degree: DEGREE, cells: [side + 2 * margin; 2] };
+        let jitter = |(type_index, a): (usize, &Summary)| {
+            let own = [SplineIndex { type_index, place: [0; 2] }];
+            JITTER * lags.block(&own, &own)[(0, 0)].min((a.peak * spacing * spacing).recip())
+        };
+        let jitter = moments.exposure.summaries.iter().enumerate().map(jitter).collect();
+        Self { grid, margin, lags, jitter, inverted: OnceLock::new() }
     }
 
-    /// Each exposure on the first `cells` of the tile, whose corner is at `origin`.
-    pub fn integrate(
-        &self,
-        origin: Point,
-        cells: [usize; 2],
-        exposure: &[Measure],
-        monitor: &Monitor,
-    ) -> Result<Vec<CellTable>> {
-        let grid = Grid { origin, cells, ..self.grid };
-        exposure.iter().map(|a| CellTable::new(&grid, a, None, monitor)).collect()
+    /// The tile's cells, when its targets' square begins at `corner`.
+    pub fn grid_at(&self, corner: Point) -> Grid {
+        Grid { origin: corner.map(|v| v - self.margin as f64 * self.grid.spacing), ..self.grid }
     }
 
-    /// `R` for point after point, and within a point type after type. The exposure of each type is
-    /// that in its table, on cells of the tile's spacing.
+    /// `R` for point after point, and within a point type after type, from each type's exposure on
+    /// the tile's cells.
     pub fn explain(
         &self,
         tables: Vec<CellTable>,
         points: &[Point],
         monitor: &Monitor,
     ) -> Result<Vec<f64>> {
-        let (grid, types) = (tables[0].grid, tables.len());
+        let grid = tables[0].grid;
+        if tables.iter().all(CellTable::is_empty) {
+            return Ok(vec![0.0; points.len() * tables.len()]);
+        }
         let masses = tables.into_iter().map(|table| Mass::new(table, monitor));
-        let mass = ActiveMass::new(&grid, &masses.collect::<Result<Vec<_>>>()?);
+        let masses = masses.collect::<Result<Vec<_>>>()?;
+        let invert = || Inverted::new(&self.grid, self.margin, &self.lags, &self.jitter);
+        let inverted = self.inverted.get_or_init(invert).as_ref();
+        match inverted.and_then(|inverted| inverted.explain(&grid, &masses, points)) {
+            Some(explained) => Ok(explained),
+            None => Solved::new(&grid, &self.lags, &masses).explain(points, monitor),
+        }
+    }
+}
+
+/// The factors of `I + K M` on a small lattice, for any `K` and any targets.
+pub struct Solved<'a> {
+    grid: &'a Grid,
+    lags: &'a Lags,
+    types: usize,
+    mass: ActiveMass,
+    factors: Lu,
+}
+
+impl<'a> Solved<'a> {
+    /// From the mass of each type.
+    pub fn new(grid: &'a Grid, lags: &'a Lags, masses: &[Mass]) -> Self {
+        let mass = ActiveMass::new(grid, masses);
+        let factors = mass.factorise(&lags.block(&mass.functions, &mass.functions));
+        Self { grid, lags, types: masses.len(), mass, factors }
+    }
+
+    /// `R` for point after point, and within a point type after type.
+    pub fn explain(&self, points: &[Point], monitor: &Monitor) -> Result<Vec<f64>> {
+        let Self { grid, lags, types, ref mass, ref factors } = *self;
         if mass.functions.is_empty() {
             return Ok(vec![0.0; points.len() * types]);
         }
-        let factors = mass.factorise(&self.lags.block(&mass.functions, &mass.functions));
-        self.explain_at(&grid, (&mass, &factors), types, points, monitor)
-    }
-
-    fn explain_at(
-        &self,
-        grid: &Grid,
-        (mass, factors): (&ActiveMass, &Lu),
-        types: usize,
-        points: &[Point],
-        monitor: &Monitor,
-    ) -> Result<Vec<f64>> {
         let (mut ranks, mut nodes) = (vec![usize::MAX; grid.size()], Vec::new());
         for &p in points {
             grid.for_each_function(p, |node, _| {
@@ -82,24 +111,17 @@ impl Tile {
         }
         if nodes.len() > MOST_NODES {
             let (first, rest) = points.split_at(points.len() / 2);
-            let explain = |points| self.explain_at(grid, (mass, factors), types, points, monitor);
+            let explain = |points| self.explain(points, monitor);
             let (first, rest) = rayon::join(|| explain(first), || explain(rest));
             return Ok([first?, rest?].concat());
         }
         let mut explained = vec![0.0; points.len() * types];
-        let splines_at = |p: Point| {
-            let (mut splines, mut count) = ([(0, 0.0); SPLINES], 0);
-            grid.for_each_function(p, |node, value| {
-                splines[count] = (ranks[node], value);
-                count += 1;
-            });
-            splines
-        };
+        let splines_at = |p: Point| splines_at(grid, p).map(|(node, value)| (ranks[node], value));
         for k in 0..types {
             monitor.check()?;
             let at = |node: &usize| SplineIndex::at(grid, k * grid.size() + node);
             let functions: Vec<SplineIndex> = nodes.iter().map(at).collect();
-            let mut sides = self.lags.block(&mass.functions, &functions);
+            let mut sides = lags.block(&mass.functions, &functions);
             // The right-hand sides are those of the points or of their splines, whichever are fewer.
             let by_point = points.len() < nodes.len();
             if by_point {
@@ -126,7 +148,18 @@ impl Tile {
     }
 }
 
-fn quadratic_form(matrix: &Mat<f64>, vector: [(usize, f64); SPLINES]) -> f64 {
+/// The index and the value of each function that lives at `p`.
+pub fn splines_at(grid: &Grid, p: Point) -> [(usize, f64); SPLINES] {
+    let (mut splines, mut count) = ([(0, 0.0); SPLINES], 0);
+    grid.for_each_function(p, |node, value| {
+        splines[count] = (node, value);
+        count += 1;
+    });
+    splines
+}
+
+/// `vᵀ A v`, for the indices and values of a sparse `v`.
+pub fn quadratic_form(matrix: &Mat<f64>, vector: [(usize, f64); SPLINES]) -> f64 {
     let column = |&(j, b): &(usize, f64)| {
         let entries = matrix.col_as_slice(j);
         b * vector.iter().map(|&(i, a)| a * entries[i]).sum::<f64>()
