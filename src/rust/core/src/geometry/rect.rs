@@ -21,8 +21,9 @@ impl Rect {
     }
 
     /// The width and the height.
+    #[inline(always)]
     pub fn sides(&self) -> [f64; 2] {
-        [0, 1].map(|axis| self.max[axis] - self.min[axis])
+        [self.max[0] - self.min[0], self.max[1] - self.min[1]]
     }
 
     /// The longer of the two sides.
@@ -31,13 +32,16 @@ impl Rect {
     }
 
     /// The area, which is zero when empty.
+    #[inline(always)]
     pub fn area(&self) -> f64 {
-        self.sides().map(|side| side.max(0.0)).iter().product()
+        let [width, height] = self.sides();
+        width.max(0.0) * height.max(0.0)
     }
 
     /// The midpoint.
+    #[inline(always)]
     pub fn centre(&self) -> Point {
-        [0, 1].map(|axis| 0.5 * (self.min[axis] + self.max[axis]))
+        [0.5 * (self.min[0] + self.max[0]), 0.5 * (self.min[1] + self.max[1])]
     }
 
     /// Line `index` of those that cut `axis` into `cells` equal parts. The last is exactly the
@@ -64,6 +68,13 @@ impl Rect {
         (0..2).all(|axis| self.min[axis] <= p[axis] && p[axis] <= self.max[axis])
     }
 
+    /// Whether the two share any area.
+    #[inline(always)]
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let Self { min, max } = self.intersection(other);
+        min[0] < max[0] && min[1] < max[1]
+    }
+
     /// The distance from `p` in the maximum norm; negative inside.
     pub fn distance(&self, p: Point) -> f64 {
         let along = |axis: usize| (self.min[axis] - p[axis]).max(p[axis] - self.max[axis]);
@@ -79,10 +90,14 @@ impl Rect {
     }
 
     /// What lies in both.
+    #[inline(always)]
     pub fn intersection(&self, other: &Self) -> Self {
+        // `f64::max` would spend several instructions on NaN, which no side is.
+        let higher = |a: f64, b: f64| if a > b { a } else { b };
+        let lower = |a: f64, b: f64| if a < b { a } else { b };
         Self {
-            min: [0, 1].map(|axis| self.min[axis].max(other.min[axis])),
-            max: [0, 1].map(|axis| self.max[axis].min(other.max[axis])),
+            min: [higher(self.min[0], other.min[0]), higher(self.min[1], other.min[1])],
+            max: [lower(self.max[0], other.max[0]), lower(self.max[1], other.max[1])],
         }
     }
 

@@ -29,8 +29,11 @@ const REACH: f64 = 4.0;
 const MAX_ROUNDS: usize = 100;
 /// The fit ends when a step would raise the bound by less than this: a fifth of a standard error.
 const LEAST_GAIN: f64 = 0.02;
-/// Or when it would change no variance by more than this, as happens first with very many points.
-const LEAST_CHANGE: f64 = 0.002;
+/// Or when it would change no variance by more than this share of their sum, taken between 0.2 and 1.
+/// With very many points that happens first.
+const LEAST_CHANGE: f64 = 0.01;
+/// A step that changes no variance by more than this leaves the curvature about as it was.
+const LONG_STEP: f64 = 0.08;
 /// The error left in the mean at each round. The gradient is then right to about as much.
 const MEAN_ACCURACY: f64 = 0.01;
 
@@ -118,12 +121,13 @@ pub struct Estimate {
 }
 
 /// Improves `mixture` and `mean` together. Gives up, with `None`, once the variance of the shortest
-/// scale is above `crowded` and still rising.
+/// scale is above `crowded` and still rising. The first round knows no posterior variances yet, so
+/// a mixture that `is_near` its optimum takes no step in it.
 pub fn estimate(
     on: &Discretised,
     mixture: &mut Mixture,
     mean: &mut Mean,
-    crowded: f64,
+    (crowded, is_near): (f64, bool),
     monitor: &Monitor,
 ) -> Result<Option<Estimate>> {
     let (terms, centring) = (mixture.terms(on.grid(), monitor)?, on.problem.centring());
@@ -146,10 +150,14 @@ pub fn estimate(
             || {
                 let mass = on.mass(&weights, Purpose { kernels: &kernels, solves }, monitor)?;
                 let system = System { kernel: &kernel, mass: &mass, eliminated: None };
-                let found = Responses::new(&system, &weights, responses.as_ref(), 0.1, monitor)?;
+                let before: Option<&Responses> = responses.as_ref();
+                let accuracy = (0.1, before.map(|before| &before.covariance));
+                let found = Responses::new(&system, &weights, before, accuracy, monitor)?;
                 let forms = Forms::new(&terms, mean, &found, monitor)?;
                 // Near the end the curvature hardly changes, and only the gradient must be right.
-                if gain > 1.0 || round % 4 == 0 {
+                let is_far =
+                    gain > 1.0 && last_step.iter().any(|step: &f64| step.abs() > LONG_STEP);
+                if is_far || round % 4 == 0 {
                     information =
                         Some(forms.information(system, &weights, mixture, centring, monitor)?);
                 }
@@ -164,7 +172,7 @@ pub fn estimate(
             0.5 * (forms.energies[k] - traces[k] + forms.returned(k, &found)) - excess - PRIOR_RATE
         };
         let gradient: Vec<f64> = (0..terms.len()).map(slope).collect();
-        let step = newton_step(information, &gradient, &mixture.variances);
+        let mut step = newton_step(information, &gradient, &mixture.variances);
         gain = 0.5 * bilinear(&step, information, &step);
         if mixture.variances[0] > crowded && step[0] >= 0.0 {
             return Ok(None);
@@ -182,7 +190,7 @@ pub fn estimate(
         let is_settled = moved <= (2.0 * MEAN_ACCURACY).powi(2) * sum(&weights.totals);
         if is_settled
             && (damping * gain < LEAST_GAIN
-                || step.iter().all(|change| change.abs() < LEAST_CHANGE))
+                || step.iter().all(|change| change.abs() < LEAST_CHANGE * prior.clamp(0.2, 1.0)))
         {
             mixture.covariance = inverse(information.clone());
             let degrees_of_freedom = forms.degrees_of_freedom(&found, mixture);
@@ -192,6 +200,9 @@ pub fn estimate(
                 degrees_of_freedom,
                 iterations,
             }));
+        }
+        if is_near && round == 0 {
+            step.fill(0.0);
         }
         // A step that turns back on the last one shows that the curvature was too low.
         let has_turned = bilinear(&step, information, &last_step) < -gain;

@@ -183,9 +183,18 @@ impl<'a> Stage<'a> {
             (uncertainty.grid, uncertainty.accuracy) = (*self.on.grid(), accuracy);
             uncertainty.places.clone_from(&self.on.sampler.places);
             uncertainty.weights.clone_from(&weights.totals);
+            let earlier = uncertainty.responses.covariance.clone();
             let (explained, responses) = rayon::join(
                 || uncertainty.explain(kernels, monitor),
-                || Responses::find(&self.on, &weights, (kernels, &self.kernel), monitor),
+                || {
+                    Responses::find(
+                        &self.on,
+                        &weights,
+                        (kernels, &self.kernel),
+                        Some(&earlier),
+                        monitor,
+                    )
+                },
             );
             uncertainty.responses = explained.and(responses)?;
             let found = self.variances_of(uncertainty, &weights);

@@ -17,6 +17,7 @@ mod design;
 mod draws;
 mod fit;
 mod mean;
+mod pilot;
 mod posterior;
 mod quadrature;
 mod start;

@@ -2,6 +2,7 @@
 
 use super::covariance::{estimate, Mixture};
 use super::mean::{grid_over, Discretised, Mean};
+use super::pilot::guess_variances;
 use super::uncertainty::{Responses, Uncertainty};
 use super::{Posterior, Problem};
 use crate::basis::lattice::TwoScale;
@@ -69,7 +70,7 @@ impl<'a> Start<'a> {
         let iterations =
             on.solve((&kernels, &kernel), &mut mean, &lift, FIRST_TOLERANCE, monitor)?;
         let responses =
-            Responses::find(&on, &on.weights(&mean, &lift), (&kernels, &kernel), monitor)?;
+            Responses::find(&on, &on.weights(&mean, &lift), (&kernels, &kernel), None, monitor)?;
         let mut posterior = self.posterior(&on, kernels, mean, responses);
         posterior.uncertainty.explain(&posterior.kernels, monitor)?;
         Ok((posterior, [on.grid().size(), iterations]))
@@ -80,13 +81,15 @@ impl<'a> Start<'a> {
         let mut mixture =
             Mixture::ladder(self.problem.points.len(), region.area(), &region.bounds());
         let (mut on, mut mean) = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?;
+        let mut is_near =
+            guess_variances(self.problem, on.grid().spacing, &mut mixture, self.monitor)?;
         let found = loop {
             // The scale is at most halved, and is not worth a new fit if it is cut by under a third.
             let room = (MOST_FOR_SHORTER.min(self.limit) / on.grid().size() as f64).sqrt().min(2.0);
             let crowded = if room < 1.5 { f64::INFINITY } else { CROWDED };
-            match estimate(&on, &mut mixture, &mut mean, crowded, self.monitor)? {
+            match estimate(&on, &mut mixture, &mut mean, (crowded, is_near), self.monitor)? {
                 Some(found) => break found,
-                None => mixture = mixture.with_shorter(room),
+                None => (mixture, is_near) = (mixture.with_shorter(room), false),
             }
             let finer = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?.0;
             (mean, on) = (finer.adopt(on.grid(), &mean.field, &mean.coefficients), finer);

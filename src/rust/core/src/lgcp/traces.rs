@@ -197,9 +197,10 @@ impl Block {
                 .zip(&roots[first..])
                 .for_each(|(x, root)| *x *= factor * root);
         };
-        let (mut factor, mut sides) =
-            (self.kernel.clone(), Mat::zeros(roots.len(), self.targets.len()));
+        let [mut factor, mut sides] =
+            [roots.len(), self.targets.len()].map(|n| Mat::zeros(roots.len(), n));
         for (j, &root) in roots.iter().enumerate() {
+            factor.col_as_slice_mut(j)[j..].copy_from_slice(&self.kernel.col_as_slice(j)[j..]);
             scale(factor.col_as_slice_mut(j), root, j);
             factor[(j, j)] += 1.0;
         }

@@ -34,28 +34,33 @@ pub struct Responses {
 }
 
 impl Responses {
-    /// At these weights, from nothing.
+    /// At these weights. An `earlier` estimate of `Σ` says how closely they are needed.
     pub fn find(
         on: &Discretised,
         weights: &Weights,
         (kernels, kernel): (&Kernels, &TwoScale),
+        earlier: Option<&Mat<f64>>,
         monitor: &Monitor,
     ) -> Result<Self> {
         let mass = on.mass(weights, Purpose { kernels, solves: weights.columns.len() }, monitor)?;
-        // The information is seldom below 1, so this is an error of a thousandth of it.
-        Self::new(&System { kernel, mass: &mass, eliminated: None }, weights, None, 0.03, monitor)
+        let system = System { kernel, mass: &mass, eliminated: None };
+        Self::new(&system, weights, None, (0.03, earlier), monitor)
     }
 
-    /// Solves to a residual of `target`, from the responses `before` if there are any.
+    /// Solves from the responses `before`, if there are any. Each coefficient's information is then
+    /// wrong by `accuracy` squared times itself, as an `earlier` estimate of `Σ` has it; or times 1,
+    /// which it is seldom below.
     pub fn new(
         system: &System,
         weights: &Weights,
         before: Option<&Self>,
-        target: f64,
+        (accuracy, earlier): (f64, Option<&Mat<f64>>),
         monitor: &Monitor,
     ) -> Result<Self> {
         let respond = |(c, column): (usize, &Vec<f64>)| {
             let start = before.map(|before| &before.fields[c][..]);
+            let target =
+                accuracy * earlier.map_or(1.0, |sigma| sigma[(c, c)].recip().max(1.0)).sqrt();
             let charge = system.solve(column, None, start, target, monitor)?.0;
             let (field, mut held) =
                 (system.kernel.apply(&charge, monitor)?, vec![0.0; charge.len()]);

@@ -110,7 +110,7 @@ pub fn bilinear(u: &[f64], matrix: &Mat<f64>, v: &[f64]) -> f64 {
 
 /// A matrix, column by column.
 pub fn entries(matrix: &Mat<f64>) -> Vec<f64> {
-    (0..matrix.ncols()).flat_map(|j| matrix.col_as_slice(j)).copied().collect()
+    (0..matrix.ncols()).map(|j| matrix.col_as_slice(j)).collect::<Vec<_>>().concat()
 }
 
 /// The square matrix that has these [`entries`].

@@ -20,9 +20,17 @@ pub struct Patch {
 
 impl Patch {
     /// The value at `p`.
+    #[inline(always)]
     pub fn at(&self, p: Point) -> f64 {
         let centre = self.rect.centre();
         self.value + self.slope[0] * (p[0] - centre[0]) + self.slope[1] * (p[1] - centre[1])
+    }
+
+    /// The same function on the part that lies in `rect`.
+    #[inline(always)]
+    pub fn within(&self, rect: &Rect) -> Self {
+        let rect = self.rect.intersection(rect);
+        Self { rect, value: self.at(rect.centre()), slope: self.slope }
     }
 
     /// The product with `other` where they overlap, to first order.
@@ -38,6 +46,8 @@ impl Patch {
 pub struct Field {
     frame: Rect,
     dims: [usize; 2],
+    /// The lines of the grid along each axis.
+    lines: [Vec<f64>; 2],
     values: Vec<f64>,
     slopes: Vec<[f64; 2]>,
     children: Vec<usize>,
@@ -65,30 +75,27 @@ impl Field {
         if !well_formed {
             return Err(Error::Invalid("the table of an intensity is malformed".into()));
         }
-        Ok(Self { frame, dims, values, slopes, children })
+        let lines =
+            [0, 1].map(|axis| (0..=dims[axis]).map(|i| frame.line(axis, i, dims[axis])).collect());
+        Ok(Self { frame, dims, lines, values, slopes, children })
     }
 
     /// The function `value` on `frame`.
     pub fn constant(frame: Rect, value: f64) -> Self {
-        Self { frame, dims: [1, 1], values: vec![value], slopes: vec![], children: vec![] }
+        let lines = [0, 1].map(|axis| vec![frame.min[axis], frame.max[axis]]);
+        Self { frame, dims: [1, 1], lines, values: vec![value], slopes: vec![], children: vec![] }
     }
 
     /// Visits every patch that shares area with `rect` and is not zero.
-    pub fn for_each_patch(&self, rect: &Rect, visit: &mut dyn FnMut(&Patch)) {
-        let rows = self.cells_over(rect, 1);
+    #[inline]
+    pub fn for_each_patch(&self, rect: &Rect, visit: &mut impl FnMut(&Patch)) {
+        let (rows, [x, y]) = (self.cells_over(rect, 1), &self.lines);
         for i in self.cells_over(rect, 0) {
             for j in rows.clone() {
-                let cell = Rect {
-                    min: [self.line(0, i), self.line(1, j)],
-                    max: [self.line(0, i + 1), self.line(1, j + 1)],
-                };
-                self.descend(i * self.dims[1] + j, cell, rect, visit);
+                let cell = Rect { min: [x[i], y[j]], max: [x[i + 1], y[j + 1]] };
+                self.visit_node(i * self.dims[1] + j, cell, rect, visit);
             }
         }
-    }
-
-    fn line(&self, axis: usize, index: usize) -> f64 {
-        self.frame.line(axis, index, self.dims[axis])
     }
 
     fn cells_over(&self, rect: &Rect, axis: usize) -> Range<usize> {
@@ -97,22 +104,31 @@ impl Field {
         index(rect.min[axis]) as usize..(index(rect.max[axis]).ceil() as usize).min(self.dims[axis])
     }
 
-    fn descend(&self, node: usize, cell: Rect, rect: &Rect, visit: &mut dyn FnMut(&Patch)) {
-        if cell.intersection(rect).area() == 0.0 {
+    #[inline(always)]
+    fn visit_node(&self, node: usize, cell: Rect, rect: &Rect, visit: &mut impl FnMut(&Patch)) {
+        if !cell.overlaps(rect) {
             return;
         }
         match self.children.get(node) {
-            Some(&first) if first > 0 => {
-                for (quarter, corner) in [0, 3, 1, 2].into_iter().enumerate() {
-                    let part = Rect::around([cell.centre(), cell.corners()[corner]]);
-                    self.descend(first + quarter, part, rect, visit);
-                }
-            }
+            Some(&first) if first > 0 => self.visit_quarters(first, cell, rect, visit),
             _ if self.values[node] == 0.0 => {}
             _ => {
                 let slope = self.slopes.get(node).copied().unwrap_or_default();
                 visit(&Patch { rect: cell, value: self.values[node], slope });
             }
+        }
+    }
+
+    fn visit_quarters(
+        &self,
+        first: usize,
+        cell: Rect,
+        rect: &Rect,
+        visit: &mut impl FnMut(&Patch),
+    ) {
+        for (quarter, corner) in [0, 3, 1, 2].into_iter().enumerate() {
+            let part = Rect::around([cell.centre(), cell.corners()[corner]]);
+            self.visit_node(first + quarter, part, rect, visit);
         }
     }
 }

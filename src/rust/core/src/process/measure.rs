@@ -207,17 +207,15 @@ impl Measure {
 /// Whole patches are multiplied, and cut to `rect` last. A product is only affine to first order,
 /// and this way it is the same function on every grid.
 fn multiply(product: Option<Patch>, factors: &[Field], rect: &Rect, visit: &mut dyn FnMut(&Patch)) {
-    let window = Patch { rect: *rect, value: 1.0, slope: [0.0; 2] };
-    let cut = product.map_or(window, |product| product.times(&window));
-    match factors.split_first() {
-        None => visit(&cut),
-        Some((field, rest)) => field.for_each_patch(&cut.rect, &mut |patch| {
-            multiply(
-                Some(product.map_or(*patch, |product| product.times(patch))),
-                rest,
-                rect,
-                visit,
-            );
-        }),
-    }
+    let Some((field, rest)) = factors.split_first() else {
+        return visit(&Patch { rect: *rect, value: 1.0, slope: [0.0; 2] });
+    };
+    let cut = product.map_or(*rect, |product| product.rect.intersection(rect));
+    field.for_each_patch(&cut, &mut |patch| {
+        let product = product.map_or(*patch, |product| product.times(patch));
+        match rest.is_empty() {
+            true => visit(&product.within(rect)),
+            false => multiply(Some(product), rest, rect, visit),
+        }
+    });
 }

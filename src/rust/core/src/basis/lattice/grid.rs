@@ -80,8 +80,8 @@ impl Grid {
     #[inline(always)]
     pub fn locate(&self, axis: usize, v: f64) -> (usize, f64) {
         let place = (v - self.origin[axis]) / self.spacing;
-        let cell = (place as usize).min(self.cells[axis] - 1);
-        (cell, place - cell as f64)
+        let cell = (place as i64).clamp(0, self.cells[axis] as i64 - 1);
+        (cell as usize, place - cell as f64)
     }
 
     /// The first of the `N = degree + 1` functions that live at the coordinate `v`, and their values.

@@ -26,6 +26,8 @@ use faer::{Mat, MatRef};
 const PLAIN_COST: f64 = 22.0;
 /// An iteration with it, which multiplies by `M` twice.
 const PRECONDITIONED_COST: f64 = 33.0;
+/// What either iteration costs however few the unknowns.
+const FIXED_COST: f64 = 15_000.0;
 /// The coarse solve of an iteration, for each `n²`.
 const SOLVE_COST: f64 = 0.8;
 /// Making the coarse system: for each `n³`, each `n²` and each `n`.
@@ -106,12 +108,13 @@ fn cheapest_step(fine: &Grid, summaries: &[Summary], purpose: Purpose) -> Option
         purpose.solves as f64 * run * (1.0 + (run / LONG_RUN).powi(2))
     };
     let (unknowns, side) = ((fine.size() * types) as f64, fine.bounds().longest_side());
-    let plain = PLAIN_COST * unknowns * iterations(&|h| h.integral_within(0.5 * side, f64::abs));
+    let plain = (FIXED_COST + PLAIN_COST * unknowns)
+        * iterations(&|h| h.integral_within(0.5 * side, f64::abs));
     let cost = |step: usize| {
         let coarse = fine.coarsened(step);
         let n = Some((coarse.size() * types) as f64).filter(|&n| n <= MOST_UNKNOWNS)?;
         let setup = SETUP_COSTS.iter().fold(0.0, |sum, cost| (sum + cost) * n);
-        let each = PRECONDITIONED_COST * unknowns + SOLVE_COST * n * n;
+        let each = FIXED_COST + PRECONDITIONED_COST * unknowns + SOLVE_COST * n * n;
         Some((step, setup + each * iterations(&|h| unresolved_spectrum(h, coarse.spacing))))
     };
     let steps = std::iter::successors(Some(1), |step| Some(step + 1 + step / 8));

@@ -11,15 +11,15 @@
 use super::tile::{quadratic_form, splines_at, DEGREE};
 use crate::basis::lattice::{Grid, Lags, Mass, SplineIndex};
 use crate::geometry::Point;
-use crate::numerics::dense::{cholesky, inverse_from_factor};
-use faer::Mat;
+use crate::numerics::dense::{cholesky, entries, inverse_from_factor};
+use faer::{Mat, MatMut};
 
 /// `K⁻¹` on a square of cells.
 pub struct Inverted {
     /// The place of each function in the matrices.
     ranks: Vec<usize>,
-    /// The lower triangle of `K⁻¹`.
-    precision: Mat<f64>,
+    /// The lower triangle of `K⁻¹`, in whole columns.
+    precision: Vec<f64>,
     /// `K` among the functions that come last.
     prior: Mat<f64>,
 }
@@ -42,26 +42,25 @@ impl Inverted {
             ranks[index] = rank;
         }
         let prior = kernel.submatrix(first, first, last.len(), last.len()).to_owned();
-        cholesky(kernel.as_mut()).then(|| Self {
-            ranks,
-            precision: inverse_from_factor(kernel.as_ref()),
-            prior,
-        })
+        let precision = cholesky(kernel.as_mut()).then(|| inverse_from_factor(kernel.as_ref()))?;
+        Some(Self { ranks, precision: entries(&precision), prior })
     }
 
     /// `R` for point after point, and within a point type after type. `None` if rounding leaves
     /// `K⁻¹ + M` indefinite.
     pub fn explain(&self, grid: &Grid, masses: &[Mass], points: &[Point]) -> Option<Vec<f64>> {
-        let mut matrix = self.precision.clone();
+        let (mut sum, order) = (self.precision.clone(), self.ranks.len());
         let by_type = || self.ranks.chunks(grid.size());
         for (mass, ranks) in masses.iter().zip(by_type()) {
-            mass.for_each_entry(|i, j, entry| matrix[(ranks[i], ranks[j])] += entry);
+            mass.for_each_entry(|i, j, entry| sum[ranks[j] * order + ranks[i]] += entry);
         }
+        let mut matrix = MatMut::from_column_major_slice_mut(&mut sum, order, order);
         if !cholesky(matrix.as_mut()) {
             return None;
         }
-        let (count, first) = (self.prior.nrows(), matrix.nrows() - self.prior.nrows());
-        let mut explained = inverse_from_factor(matrix.submatrix(first, first, count, count));
+        let (count, first) = (self.prior.nrows(), order - self.prior.nrows());
+        let mut explained =
+            inverse_from_factor(matrix.as_ref().submatrix(first, first, count, count));
         for j in 0..count {
             for i in j..count {
                 let entry = self.prior[(i, j)] - explained[(i, j)];
