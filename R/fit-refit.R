@@ -6,9 +6,11 @@
 #' @param window An `owin`: where the numerical error is controlled.
 #' @param estimate Logical: whether to estimate again the moments that were estimated.
 #' @param basis A `ppkrige_basis`.
+#' @param regions List of `owin`, or `NULL`: if given, only the counts in these will be predicted.
 #' @noRd
-refit_to <- function(fit, patterns, window, estimate = TRUE, basis = fit$basis) {
+refit_to <- function(fit, patterns, window, estimate = TRUE, basis = fit$basis, regions = NULL) {
   settings <- check_settings(fit$moments$mean, basis, fit$tolerance, NULL, fit$method)
+  settings$regions <- regions
   inputs <- c(list(patterns = patterns), unclass(fit)[c("lambda", "detection", "pcf")])
   if (estimate) {
     refit <- if (is_lgcp(fit)) refit_field_pcf else refit_pcf

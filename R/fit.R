@@ -71,7 +71,7 @@ check_settings <- function(mean, basis, tolerance, threads, method = "linear") {
 #' Makes the fit, by either method
 #' @param inputs List, from `resolve_inputs()`.
 #' @param window An `owin`, or `NULL`.
-#' @param settings List, from `check_settings()`.
+#' @param settings List, from `check_settings()`; with `regions` if only their counts are wanted.
 #' @noRd
 solve_fit <- function(inputs, window, settings) {
   if (settings$method == "lgcp" && settings$mean != "known") {
@@ -81,8 +81,9 @@ solve_fit <- function(inputs, window, settings) {
   fit$exposure <- NULL
   fit$window <- window
   fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)
+  settings$map_tolerance <- map_tolerance(fit, settings$regions)
   fit <- if (fit$method == "lgcp") solve_lgcp(fit, settings) else solve_linear(fit, settings)
-  if (!settings$basis$fixed && fit$error > fit$tolerance) {
+  if (!settings$basis$fixed && fit$error > settings$map_tolerance) {
     warn(
       "tolerance",
       paste0(
@@ -107,7 +108,7 @@ solve_linear <- function(fit, settings) {
     fit$moments,
     core_pattern(fit),
     settings$basis,
-    fit_goal(fit),
+    replace(fit_goal(fit), "tolerance", settings$map_tolerance),
     settings$control
   ))
   structure(c(fit, solved), class = "local_intensity")
@@ -146,4 +147,23 @@ fit_goal <- function(fit) {
     probes = probes,
     weights = weights
   )
+}
+
+#' The error that a map may have, if only the counts in some regions must keep to the tolerance
+#'
+#' The error of a lattice changes sign from cell to cell, so it averages out over a region that is
+#' much wider than the peak of the pair correlation. The error of the solver does not, which limits
+#' the gain to a factor of 3. Nor do those of a mesh, of a posterior variance, or of a very coarse
+#' lattice.
+#' @param regions List of `owin`, or `NULL` if the map itself is wanted.
+#' @inheritParams fit_goal
+#' @noRd
+map_tolerance <- function(fit, regions) {
+  if (length(regions) == 0 || fit$method != "linear" || fit$basis$kind != "lattice") {
+    return(fit$tolerance)
+  }
+  total <- function(measure) sum(vapply(regions, measure, 0))
+  width <- 4 * total(spatstat.geom::area) / total(spatstat.geom::perimeter)
+  peak <- max(vapply(fit$moments$kernels, half_width, 0))
+  max(fit$tolerance, min(fit$tolerance * min(width / (2 * peak), 3), 0.015))
 }

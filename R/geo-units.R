@@ -31,6 +31,9 @@ imperial_ratios <- c(1, 12, 3, 5280)
 #' @param unit A `unitname`.
 #' @noRd
 unit_key <- function(unit) {
+  if (identical(unit$singular, "unit")) {
+    return("unit")
+  }
   name <- sub("meter", "metre", tolower(trimws(unit$singular)), fixed = TRUE)
   sub("(..)s$", "\\1", sub("inches$", "inch", sub("feet$", "foot", name)))
 }

@@ -18,6 +18,14 @@ kernel_table <- function(g, diameter, density, tolerance) {
   list(reach = reach, rays = rays, values = c(kernel_values(g, r, rays, diameter)))
 }
 
+#' The distance from which a kernel stays under half of its greatest size
+#' @param table List, from `kernel_table()`.
+#' @noRd
+half_width <- function(table) {
+  h <- greatest_size(matrix(table$values, ncol = table$rays))
+  table$reach * from_core(rust_kernel_distances(table$rays))[max(which(h >= max(h) / 2))]
+}
+
 #' Whether a pair correlation depends on direction, which it shows by taking `dx` and `dy`
 #' @param g Function.
 #' @noRd

@@ -9,6 +9,8 @@
 #' was given as a number, a function, an image, an `fv` or a separate model for `pcf` is kept. If
 #' that was itself made from all of the points, the scores flatter it.
 #'
+#' The fit's `tolerance` holds for the predicted counts, as a relative root mean square error.
+#'
 #' A model is fitted again by its own estimator, with the arguments that it had at first. If those
 #' cannot be recovered, as when its coefficients were edited or a variable in its call has changed,
 #' the error has the class `ppkrige_bad_model`.
@@ -171,7 +173,8 @@ validate_fold <- function(fold, shared) {
     patterns[[target$type]] <- hide_blocks(patterns[[target$type]], target, members, hole, fold)
   }
   in_context(paste0("Without the fold ", describe(fold), ", the predictor cannot be fitted."), {
-    trained <- refit_to(shared$fit, patterns, overlap(hole, shared$window))
+    hidden <- overlap(hole, shared$window)
+    trained <- refit_to(shared$fit, patterns, hidden, regions = shared$blocks[members])
     predict_blocks(trained, shared$targets, members, shared$level)
   })
 }

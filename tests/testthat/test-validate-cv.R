@@ -143,6 +143,14 @@ test_that("a type that stays seen helps to predict the hidden one", {
   expect_error(cross_validate(fit, types = "c"), "\"a\", \"b\"", class = "ppkrige_bad_argument")
 })
 
+test_that("the counts of wide blocks keep to the tolerance, though their map need not", {
+  g <- function(r) 1 + 6 * exp(-(r / 0.015)^2) + exp(-(r / 0.1)^2)
+  counts <- lapply(c(0.005, 2e-4), function(tolerance) {
+    cross_validate(local_intensity(clustered, 400, g, tolerance = tolerance), 16)$counts$local
+  })
+  expect_lt(relative_rms(counts[[1]], counts[[2]]), 0.005)
+})
+
 test_that("both bases give the same validation", {
   validate <- function(basis) {
     cross_validate(local_intensity(clustered, 400, smooth_g, basis = basis, tolerance = 0.02), 9)
