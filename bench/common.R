@@ -126,13 +126,16 @@ print_table <- function(title, rows) {
 }
 
 # The seconds that the bare FFTs of a fit and one map take, for a square window and one type.
+# Each product counts as one padded transform, which is more than a kernel in two scales needs.
 fft_floor <- function(fit, threads = parallel::detectCores()) {
   lattice <- fit$solution$bases[[1]]
   reach <- fit$moments$kernels[[1]]$reach
   # Evaluating a fit takes a spectrum and a product, and a second of each for a split near field.
   evaluation <- 1 + (lattice$near_radius > 0 && lattice$near_radius < reach)
-  extra <- 1 + evaluation * (1 + (seq_along(fit$unknowns) == length(fit$unknowns)))
-  lattices <- rbind(round(sqrt(fit$unknowns)) - lattice$degree, fit$iterations + extra, extra)
+  # Each lattice is evaluated at the probes, with the solver's own spectrum, and the last is mapped.
+  spectra <- evaluation * (1 + (seq_along(fit$unknowns) == length(fit$unknowns)))
+  products <- fit$iterations + 1 + spectra
+  lattices <- rbind(round(sqrt(fit$unknowns)) - lattice$degree, products, spectra)
   built <- system2(
     "cargo",
     "build --quiet --release --locked --manifest-path src/rust/Cargo.toml --workspace --examples"

@@ -77,6 +77,20 @@ test_that("the estimated covariance is near the true one", {
   expect_lt(relative_rms(predict(estimated, locations = places), case$map$mean), 0.15)
 })
 
+test_that("a pattern so large that one block starts its fit gives its true covariance", {
+  skip_on_cran()
+  withr::local_seed(1)
+  # White noise under a Gaussian filter has the covariance exp(-(r / 6)^2), in pixels.
+  bell <- exp(-2 * (pmin(0:599, 600:1) / 6)^2)
+  filter <- stats::fft(outer(bell, bell)) / sum(bell^2)
+  field <- Re(stats::fft(filter * stats::fft(matrix(rnorm(600^2), 600)), inverse = TRUE)) / 600^2
+  X <- spatstat.random::rpoispp(im(exp(field - 0.5) / 3))
+  found <- summary(lgcp_fit(X, tolerance = 0.05))$field
+  expect_equal(found$variance, var(c(field)), tolerance = 0.06)
+  # The scales that are mixed lie a factor of 2 apart.
+  expect_equal(found$range, 6 * sqrt(log(10)), tolerance = sqrt(2) - 1)
+})
+
 test_that("a fit does not depend on the unit or the origin", {
   move <- function(x) spatstat.geom::affine(x, diag(1000, 2), c(512e3, 5043e3))
   there <- data.frame(x = 512e3 + 1000 * places$x, y = 5043e3 + 1000 * places$y)

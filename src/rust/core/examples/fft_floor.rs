@@ -10,7 +10,6 @@ use ppkrige_core::basis::lattice::{Convolution, Grid};
 use ppkrige_core::geometry::Rect;
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::numerics::fft::Fft2;
-use ppkrige_core::process::Kernel;
 use std::error::Error;
 use std::time::Instant;
 
@@ -20,7 +19,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     let ([threads, degree, reach], lattices) =
         numbers.split_first_chunk().ok_or("too few arguments")?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(*threads as usize).build()?;
-    let kernels = Kernel::isotropic(*reach, |_| 1.0)?.into();
     let mut seconds = 0.0;
     for lattice in lattices.chunks_exact(3) {
         let square = Rect { min: [0.0; 2], max: [1.0; 2] };

@@ -3,7 +3,8 @@
 mod common;
 
 use common::*;
-use ppkrige_core::basis::lattice::{CellTable, Convolution, Grid, Mass};
+use ppkrige_core::basis::lattice::{CellTable, Convolution, Grid, Mass, Sampler};
+use ppkrige_core::basis::KernelMatrix;
 use ppkrige_core::geometry::{Rect, Region, Targets};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::numerics::vector::dot;
@@ -26,6 +27,17 @@ fn spreading_is_the_adjoint_of_interpolation() {
         let (points, v) = (random_points(&mut rng, 50), random_vector(&mut rng, grid.size()));
         let sum = grid.interpolate(&v, &Targets::Scattered(points.clone())).iter().sum();
         assert_close(dot(&grid.spread(&points), &v), sum, 1e-12);
+    }
+}
+
+#[test]
+fn a_sampler_spreads_in_bands_what_the_grid_spreads_point_by_point() {
+    let mut rng = generator(9);
+    for spacing in [0.6, 0.05, 0.004, 0.0013] {
+        let (grid, points) =
+            (Grid::covering(&UNIT, [0.0; 2], spacing, 3), random_points(&mut rng, 5000));
+        let (expected, sampler) = (grid.spread(&points), Sampler::new(grid, points));
+        assert_close(relative_rms(&sampler.spread(&[1.0; 5000]), &expected), 0.0, 1e-12);
     }
 }
 

@@ -35,6 +35,31 @@ fn strong_clustering_takes_few_iterations_and_gives_the_dense_answer() {
     }
 }
 
+#[test]
+fn a_guess_saves_steps_and_leaves_the_answer_alone() {
+    let (rng, monitor) = (&mut generator(5), &Monitor::default());
+    let (pattern, targets) = (vec![random_points(rng, 300)], random_targets(rng, 100));
+    let moments = Moments::new(vec![tilted(250.0).0], gaussian(2.0, 0.1).into(), monitor).unwrap();
+    for mean in [Mean::Known, Mean::Estimated] {
+        let dense = Nystrom::new(bell(2.0, 0.1), tilted(250.0).1, 40);
+        let exact = |places: &[_]| dense.ratio(&pattern[0], places, mean == Mean::Estimated);
+        let bases = Lattices { degree: 3 }.build(&moments, 0.02, monitor).unwrap();
+        let grid = bases[0].grid;
+        let middles = Targets::Grid(grid.centres(0), grid.centres(1));
+        let middles: Vec<_> = (0..middles.len()).map(|i| middles.get(i)).collect();
+        let solver = Solver::new(&moments, mean, bases, 1, monitor).unwrap();
+        let guesses =
+            [None, Some(grid.through(exact(&middles))), Some(random_vector(rng, grid.size()))];
+        let [cold, warm, _] = guesses.map(|guess| {
+            let fit = solver.fit_from(guess, &pattern, 1e-5, monitor).unwrap();
+            let map = fit.ratio(&moments.kernels, &Targets::Scattered(targets.clone()), monitor);
+            assert_close(relative_rms(&map.unwrap()[0], &exact(&targets)), 0.0, 1e-3);
+            fit.iterations
+        });
+        assert!(warm < cold, "{warm} steps for {cold}");
+    }
+}
+
 /// Solves `ρ = 1 + H (N − a ρ)` for two exposures, with `K` made once.
 fn two_masses_on_one_kernel(family: impl Family, spacing: f64, accuracy: f64) {
     let (rng, monitor) = (&mut generator(4), &Monitor::default());
