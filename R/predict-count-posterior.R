@@ -3,6 +3,23 @@
 # The greatest mean at which a quantile is sought. Doubles hold every whole number up to 9e15.
 largest_count <- 1e15
 
+#' The variance of the logarithm of a log-normal variable
+#' @param mean,variance Numeric vectors: its own moments.
+#' @noRd
+log_variance <- function(mean, variance) ifelse(mean > 0, log1p(pmax(variance, 0) / mean^2), 0)
+
+#' The central interval of each count, whose mean is log-normal but for Student's tails
+#' @param mean,variance Numeric vectors: the moments of the count.
+#' @param df Numeric vector: the degrees of freedom.
+#' @param level Number between 0 and 1: the coverage.
+#' @return List: `lower` and `upper`.
+#' @noRd
+mixed_poisson_interval <- function(mean, variance, df, level) {
+  spread <- sqrt(log_variance(mean, variance - mean))
+  centre <- log(mean) - spread^2 / 2
+  lapply(central_tails(level), mixed_poisson_quantile, centre, spread, pmax(df, fewest_df))
+}
+
 #' A quantile of each count, by bisection
 #' @param p Number between 0 and 1.
 #' @param centre,spread,df Numeric vectors of one length.

@@ -14,39 +14,17 @@ count_moments <- function(fit, windows, control) {
   moments$observed <- unlist(lapply(fit$patterns, count_points, windows), use.names = FALSE)
   moments$certain <- if (is_recounted(fit)) 0 * moments$observed else moments$observed
   moments$detection <- detection_errors(fit, windows, moments, control)^2
-  chance <- if (is_lgcp(fit)) moments$missed else moments$expected
-  if (is_lgcp(fit)) {
-    before <- moments$variance - chance
-    after <- before + moments$detection
-    some <- moments$detection > 0 & moments$missed > 0 & before > 0
-    moments$log_variance[some] <- log1p(after / moments$missed^2)[some]
-    # Satterthwaite's rule, for a sum of which one term is uncertain.
-    moments$df[some] <- (moments$df * (after / before)^2)[some]
-  }
-  if (!is_lgcp(fit)) {
-    moments$df <- line_freedom(fit) + 0 * moments$missed
-  }
+  # Satterthwaite's rule, for the sum of a variance that is uncertain and one that is not.
+  field <- moments$variance - moments$chance
+  gained <- ifelse(field > 0, 1 + moments$detection / field, 1)^2
+  moments$df <- pmin(moments$df * gained, sampler_freedom(fit))
   if (is_recounted(fit)) {
     # A regular pattern has no random intensity, so it gets the error that a Poisson one would.
     least <- if (is_lgcp(fit)) 0 else level_variances(fit, moments$expected)
-    moments$variance <- pmax(moments$variance - chance, least)
+    moments$variance <- pmax(field, least)
   }
   moments$variance <- moments$variance + moments$detection
   moments
-}
-
-#' The degrees of freedom of a linear fit's variances
-#'
-#' A pair correlation that was estimated from transects rests on as many independent samples as
-#' there are lines or points. As is usual in distance sampling, one fewer than that is taken.
-#' @inheritParams count_moments
-#' @noRd
-line_freedom <- function(fit) {
-  samplers <- fit[["transects"]]$samplers
-  if (is.null(samplers) || !identical(attr(fit$pcf[[1]], "origin"), "points")) {
-    return(Inf)
-  }
-  max(length(unique(sampler_segments(samplers, "samplers")$feature)) - 1, fewest_df)
 }
 
 #' The variance that the estimated level gives to some expected counts, for a Poisson process
@@ -86,7 +64,7 @@ detection_errors <- function(fit, windows, moments, control) {
 #' @noRd
 present_interval <- function(moments, level) {
   mean <- pmax(moments$missed, least_mean_in_se * sqrt(moments$variance))
-  spread <- ifelse(mean > 0, sqrt(log1p(moments$variance / mean^2)), 0)
-  df <- pmax(moments[["df"]] %||% Inf, fewest_df)
+  spread <- sqrt(log_variance(mean, moments$variance))
+  df <- pmax(moments$df, fewest_df)
   lapply(central_tails(level), function(p) mean * exp(spread * stats::qt(p, df) - spread^2 / 2))
 }

@@ -49,15 +49,17 @@ central_tails <- function(level) list(lower = (1 - level) / 2, upper = (1 + leve
 #' The predicted counts of measures of points
 #' @param measures List of `list(type, parts)`.
 #' @inheritParams predict_ratios
-#' @return List: what `lambda` alone `expected`, the prediction `missed`, its `variance`, and
-#'   whatever else `missed_interval()` needs.
+#' @return List: what `lambda` alone `expected`, the prediction `missed`, its `variance`, the
+#'   part of that which is Poisson `chance`, and the degrees of freedom `df` of the rest.
 #' @noRd
 predict_measures <- function(fit, measures, control = core_control()) UseMethod("predict_measures")
 
 #' @export
 predict_measures.local_intensity <- function(fit, measures, control = core_control()) {
   pattern <- core_pattern(fit)
-  from_core(rust_counts(fit$solution, fit$moments, pattern, fit$spacing, measures, control))
+  reply <- rust_counts(fit$solution, fit$moments, pattern, fit$spacing, measures, control)
+  moments <- from_core(reply)
+  c(moments, list(chance = moments$expected, df = rep(Inf, length(measures))))
 }
 
 #' @export
@@ -71,11 +73,12 @@ predict_measures.ppkrige_lgcp <- function(fit, measures, control = core_control(
     moments <- Map(replace, moments, list(some), found[names(moments)])
   }
   # So far the variance is that of the integrated intensity. Given that, the count is Poisson.
-  moments$log_variance <- ifelse(moments$missed > 0, log1p(moments$variance / moments$missed^2), 0)
-  if (any(is_wide_posterior(fit, moments$log_variance) & moments$missed > 1)) {
+  spread <- log_variance(moments$missed, moments$variance)
+  if (any(is_wide_posterior(fit, spread) & moments$missed > 1)) {
     warn_wide_posterior("count", "Predict nearer to the data.")
   }
-  moments$variance <- moments$variance + moments$missed
+  moments$chance <- moments$missed
+  moments$variance <- moments$variance + moments$chance
   moments
 }
 
@@ -93,19 +96,12 @@ missed_interval.local_intensity <- function(fit, moments, level) {
   interval <- count_interval(moments$missed, se, level)
   # A variance that is itself uncertain calls for the heavier tails of a log-Gaussian fit's count.
   mean <- pmax(moments$missed, least_mean_in_se * se)
-  wide <- which(is.finite(moments[["df"]] %||% Inf) & se^2 > mean)
-  spread <- sqrt(log1p((se^2 - mean)[wide] / mean[wide]^2))
-  widen <- function(bounds, p) {
-    centre <- log(mean[wide]) - spread^2 / 2
-    replace(bounds, wide, mixed_poisson_quantile(p, centre, spread, moments[["df"]][wide]))
-  }
-  if (length(wide) == 0) interval else Map(widen, interval, central_tails(level))
+  wide <- which(is.finite(moments$df) & se^2 > mean)
+  widened <- mixed_poisson_interval(mean[wide], moments$variance[wide], moments$df[wide], level)
+  if (length(wide) == 0) interval else Map(replace, interval, list(wide), widened)
 }
 
 #' @export
 missed_interval.ppkrige_lgcp <- function(fit, moments, level) {
-  centre <- log(moments$missed) - moments$log_variance / 2
-  spread <- sqrt(moments$log_variance)
-  df <- pmax(moments$df, fewest_df)
-  lapply(central_tails(level), mixed_poisson_quantile, centre, spread, df)
+  mixed_poisson_interval(moments$missed, moments$variance, moments$df, level)
 }

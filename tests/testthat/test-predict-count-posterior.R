@@ -60,6 +60,6 @@ test_that("the distribution of a count matches adaptive quadrature", {
 
 test_that("Student's t widens an interval, down to 4 degrees of freedom", {
   fit <- structure(list(), class = "ppkrige_lgcp")
-  moments <- list(missed = rep(100, 4), log_variance = rep(0.2, 4), df = c(Inf, 10, 4, 0.5))
+  moments <- list(missed = rep(100, 4), variance = rep(2300, 4), df = c(Inf, 10, 4, 0.5))
   expect_equal(sign(diff(missed_interval(fit, moments, 0.95)$upper)), c(1, 1, 0))
 })
