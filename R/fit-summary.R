@@ -7,9 +7,10 @@
 #' For `method = "lgcp"`, both describe the Gaussian field, whose exponential multiplies the trend.
 #' Its *variance* says how strong the clustering is: the pair correlation at distance zero is
 #' `exp(variance)`. Its *range* is the distance past which the correlation between two places stays
-#' below 0.1, so the points say little about places further away than that. `summary()` adds the
-#' [coefficients][coef.local_intensity]. The level is that of the mean intensity, at the mean of the
-#' covariates.
+#' below 0.1, so the points say little about places further away than that. An estimated covariance
+#' is built from scales that are a factor of 2 apart, so its range can be off by about a third,
+#' however many points there are. `summary()` adds the [coefficients][coef.local_intensity]. The
+#' level is that of the mean intensity, at the mean of the covariates.
 #'
 #' @param object,x,X A fit, from [local_intensity()].
 #' @param ... Not used.

@@ -53,7 +53,7 @@
 #' fit estimates the pair correlation, its intervals have the heavier tails of Student's t. For
 #' \eqn{L} lines or points the degrees of freedom are \eqn{(L - 1) / (1 + 16 u v)}, and at least 4.
 #' Here \eqn{v} is the squared coefficient of variation of the intensity from one line to another,
-#' as the pair correlation implies it, and \eqn{u} measures how unevenly the lines are spread: it is
+#' as the pair correlation implies it. \eqn{u} measures how unevenly the lines are spread: it is
 #' 0 for a regular layout, and about 0.5 for parallel lines at random. This is a rule of thumb,
 #' which was set by simulated surveys of the fully mapped forest plot `bei`.
 #'

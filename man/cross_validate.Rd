@@ -62,6 +62,8 @@ gives \code{lambda} (with its pair correlation), a default intensity, a default 
 was given as a number, a function, an image, an \code{fv} or a separate model for \code{pcf} is kept. If
 that was itself made from all of the points, the scores flatter it.
 
+The fit's \code{tolerance} holds for the predicted counts, as a relative root mean square error.
+
 A model is fitted again by its own estimator, with the arguments that it had at first. If those
 cannot be recovered, as when its coefficients were edited or a variable in its call has changed,
 the error has the class \code{ppkrige_bad_model}.

@@ -35,9 +35,10 @@ several types.
 For \code{method = "lgcp"}, both describe the Gaussian field, whose exponential multiplies the trend.
 Its \emph{variance} says how strong the clustering is: the pair correlation at distance zero is
 \code{exp(variance)}. Its \emph{range} is the distance past which the correlation between two places stays
-below 0.1, so the points say little about places further away than that. \code{summary()} adds the
-\link[=coef.local_intensity]{coefficients}. The level is that of the mean intensity, at the mean of the
-covariates.
+below 0.1, so the points say little about places further away than that. An estimated covariance
+is built from scales that are a factor of 2 apart, so its range can be off by about a third,
+however many points there are. \code{summary()} adds the \link[=coef.local_intensity]{coefficients}. The
+level is that of the mean intensity, at the mean of the covariates.
 }
 \examples{
 fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))

@@ -87,11 +87,14 @@ The error of a fitted curve is part of the standard errors and intervals of \cod
 the delta method. Maps and draws take the curve as known, and so do counts if it is a function
 that you pass.
 
-If a linear fit estimates the pair correlation, its intervals have the tails of Student's t, with
-one degree of freedom fewer than there are lines or points, and at least 4.
-
 Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
-dense clusters of a pattern, and then both the total and its error come out too low.
+dense clusters of a pattern, and then both the total and its error come out too low. So if the
+fit estimates the pair correlation, its intervals have the heavier tails of Student's t. For
+\eqn{L} lines or points the degrees of freedom are \eqn{(L - 1) / (1 + 16 u v)}, and at least 4.
+Here \eqn{v} is the squared coefficient of variation of the intensity from one line to another,
+as the pair correlation implies it. \eqn{u} measures how unevenly the lines are spread: it is
+0 for a regular layout, and about 0.5 for parallel lines at random. This is a rule of thumb,
+which was set by simulated surveys of the fully mapped forest plot \code{bei}.
 }
 
 \examples{
