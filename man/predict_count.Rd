@@ -76,8 +76,8 @@ For the interval, the count is Poisson with a random mean, which is the integral
 intensity over the region. The logarithm of that integral is taken as normal, with the mean and
 variance that match its posterior moments. If the covariance of the field was estimated, the
 normal is widened to Student's t, whose degrees of freedom (Satterthwaite's) reflect the error of
-that estimate, and are at least 4. They may be fewer for a survey by \code{\link[=transects]{transects()}} than for plots.
-The quantiles are found by quadrature, so no random numbers are used.
+that estimate, and are at least 4. A survey by \code{\link[=transects]{transects()}} can lower them. The quantiles are
+found by quadrature, so no random numbers are used.
 }
 
 \section{Coverage of the linear method}{
