@@ -12,6 +12,9 @@ use crate::monitor::Monitor;
 use crate::numerics::vector::{joined, shift};
 use crate::process::{Moments, Pattern};
 
+/// A given spacing may be much finer than the tolerance needs. Its solves get this share of their
+/// usual residual, which would otherwise be most of the error.
+const GIVEN_SPACING_SHARE: f64 = 0.2;
 /// A fixed mesh is the user's, so the answer should be its own and not the solver's.
 const FIXED_ACCURACY: f64 = 1e-7;
 /// The tolerance of the first lattice that a fixed mesh is measured against: a quick one.
@@ -26,12 +29,14 @@ pub fn fit_refined<F: Family>(
     goal: &Goal,
     monitor: &Monitor,
 ) -> Result<Refined<Fit<F::Basis>>> {
+    let share = if goal.spacing.is_some() { GIVEN_SPACING_SHARE } else { 1.0 };
+    let accuracy = share * solver_accuracy(goal.tolerance);
     let solve = |spacing, probes: &Targets, coarser: Option<Stage<F::Basis>>| {
         let guess = coarser.map(|stage| stage.into_guess(monitor)).transpose()?;
         let solver =
             Solver::new(moments, mean, family.build(moments, spacing, monitor)?, 1, monitor)?;
         let guess = guess.and_then(|(space, field)| solver.space.adopt(&space, &field));
-        let fit = solver.fit_from(guess, pattern, solver_accuracy(goal.tolerance), monitor)?;
+        let fit = solver.fit_from(guess, pattern, accuracy, monitor)?;
         let work = [solver.space.unknowns(), fit.iterations];
         let kernel = solver.into_kernel();
         let ratios = fit.ratio_with(&moments.kernels, &kernel, probes, monitor)?;
