@@ -25,6 +25,8 @@ pass_nodes <- 1024
 survey_nodes <- 8192
 # The step of the differences that stand for derivatives by the parameters.
 parameter_step <- 0.01
+# A survey is cut into so many stretches of equal effort, which are taken as independent.
+survey_stretches <- 20
 
 #' Fits a detection function
 #' @param family String: a name in `detection_families`.
@@ -51,13 +53,18 @@ fit_detection <- function(family, seen, nodes, recount) {
   names(theta) <- names(model$lower)
 
   # Fisher's information is the covariance of the slopes of log e over the sightings expected.
-  slope <- function(step) log(effort(nodes, theta + step) / effort(nodes, theta - step))
-  slopes <- apply(diag(parameter_step, length(theta)), 2, slope) / (2 * parameter_step)
-  weights <- nodes$weight * effort(nodes, theta)
-  information <- eigen(count * stats::cov.wt(slopes, weights, method = "ML")$cov, symmetric = TRUE)
+  slopes_at <- function(passes) {
+    slope <- function(step) log(effort(passes, theta + step) / effort(passes, theta - step))
+    apply(diag(parameter_step, length(theta)), 2, slope) / (2 * parameter_step)
+  }
+  expected <- stats::cov.wt(slopes_at(nodes), nodes$weight * effort(nodes, theta), method = "ML")
+  information <- eigen(count * expected$cov, symmetric = TRUE)
   # A change that leaves the curve as it is has no information, and does no harm.
   felt <- information$values > max(1e-10 * information$values[1], 1e-14)
   errors <- t(t(information$vectors[, felt, drop = FALSE]) / sqrt(information$values[felt]))
+  if (!is.null(seen[["progress"]]) && any(felt)) {
+    errors <- errors * sqrt(design_effect(slopes_at(seen) %*% errors, seen))
+  }
   if (model$curve(1, theta) > 0.99) {
     warn(
       "flat_detection",
@@ -66,6 +73,21 @@ fit_detection <- function(family, seen, nodes, recount) {
     )
   }
   list(theta = theta, errors = errors)
+}
+
+#' How many times the variance of a fitted curve exceeds that from independent sightings
+#'
+#' The members of a tight cluster are all seen at about one distance. This is the sandwich estimate:
+#' the variance of the summed scores between stretches of the survey, over that between sightings.
+#' @param scores Matrix: the standardised slopes of the log-likelihood, a row for each sighting.
+#' @inheritParams fit_detection
+#' @noRd
+design_effect <- function(scores, seen) {
+  scores <- scale(scores, scale = FALSE)
+  progress <- seen$progress[match(sort(unique(seen$place)), seen$place)]
+  sums <- rowsum(scores, pmin(pmax(ceiling(survey_stretches * progress), 1), survey_stretches))
+  stretches <- nrow(sums)
+  max(1, sum(sums^2) / sum(scores^2) * stretches / max(stretches - 1, 1), na.rm = TRUE)
 }
 
 #' Refuses too few distances for a family
@@ -110,7 +132,7 @@ searched_nodes <- function(segments, width, region) {
   radial <- are_points(segments)
   rule <- across_nodes(radial, survey_nodes)
   spread <- plastic_sequence(survey_nodes)
-  sizes <- if (radial) rep(1, length(segments$feature)) else segment_lengths(segments)
+  sizes <- segment_efforts(segments)
   starts <- cumsum(sizes) - sizes
   segment <- findInterval(spread$x * sum(sizes), starts)
   reach <- width * rule$distance

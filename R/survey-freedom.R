@@ -48,7 +48,7 @@ sampler_variation <- function(g, strips) {
 #' @noRd
 layout_unevenness <- function(segments, region) {
   lengths <- segment_lengths(segments)
-  effort <- if (are_points(segments)) lengths + 1 else lengths
+  effort <- segment_efforts(segments)
   pieces <- ceiling(layout_places * lengths / sum(effort)) + are_points(segments)
   owner <- rep(seq_along(pieces), pieces)
   along <- (sequence(pieces) - 0.5) * (lengths / pieces)[owner]

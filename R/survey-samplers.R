@@ -84,6 +84,11 @@ segment_lengths <- function(segments) {
 #' @noRd
 are_points <- function(segments) segment_lengths(keep_rows(segments, 1)) == 0
 
+#' The effort of each segment: its length, or 1 for a point
+#' @inheritParams with_length
+#' @noRd
+segment_efforts <- function(segments) segment_lengths(segments) + are_points(segments)
+
 #' The box around some segments
 #' @inheritParams with_length
 #' @noRd
@@ -199,11 +204,18 @@ nearby_pairs <- function(at, segments, reach) {
 #' The passes that searched each of some places
 #' @inheritParams nearby_pairs
 #' @inheritParams strip_rings
-#' @return List over the passes: the index of the `place`, and its `distance` as a share of `width`.
+#' @return List over the passes: the index of the `place`; its `distance` as a share of `width`; and
+#'   the `progress` of the survey by then, from 0 to 1, if the samplers are taken in their order.
 #' @noRd
 passes_over <- function(at, segments, width) {
   pairs <- nearby_pairs(at, segments, width)
   rounding <- 1e-9 * width + 16 * .Machine$double.eps * max(abs(segment_box(segments)))
   pairs <- keep_rows(pairs, pairs$beyond <= rounding & pairs$distance <= width + rounding)
-  list(place = pairs$place, distance = pmin(pairs$distance / width, 1))
+  sizes <- segment_efforts(segments)
+  within <- if (are_points(segments)) 0.5 else pairs$along
+  list(
+    place = pairs$place,
+    distance = pmin(pairs$distance / width, 1),
+    progress = ((cumsum(sizes) - sizes)[pairs$segment] + within) / sum(sizes)
+  )
 }

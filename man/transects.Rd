@@ -87,6 +87,11 @@ The error of a fitted curve is part of the standard errors and intervals of \cod
 the delta method. Maps and draws take the curve as known, and so do counts if it is a function
 that you pass.
 
+The members of a tight cluster are all seen at about one distance, so they say less about the
+curve than their number suggests. Distances that are measured from the geometry allow for that:
+the error of the curve is raised to match its variation between 20 stretches of the survey. Those
+in \code{distances} have no places, and are taken as independent. So give one for each flock or herd.
+
 Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
 dense clusters of a pattern, and then both the total and its error come out too low. So if the
 fit estimates the pair correlation, its intervals have the heavier tails of Student's t. For
