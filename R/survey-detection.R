@@ -79,6 +79,7 @@ fit_detection <- function(family, seen, nodes, recount) {
 #'
 #' The members of a tight cluster are all seen at about one distance. This is the sandwich estimate:
 #' the variance of the summed scores between stretches of the survey, over that between sightings.
+#' It is noisy, so it counts only if independent sightings would seldom give as much.
 #' @param scores Matrix: the standardised slopes of the log-likelihood, a row for each sighting.
 #' @inheritParams fit_detection
 #' @noRd
@@ -86,8 +87,10 @@ design_effect <- function(scores, seen) {
   scores <- scale(scores, scale = FALSE)
   progress <- seen$progress[match(sort(unique(seen$place)), seen$place)]
   sums <- rowsum(scores, pmin(pmax(ceiling(survey_stretches * progress), 1), survey_stretches))
-  stretches <- nrow(sums)
-  max(1, sum(sums^2) / sum(scores^2) * stretches / max(stretches - 1, 1), na.rm = TRUE)
+  free <- max(nrow(sums) - 1, 1)
+  effect <- sum(sums^2) / sum(scores^2) * nrow(sums) / free
+  df <- free * ncol(scores)
+  if (isTRUE(effect > stats::qchisq(0.95, df) / df)) effect else 1
 }
 
 #' Refuses too few distances for a family

@@ -50,8 +50,9 @@
 #'
 #' The members of a tight cluster are all seen at about one distance, so they say less about the
 #' curve than their number suggests. Distances that are measured from the geometry allow for that:
-#' the error of the curve is raised to match its variation between 20 stretches of the survey. Those
-#' in `distances` have no places, and are taken as independent. So give one for each flock or herd.
+#' if they vary more between 20 stretches of the survey than chance explains, the error of the curve
+#' is raised to match. Those in `distances` have no places, and are taken as independent. So give
+#' one for each flock or herd.
 #'
 #' Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
 #' dense clusters of a pattern, and then both the total and its error come out too low. So if the
