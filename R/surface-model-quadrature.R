@@ -51,7 +51,7 @@ type_quadrature <- function(pattern, design) {
   if (Window(pattern)$type != "rectangle" && !any(c("random", "quasi") %in% names(design))) {
     tiling <- spatstat.geom::default.n.tiling(pattern, nd = design$nd, verbose = FALSE)
     if (all(tiling$npix %% tiling$nd == 0)) {
-      design <- c(design["method"], tiling[c("ntile", "npix")])
+      design <- c(design["method"], tiling[c("ntile", "npix")], check = FALSE)
       design$dummy <- grid_dummies(Window(pattern), tiling$nd, tiling$npix)
     }
   }

@@ -49,11 +49,12 @@ fn counts<B: Stored>(
     let regions = read::missed(regions, moments.types())?;
     let (expected, missed, variance) = run(control, |monitor| {
         let (mean, moments) = (moments.mean, moments.into_moments(monitor)?);
-        Ok((
-            regions.iter().map(|region| region.total(monitor)).collect::<Result<Vec<_>>>()?,
-            predict_counts(&fit, &moments.kernels, spacing, &regions, monitor)?,
-            count_variances(&moments, mean, &regions, monitor)?,
-        ))
+        let expected = regions.iter().map(|b| b.total(monitor)).collect::<Result<Vec<_>>>()?;
+        let (missed, variance) = rayon::join(
+            || predict_counts(&fit, &moments.kernels, spacing, &regions, monitor),
+            || count_variances(&moments, mean, &regions, monitor),
+        );
+        Ok((expected, missed?, variance?))
     })?;
     Ok(list!(expected = expected, missed = missed, variance = variance))
 }
