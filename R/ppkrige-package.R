@@ -28,7 +28,7 @@
 #' | Warning | Windows | `gap`, `mask` |
 #' | Warning | Intensity | `scale`, `impossible_points`, `extrapolation`, `unresolved` |
 #' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
-#' | Warning | Surveys | `flat_detection`, `moved`, `winding` |
+#' | Warning | Surveys | `flat_detection`, `misfit_detection`, `moved`, `winding` |
 #' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance` |
 #' | Warning | Saved fits | `format` |
 #' | Message | Choices made for you | `default`, `detection`, `gap`, `scale`, `subset` |

@@ -25,8 +25,6 @@ pass_nodes <- 1024
 survey_nodes <- 8192
 # The step of the differences that stand for derivatives by the parameters.
 parameter_step <- 0.01
-# A survey is cut into so many stretches of equal effort, which are taken as independent.
-survey_stretches <- 20
 
 #' Fits a detection function
 #' @param family String: a name in `detection_families`.
@@ -65,49 +63,8 @@ fit_detection <- function(family, seen, nodes, recount) {
   if (!is.null(seen[["progress"]]) && any(felt)) {
     errors <- errors * sqrt(design_effect(slopes_at(seen) %*% errors, seen))
   }
-  if (model$curve(1, theta) > 0.99) {
-    warn(
-      "flat_detection",
-      "The sightings do not thin out with distance, so the fitted detection is 1 out to `width`.",
-      "If nothing is missed within `width`, say so with `detection = function(distance) 1`."
-    )
-  }
+  check_curve_fit(family, theta, seen, nodes, expected$wt)
   list(theta = theta, errors = errors)
-}
-
-#' How many times the variance of a fitted curve exceeds that from independent sightings
-#'
-#' The members of a tight cluster are all seen at about one distance. This is the sandwich estimate:
-#' the variance of the summed scores between stretches of the survey, over that between sightings.
-#' It is noisy, so it counts only if independent sightings would seldom give as much.
-#' @param scores Matrix: the standardised slopes of the log-likelihood, a row for each sighting.
-#' @inheritParams fit_detection
-#' @noRd
-design_effect <- function(scores, seen) {
-  scores <- scale(scores, scale = FALSE)
-  progress <- seen$progress[match(sort(unique(seen$place)), seen$place)]
-  sums <- rowsum(scores, pmin(pmax(ceiling(survey_stretches * progress), 1), survey_stretches))
-  free <- max(nrow(sums) - 1, 1)
-  effect <- sum(sums^2) / sum(scores^2) * nrow(sums) / free
-  df <- free * ncol(scores)
-  if (isTRUE(effect > stats::qchisq(0.95, df) / df)) effect else 1
-}
-
-#' Refuses too few distances for a family
-#' @param count Whole number.
-#' @param source String: where they are from.
-#' @inheritParams fit_detection
-#' @noRd
-check_enough_distances <- function(count, family, source) {
-  fewest <- detection_families[[family]]$fewest
-  if (count < fewest) {
-    abort(
-      "few_points",
-      paste0(source, " gives ", count_of(count, "distance"), ", too few for a ", family, " curve."),
-      paste0("It needs at least ", fewest, ", and is well determined from about 60."),
-      "Add `distances` from a like survey, or pass a function fitted elsewhere as `detection`."
-    )
-  }
 }
 
 #' Distances from one pass each, as `fit_detection()` reads them

@@ -44,6 +44,10 @@
 #' edge of the study region. They are known only once the points are, so that curve is in the fit,
 #' as `fit$transects`. All types of points share one curve.
 #'
+#' A curve of the wrong shape can put a total out by a fifth or more. There is a warning if the
+#' distances clearly contradict it, but that often takes several hundred of them. So look at the
+#' [plot][plot.ppkrige_transects] too.
+#'
 #' The error of a fitted curve is part of the standard errors and intervals of [predict_count()], by
 #' the delta method. Maps and draws take the curve as known, and so do counts if it is a function
 #' that you pass.
@@ -54,6 +58,7 @@
 #' is raised to match. Those in `distances` have no places, and are taken as independent. So give
 #' one for each flock or herd.
 #'
+#' @section Placing the lines:
 #' Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
 #' dense clusters of a pattern, and then both the total and its error come out too low. So if the
 #' fit estimates the pair correlation, its intervals have the heavier tails of Student's t. For
@@ -62,6 +67,10 @@
 #' as the pair correlation implies it. \eqn{u} measures how unevenly the lines are spread: it is
 #' 0 for a regular layout, and about 0.5 for parallel lines at random. This is a rule of thumb,
 #' which was set by simulated surveys of the fully mapped forest plot `bei`.
+#'
+#' If the objects stand in rows, or their places were rounded to a grid, lay the lines across the
+#' rows. Lines along them see the same few distances again and again, and the total can then be
+#' wrong by much more than its standard error.
 #'
 #' @param samplers Lines or points: a `psp`, a `ppp`, or an sf or terra layer.
 #' @param width Number: the distance out to which one looked, on each side. A plain number is in the

@@ -83,6 +83,10 @@ objects. Distances that are measured from the geometry allow for passes that ove
 edge of the study region. They are known only once the points are, so that curve is in the fit,
 as \code{fit$transects}. All types of points share one curve.
 
+A curve of the wrong shape can put a total out by a fifth or more. There is a warning if the
+distances clearly contradict it, but that often takes several hundred of them. So look at the
+\link[=plot.ppkrige_transects]{plot} too.
+
 The error of a fitted curve is part of the standard errors and intervals of \code{\link[=predict_count]{predict_count()}}, by
 the delta method. Maps and draws take the curve as known, and so do counts if it is a function
 that you pass.
@@ -92,6 +96,9 @@ curve than their number suggests. Distances that are measured from the geometry 
 if they vary more between 20 stretches of the survey than chance explains, the error of the curve
 is raised to match. Those in \code{distances} have no places, and are taken as independent. So give
 one for each flock or herd.
+}
+
+\section{Placing the lines}{
 
 Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
 dense clusters of a pattern, and then both the total and its error come out too low. So if the
@@ -101,6 +108,10 @@ Here \eqn{v} is the squared coefficient of variation of the intensity from one l
 as the pair correlation implies it. \eqn{u} measures how unevenly the lines are spread: it is
 0 for a regular layout, and about 0.5 for parallel lines at random. This is a rule of thumb,
 which was set by simulated surveys of the fully mapped forest plot \code{bei}.
+
+If the objects stand in rows, or their places were rounded to a grid, lay the lines across the
+rows. Lines along them see the same few distances again and again, and the total can then be
+wrong by much more than its standard error.
 }
 
 \examples{

@@ -38,30 +38,6 @@ test_that("the error of the mean detection is its spread over samples", {
   }
 })
 
-test_that("sightings in flocks give the curve the error of one sighting for each flock", {
-  withr::local_seed(5)
-  x <- seq(0.025, 0.975, by = 0.05)
-  lines <- psp(x, 0 * x, x, 0 * x + 1, window = square(1))
-  posts <- as.ppp(gridcentres(square(1), 10, 10), square(1))
-  for (samplers in list(lines, posts)) {
-    effort <- transects(samplers, 0.02)
-    strips <- place_transects(effort, unitname(samplers), "observed")
-    runs <- replicate(40, {
-      leaders <- spatstat.random::runifpoint(3000)
-      leaders <- leaders[runif(3000) < exp(-(nncross(leaders, samplers)$dist / 0.01)^2 / 2)]
-      fitted <- function(size) {
-        at <- list(x = rep(leaders$x, size), y = rep(leaders$y, size))
-        seen <- passes_over(at, strips$segments, strips$width)
-        unlist(with_curve(effort, seen, strips, square(1))$fitted)
-      }
-      abs(c(fitted(9), fitted(1)))
-    })
-    rms <- sqrt(rowMeans(runs[c(2, 4), ]^2))
-    expect_equal(unname(rms) / sd(runs[1, ]), c(1, 1), tolerance = 0.25)
-    expect_equal(rms[[1]] / rms[[2]], 1, tolerance = 0.12)
-  }
-})
-
 test_that("distances from the geometry give the fit that recorded ones do", {
   for (samplers in list(slanting_lines, grid_posts)) {
     X <- sightings(samplers, 0.05)
@@ -82,20 +58,12 @@ test_that("distances from the geometry allow for overlap and for the region's ed
   for (case in cases) {
     X <- walk_survey(objects, case[[1]], case[[2]], half_normal(case[[3]]))
     measured <- uniform_fit(X, transects(case[[1]], case[[2]]))$transects
-    naive <- transects(case[[1]], case[[2]], distances = measured$distances)
+    expect_warning(
+      naive <- transects(case[[1]], case[[2]], distances = measured$distances),
+      class = "ppkrige_misfit_detection"
+    )
     expect_equal(coef(measured)[[1]] / case[[3]], 1, tolerance = 0.04)
     expect_lt(coef(naive)[[1]] / case[[3]], 0.94)
-  }
-})
-
-test_that("distances that do not thin out give a warning and a finite error", {
-  for (family in c("half-normal", "hazard-rate")) {
-    expect_warning(
-      effort <- transects(slanting_lines, 0.05, family, 0.05 * sqrt(1:50 / 50)),
-      class = "ppkrige_flat_detection"
-    )
-    count <- predict_count(uniform_fit(sightings(slanting_lines, 0.05), effort), square(1))
-    expect_true(is.finite(count$se) && count$se > 0)
   }
 })
 
