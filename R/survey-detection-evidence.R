@@ -83,7 +83,7 @@ check_curve_fit <- function(family, theta, seen, nodes, shares) {
 #' that were rounded, or recorded in classes, are not faulted for that.
 #' @param found,possible Numeric vectors: the distances, and those that the `shares` belong to.
 #' @inheritParams check_curve_fit
-#' @return List: the `size` of the gap, the distance that it is `at`, and the share `expected` there.
+#' @return List: the `size` of the gap, the distance it is `at`, and the share `expected` there.
 #' @noRd
 greatest_gap <- function(found, possible, shares) {
   sorted <- order(possible)

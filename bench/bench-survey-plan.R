@@ -24,20 +24,26 @@ error_of <- function(fit, target) {
 set.seed(1)
 first <- simulate_trees()
 start <- fit_to(first[searched(NULL)])
-cpu_seconds <- function(run) {
-  run()
-  stats::median(replicate(5, sum(system.time(run())[1:2])))
+# The calls take turns, because a shared machine drifts. A fit is too quick to be timed alone.
+cpu_seconds <- function(calls, repeats) {
+  time <- function(call, times) sum(system.time(replicate(times, call()))[1:2]) / times
+  replicate(10, mapply(time, calls, repeats))[, -1]
 }
 check_plan <- function(name, target) {
   plan <- plan_survey(start, plots, 20, target)
   X <- first[searched(plan$index)]
-  seconds <- cpu_seconds(function() plan_survey(start, plots, 20, target))
+  calls <- list(
+    plan = function() plan_survey(start, plots, 20, target),
+    given = function() fit_to(X),
+    default = function() suppressMessages(local_intensity(X))
+  )
+  seconds <- cpu_seconds(calls, c(1, 10, 10))
   list(
     Aim = name,
     "`se` over a real fit's" = plan$se[20] / error_of(fit_to(X), target),
-    "CPU seconds" = seconds,
-    "Fits with `lambda` and `pcf` given" = seconds / cpu_seconds(function() fit_to(X)),
-    "Default fits" = seconds / cpu_seconds(function() suppressMessages(local_intensity(X)))
+    "CPU seconds" = median(seconds["plan", ]),
+    "Default fits" = median(seconds["plan", ] / seconds["default", ]),
+    "Fits with `lambda` and `pcf` given" = median(seconds["plan", ] / seconds["given", ])
   )
 }
 print_table(
