@@ -35,9 +35,9 @@ for (column in c("map, times", "with se, times")) {
 
 model <- real_cases[[1]]()
 fit <- quietly(local_intensity(model))
-timed <- beside_smoother(model, list(cv = function() cross_validate(fit)), rounds = 5)
-cat(sprintf(
-  "Cross-validating the README's fit: %.2f s, %.1f times\n",
-  timed$seconds[2],
-  timed$ratios[2]
-))
+calls <- list(
+  "cross_validate()" = function() cross_validate(fit),
+  "a log-Gaussian fit" = function() local_intensity(model, method = "lgcp")
+)
+timed <- lapply(beside_smoother(model, calls), `[`, names(calls))
+print_table("More of the README's example", list(c(list(call = names(calls)), timed)))
