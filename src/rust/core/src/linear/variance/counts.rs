@@ -58,8 +58,8 @@ fn count_variance(solver: &Solver<Lattice>, b: &Missed, monitor: &Monitor) -> Re
         }
     }
     let levels = solver.levels_for(&totals, 0.0);
-    // The variance is an energy, so its error is the residual squared: a thousandth of ∫ b.
-    let (zeros, target) = (vec![0.0; field.len()], (1e-3 * totals[b.type_index]).sqrt());
+    // The variance is an energy, so its error is the residual squared: a ten-thousandth of ∫ b.
+    let (zeros, target) = (vec![0.0; field.len()], 1e-2 * totals[b.type_index].sqrt());
     let solution = solver.solve(zeros, Some(&field), levels, target, monitor)?;
     let variance = totals[b.type_index] * (1.0 + solution.levels[b.type_index])
         + own_energy.map_or_else(|| self_energy(moments, b, spacing, monitor), Ok)?
