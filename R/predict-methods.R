@@ -37,7 +37,7 @@ ratio_interval.local_intensity <- function(fit, estimate, se, level) {
 
 #' @export
 ratio_interval.ppkrige_lgcp <- function(fit, estimate, se, level) {
-  variance <- log1p((se / estimate)^2)
+  variance <- log_variance(estimate, se^2)
   lapply(central_tails(level), stats::qlnorm, log(estimate) - variance / 2, sqrt(variance))
 }
 
@@ -97,8 +97,11 @@ missed_interval.local_intensity <- function(fit, moments, level) {
   # A variance that is itself uncertain calls for the heavier tails of a log-Gaussian fit's count.
   mean <- pmax(moments$missed, least_mean_in_se * se)
   wide <- which(is.finite(moments$df) & se^2 > mean)
+  if (length(wide) == 0) {
+    return(interval)
+  }
   widened <- mixed_poisson_interval(mean[wide], moments$variance[wide], moments$df[wide], level)
-  if (length(wide) == 0) interval else Map(replace, interval, list(wide), widened)
+  Map(replace, interval, list(wide), widened)
 }
 
 #' @export
