@@ -187,10 +187,9 @@ effect_sums <- function(design, pattern) {
   if (length(design$values) <= 1) {
     return(as.double(design$values) * npoints(pattern))
   }
-  pixel <- function(values, ends, count) {
-    pmin.int(pmax.int(floor((values - ends[1]) * (count / (ends[2] - ends[1]))), 0), count - 1)
-  }
-  column <- pixel(pattern$x, design$frame[1:2], design$dims[1])
-  row <- pixel(pattern$y, design$frame[3:4], design$dims[2])
-  drop(tabulate(column * design$dims[2] + row + 1, prod(design$dims)) %*% design$values)
+  frame <- design$frame
+  within <- function(at, ends) pmin.int(pmax.int(at, ends[1]), ends[2])
+  x <- within(pattern$x, frame[1:2])
+  pixel <- pixel_index(x, within(pattern$y, frame[3:4]), frame, design$dims)
+  drop(tabulate(pixel, prod(design$dims)) %*% design$values)
 }

@@ -47,9 +47,7 @@ lookup_values <- function(layer, x, y) {
     image$xrange,
     layer$name
   )
-  # A place with no image in the raster's CRS is beyond its frame.
-  places[is.na(places)] <- Inf
-  spatstat.geom::lookup.im(image, places[, 1], places[, 2], naok = TRUE, strict = FALSE)
+  image_values(image, places[, 1], places[, 2], slivers = TRUE)
 }
 
 #' A layer as a `function(x, y)`

@@ -1,4 +1,4 @@
-# Images as surfaces. An image is constant on each pixel, as `Z[X]` reads it.
+# Images as surfaces. An image is constant on each pixel, as `image_values()` reads it.
 
 #' An image as a surface, in the unit of `X` and with its slivers filled
 #' @param image An `im`.

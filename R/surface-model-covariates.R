@@ -38,15 +38,15 @@ covariate_columns <- function(trend, x, y, marks, known = list()) {
 #' @noRd
 covariate_values <- function(covariate, x, y, extra) {
   if (is.im(covariate)) {
-    spatstat.geom::lookup.im(covariate, x, y, naok = TRUE, strict = FALSE)
+    image_values(covariate, x, y, slivers = TRUE)
   } else if (is_lookup(covariate)) {
     lookup_values(covariate, x, y)
   } else if (is.function(covariate)) {
     function_covariate(covariate, x, y, extra[names(extra) %in% names(formals(covariate))])
   } else if (is.owin(covariate)) {
-    inside.owin(x, y, covariate)
+    window_values(covariate, x, y)
   } else if (spatstat.geom::is.tess(covariate)) {
-    spatstat.geom::tileindex(x, y, covariate)
+    tile_values(covariate, x, y)
   } else {
     rep_len(covariate, length(x))
   }

@@ -87,7 +87,7 @@ surface_values <- function(surface, x, y) {
   values <- switch(
     surface$kind,
     constant = rep.int(surface$value, length(x)),
-    image = as.double(spatstat.geom::lookup.im(surface$value, x, y, naok = TRUE)),
+    image = as.double(image_values(surface$value, x, y)),
     layer = lookup_values(surface$value, x, y),
     model = model_values(surface, x, y),
     function_values(surface, x, y)
