@@ -4,6 +4,7 @@ suppressPackageStartupMessages({
   library(ppkrige)
 })
 source("tests/testthat/helper-reference.R")
+source("tests/testthat/helper-relative.R")
 
 bench_case <- function(name) reference_case(name, "tests/testthat/reference")
 

@@ -35,7 +35,5 @@ reference_case <- function(name, folder = testthat::test_path("reference")) {
   case
 }
 
-relative_rms <- function(values, truth) sqrt(sum((values - truth)^2) / sum(truth^2))
-
 # Negative values are right in several of these cases, and have their own test.
 allow_negative <- function(code) suppressWarnings(code, classes = "ppkrige_negative")
