@@ -18,7 +18,20 @@ files <- list.files(
 if (length(commandArgs(TRUE)) > 0) {
   files <- commandArgs(TRUE)
 }
-lints <- unlist(lapply(files, lintr::lint), recursive = FALSE)
+
+# testthat's tolerance turns absolute for small numbers, so tests compare with `expect_relative()`.
+loose_comparisons <- function(file) {
+  tokens <- utils::getParseData(parse(file, keep.source = TRUE))
+  comparisons <- c("expect_equal", "expect_identical", "all.equal")
+  names <- tokens[tokens$token == "SYMBOL_FUNCTION_CALL" & tokens$text %in% comparisons, ]
+  calls <- tokens$parent[match(names$parent, tokens$id)]
+  is_tolerance <- tokens$token == "SYMBOL_SUB" & startsWith(tokens$text, "tol")
+  lapply(tokens$line1[is_tolerance & tokens$parent %in% calls], function(line) {
+    list(filename = file, line_number = line, message = "Use `expect_relative()` for a tolerance.")
+  })
+}
+tests <- grep("tests/.*[.]R$", files, value = TRUE)
+lints <- unlist(c(lapply(files, lintr::lint), lapply(tests, loose_comparisons)), recursive = FALSE)
 for (lint in lints) {
   cat(lint$filename, ":", lint$line_number, ": ", lint$message, "\n", sep = "")
 }

@@ -62,3 +62,46 @@ nystrom_ratio <- function(nodes, points, lambda, h, targets) {
   level <- solution[length(mass) + 1]
   level + rowSums(between(targets, points)) - c(between(targets, nodes) %*% charge)
 }
+
+# The variational posterior mean of lambda exp(b + Z), with a flat prior for b. The field is F u for
+# a standard normal u, where F F' is its covariance matrix. Given the weights w at the nodes, the
+# precision of (b, u) is the prior's plus F' w F, and its mean takes a step of Newton's method.
+variational_map <- function(nodes, points, lambda, covariance, targets) {
+  places <- concatxy(nodes, points, targets)
+  role <- rep(c("node", "point", "target"), lengths(list(nodes$x, points$x, targets$x)))
+  features <- cbind(1, covariance_factor(places, covariance))
+  prior <- diag(c(0, rep(1, ncol(features) - 1)))
+  on_nodes <- features[role == "node", ]
+  mass <- nodes$weight * lambda(nodes$x, nodes$y)
+  from_points <- colSums(features[role == "point", , drop = FALSE])
+  centre <- c(log(length(points$x) / sum(mass)), numeric(ncol(features) - 1))
+  variances <- numeric(length(role))
+  for (round in 1:200) {
+    w <- mass * exp(drop(on_nodes %*% centre) + variances[role == "node"] / 2)
+    root <- chol(prior + crossprod(sqrt(w) * on_nodes))
+    step <- drop(chol2inv(root) %*% (from_points - drop(w %*% on_nodes) - prior %*% centre))
+    change <- colSums(backsolve(root, t(features), transpose = TRUE)^2) - variances
+    moved <- max(abs(features %*% step), abs(change))
+    centre <- centre + 0.7 * step / max(1, moved)
+    variances <- variances + 0.7 * change / max(1, moved)
+    if (moved < 1e-4) {
+      log_ratio <- drop(features %*% centre) + variances / 2
+      return(lambda(targets$x, targets$y) * exp(log_ratio[role == "target"]))
+    }
+  }
+  stop("The dense posterior did not converge.")
+}
+
+# Cholesky's factor of a covariance matrix, with pivots, until no variance over 1e-4 is left out.
+covariance_factor <- function(places, covariance) {
+  left <- rep(covariance(0), length(places$x))
+  columns <- matrix(0, length(left), 0)
+  while (max(left) > 1e-4) {
+    k <- which.max(left)
+    away <- sqrt((places$x - places$x[k])^2 + (places$y - places$y[k])^2)
+    column <- drop(covariance(away) - columns %*% columns[k, ]) / sqrt(left[k])
+    columns <- cbind(columns, column, deparse.level = 0)
+    left <- left - column^2
+  }
+  columns
+}

@@ -37,6 +37,3 @@ survey_districts <- function() {
 survey_g <- function(metres = 1) function(r) 1 + 0.3 * exp(-(r * metres / 700)^2)
 
 quiet_fit <- function(...) suppressMessages(local_intensity(...))
-
-# The greatest relative difference.
-worst_ratio <- function(a, b) max(abs(a / b - 1))

@@ -12,7 +12,7 @@ test_that("linear elements on FreeFem++'s mesh give FreeFem++'s map", {
   theirs <- read.table(test_path("freefem", "map.txt"), col.names = c("x", "y", "value"))
   basis <- mesh_basis(mesh = test_path("freefem", "holed-square.msh"))
   fit <- local_intensity(case$X, step_lambda, case$g, hole, basis = basis, tolerance = 1e-4)
-  expect_lt(relative_rms(allow_negative(predict(fit, locations = theirs)), theirs$value), 1e-5)
+  expect_relative(allow_negative(predict(fit, locations = theirs)), theirs$value, 1e-5, rms = TRUE)
 })
 
 test_that("every degree converges to the references, and knows its error", {
@@ -62,8 +62,8 @@ test_that("a mesh has about the triangles asked for, and follows holes and islan
   for (name in c("gordon", "nbfires")) {
     case <- outline_case(name, 0.05)
     mesh <- as_mesh(local_intensity(case$X, case$lambda, case$g, basis = mesh_basis(1, 3000)))
-    expect_equal(nrow(mesh$triangles), 3000, tolerance = 0.05)
-    expect_equal(mesh_area(mesh), area(case$X), tolerance = 1e-9)
+    expect_relative(nrow(mesh$triangles), 3000, 0.05)
+    expect_relative(mesh_area(mesh), area(case$X), 1e-9)
   }
 })
 
@@ -76,7 +76,7 @@ test_that("types with their own windows and detection agree with the lattice", {
     fit <- local_intensity(X, lambda, pcf, detection = 0.7, basis = basis, tolerance = 1e-3)
     unlist(allow_negative(predict(fit, locations = gridcentres(square(1), 12, 12))))
   }
-  expect_lt(relative_rms(map(mesh_basis(3)), map(lattice_basis())), 2e-3)
+  expect_relative(map(mesh_basis(3)), map(lattice_basis()), 2e-3, rms = TRUE)
 })
 
 test_that("small plots far apart cost only their own area, on either basis", {
@@ -99,7 +99,7 @@ test_that("a mesh fit keeps its bits across threads and saving, and its map far 
   one <- fit(X, threads = 1)
   expect_identical(fit(X, threads = 2)$solution, one$solution)
   expect_identical(map(unserialize(serialize(one, NULL))), map(one))
-  expect_lt(relative_rms(map(fit(shift(X, c(5e6, 5e6)))), map(one)), 3 * one$error)
+  expect_relative(map(fit(shift(X, c(5e6, 5e6)))), map(one), 3 * one$error, rms = TRUE)
 })
 
 test_that("a larger mesh is clipped, and one that misses or doubles the window is refused", {
@@ -109,7 +109,8 @@ test_that("a larger mesh is clipped, and one that misses or doubles the window i
   wide <- as_mesh(local_intensity(square, 5, smooth_g, basis = mesh_basis(1, 500)))
   clipped <- fit(wide)
   expect_lt(mesh_area(as_mesh(clipped)), 0.45)
-  expect_equal(sum(clipped$solution$charges[[1]]), 0, tolerance = 1e-8)
+  charges <- clipped$solution$charges[[1]]
+  expect_lt(abs(sum(charges)), 1e-9 * sum(abs(charges)))
   expect_lt(clipped$error, 0.005)
 
   expect_error(fit(unit_mesh(0.5)), "misses 75% of the observed", class = "ppkrige_error")

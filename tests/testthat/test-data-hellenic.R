@@ -110,7 +110,7 @@ test_that("lines become segments, and separate lines are not joined", {
     path
   )
   segments <- read_segments(path, hellenic_box(c(20, 28), c(33, 40)))
-  expect_equal(sort(lengths_psp(segments)), c(111.195, 177.608, 222.390), tolerance = 1e-5)
+  expect_relative(sort(lengths_psp(segments)), c(111.195, 177.608, 222.390), 1e-5)
 })
 
 test_that("the data are as the help page describes them", {
@@ -122,6 +122,6 @@ test_that("the data are as the help page describes them", {
   degrees <- with(greece$projection, origin + c(greece$window$xrange[2], 0) / km_per_degree)
   expect_equal(unname(degrees), c(28, 37))
   # The great circle from Methana to Santorini.
-  expect_equal(pairdist(greece$volcanoes)[1, 3], 227.1, tolerance = 0.005)
+  expect_relative(pairdist(greece$volcanoes)[1, 3], 227.1, 0.005)
   expect_gt(max(nncross(midpoints.psp(greece$faults), greece$plates, what = "dist")), 100)
 })

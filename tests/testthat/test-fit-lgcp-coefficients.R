@@ -15,11 +15,11 @@ test_that("coefficients, their errors and the map are those of a dense solve", {
   dense <- dense_posterior(X, lambda, g, columns, diag(moments$cov), spots)
   se <- sqrt(diag(dense$covariance))
   expect_lt(max(abs(coef(fit) - coef(model) - dense$b - c(0.8 / 2, 0, 0)) / se), 0.1)
-  expect_equal(unname(vcov(fit)), dense$covariance, tolerance = 0.04)
+  expect_relative(unname(vcov(fit)), dense$covariance, 0.04)
   mean <- 2 * lambda(spots$x, spots$y) * exp(dense$mean + dense$variance / 2)
   map <- predict(fit, locations = spots, se = TRUE)
-  expect_lt(worst_ratio(map$estimate, mean), 0.02)
-  expect_lt(worst_ratio(map$se, mean * sqrt(expm1(dense$variance))), 0.03)
+  expect_relative(map$estimate, mean, 0.02)
+  expect_relative(map$se, mean * sqrt(expm1(dense$variance)), 0.03)
 })
 
 test_that("with no field, coefficients and errors are those of ppm()", {
@@ -29,29 +29,29 @@ test_that("with no field, coefficients and errors are those of ppm()", {
     se <- sqrt(diag(vcov(model)))
     expect_named(coef(fit), names(coef(model)))
     expect_lt(max(abs(coef(fit) - coef(model)) / se), 0.2)
-    expect_lt(worst_ratio(sqrt(diag(vcov(fit))), se), 0.03)
+    expect_relative(sqrt(diag(vcov(fit))), se, 0.03)
   }
 })
 
 test_that("the fit does not depend on how a model is written", {
   shifted <- ppm(X ~ I(slope + 100) + I((slope + 100)^2))
   fits <- lapply(list(ppm(X ~ slope + I(slope^2)), shifted), lgcp_fit, pcf = case$g)
-  expect_equal(unname(confint(fits[[1]], 3)), unname(confint(fits[[2]], 3)), tolerance = 1e-3)
+  expect_relative(unname(confint(fits[[1]], 3)), unname(confint(fits[[2]], 3)), 1e-3)
   maps <- lapply(fits, predict, locations = spots, se = TRUE)
-  expect_equal(maps[[1]], maps[[2]], tolerance = 1e-3)
+  expect_relative(maps[[1]], maps[[2]], 1e-3)
 })
 
 test_that("a rare class keeps a prior that is not wide", {
   columns <- cbind(rare = rep(1:0, c(2, 998)), plain = sin(1:1000), constant = 3)
   z <- sweep(columns, 2, colMeans(columns)) %*% standardising_matrix(columns, colMeans(columns))
   expect_lt(max(rowSums(z^2)), 20)
-  expect_equal(sd(z[, 2]), 1, tolerance = 0.05)
+  expect_relative(sd(z[, 2]), 1, 0.05)
 })
 
 test_that("a model with covariates adds up to the number of points", {
   nests <- unmark(spatstat.data::gorillas)
   model <- ppm(nests ~ elevation, data = spatstat.data::gorillas.extra)
-  expect_equal(map_total(lgcp_fit(model, tolerance = 0.02), 300), 647, tolerance = 0.005)
+  expect_relative(map_total(lgcp_fit(model, tolerance = 0.02), 300), 647, 0.005)
 })
 
 test_that("only a model of the fit's own points is estimated again", {

@@ -5,8 +5,8 @@ places <- case$map[c("x", "y")]
 
 test_that("the mean and the standard deviation are those of the exact posterior", {
   map <- predict(fit, locations = places, se = TRUE)
-  expect_lt(relative_rms(map$estimate, case$map$mean), 0.02)
-  expect_lt(relative_rms(map$se, case$map$sd), 0.1)
+  expect_relative(map$estimate, case$map$mean, 0.02, rms = TRUE)
+  expect_relative(map$se, case$map$sd, 0.1, rms = TRUE)
   expect_lte(fit$error, fit$tolerance)
   once <- suppressMessages(predict_local_intensity(
     case$X,
@@ -19,24 +19,24 @@ test_that("the mean and the standard deviation are those of the exact posterior"
 })
 
 test_that("the map adds up to the number of points", {
-  expect_equal(map_total(fit), 440, tolerance = 0.005)
-  expect_equal(map_total(estimated), 440, tolerance = 0.005)
+  expect_relative(map_total(fit), 440, 0.005)
+  expect_relative(map_total(estimated), 440, 0.005)
   p <- function(x, y) 0.9 - 0.6 * y
-  expect_equal(map_total(lgcp_fit(case$X, detection = p), weight = p), 440, tolerance = 0.005)
+  expect_relative(map_total(lgcp_fit(case$X, detection = p), weight = p), 440, 0.005)
   nests <- unmark(spatstat.data::gorillas)
-  expect_equal(map_total(lgcp_fit(nests)), 647, tolerance = 0.005)
+  expect_relative(map_total(lgcp_fit(nests)), 647, 0.005)
 })
 
 test_that("with no field the level has its closed form", {
   flat <- predict(lgcp_fit(case$X, pcf = no_correlation), locations = spots, se = TRUE)
-  expect_equal(flat$estimate, rep(440 / 0.91, 5), tolerance = 1e-4)
-  expect_equal(flat$se, rep(440 / 0.91 * sqrt(expm1(1 / 440)), 5), tolerance = 1e-3)
+  expect_relative(flat$estimate, rep(440 / 0.91, 5), 1e-4)
+  expect_relative(flat$se, rep(440 / 0.91 * sqrt(expm1(1 / 440)), 5), 1e-3)
 })
 
 test_that("far from the points, a known mean leaves the prior", {
   known <- lgcp_fit(case$X, 500, case$g, mean = "known")
   far <- predict(known, locations = data.frame(x = 2, y = 0.5), se = TRUE)
-  expect_equal(far, list(estimate = 500, se = 500 * sqrt(expm1(1.5))), tolerance = 1e-4)
+  expect_relative(far, list(estimate = 500, se = 500 * sqrt(expm1(1.5))), 1e-4)
   expect_length(coef(known), 0)
 })
 
@@ -46,7 +46,7 @@ test_that("seeing no points lowers a known mean, and leaves no level to estimate
   at <- data.frame(x = c(0.15, 2), y = 0.5)
   values <- predict(known, locations = at)
   expect_lt(values[1], 0.8 * 3)
-  expect_equal(values[2], 3, tolerance = 1e-4)
+  expect_relative(values[2], 3, 1e-4)
   expect_error(lgcp_fit(empty, 3, case$g), "mean = \"known\"", class = "ppkrige_no_points")
 })
 
@@ -62,19 +62,19 @@ test_that("the types of map are multiples of each other", {
 test_that("an offset's scale, and a constant detection, change only the level", {
   map <- predict(fit, locations = places)
   scaled <- lgcp_fit(case$X, 7, case$g)
-  expect_lt(relative_rms(predict(scaled, locations = places), map), 0.005)
-  expect_equal(coef(scaled), coef(fit) - log(7), tolerance = 1e-3)
+  expect_relative(predict(scaled, locations = places), map, 0.005, rms = TRUE)
+  expect_relative(coef(scaled), coef(fit) - log(7), 1e-3)
   halved <- lgcp_fit(case$X, pcf = case$g, detection = 0.5)
-  expect_lt(relative_rms(predict(halved, locations = places), 2 * map), 0.005)
-  expect_equal(coef(halved), coef(fit) + log(2), tolerance = 1e-3)
+  expect_relative(predict(halved, locations = places), 2 * map, 0.005, rms = TRUE)
+  expect_relative(coef(halved), coef(fit) + log(2), 1e-3)
 })
 
 test_that("the estimated covariance is near the true one", {
   field <- summary(estimated)$field
   expect_true(field$estimated)
-  expect_equal(field$variance, 1.5, tolerance = 0.4)
-  expect_equal(field$range, 0.15 * sqrt(log(10)), tolerance = 0.4)
-  expect_lt(relative_rms(predict(estimated, locations = places), case$map$mean), 0.15)
+  expect_relative(field$variance, 1.5, 0.4)
+  expect_relative(field$range, 0.15 * sqrt(log(10)), 0.4)
+  expect_relative(predict(estimated, locations = places), case$map$mean, 0.15, rms = TRUE)
 })
 
 test_that("a pattern so large that one block starts its fit gives its true covariance", {
@@ -86,9 +86,9 @@ test_that("a pattern so large that one block starts its fit gives its true covar
   field <- Re(stats::fft(filter * stats::fft(matrix(rnorm(600^2), 600)), inverse = TRUE)) / 600^2
   X <- spatstat.random::rpoispp(im(exp(field - 0.5) / 3))
   found <- summary(lgcp_fit(X, tolerance = 0.05))$field
-  expect_equal(found$variance, var(c(field)), tolerance = 0.06)
+  expect_relative(found$variance, var(c(field)), 0.06)
   # The scales that are mixed lie a factor of 2 apart.
-  expect_equal(found$range, 6 * sqrt(log(10)), tolerance = sqrt(2) - 1)
+  expect_relative(found$range, 6 * sqrt(log(10)), sqrt(2) - 1)
 })
 
 test_that("a fit does not depend on the unit or the origin", {
@@ -97,10 +97,10 @@ test_that("a fit does not depend on the unit or the origin", {
   moved <- lgcp_fit(move(case$X))
   map <- predict(moved, locations = there, se = TRUE)
   expected <- predict(estimated, locations = places, se = TRUE)
-  expect_equal(lapply(map, `*`, 1e6), expected, tolerance = 1e-3)
-  expect_equal(summary(moved)$field$range, 1000 * summary(estimated)$field$range, tolerance = 1e-3)
-  expect_equal(coef(moved), coef(estimated) - log(1e6), tolerance = 1e-3)
-  expect_equal(predict_count(moved, move(hole)), predict_count(estimated, hole), tolerance = 0.01)
+  expect_relative(lapply(map, `*`, 1e6), expected, 1e-3)
+  expect_relative(summary(moved)$field$range, 1000 * summary(estimated)$field$range, 1e-3)
+  expect_relative(coef(moved), coef(estimated) - log(1e6), 1e-3)
+  expect_relative(predict_count(moved, move(hole)), predict_count(estimated, hole), 0.01)
 })
 
 test_that("a fit leaves R's random numbers alone, and does not depend on them or on the threads", {
@@ -136,7 +136,7 @@ test_that("a saved fit gives the same answers", {
 
 test_that("the summary gives the variance and the range of a given field", {
   field <- list(variance = 1.5, range = 0.15 * sqrt(log(10)), estimated = FALSE)
-  expect_equal(summary(fit)$field, field, tolerance = 1e-3)
+  expect_relative(summary(fit)$field, field, 1e-3)
   expect_output(print(fit), "held fixed\nField: variance 1.5 .*range 0.228 units")
   expect_output(print(summary(estimated)), "covariance estimated.*\\(Intercept\\)")
   withr::local_pdf(NULL)

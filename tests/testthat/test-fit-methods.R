@@ -29,7 +29,7 @@ test_that("plot returns the map that it drew", {
 test_that("a cluster model brings its intensity and pair correlation", {
   model <- spatstat.model::kppm(spatstat.data::redwood, ~x, "Thomas")
   trend <- function(x, y) exp(coef(model)[[1]] + coef(model)[[2]] * x)
-  expect_equal(
+  expect_relative(
     predict_local_intensity(model, dimyx = 16, positive = TRUE)$v,
     predict_local_intensity(
       model$X,
@@ -38,6 +38,6 @@ test_that("a cluster model brings its intensity and pair correlation", {
       dimyx = 16,
       positive = TRUE
     )$v,
-    tolerance = 1e-6
+    1e-6
   )
 })

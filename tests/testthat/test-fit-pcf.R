@@ -38,17 +38,17 @@ test_that("every family recovers its parameters, and the mixture follows each", 
   r <- seq(0.01, 0.25, by = 0.01)
   for (family in names(truths)) {
     truth <- do.call(fit_pcf, c(family = family, as.list(truths[[family]])))
-    expect_equal(coef(fit_pcf(as_estimate(truth), family)), truths[[family]], tolerance = 0.01)
-    expect_lt(max(abs(fit_pcf(as_estimate(truth))(r) / truth(r) - 1)), 0.08)
+    expect_relative(coef(fit_pcf(as_estimate(truth), family)), truths[[family]], 0.01)
+    expect_relative(fit_pcf(as_estimate(truth))(r), truth(r), 0.08)
   }
 })
 
 test_that("a named parameter is held, and the other is fitted", {
   estimate <- as_estimate(matern_g(0.09))
-  expect_equal(
+  expect_relative(
     coef(fit_pcf(estimate, "matern", scale = 0.09)),
     c(kappa = 50, scale = 0.09),
-    tolerance = 0.01
+    0.01
   )
   expect_identical(coef(fit_pcf(estimate, "matern", kappa = 20))[["kappa"]], 20)
 })
@@ -66,7 +66,7 @@ test_that("infinities, spikes and a tail off 1 leave the fit near the truth", {
   for (estimate in lapply(spoilt, as_estimate)) {
     for (family in c("mixture", "thomas")) {
       g <- fit_pcf(estimate, family)
-      expect_lt(max(abs(g(r) / truth(r) - 1)), 0.2)
+      expect_relative(g(r), truth(r), 0.2)
       expect_equal(g(1), 1)
       expect_lt(g(0), 30)
     }
@@ -78,11 +78,11 @@ test_that("the estimate from a pattern is the ratio of pairs to their expectatio
   estimate <- attr(fit_pcf(X), "estimate")
   distances <- stats::dist(cbind(X$x, X$y))
   within <- function(r) choose(npoints(X), 2) * (pi * r^2 - 8 / 3 * r^3 + r^4 / 2)
-  expect_equal(cumsum(estimate$pairs), within(estimate$to), tolerance = 0.01)
-  expect_equal(
+  expect_relative(cumsum(estimate$pairs), within(estimate$to), 0.01)
+  expect_relative(
     cumsum(estimate$g * estimate$pairs),
     vapply(estimate$to, function(r) sum(distances < r), 0),
-    tolerance = 0.01
+    0.01
   )
 })
 
@@ -99,21 +99,21 @@ test_that("a trend, detection and a mask leave the estimate unbiased", {
     },
     r
   )
-  expect_lt(max(abs(rowMeans(fits) / truth(r) - 1)), 0.12)
+  expect_relative(rowMeans(fits), truth(r), 0.12)
 })
 
 test_that("a point where the intensity is tiny makes no spike", {
   X <- uniform_points(500, owin())
   dented <- function(x, y) ifelse(abs(x - X$x[1]) + abs(y - X$y[1]) < 0.01, 1e-6, 500)
   r <- seq(0, 0.25, by = 0.005)
-  expect_equal(fit_pcf(X, lambda = dented)(r), fit_pcf(X)(r), tolerance = 0.005)
+  expect_relative(fit_pcf(X, lambda = dented)(r), fit_pcf(X)(r), 0.005)
 })
 
 test_that("rounded coordinates give the fit of exact ones", {
   X <- thomas_points(2, kappa = 50, scale = 0.04, mu = 40)
   rounded <- ppp(0.02 * (X$x %/% 0.02 + 0.5), 0.02 * (X$y %/% 0.02 + 0.5), owin(), check = FALSE)
   r <- c(0, 0.01, 0.02, 0.05, 0.1)
-  expect_lt(max(abs(fit_pcf(rounded)(r) / fit_pcf(X)(r) - 1)), 0.06)
+  expect_relative(fit_pcf(rounded)(r), fit_pcf(X)(r), 0.06)
   expect_identical(fit_pcf(rounded[rev(seq_len(X$n))]), fit_pcf(rounded))
 })
 
@@ -121,7 +121,7 @@ test_that("duplicates keep their mass at a finite height", {
   X <- uniform_points(500, owin())
   g <- fit_pcf(ppp(rep(X$x, 2), rep(X$y, 2), owin(), check = FALSE))
   # Each point has one neighbour more than chance would give it.
-  expect_equal(1000 * spectrum_at(g, 0), 1, tolerance = 0.15)
+  expect_relative(1000 * spectrum_at(g, 0), 1, 0.15)
 })
 
 test_that("the unit of length only rescales the fit", {
@@ -129,7 +129,7 @@ test_that("the unit of length only rescales the fit", {
   r <- c(0, 0.01, 0.05)
   for (factor in c(1e-4, 1e6)) {
     moved <- shift(scalardilate(X, factor), factor * c(400, -70))
-    expect_equal(fit_pcf(moved)(factor * r), fit_pcf(X)(r), tolerance = 0.01)
+    expect_relative(fit_pcf(moved)(factor * r), fit_pcf(X)(r), 0.01)
   }
 })
 

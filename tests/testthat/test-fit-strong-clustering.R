@@ -17,5 +17,10 @@ test_that("the preconditioned solve agrees with a dense one", {
   fit <- local_intensity(X, lambda, function(r) 1 + h(r, 0), tolerance = 1e-3)
   dense <- function(dimyx) dense_prediction(X, lambda, h, targets, dimyx)
   expect_lt(max(fit$iterations), 10)
-  expect_lt(relative_rms(predict(fit, locations = targets), (4 * dense(40) - dense(20)) / 3), 3e-3)
+  expect_relative(
+    predict(fit, locations = targets),
+    (4 * dense(40) - dense(20)) / 3,
+    3e-3,
+    rms = TRUE
+  )
 })

@@ -1,4 +1,4 @@
-# Random awkward windows, kernels and units, on both bases, against a dense solve.
+# Random awkward windows, kernels and units, by both methods and bases, against dense solves.
 # PPKRIGE_TRIALS=500 makes a long search of it.
 
 kernel_shapes <- list(
@@ -9,15 +9,16 @@ kernel_shapes <- list(
   function(z) -0.01 * exp(-z^2)
 )
 
-awkward_error <- function(seed, basis) {
+# A random case near the unit square, and a `fit` to it in a random unit, whose places `move` gives.
+# `link` turns the kernel into a pair correlation.
+awkward_case <- function(seed, shapes, link, ...) {
   withr::local_seed(seed)
   shape <- awkward_window(is_mask = seed %% 3 == 0)
   points <- awkward_points(shape$triangles, sample(c(1, 5, 40), 1))
   targets <- list(x = c(runif(200), points$x), y = c(runif(200), points$y))
   sizes <- c(height = runif(1, 0.2, 2), range = runif(1, 0.2, 0.4), slope = runif(1, -1, 1))
-  h <- function(r) sizes[["height"]] * kernel_shapes[[seed %% 5 + 1]](r / sizes[["range"]])
+  h <- function(r) sizes[["height"]] * shapes[[seed %% length(shapes) + 1]](r / sizes[["range"]])
   lambda <- function(x, y) 30 * exp(sizes[["slope"]] * (x - y))
-  nodes <- triangle_quadrature(shape$triangles)
 
   unit <- 10^runif(1, -6, 6)
   origin <- unit * sample(c(0, -0.5, 5000), 2, replace = TRUE)
@@ -26,15 +27,23 @@ awkward_error <- function(seed, basis) {
   fit <- suppressMessages(local_intensity(
     ppp(move(points)$x, move(points)$y, window = window, check = FALSE),
     function(x, y) lambda((x - origin[1]) / unit, (y - origin[2]) / unit) / unit^2,
-    function(r) 1 + h(r / unit),
-    basis = basis,
-    tolerance = 0.005
+    function(r) link(h(r / unit)),
+    tolerance = 0.005,
+    ...
   ))
+  nodes <- triangle_quadrature(shape$triangles)
+  mget(c("fit", "points", "targets", "nodes", "h", "lambda", "unit", "move"))
+}
+
+# The relative RMS error of the linear map.
+awkward_error <- function(seed, basis) {
+  case <- awkward_case(seed, kernel_shapes, function(h) 1 + h, basis = basis)
+  fit <- case$fit
   error <- function(fit, factor) {
-    scaled <- function(x, y) factor * lambda(x, y)
-    truth <- factor * nystrom_ratio(nodes, points, scaled, h, targets)
-    ratio <- allow_negative(predict(fit, locations = move(targets), type = "ratio"))
-    weight <- lambda(targets$x, targets$y)
+    scaled <- function(x, y) factor * case$lambda(x, y)
+    truth <- factor * nystrom_ratio(case$nodes, case$points, scaled, case$h, case$targets)
+    ratio <- allow_negative(predict(fit, locations = case$move(case$targets), type = "ratio"))
+    weight <- case$lambda(case$targets$x, case$targets$y)
     relative_rms(weight * ratio, weight * truth)
   }
   if (is.null(fit$lambda[[1]]$scale)) {
@@ -42,7 +51,8 @@ awkward_error <- function(seed, basis) {
   }
   # An intensity that was rescaled to a few points leaves an easier equation, so the one that was
   # given is solved as well.
-  rescaled <- error(fit, length(points$x) / sum(nodes$weight * lambda(nodes$x, nodes$y)))
+  expected <- sum(case$nodes$weight * case$lambda(case$nodes$x, case$nodes$y))
+  rescaled <- error(fit, length(case$points$x) / expected)
   fit$lambda[[1]]$scale <- NULL
   max(rescaled, error(refit_to(fit, fit$patterns, NULL, estimate = FALSE), 1))
 }
@@ -71,5 +81,16 @@ test_that("a mesh meets its tolerance on awkward windows, in any unit", {
   for (seed in seeds) {
     error <- awkward_error(seed, mesh_basis(degree = 1 + (seed %/% 3) %% 3))
     expect_lt(error, 0.005, label = paste("The error with seed", seed))
+  }
+})
+
+test_that("the log-Gaussian map meets its tolerance on awkward windows, in any unit", {
+  for (seed in seeds) {
+    case <- awkward_case(seed, kernel_shapes[1:2], exp, method = "lgcp")
+    # The sum of Gaussian curves that stands for the given covariance is part of the model.
+    covariance <- function(r) log(case$fit$pcf[[1]](case$unit * r))
+    truth <- variational_map(case$nodes, case$points, case$lambda, covariance, case$targets)
+    map <- case$unit^2 * predict(case$fit, locations = case$move(case$targets))
+    expect_relative(map, truth, 0.005, rms = TRUE, label = paste("The map with seed", seed))
   }
 })

@@ -14,13 +14,10 @@ test_that("a survey gives the same counts in UTM, in degrees, and in a mixture",
     unlist(predict_count(fit, districts)[c("observed", "missed", "se")])
   }
   utm <- counts(points, plots, districts, 1)
-  expect_lt(
-    worst_ratio(counts(to(points, 4326), to(plots, 4326), to(districts, 4326), 1e3), utm),
-    5e-3
-  )
-  expect_lt(worst_ratio(counts(to(points, 4326), plots, to(districts, 3857), 1e3), utm), 5e-3)
+  expect_relative(counts(to(points, 4326), to(plots, 4326), to(districts, 4326), 1e3), utm, 5e-3)
+  expect_relative(counts(to(points, 4326), plots, to(districts, 3857), 1e3), utm, 5e-3)
   mixture <- counts(points, terra::vect(to(plots, 4326)), to(districts, 32634), 1)
-  expect_lt(worst_ratio(mixture, utm), 1e-4)
+  expect_relative(mixture, utm, 1e-4)
 })
 
 test_that("a fit has the CRS of projected points, and a bare pattern has none", {
@@ -45,13 +42,13 @@ test_that("rasters in another CRS serve as an intensity, as a window and as regi
   expect_equal(predict(fit, locations = at), terra::extract(lambda, sf::st_coordinates(at))[[1]])
   image <- 6e-6 * exp(0.6 * survey_images$height)
   same <- poisson_fit(X, image)
-  expect_equal(fit$expected, same$expected, tolerance = 2e-3)
+  expect_relative(fit$expected, same$expected, 2e-3)
   zones <- function(fit) {
     predict_count(fit, survey_raster()$cover)[c("region", "observed", "missed")]
   }
-  expect_equal(zones(fit), zones(same), tolerance = 2e-3)
+  expect_relative(zones(fit), zones(same), 2e-3)
   whole <- quiet_fit(to(points, 4326), NULL, no_correlation, observed = survey_raster())
-  expect_equal(area(Window(whole)), 100, tolerance = 1e-3)
+  expect_relative(area(Window(whole)), 100, 1e-3)
 })
 
 test_that("a missing CRS beside a present one is refused, unless just one can be meant", {

@@ -13,7 +13,7 @@ test_that("Mercator's areas grow as the square of the secant of the latitude", {
   crs <- crs_of(sf_window(square(1), 3857))
   for (latitude in c(-45, 0, 30, 60, 80)) {
     scale <- worst_area_scale(core_frame(mercator_at(latitude)), crs)
-    expect_equal(scale, 1 / cospi(latitude / 180)^2, tolerance = 0.005)
+    expect_relative(scale, 1 / cospi(latitude / 180)^2, 0.005)
   }
 })
 

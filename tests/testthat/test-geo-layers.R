@@ -40,7 +40,7 @@ test_that("sf points and polygons give the map of their spatstat twins", {
     observed = plot_area,
     dimyx = 8
   )
-  expect_equal(map, predict_local_intensity(X, 9e-5, g, gap, dimyx = 8), tolerance = 1e-6)
+  expect_relative(map, predict_local_intensity(X, 9e-5, g, gap, dimyx = 8), 1e-6)
   expect_equal(at_places(as_points(X), locations = as_points(at), observed = Window(X)), plain)
   expect_equal(at_places(sf::st_combine(as_points(X)), observed = plot_area), plain)
   expect_equal(at_places(coords(X), observed = sf::st_reverse(plot_area)), plain)
@@ -54,7 +54,7 @@ test_that("several polygons are united as a window, and kept apart as regions", 
   expect_equal(fit$window, Frame(X))
   counts <- predict_count(fit, layer)
   expect_equal(counts$region, c("west", "east"))
-  expect_equal(counts[-1], predict_count(fit, quadrats(Frame(X), 2, 1))[-1], tolerance = 1e-6)
+  expect_relative(counts[-1], predict_count(fit, quadrats(Frame(X), 2, 1))[-1], 1e-6)
   expect_equal(predict(fit, sf::st_bbox(layer), dimyx = 4), predict(fit, dimyx = 4))
   expect_named(as_regions(list(all = Frame(X), halves[[1]]), fit), c("all", "2"))
 })
@@ -125,7 +125,7 @@ test_that("one intensity as a function, an image, a model and a raster gives one
   }
   pixels <- map(image)
   model <- ppm(X ~ offset(log(trend)) - 1)
-  expect_lt(relative_rms(map(trend), pixels), 1e-3)
+  expect_relative(map(trend), pixels, 1e-3, rms = TRUE)
   expect_equal(map(model), map(trend))
   cube <- stars::st_as_stars(as.data.frame(image))
   for (raster in list(as_terra(image), cube, aperm(cube, 2:1), stars::st_as_stars(image))) {
@@ -152,8 +152,8 @@ test_that("a raster has one layer, or one named after each type", {
 test_that("places are converted to the unit of the pattern", {
   in_km <- rescale(X, 1000, "km")
   fit <- local_intensity(in_km, 90, smooth_g)
-  expect_equal(predict(fit, locations = as_points(at)), 1e6 * plain, tolerance = 1e-6)
-  expect_equal(predict(fit, locations = ppp(at$x, at$y, Frame(X))), 1e6 * plain, tolerance = 1e-6)
+  expect_relative(predict(fit, locations = as_points(at)), 1e6 * plain, 1e-6)
+  expect_relative(predict(fit, locations = ppp(at$x, at$y, Frame(X))), 1e6 * plain, 1e-6)
   expect_equal(predict(fit, Frame(X), dimyx = 4), predict(fit, dimyx = 4))
   expect_equal(dim(predict(fit, eps = units::set_units(100, "m"))), c(10, 10))
   expect_equal(at_places(lambda = units::set_units(90, "km^-2")), plain)

@@ -15,8 +15,8 @@ in_degrees <- terra::project(north_up, "EPSG:4326")
 # As a table of centres, with the values that `locations` gives there.
 expect_located <- function(cells, fit, crs) {
   at <- predict(fit, locations = sf_points(cells, crs), se = TRUE)
-  expect_lt(worst_ratio(cells[[3]], at$estimate), 1e-6)
-  expect_lt(worst_ratio(cells[[4]], at$se), 1e-3)
+  expect_relative(cells[[3]], at$estimate, 1e-6)
+  expect_relative(cells[[4]], at$se, 1e-3)
 }
 
 test_that("a GeoTIFF from terra lies on the template's grid, and equals the values at locations", {
@@ -89,6 +89,6 @@ test_that("points come back as sf, in the CRS that they came in", {
   expect_true(sf::st_crs(back) == sf::st_crs(4326))
   expect_equal(back$simulation, rep(1, npoints(X)))
   given <- sf::st_coordinates(sf::st_transform(points, 4326))
-  expect_equal(sf::st_coordinates(back), given, ignore_attr = TRUE, tolerance = 1e-8)
+  expect_relative(sf::st_coordinates(back), given, 1e-8)
   expect_equal(nrow(points_as_sf(X[0], poisson_fit(X))), 0)
 })

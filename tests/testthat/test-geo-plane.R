@@ -31,8 +31,8 @@ test_that("the earthquakes of Fiji give the same counts across the date line as 
     unlist(predict_count(fit, regions)[c("observed", "missed", "se")])
   }
   west <- counts(function(lon) lon - 100)
-  expect_lt(worst_ratio(counts(identity), west), 0.005)
-  expect_lt(worst_ratio(counts(wrapped), west), 0.005)
+  expect_relative(counts(identity), west, 0.005)
+  expect_relative(counts(wrapped), west, 0.005)
 })
 
 test_that("the plane is announced once, is in kilometres, and keeps areas", {
@@ -42,7 +42,7 @@ test_that("the plane is announced once, is in kilometres, and keeps areas", {
   )
   expect_length(said, 1)
   expect_match(said, "longitude 15 and latitude 45.*per square kilometre")
-  expect_equal(area(Window(fit)), 10 * (zone_area(50) - zone_area(40)), tolerance = 1e-5)
+  expect_relative(area(Window(fit)), 10 * (zone_area(50) - zone_area(40)), 1e-5)
   expect_match(sf::st_crs(fit)$proj4string, "laea.*units=km")
   expect_silent(predict(fit, box))
 })
@@ -58,8 +58,8 @@ test_that("a cap around a pole has its area, however it is drawn", {
   points <- lonlat_points(c(0, 120, -170), c(89, 86, 88))
   cap <- 360 * (zone_area(90) - zone_area(85))
   ring <- lonlat_polygon(0:359, rep(85, 360))
-  expect_equal(searched_area(points, ring), cap, tolerance = 1e-3)
-  expect_equal(searched_area(points, lonlat_box(c(-180, 180), c(85, 90))), cap, tolerance = 1e-3)
+  expect_relative(searched_area(points, ring), cap, 1e-3)
+  expect_relative(searched_area(points, lonlat_box(c(-180, 180), c(85, 90))), cap, 1e-3)
 })
 
 test_that("a wide region is warned of, and more than a hemisphere refused", {

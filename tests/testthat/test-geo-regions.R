@@ -58,7 +58,7 @@ test_that("a clipped layer gives its polygons, and keeps a row for each feature"
   fit <- poisson_fit(X)
   expect_message(counts <- predict_count(fit, cells), class = "ppkrige_geometry")
   expect_equal(counts$observed, lengths(sf::st_intersects(cells, sf_points(X))))
-  expect_equal(counts$total, 0.1 * sf::st_area(cells), tolerance = 1e-6)
+  expect_relative(counts$total, 0.1 * sf::st_area(cells), 1e-6)
   expect_equal(area(suppressMessages(read_window(cells, "window"))), 6500)
   whole <- poisson_fit(points_on(outline))
   plan <- suppressMessages(plan_folds(whole, cells, seq_along(cells), outline))

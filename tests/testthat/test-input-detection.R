@@ -9,7 +9,7 @@ test_that("a detection of 1 changes nothing", {
   }
   for (one in list(1, function(x, y) 1 + 0 * x, as.im(1, square(1), dimyx = 7))) {
     # Cells under an image's edges have another rule, so this is a fiftieth of the map's tolerance.
-    expect_equal(map(one), map(NULL), tolerance = 1e-4)
+    expect_relative(map(one), map(NULL), 1e-4)
   }
 })
 
@@ -23,8 +23,8 @@ test_that("a detection of 0 on an area is the same as cutting it from the window
     list(map$v, predict_count(fit, square(1))[c("missed", "se")])
   }
   cut <- results(case$X, NULL)
-  expect_equal(results(whole, as.im(open, square(1), dimyx = 20)), cut, tolerance = 1e-3)
-  expect_equal(results(whole, open), cut, tolerance = 2e-3)
+  expect_relative(results(whole, as.im(open, square(1), dimyx = 20)), cut, 1e-3)
+  expect_relative(results(whole, open), cut, 2e-3)
 })
 
 test_that("detection agrees with a dense solve for the recorded points", {
@@ -40,11 +40,13 @@ test_that("detection agrees with a dense solve for the recorded points", {
     tolerance = 1e-3
   )
   truth <- (4 * dense(40) - dense(20)) / 3
-  expect_lt(relative_rms(predict(fit, locations = spots), truth), 2e-3)
+  expect_relative(predict(fit, locations = spots), truth, 2e-3, rms = TRUE)
   seen <- do.call(fading, spots) * c(0, 0, 1, 1, 0)
-  expect_lt(
-    relative_rms(predict(fit, locations = spots, type = "missed"), truth * (1 - seen)),
-    2e-3
+  expect_relative(
+    predict(fit, locations = spots, type = "missed"),
+    truth * (1 - seen),
+    2e-3,
+    rms = TRUE
   )
 })
 
@@ -72,11 +74,7 @@ test_that("points that cannot have been recorded give a warning", {
 
 test_that("the default intensity allows for detection", {
   searched <- 0.6 * (1 - exp(-1.5)) - 0.3 * 0.6 * (exp(-0.525) - exp(-0.975))
-  expect_equal(
-    lambda_as_read(X, detection = fading),
-    rep(npoints(X) / searched, 5),
-    tolerance = 1e-4
-  )
+  expect_relative(lambda_as_read(X, detection = fading), rep(npoints(X) / searched, 5), 1e-4)
 })
 
 test_that("an offset for detection is counted once, however it is written", {
@@ -105,7 +103,7 @@ test_that("an offset for detection is counted once, however it is written", {
     "divided by `detection`",
     class = "ppkrige_detection"
   )
-  expect_equal(fit$expected, npoints(X), tolerance = 0.01)
+  expect_relative(fit$expected, npoints(X), 0.01)
 })
 
 test_that("an offset for something else stays in the intensity", {
@@ -168,5 +166,5 @@ test_that("the missed count is unbiased, and its intervals cover", {
   study <- withr::with_seed(1, missed_count_study(100))
   expect_lt(abs(study$bias), 3 * study$bias_se)
   expect_gte(study$coverage, 0.89)
-  expect_equal(study$rmse / study$se, 1, tolerance = 0.2)
+  expect_relative(study$rmse, study$se, 0.2)
 })

@@ -15,8 +15,8 @@ counts <- function(fit) unlist(predict_count(fit, districts)[c("observed", "miss
 
 test_that("a formula gives the posterior through a finely computed ppm", {
   model <- field_fit(ppm(X ~ height + cover, data = survey_images, nd = 240))
-  expect_lt(worst_ratio(predict(fit, dimyx = 20)$v, predict(model, dimyx = 20)$v), 0.01)
-  expect_equal(coef(fit), coef(model), tolerance = 0.01)
+  expect_relative(predict(fit, dimyx = 20)$v, predict(model, dimyx = 20)$v, 0.01)
+  expect_relative(coef(fit), coef(model), 0.01)
 })
 
 test_that("files in three systems give the counts of one, and a GeoTIFF on the covariates' grid", {
@@ -30,7 +30,7 @@ test_that("files in three systems give the counts of one, and a GeoTIFF on the c
   land <- terra::rast("covariates.tif")
   searched <- sf::read_sf("plots.shp")
   mixed <- field_fit(nests ~ height + cover, data = land, observed = searched, metres = 1e3)
-  expect_lt(worst_ratio(counts(mixed), counts(fit)), 0.005)
+  expect_relative(counts(mixed), counts(fit), 0.005)
   expect_lt(max(abs(coef(mixed) - coef(fit))[-1]), 0.01)
 
   terra::writeRaster(predict(mixed, window = land, se = TRUE), "nests.tif")
@@ -38,7 +38,7 @@ test_that("files in three systems give the counts of one, and a GeoTIFF on the c
   expect_true(terra::compareGeom(map, land))
   cells <- terra::as.data.frame(map, xy = TRUE)
   at <- predict(mixed, locations = sf_points(cells, survey_crs), se = TRUE)
-  expect_equal(as.list(cells[c("estimate", "se")]), at, tolerance = 1e-5)
+  expect_relative(as.list(cells[c("estimate", "se")]), at, 1e-5)
   expect_s3_class(cbind(sf::st_sf(districts), predict_count(mixed, districts)), "sf")
 })
 
@@ -51,7 +51,7 @@ test_that("the one call takes a formula, and a raster as its window", {
     observed = plots,
     method = "lgcp"
   ))
-  expect_lt(worst_ratio(terra::values(map), terra::values(predict(fit, land))), 0.01)
+  expect_relative(terra::values(map), terra::values(predict(fit, land)), 0.01)
 })
 
 test_that("probabilities, quantiles and draws are named layers of a raster", {
@@ -64,7 +64,7 @@ test_that("probabilities, quantiles and draws are named layers of a raster", {
   )
   for (map in maps) {
     cells <- terra::as.data.frame(map(window = land))
-    expect_equal(as.list(cells), c(map(locations = centres)), tolerance = 1e-3)
+    expect_relative(as.list(cells), c(map(locations = centres)), 1e-3)
     expect_named(map(window = stars::st_as_stars(land$height)), names(cells))
   }
   expect_true(sf::st_crs(simulate(fit, seed = 1, output = "sf")) == sf::st_crs(survey_crs))

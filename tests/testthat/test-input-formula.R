@@ -19,7 +19,7 @@ test_that("a formula gives the fit through a finely computed ppm", {
       dimyx = 20
     ))
   }
-  expect_lt(worst_ratio(map(X ~ height + cover + wave, data = data)$v, map(model)$v), 0.01)
+  expect_relative(map(X ~ height + cover + wave, data = data)$v, map(model)$v, 0.01)
 })
 
 test_that("a class gets its count over its area, in plots that a coarse quadrature would miss", {
@@ -35,11 +35,11 @@ test_that("a class gets its count over its area, in plots that a coarse quadratu
   odd <- as.im(function(x, y) floor((x - 6e5) / 250) %% 2, survey_frame, eps = 250)
   expected <- as.vector(table(odd[points])) / (30 * 2 * c(4, 2))
   places <- data.frame(x = 6e5 + c(100, 300), y = 5e6 + 100)
-  expect_equal(trend_of(points ~ odd, NULL, places), expected, tolerance = 1e-3)
-  expect_equal(
+  expect_relative(trend_of(points ~ odd, NULL, places), expected, 1e-3)
+  expect_relative(
     trend_of(points ~ ., list(f = function(x, y) odd[list(x = x, y = y)]), places),
     expected,
-    tolerance = 0.01
+    0.01
   )
 })
 
@@ -48,20 +48,20 @@ test_that("rasters and polygons give the trend of the same images, in any CRS", 
   land <- survey_raster()
   file <- withr::local_tempfile(fileext = ".tif")
   terra::writeRaster(land, file, datatype = "FLT4S")
-  expect_equal(trend_of(X ~ height + cover, terra::rast(file)), plain, tolerance = 1e-6)
+  expect_relative(trend_of(X ~ height + cover, terra::rast(file)), plain, 1e-6)
   proxy <- stars::read_stars(file, proxy = TRUE, quiet = TRUE)
-  expect_equal(trend_of(X ~ height + factor(cover), proxy), plain, tolerance = 1e-6)
+  expect_relative(trend_of(X ~ height + factor(cover), proxy), plain, 1e-6)
   zones <- sf::st_as_sf(terra::as.polygons(land$cover))
-  expect_lt(worst_ratio(trend_of(X ~ height + cover, list(land$height, zones)), plain), 0.01)
+  expect_relative(trend_of(X ~ height + cover, list(land$height, zones)), plain, 0.01)
 
   degrees <- sf::st_transform(sf_points(X, survey_crs), 4326)
   plots <- sf_window(survey_plots, survey_crs)
   in_degrees <- function(data) {
     trend_of(degrees ~ height + cover, data, sf_points(at, survey_crs), observed = plots) / 1e6
   }
-  expect_lt(worst_ratio(in_degrees(land), plain), 0.005)
+  expect_relative(in_degrees(land), plain, 0.005)
   mixture <- list(height = stars::st_as_stars(land$height), sf::st_transform(zones, 4326))
-  expect_lt(worst_ratio(in_degrees(mixture), plain), 0.005)
+  expect_relative(in_degrees(mixture), plain, 0.005)
 })
 
 test_that("a raster across the date line is looked up whichever way it counts longitudes", {
@@ -76,7 +76,7 @@ test_that("a raster across the date line is looked up whichever way it counts lo
   points <- sf_points(list(x = c(179.5, -179.6, -179.5, -179.4), y = 0.5), 4326)
   box <- sf::st_bbox(c(xmin = 179.2, xmax = 180.8, ymin = 0.2, ymax = 0.8), crs = sf::st_crs(4326))
   values <- trend_of(points ~ side, NULL, points[1:2, ], observed = box)
-  expect_equal(values[2] / values[1], 3, tolerance = 0.01)
+  expect_relative(values[2] / values[1], 3, 0.01)
 })
 
 test_that("a saved fit needs no file, and is fitted again to other points", {
@@ -103,7 +103,7 @@ test_that("a saved fit needs no file, and is fitted again to other points", {
   half <- fit$patterns[[1]][seq(1, npoints(X), 2)]
   again <- predict(refit_to(fit, list(half), NULL), locations = coords(half))
   direct <- trend_of(X[seq(1, npoints(X), 2)] ~ height, locations = X[seq(1, npoints(X), 2)])
-  expect_lt(worst_ratio(again, direct), 0.01)
+  expect_relative(again, direct, 0.01)
 })
 
 test_that("cross-validation refits a formula as it does a model", {
@@ -111,24 +111,24 @@ test_that("cross-validation refits a formula as it does a model", {
     fit <- quiet_fit(..., pcf = survey_g())
     suppressMessages(cross_validate(fit, quadrats(Frame(X), 1, 2)))$blocks
   }
-  expect_equal(
+  expect_relative(
     scores(X ~ height, data = survey_images),
     scores(ppm(X ~ height, data = survey_images, nd = 160)),
-    tolerance = 0.01
+    0.01
   )
 })
 
 test_that("detection enters a formula as an offset, once", {
   p <- as.im(function(x, y) ifelse(y > 5e6 + 5000, 0.3, 0.9), survey_frame, eps = 250)
   level <- npoints(X) / (0.9 * area(survey_plots) - 0.6 * 3500 * 4200 - 0.6 * 3200 * 1000)
-  expect_equal(trend_of(X ~ 1, detection = p), rep(level, 5), tolerance = 1e-3)
-  expect_equal(trend_of(X ~ offset(log(p)), detection = p), rep(level, 5), tolerance = 1e-3)
+  expect_relative(trend_of(X ~ 1, detection = p), rep(level, 5), 1e-3)
+  expect_relative(trend_of(X ~ offset(log(p)), detection = p), rep(level, 5), 1e-3)
 })
 
 test_that("types share a formula through `marks`", {
   typed <- X %mark% factor(rep_len(c("p", "q", "q"), npoints(X)))
   both <- trend_of(typed ~ marks * height, pcf = scaled_pcfs(diag(2), c("p", "q"), no_correlation))
-  expect_equal(both$q, trend_of(split(typed)$q ~ height), tolerance = 1e-3)
+  expect_relative(both$q, trend_of(split(typed)$q ~ height), 1e-3)
 })
 
 test_that("a large raster is read only around the study area", {
@@ -178,9 +178,5 @@ test_that("a coarse raster serves districts that were cut to the same outline", 
   )
   areas <- terra::expanse(cantons)
   expected <- 3 * areas / sum(areas[c(2, 3, 10)])
-  expect_equal(
-    predict_count(fit, cantons[-c(2, 3, 10)])$missed,
-    expected[-c(2, 3, 10)],
-    tolerance = 1e-3
-  )
+  expect_relative(predict_count(fit, cantons[-c(2, 3, 10)])$missed, expected[-c(2, 3, 10)], 1e-3)
 })

@@ -6,7 +6,7 @@ test_that("a pair correlation whose logarithm is a covariance is used as it is",
   elliptical <- function(dx, dy) exp(1.2 * exp(-(dx / 0.1)^2 - (dy / 0.2)^2))
   for (g in list(exponential, elliptical)) {
     fit <- expect_silent(fit_with(g))
-    expect_equal(summary(fit)$field$variance, 1.2, tolerance = 1e-3)
+    expect_relative(summary(fit)$field$variance, 1.2, 1e-3)
     expect_false(summary(fit)$field$estimated)
   }
 })
@@ -26,7 +26,7 @@ test_that("the stand-in for an anisotropic cluster process keeps its direction",
   g <- function(dx, dy) 1 + 1.5 * exp(-((dx + dy) / 0.3)^2 - ((dx - dy) / 0.1)^2)
   expect_message(fit <- fit_with(g), class = "ppkrige_not_lgcp")
   lags <- list(c(0.07, 0.07), c(0.07, -0.07))
-  expect_lt(worst_ratio(do.call(fit$pcf[[1]], lags), do.call(g, lags)), 0.05)
+  expect_relative(do.call(fit$pcf[[1]], lags), do.call(g, lags), 0.05)
 })
 
 test_that("inhibition is refused, pointing to the linear method", {
@@ -42,10 +42,10 @@ test_that("a kppm supplies the covariance only if it is log-Gaussian", {
   model <- kppm(X ~ 1, "LGCP")
   field <- summary(lgcp_fit(model, tolerance = 0.02))$field
   expect_false(field$estimated)
-  expect_equal(field$variance, unname(model$par[1]), tolerance = 1e-3)
+  expect_relative(field$variance, unname(model$par[1]), 1e-3)
 })
 
 test_that("a handful of points gives the trend alone, and says so", {
   expect_message(fit <- local_intensity(X[1:4], 4, method = "lgcp"), "under 10 points")
-  expect_equal(predict(fit, locations = X[5:6]), c(4, 4), tolerance = 1e-4)
+  expect_relative(predict(fit, locations = X[5:6]), c(4, 4), 1e-4)
 })

@@ -62,7 +62,7 @@ test_that("a factor of 1.21 in an estimate, as between spatstat's versions, move
   maps <- lapply(c(1, 1.21), function(factor) {
     hole_map(X, step_lambda, as_estimate(function(r) factor * matern_g(0.09)(r)))
   })
-  expect_lt(relative_rms(maps[[2]], maps[[1]]), 0.05)
+  expect_relative(maps[[2]], maps[[1]], 0.05, rms = TRUE)
 })
 
 test_that("an inhibition that was fitted without the intensity is fitted again", {
@@ -79,7 +79,7 @@ test_that("every cluster model gives the map of its own pair correlation, and is
     model <- spatstat.model::kppm(redwood, ~1, family)
     fit <- local_intensity(redwood, 62, model)
     direct <- local_intensity(redwood, 62, spatstat.model::pcfmodel(model))
-    expect_lt(relative_rms(ratio_map(fit), ratio_map(direct)), 0.005)
+    expect_relative(ratio_map(fit), ratio_map(direct), 0.005, rms = TRUE)
     expect_lt(length(serialize(fit$pcf, NULL)), 15000)
   }
 })
@@ -165,12 +165,12 @@ test_that("refitting estimates again only what was estimated", {
     expect_identical(again(local_intensity(redwood, 62, given))(0:9 / 50), given(0:9 / 50))
   }
   refitted <- spatstat.model::kppm(half, ~1)
-  expect_equal(
+  expect_relative(
     again(
       local_intensity(spatstat.model::kppm(redwood, ~1)),
       list(c(as_surface(refitted, "l"), list(refitted = refitted)))
     )(0.05),
     spatstat.model::pcfmodel(refitted)(0.05),
-    tolerance = 1e-4
+    1e-4
   )
 })

@@ -12,13 +12,13 @@ test_that("a shape is rescaled to the points, with a message, and agrees with a 
   )
   h <- function(dx, dy) smooth_g(sqrt(dx^2 + dy^2)) - 1
   map <- predict(fit, locations = spots)
-  expect_equal(map, dense_prediction(X, shape(1), h, spots), tolerance = 0.01)
+  expect_relative(map, dense_prediction(X, shape(1), h, spots), 0.01)
   ratio <- predict(fit, locations = spots, type = "ratio")
   expect_equal(ratio * shape(1e-6)(spots$x, spots$y), map)
   expect_no_warning(predict(fit, locations = spots[1, ], type = "ratio"))
   expect_equal(summary(fit)$types$expected, 1e-6 * n)
   expect_output(print(fit), "`lambda` times 1e\\+06")
-  expect_equal(sum(weight_function(fit, spots[1, ], locations = X)), map[1], tolerance = 0.01)
+  expect_relative(sum(weight_function(fit, spots[1, ], locations = X)), map[1], 0.01)
 })
 
 test_that("clustering widens what is plausible, between a floor and a ceiling", {
@@ -38,7 +38,7 @@ test_that("the variance of a count matches its closed form", {
   exposure <- list(exposure_measure(square(1), as_surface(70, "lambda"), NULL, 0.01))
   for (s in c(0.002, 0.05, 2)) {
     found <- count_clustering(exposure, 70, list(function(r) 1 + 3 * exp(-(r / s)^2)), patterns)
-    expect_equal(found$each / (3 * one_way(s)^2), 1, tolerance = 0.03)
+    expect_relative(found$each, 3 * one_way(s)^2, 0.03)
   }
 })
 
@@ -47,7 +47,7 @@ test_that("honest counts of the paper's scenario are plausible", {
   counts <- replicate(300, npoints(simulate_imcp()))
   fit <- local_intensity(reference_case("matern-r09")$X, step_lambda, matern_g(0.09))
   clustering <- count_clustering(fit$moments$exposure, 910, fit$pcf, fit$patterns)$each
-  expect_equal(sqrt(910 + 910^2 * clustering), sd(counts), tolerance = 0.1)
+  expect_relative(sqrt(910 + 910^2 * clustering), sd(counts), 0.1)
   expect_false(any(is_implausible(counts, 910, clustering)))
 })
 
@@ -87,8 +87,8 @@ test_that("an inhibition is bounded by the rescaled intensity", {
     g <- function(lambda) {
       suppressMessages(local_intensity(cells, lambda, pcf, tolerance = 0.1))$pcf[[1]](r)
     }
-    expect_equal(g(1e-3), g(42), tolerance = 1e-6)
-    expect_equal(g(1e5), g(42), tolerance = 1e-6)
+    expect_relative(g(1e-3), g(42), 1e-6)
+    expect_relative(g(1e5), g(42), 1e-6)
   }
 })
 

@@ -6,9 +6,9 @@ test_that("with g = 1 the total is Horvitz and Thompson's, however narrow the st
     curve <- half_normal(width / 2)
     lines <- uniform_fit(sightings(slanting_lines, width), transects(slanting_lines, width, curve))
     searched <- line_length * strip_integral(width / 2, width)
-    expect_equal(total_of(lines), 150 / searched, tolerance = 1e-3)
+    expect_relative(total_of(lines), 150 / searched, 1e-3)
     posts <- uniform_fit(sightings(grid_posts, width), transects(grid_posts, width, curve))
-    expect_equal(total_of(posts), 150 / (9 * disc_integral(width / 2, width)), tolerance = 2e-3)
+    expect_relative(total_of(posts), 150 / (9 * disc_integral(width / 2, width)), 2e-3)
   }
 })
 
@@ -27,7 +27,7 @@ test_that("a second pass finds what the first missed, or with `recount` adds its
   both <- line_length * strip_integral(0.025 / sqrt(2), 0.05)
   for (recount in c(FALSE, TRUE)) {
     fit <- uniform_fit(X, transects(twice, 0.05, half_normal(0.025), recount = recount))
-    expect_equal(total_of(fit), 150 / (2 * once - if (recount) 0 else both), tolerance = 2e-3)
+    expect_relative(total_of(fit), 150 / (2 * once - if (recount) 0 else both), 2e-3)
   }
 })
 
@@ -35,16 +35,12 @@ test_that("with `recount`, a count is the expected number present", {
   X <- sightings(slanting_lines, 0.05)
   effort <- transects(slanting_lines[rep(1:5, 4)], 0.05, half_normal(0.025), recount = TRUE)
   count <- predict_count(uniform_fit(X, effort), square(1))
-  expect_equal(count$se, count$total / sqrt(150), tolerance = 2e-3)
+  expect_relative(count$se, count$total / sqrt(150), 2e-3)
   expect_equal(count$missed, count$total - 150)
   expect_lt(count$upper, 200)
-  expect_equal(
-    c(count$lower, count$upper) / count$total,
-    exp(c(-2, 2) / sqrt(150)),
-    tolerance = 0.01
-  )
+  expect_relative(c(count$lower, count$upper) / count$total, exp(c(-2, 2) / sqrt(150)), 0.01)
   posterior <- predict_count(uniform_fit(X, effort, method = "lgcp"), square(1))
-  expect_equal(posterior[-1], count[-1], tolerance = 0.02)
+  expect_relative(posterior[-1], count[-1], 0.02)
   expect_error(predict(uniform_fit(X, effort), type = "missed"), "recount", class = "ppkrige_error")
 })
 
@@ -62,14 +58,14 @@ test_that("counts include the error of a fitted curve, by either method", {
   for (method in c("linear", "lgcp")) {
     with <- predict_count(uniform_fit(X, fitted, method = method), square(1))
     without <- predict_count(uniform_fit(X, known, method = method), square(1))
-    expect_equal(with$total, without$total, tolerance = 1e-4)
-    expect_equal(sqrt(with$se^2 - without$se^2), cv * with$total, tolerance = 0.01)
-    expect_equal((with$upper - with$lower) / with$se, 2 * 1.96, tolerance = 0.03)
+    expect_relative(with$total, without$total, 1e-4)
+    expect_relative(sqrt(with$se^2 - without$se^2), cv * with$total, 0.01)
+    expect_relative((with$upper - with$lower) / with$se, 2 * 1.96, 0.03)
     # A known level leaves only the share that was searched in doubt.
     level <- function(effort) uniform_fit(X, effort, lambda = 250, mean = "known", method = method)
     se <- c(predict_count(level(fitted), square(1))$se, predict_count(level(known), square(1))$se)
     recorded <- 250 * line_length * strip_integral(scale, 0.05)
-    expect_equal(sqrt(se[1]^2 - se[2]^2), cv * recorded, tolerance = 0.06)
+    expect_relative(sqrt(se[1]^2 - se[2]^2), cv * recorded, 0.06)
   }
 })
 
@@ -78,15 +74,15 @@ test_that("only the study region counts as searched, and it is where the map goe
   effort <- transects(edge, 0.1, function(distance) 1)
   at <- data.frame(x = 1:20 / 250, y = 1:20 / 21)
   fit <- uniform_fit(as.ppp(at, square(1)), effort)
-  expect_equal(total_of(fit), 200, tolerance = 1e-4)
+  expect_relative(total_of(fit), 200, 1e-4)
   expect_equal(core_frame(predict(fit)), c(0, 1, 0, 1))
-  expect_equal(total_of(uniform_fit(at, effort, window = square(1))), 200, tolerance = 1e-4)
-  expect_equal(area(Window(uniform_fit(at, effort))), 0.2, tolerance = 1e-6)
+  expect_relative(total_of(uniform_fit(at, effort, window = square(1))), 200, 1e-4)
+  expect_relative(area(Window(uniform_fit(at, effort))), 0.2, 1e-6)
   expect_message(
     zoomed <- local_intensity(at, 100, no_correlation, square(0.5), observed = effort),
     class = "ppkrige_region"
   )
-  expect_equal(area(Window(zoomed)), 0.2, tolerance = 1e-6)
+  expect_relative(area(Window(zoomed)), 0.2, 1e-6)
 })
 
 test_that("points just outside are counted and announced, and those further off are refused", {
@@ -136,7 +132,7 @@ test_that("types share the transects and their curve", {
   pcf <- scaled_pcfs(matrix(0, 2, 2), c("a", "b"))
   for (points in list(X, split(X), lapply(split(X), coords))) {
     fit <- quiet_fit(points, pcf = pcf, observed = effort)
-    expect_equal(total_of(fit), whole * c(1, 2) / 3, tolerance = 1e-3)
+    expect_relative(total_of(fit), whole * c(1, 2) / 3, 1e-3)
   }
 })
 
@@ -153,7 +149,7 @@ test_that("layers in any CRS and unit give the same count", {
   km <- function(values) units::set_units(values, "km")
   same <- function(points, effort) {
     count <- predict_count(uniform_fit(points, effort, window = region), region)
-    expect_equal(count[c("total", "se")], expected[c("total", "se")], tolerance = 3e-3)
+    expect_relative(count[c("total", "se")], expected[c("total", "se")], 3e-3)
   }
   same(points, transects(lines, 500))
   same(points, transects(sf::st_union(lines), 500, distances = km(10 * marks(X))))
@@ -177,7 +173,7 @@ test_that("a fit to transects can be saved, drawn, cross-validated and simulated
     expect_identical(total_of(unserialize(serialize(fit, NULL))), total_of(fit))
     expect_output(print(fit), "Detection: half-normal")
     expect_s3_class(plot(fit, dimyx = 32), "im")
-    expect_equal(sum(cross_validate(fit, blocks = 4)$counts$local), 150, tolerance = 0.1)
+    expect_relative(sum(cross_validate(fit, blocks = 4)$counts$local), 150, 0.1)
     expect_gt(check_accuracy(fit, nsim = 20)$counts$coverage, 0.7)
   }
 })
@@ -192,11 +188,11 @@ test_that("a formula finds the slope that the likelihood along the lines gives",
     searched <- 2 * line_length * strip_integral(width / 2, width) * along(slope)
     effort <- transects(slanting_lines[c(1:5, 1:5)], width, half_normal(width / 2), recount = TRUE)
     fit <- uniform_fit(X ~ height, effort, data = land)
-    expect_equal(total_of(fit), npoints(X) / searched * expm1(slope) / slope, tolerance = 0.005)
-    expect_equal(
+    expect_relative(total_of(fit), npoints(X) / searched * expm1(slope) / slope, 0.005)
+    expect_relative(
       diff(log(predict(fit, locations = cbind(x = 0.5, y = c(0.205, 0.705))))) * 2,
       slope,
-      tolerance = 0.01
+      0.01
     )
   }
 })

@@ -42,7 +42,7 @@ test_that("two types agree with a dense solve of the paper's form", {
   for (mean in c("estimated", "common")) {
     values <- at_spots(trees, lambdas, linked, mean = mean)
     dense <- function(dimyx) dense_types(trees, functions, strengths, mean == "common", dimyx)
-    expect_lt(relative_rms(unlist(values), (4 * dense(40) - dense(20)) / 3), 1e-3)
+    expect_relative(unlist(values), (4 * dense(40) - dense(20)) / 3, 1e-3, rms = TRUE)
   }
 })
 
@@ -58,8 +58,8 @@ test_that("uncorrelated types give the single-type maps", {
       detection = detection[[type]],
       se = TRUE
     )
-    expect_equal(both$estimate[[type]], alone$estimate, tolerance = 1e-3)
-    expect_equal(both$se[[type]], alone$se, tolerance = 0.01)
+    expect_relative(both$estimate[[type]], alone$estimate, 1e-3)
+    expect_relative(both$se[[type]], alone$se, 0.01)
   }
 })
 
@@ -68,13 +68,13 @@ test_that("randomly labelled types with a common mean give the pooled pattern's 
   shares <- function(x, y, marks) lambdas$oak(x, y) * ifelse(marks == "oak", 0.3, 0.7)
   same <- scaled_pcfs(rep(1, 4), c("oak", "ash"))
   ratios <- allow_scale(at_spots(marked, shares, same, type = "ratio", mean = "common"))
-  expect_equal(ratios, data.frame(oak = pooled, ash = pooled), tolerance = 1e-3)
+  expect_relative(ratios, data.frame(oak = pooled, ash = pooled), 1e-3)
 })
 
 test_that("the order of the types changes nothing", {
   values <- at_spots(trees, lambdas, linked)
   expect_identical(at_spots(trees, rev(lambdas), linked[2:1, 2:1]), values)
-  expect_equal(at_spots(rev(trees), lambdas, linked)[names(values)], values, tolerance = 1e-6)
+  expect_relative(at_spots(rev(trees), lambdas, linked)[names(values)], values, 1e-6)
 })
 
 test_that("factor marks, a split pattern and a list are one input", {
@@ -125,7 +125,7 @@ test_that("a multitype model is refitted on each type's own window", {
   fit <- local_intensity(ppm(marked ~ marks), pcf = linked)
   training <- list(fit$patterns$oak[owin(c(0, 0.3), c(0, 1))], fit$patterns$ash)
   values <- vapply(refit_lambda(fit, training), surface_at, 0, 0.5, 0.5)
-  expect_equal(unname(values), vapply(training, intensity, 0), tolerance = 0.01)
+  expect_relative(unname(values), vapply(training, intensity, 0), 0.01)
 })
 
 test_that("types that do not match are refused", {

@@ -37,10 +37,6 @@ answers <- function(fit, case) {
     predict_count(fit, case$block)[c("total", "se")]
   ))
 }
-# Answers as multiples of others, because their sizes run over many orders of magnitude.
-expect_same <- function(actual, expected, tolerance) {
-  expect_lt(max(abs(unlist(actual) / unlist(expected) - 1)), tolerance)
-}
 # A coordinate that runs from 0 to 1 across a case.
 easting <- function(case) {
   range <- Frame(case$X)$xrange
@@ -64,7 +60,7 @@ for (name in names(cases)) {
         answers(fit_case(case, form(k), detection = detection), case)
       })
       # Rounding moves the solver's last iterate, by far less than the tolerance of 0.02.
-      expect_same(found[[1]], found[[2]], 2e-4)
+      expect_relative(found[[1]], found[[2]], 2e-4)
     }
   })
 
@@ -82,7 +78,7 @@ for (name in names(cases)) {
       function(x, y) exp(b[1] + b[2] * east(x, y))
     )
     for (spelling in spellings) {
-      expect_same(answers(fit_case(case, spelling), case), expected, 2e-4)
+      expect_relative(answers(fit_case(case, spelling), case), expected, 2e-4)
     }
     for (saved in list(fit, fit_case(case, function(x, y) 1e12 * exp(east(x, y))))) {
       file <- withr::local_tempfile()
@@ -100,5 +96,5 @@ test_that("an estimated pair correlation, and each type, are blind to the scale 
     fit <- fit_case(case, list(maple = k[1], hickory = function(x, y) k[2] * (1 + y)))
     allow_negative(predict(fit, locations = case$places))
   })
-  expect_same(found[[1]], found[[2]], 1e-5)
+  expect_relative(found[[1]], found[[2]], 1e-5)
 })

@@ -74,12 +74,11 @@ moved <- function(survey, factor = 1, by = c(0, 0), unit = "m") {
 
 expect_same_answers <- function(got, right, tolerance = 1e-6) {
   expect_identical(got$observed, right$observed)
-  # As ratios, since `tolerance` is absolute for numbers as small as these intensities.
   for (part in setdiff(names(right), "observed")) {
     # Rounding can move a cell on a line between two rules of integration. That changes a count's
     # standard error by some 5e-6, and it is itself computed to about 1e-3.
     allowed <- if (part == "count_se") max(tolerance, 1e-4) else tolerance
-    expect_lt(relative_rms(got[[part]], right[[part]]), allowed, label = part)
+    expect_relative(got[[part]], right[[part]], allowed, rms = TRUE, label = part)
   }
 }
 
@@ -122,16 +121,21 @@ for (name in names(surveys)) {
   test_that(paste(name, "gives the same answers in any batch"), {
     few <- c(7, 2, 2)
     at <- allow_negative(predict(fit, locations = coords(survey$at)[few, ], se = TRUE))
-    expect_lt(relative_rms(at$estimate, right$values[few]), 1e-6)
-    expect_lt(relative_rms(at$se, right$se[few]), 1e-6)
+    expect_relative(at$estimate, right$values[few], 1e-6, rms = TRUE)
+    expect_relative(at$se, right$se[few], 1e-6, rms = TRUE)
     pixels <- as.data.frame(as.mask(Frame(survey$X), dimyx = 5))
-    expect_lt(relative_rms(allow_negative(predict(fit, locations = pixels)), c(right$map)), 1e-6)
+    expect_relative(
+      allow_negative(predict(fit, locations = pixels)),
+      c(right$map),
+      1e-6,
+      rms = TRUE
+    )
     counts <- allow_negative(predict_count(fit, c(list(Frame(survey$X)), rev(survey$regions))))
     expect_identical(counts$observed, c(npoints(survey$X), rev(right$observed)))
-    expect_equal(counts$missed[-1], rev(right$missed), tolerance = 1e-6)
+    expect_relative(counts$missed[-1], rev(right$missed), 1e-6)
     # The whole has a quadrature of its own, whose error is far below the fit's tolerance.
-    expect_equal(counts$missed[1], sum(right$missed), tolerance = 1e-4)
-    expect_equal(counts$se[-1], rev(right$count_se), tolerance = 1e-6)
+    expect_relative(counts$missed[1], sum(right$missed), 1e-4)
+    expect_relative(counts$se[-1], rev(right$count_se), 1e-6)
   })
 }
 
@@ -167,7 +171,7 @@ test_that("what was missed does not depend on the unit, however large", {
     c(predict_count(fit, square(size))$missed, size^2 * at)
   }
   for (size in 10^c(-9, -6, 0, 9)) {
-    expect_equal(missed(size), c(40, 0, 100), tolerance = 1e-6)
+    expect_relative(missed(size), c(40, 0, 100), 1e-6)
   }
 })
 
@@ -177,5 +181,5 @@ test_that("estimated moments and cross-validation do not depend on the unit or t
     cross_validate(fit, blocks = 4, folds = 2)$counts[c("count", "local", "se")]
   }
   X <- withr::with_seed(1, spatstat.random::rThomas(20, 0.04, 6, owin(c(0, 1.3), c(0, 1))))
-  expect_equal(scores(shift(rescale(X, 1e-3), c(5e5, 4e6))), scores(X), tolerance = 1e-3)
+  expect_relative(scores(shift(rescale(X, 1e-3), c(5e5, 4e6))), scores(X), 1e-3)
 })

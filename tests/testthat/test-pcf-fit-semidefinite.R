@@ -8,7 +8,7 @@ problems <- Map(
 
 test_that("the joint fit goes on until it has converged", {
   expect_silent(solution <- coregionalise(problems, type_pairs(2), passes = 5, rounds = 200))
-  expect_equal(solution, rbind(1, c(2, 2, 2)), tolerance = 0.01)
+  expect_relative(solution, rbind(1, c(2, 2, 2)), 0.01)
 })
 
 test_that("a joint fit that has not converged says so, and is still admissible", {

@@ -29,21 +29,21 @@ test_that("six species are jointly admissible, in whatever order", {
   expect_lt(pcfs[["hickory", "maple"]](0.03), 0.8)
   expect_gt(pcfs[["maple", "maple"]](0.03), 1.4)
   shuffled <- resolved(NULL, lansing[c(4, 1, 6, 2, 5, 3)])[names(lansing), names(lansing)]
-  expect_equal(values_at(shuffled, 0:10 / 50), values_at(pcfs, 0:10 / 50), tolerance = 1e-6)
+  expect_relative(values_at(shuffled, 0:10 / 50), values_at(pcfs, 0:10 / 50), 1e-6)
 })
 
 test_that("regular types keep their inhibition", {
   pcfs <- resolved(NULL, amacrine)
   expect_gt(least_eigenvalue(pcfs, amacrine), 0.04)
   expect_lt(max(values_at(diag(pcfs), 0.03)), 0.5)
-  expect_equal(pcfs[["on", "off"]](0.05), 1, tolerance = 0.1)
+  expect_relative(pcfs[["on", "off"]](0.05), 1, 0.1)
 })
 
 test_that("a model of coregionalisation is recovered from its own curves", {
   curve <- function(short, long) function(r) 1 + short * exp(-(r / 0.03)^2) + long * exp(-r / 0.04)
   truth <- list(curve(2, 1), curve(0.5, -0.6), curve(0.5, -0.6), curve(1, 0.8))
   pcfs <- resolved(pair_matrix(lapply(truth, as_estimate), c("maple", "hickory")), lansing[c(3, 2)])
-  expect_lt(max(abs(values_at(pcfs, 1:25 / 100) / values_at(truth, 1:25 / 100) - 1)), 0.03)
+  expect_relative(values_at(pcfs, 1:25 / 100), values_at(truth, 1:25 / 100), 0.03)
 })
 
 test_that("any estimates at all become admissible and not negative", {
@@ -66,7 +66,7 @@ test_that("random labels give every pair the pooled pair correlation", {
   labels <- withr::with_seed(2, sample(2, npoints(X), TRUE))
   pcfs <- resolved(NULL, list(a = X[labels == 1], b = X[labels == 2]))
   r <- c(0.02, 0.05, 0.1)
-  expect_lt(max(abs(values_at(pcfs, r) / fit_pcf(X)(r) - 1)), 0.06)
+  expect_relative(values_at(pcfs, r), fit_pcf(X)(r), 0.06)
 })
 
 test_that("types with few points, or never seen near each other, are uncorrelated", {
@@ -93,7 +93,7 @@ test_that("spatstat's cross estimates pass straight in", {
     amacrine
   )
   expect_gt(least_eigenvalue(pcfs, amacrine), 0.04)
-  expect_equal(values_at(pcfs, 0.06), values_at(resolved(NULL, amacrine), 0.06), tolerance = 0.15)
+  expect_relative(values_at(pcfs, 0.06), values_at(resolved(NULL, amacrine), 0.06), 0.15)
 })
 
 test_that("a malformed matrix is refused with the entry at fault", {

@@ -23,7 +23,7 @@ test_that("a plan's error is that of a real fit with its plots added", {
     for (mean in c("estimated", "known")) {
       plan <- plan_survey(fit_in(list(), mean = mean), plots, 6, target)
       real <- function(k) error_of(fit_in(plots[plan$candidate[seq_len(k)]], mean = mean), target)
-      expect_lt(worst_ratio(c(attr(plan, "se"), plan$se[c(1, 6)]), sapply(c(0, 1, 6), real)), 0.02)
+      expect_relative(c(attr(plan, "se"), plan$se[c(1, 6)]), sapply(c(0, 1, 6), real), 0.02)
     }
   }
 })
@@ -33,8 +33,8 @@ test_that("the error is as exact once only slivers of a target are left", {
   target <- disc(0.2, c(0.6, 0.4))
   plan <- plan_survey(fit_in(list()), plots, 6, target)
   real <- vapply(5:6, function(k) error_of(fit_in(plots[plan$index[1:k]]), target), 0)
-  expect_lt(worst_ratio(plan$se[5], real[1]), 0.02)
-  expect_lt(worst_ratio(plan$se[6], real[2]), 0.02)
+  expect_relative(plan$se[5], real[1], 0.02)
+  expect_relative(plan$se[6], real[2], 0.02)
 })
 
 test_that("the choice is within 5% of the best subset", {
@@ -69,7 +69,7 @@ test_that("transects that cross, or leave the region, have the error of a real f
     }
     plan <- plan_survey(fit_on(walked), transects(lines, 0.03, recount = recount), 3, square(1))
     real <- error_of(fit_on(superimpose(walked, lines[plan$candidate], W = around)), square(1))
-    expect_equal(plan$se[3], real, tolerance = 0.02)
+    expect_relative(plan$se[3], real, 0.02)
   }
 })
 
@@ -78,20 +78,20 @@ test_that("the error of a fitted curve is in the plan, and falls with new distan
   fit <- uniform_fit(X, transects(slanting_lines[1:2], 0.03))
   plan <- plan_survey(fit, transects(slanting_lines[3:4], 0.03), 2, square(1))
   count <- predict_count(fit, square(1))
-  expect_equal(attr(plan, "se"), count$se, tolerance = 1e-6)
+  expect_relative(attr(plan, "se"), count$se, 1e-6)
   # Twice the lines, and each sighting again on the new ones.
   doubled <- superimpose(X, shift(X, c(1 / 3, 0)), W = square(1))
   real <- predict_count(uniform_fit(doubled, transects(slanting_lines[1:4], 0.03)), square(1))
-  expect_equal(plan$se[2], real$se, tolerance = 0.02)
+  expect_relative(plan$se[2], real$se, 0.02)
 })
 
 test_that("a log-Gaussian plan starts from the posterior, and says that it is approximate", {
   fit <- fit_in(list(), method = "lgcp")
   for (target in list(square(1), NULL)) {
     expect_message(plan <- plan_survey(fit, plots, 6, target), class = "ppkrige_approximate")
-    expect_equal(attr(plan, "se") / error_of(fit, target), 1, tolerance = 0.01)
+    expect_relative(attr(plan, "se"), error_of(fit, target), 0.01)
     real <- error_of(fit_in(plots[plan$index], method = "lgcp"), target)
-    expect_equal(plan$se[6] / real, 1, tolerance = 0.3)
+    expect_relative(plan$se[6], real, 0.3)
     expect_output(print(plan), "approximately")
   }
 })
@@ -129,7 +129,7 @@ test_that("layers name the candidates", {
   layer <- sf::st_sf(site = c("small", "large"), geometry = survey_layer(boxes))
   plan <- plan_survey(fit, sf::st_transform(layer, 4326), 2, survey_frame)
   expect_equal(plan$candidate, c("large", "small"))
-  expect_equal(plan$se, plan_survey(fit, boxes, 2, survey_frame)$se, tolerance = 1e-3)
+  expect_relative(plan$se, plan_survey(fit, boxes, 2, survey_frame)$se, 1e-3)
   routes <- transects(sf::st_boundary(layer), 50, half_normal(30))
   expect_equal(plan_survey(fit, routes, 2, survey_frame)$candidate, c("large", "small"))
 })

@@ -5,5 +5,5 @@ test_that("a prediction at or below zero keeps an interval as wide as its error 
     expect_equal(interval$upper, rep(interval$upper[3], 3))
     expect_gt(interval$upper[1], qnorm(0.975) * se)
   }
-  expect_equal(interval$upper[1], 1000 * qgamma(0.975, 1 / 16, 1 / 4), tolerance = 0.01)
+  expect_relative(interval$upper[1], 1000 * qgamma(0.975, 1 / 16, 1 / 4), 0.01)
 })

@@ -2,16 +2,16 @@ case <- posterior_case()
 
 test_that("the count in the hole is that of the exact posterior", {
   count <- predict_count(lgcp_fit(case$X, pcf = case$g), hole)
-  expect_lt(abs(count$missed / 27.5 - 1), 0.03)
-  expect_lt(abs(count$se / 16.3 - 1), 0.1)
+  expect_relative(count$missed, 27.5, 0.03)
+  expect_relative(count$se, 16.3, 0.1)
   expect_lte(abs(count$lower - 8), 1)
-  expect_lt(abs(count$upper / 68 - 1), 0.1)
+  expect_relative(count$upper, 68, 0.1)
 })
 
 test_that("with no field and a known mean, the count is Poisson", {
   fit <- lgcp_fit(case$X, 500, no_correlation, mean = "known")
   count <- predict_count(fit, hole, level = 0.9)
-  expect_equal(c(count$missed, count$se), c(45, sqrt(45)), tolerance = 1e-6)
+  expect_relative(c(count$missed, count$se), c(45, sqrt(45)), 1e-6)
   expect_equal(c(count$lower, count$upper), qpois(c(0.05, 0.95), 45))
 })
 
@@ -23,8 +23,8 @@ test_that("far from the points, the count has the prior's moments", {
     integrate(function(u) 2 * (0.3 - u) * exp(-k * (u / 0.15)^2), 0, 0.3)$value^2
   }
   variance <- 45 + 500^2 * sum(1.5^(1:20) / factorial(1:20) * vapply(1:20, pairs, 0))
-  expect_equal(count$missed, 45, tolerance = 1e-3)
-  expect_equal(count$se, sqrt(variance), tolerance = 0.03)
+  expect_relative(count$missed, 45, 1e-3)
+  expect_relative(count$se, sqrt(variance), 0.03)
 })
 
 test_that("counts add up, are the integral of the map, and are certain where all was seen", {
@@ -32,17 +32,17 @@ test_that("counts add up, are the integral of the map, and are certain where all
   seen <- owin(c(0, 0.3), c(0, 1))
   halves <- list(owin(c(0, 0.5), c(0, 1)), owin(c(0.5, 1), c(0, 1)))
   counts <- predict_count(fit, c(list(hole, seen), halves))
-  expect_equal(counts$missed[1], 0.09 * mean(predict(fit, hole, dimyx = 60)), tolerance = 0.003)
-  expect_equal(sum(counts$missed[3:4]), counts$missed[1], tolerance = 0.003)
+  expect_relative(counts$missed[1], 0.09 * mean(predict(fit, hole, dimyx = 60)), 0.003)
+  expect_relative(sum(counts$missed[3:4]), counts$missed[1], 0.003)
   expect_equal(counts$se[2], 0)
   expect_equal(c(counts$lower[2], counts$upper[2]), rep(npoints(case$X[seen]), 2))
 })
 
 test_that("a constant detection misses its share of the window", {
   count <- predict_count(lgcp_fit(case$X, pcf = case$g, detection = 0.8), holed_square)
-  expect_equal(count$missed, 440 / 4, tolerance = 0.005)
+  expect_relative(count$missed, 440 / 4, 0.005)
   # The level alone makes this count negative binomial.
-  expect_equal(count$se, sqrt(110 + 110^2 / 440), tolerance = 0.03)
+  expect_relative(count$se, sqrt(110 + 110^2 / 440), 0.03)
 })
 
 test_that("the distribution of a count matches adaptive quadrature", {

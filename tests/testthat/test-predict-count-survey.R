@@ -6,7 +6,7 @@ test_that("an estimated pair correlation gives five lines the tails of t on 4 de
   withr::local_seed(1)
   draws <- rpois(2e5, count$missed * exp(spread * rt(2e5, 4) - spread^2 / 2))
   bounds <- c(count$lower, count$upper) - count$observed
-  expect_equal(bounds, unname(quantile(draws, c(0.025, 0.975))), tolerance = 0.003)
+  expect_relative(bounds, unname(quantile(draws, c(0.025, 0.975))), 0.003)
 })
 
 test_that("with `recount`, a tiny region has the standard error of the map there", {
@@ -20,5 +20,5 @@ test_that("with `recount`, a tiny region has the standard error of the map there
   fit <- suppressMessages(local_intensity(seen, pcf = g, observed = effort))
   square_metre <- allow_negative(predict_count(fit, owin(c(524.5, 525.5), c(249.5, 250.5))))
   map <- allow_negative(predict(fit, locations = ppp(525, 250, Window(trees)), se = TRUE))
-  expect_equal(square_metre$se / map$se, 1, tolerance = 0.02)
+  expect_relative(square_metre$se, map$se, 0.02)
 })

@@ -5,11 +5,11 @@ for (name in names(reference_cases)) {
     known <- !is.na(case$map$se)
     map <- predict(fit, dimyx = 32, se = TRUE, positive = TRUE)
     expect_named(map, c("estimate", "se"))
-    expect_lt(max(abs(c(map$se$v)[known] / case$map$se[known] - 1)), 0.01)
+    expect_relative(c(map$se$v)[known], case$map$se[known], 0.01)
     at <- predict(fit, locations = case$map[known, c("x", "y")], se = TRUE, positive = TRUE)
-    expect_lt(max(abs(at$se / case$map$se[known] - 1)), 0.01)
+    expect_relative(at$se, case$map$se[known], 0.01)
     count <- predict_count(fit, hole)
-    expect_equal(c(count$missed / case$count, count$se / case$se), c(1, 1), tolerance = 0.003)
+    expect_relative(c(count$missed / case$count, count$se / case$se), c(1, 1), 0.003)
   })
 }
 
@@ -33,7 +33,7 @@ test_that("deep inside a large plot the error is that of the Wiener filter", {
   ))
   at <- list(x = c(1, 0.73, 1.21, 9), y = c(1, 1.18, 0.88, 9))
   se <- predict(fit, locations = at, type = "ratio", se = TRUE, positive = TRUE)$se
-  expect_lt(max(abs(se / sqrt(c(rep(variance, 3), 2.3)) - 1)), 0.01)
+  expect_relative(se, sqrt(c(rep(variance, 3), 2.3)), 0.01)
 })
 
 # The mean squared error of the best linear unbiased predictor of a count, from counts in pixels.
@@ -54,10 +54,10 @@ test_that("the error of a count agrees with dense kriging, with detection and wi
   missed <- (80 / 1600 - seen) * inside.owin(nodes$x, nodes$y, region)
   for (g in list(smooth_g, function(r) 1 - 0.35 * exp(-(r / 0.1)^2))) {
     fit <- local_intensity(uniform_points(40, holed_square), 80, g, detection = detection)
-    expect_equal(
+    expect_relative(
       predict_count(fit, region)$se,
       dense_count_error(seen, missed, function(r) g(r) - 1, nodes),
-      tolerance = 0.005
+      0.005
     )
   }
 })
@@ -66,8 +66,8 @@ test_that("a Poisson count has its closed form", {
   fit <- local_intensity(uniform_points(91, holed_square), 100, function(r) 0 * r + 1)
   count <- predict_count(fit, list(hole = hole, beyond = owin(c(5, 6), c(0, 2))))
   expect_equal(count$region, c("hole", "beyond"))
-  expect_equal(count$missed, c(9, 200), tolerance = 1e-6)
-  expect_equal(count$se, sqrt(c(9, 200) + c(9, 200)^2 / 91), tolerance = 1e-6)
+  expect_relative(count$missed, c(9, 200), 1e-6)
+  expect_relative(count$se, sqrt(c(9, 200) + c(9, 200)^2 / 91), 1e-6)
 })
 
 test_that("counts add up over a tessellation, and a seen region is certain", {
@@ -77,8 +77,8 @@ test_that("counts add up over a tessellation, and a seen region is certain", {
   whole <- predict_count(fit, square(1))
   expect_named(whole, c("region", "observed", "missed", "total", "se", "lower", "upper"))
   expect_equal(sum(tiles$observed), 61)
-  expect_equal(sum(tiles$missed), whole$missed, tolerance = 1e-3)
-  expect_equal(whole$missed, mean(predict(fit, hole)) * area(hole), tolerance = 1e-3)
+  expect_relative(sum(tiles$missed), whole$missed, 1e-3)
+  expect_relative(whole$missed, mean(predict(fit, hole)) * area(hole), 1e-3)
   expect_true(all(tiles$observed <= tiles$lower & tiles$lower <= tiles$upper))
   expect_equal(unlist(tiles[1, c("missed", "se")]), c(missed = 0, se = 0))
   expect_equal(tiles$upper[1], tiles$observed[1])

@@ -16,7 +16,7 @@ test_that("the dual form agrees with a dense solve of the paper's form", {
     )
     dense <- function(dimyx) dense_prediction(X, tilted, h, some_targets, dimyx)
     # Richardson's extrapolation takes out the midpoint rule's own error.
-    expect_lt(relative_rms(values, (4 * dense(40) - dense(20)) / 3), 1e-3)
+    expect_relative(values, (4 * dense(40) - dense(20)) / 3, 1e-3, rms = TRUE)
   }
 })
 
@@ -26,10 +26,10 @@ test_that("without correlation the map is the trend, rescaled to the count", {
   X <- uniform_points(40, triangle)
   linear <- function(x, y) 10 + 30 * x
   # The integral over the triangle is 5 + 5.
-  expect_equal(
+  expect_relative(
     predict_local_intensity(X, linear, poisson, locations = some_targets),
     linear(some_targets$x) * 40 / 10,
-    tolerance = 1e-4
+    1e-4
   )
   expect_equal(predict_local_intensity(X, 7, poisson, locations = some_targets), rep(80, 5))
   expect_equal(
@@ -47,7 +47,7 @@ test_that("a constant pair correlation gives the mixed Poisson posterior mean", 
     locations = some_targets,
     mean = "known"
   )
-  expect_equal(values, rep(30 * (1 + 0.5 * 40) / (1 + 0.5 * 30 * 0.91), 5), tolerance = 1e-4)
+  expect_relative(values, rep(30 * (1 + 0.5 * 40) / (1 + 0.5 * 30 * 0.91), 5), 1e-4)
 })
 
 test_that("the map does not depend on the origin or the unit", {
@@ -64,9 +64,9 @@ test_that("the map does not depend on the origin or the unit", {
     )
     map$v * scale^2
   }
-  expect_equal(moved(1, 5e6), moved(1, 0), tolerance = 1e-6)
-  expect_equal(moved(1e3, 0), moved(1, 0), tolerance = 1e-6)
-  expect_equal(moved(1e-3, 0), moved(1, 0), tolerance = 1e-6)
+  expect_relative(moved(1, 5e6), moved(1, 0), 1e-6)
+  expect_relative(moved(1e3, 0), moved(1, 0), 1e-6)
+  expect_relative(moved(1e-3, 0), moved(1, 0), 1e-6)
 })
 
 test_that("a non-square map is oriented as spatstat's images are", {
@@ -104,8 +104,8 @@ test_that("masks, polygons and images of one shape give one map", {
   map <- function(X, lambda) {
     predict_local_intensity(X, lambda, smooth_g, hole, dimyx = 8, tolerance = 1e-3)$v
   }
-  expect_equal(map(X, image), map(outline, image), tolerance = 1e-3)
-  expect_equal(map(X, image), map(X, lookup), tolerance = 1e-3)
+  expect_relative(map(X, image), map(outline, image), 1e-3)
+  expect_relative(map(X, image), map(X, lookup), 1e-3)
 })
 
 test_that("a jump in lambda is found wherever it lies", {
@@ -117,7 +117,7 @@ test_that("a jump in lambda is found wherever it lies", {
       smooth_g,
       tolerance = 1e-3
     )
-    expect_equal(fit$expected, 100 + 400 * (edge - 0.1), tolerance = 1e-4)
+    expect_relative(fit$expected, 100 + 400 * (edge - 0.1), 1e-4)
   }
 })
 
@@ -135,7 +135,7 @@ test_that("plots beyond each other's reach share their level and nothing else", 
   at <- function(fit, gap) {
     predict(fit, locations = list(x = c(0.5, 1.05, 1.3 + gap), y = rep(0.4, 3)))
   }
-  expect_equal(at(far, 100), at(near, 0.5), tolerance = 1e-3)
+  expect_relative(at(far, 100), at(near, 0.5), 1e-3)
 })
 
 test_that("a map of many batches equals the prediction at its pixels", {

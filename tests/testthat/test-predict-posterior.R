@@ -10,12 +10,8 @@ test_that("probabilities are those of the exact posterior", {
 
 test_that("far from the points, probabilities and quantiles are the prior's", {
   median <- 500 * exp(-1.5 / 2)
-  expect_equal(predict_exceedance(known, median, locations = far), 0.5, tolerance = 1e-4)
-  expect_equal(
-    predict_quantile(known, pnorm(1), locations = far),
-    median * exp(sqrt(1.5)),
-    tolerance = 1e-4
-  )
+  expect_relative(predict_exceedance(known, median, locations = far), 0.5, 1e-4)
+  expect_relative(predict_quantile(known, pnorm(1), locations = far), median * exp(sqrt(1.5)), 1e-4)
 })
 
 test_that("a quantile is exceeded with its own probability, for every type", {

@@ -35,7 +35,7 @@ test_that("the defaults give a finite map of each awkward data set, at about the
   for (X in lapply(patterns, hold_out)) {
     map <- quietly(predict_local_intensity(X, tolerance = 0.02))
     expect_true(all(is.finite(map$v)))
-    expect_equal(mean(map[Window(X)]), intensity(X), tolerance = 0.15)
+    expect_relative(mean(map[Window(X)]), intensity(X), 0.15)
   }
 })
 
@@ -53,7 +53,7 @@ test_that("factor images in UTM coordinates are read as spatstat reads them", {
   nests <- hold_out(dataset("gorillas"))
   model <- ppm(nests ~ elevation + vegetation, data = dataset("gorillas.extra"))
   read <- lambda_as_read(model, locations = nests)
-  expect_lt(relative_rms(read, predict(model, locations = nests)), 0.02)
+  expect_relative(read, predict(model, locations = nests), 0.02, rms = TRUE)
 })
 
 test_that("a kernel estimate serves on an outline that its pixels miss, and on a mask", {

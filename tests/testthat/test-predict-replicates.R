@@ -24,7 +24,7 @@ test_that("each replicate gets the map of its own fit, whatever the mean and det
     expect_named(maps, names(patterns))
     for (name in names(patterns)) {
       alone <- allow_negative(predict(fit_to(patterns[[name]]), dimyx = 20, type = "missed"))
-      expect_lt(relative_rms(maps[[name]]$v, alone$v), 1e-3)
+      expect_relative(maps[[name]]$v, alone$v, 1e-3, rms = TRUE)
     }
   }
 })
@@ -34,7 +34,7 @@ test_that("a replicate matches the reference, from a fit to other points", {
   case <- reference_case("matern-r09")
   fit <- local_intensity(scatter(1000), step_lambda, case$g, hole, tolerance = 5e-4)
   values <- allow_negative(predict_replicates(fit, list(case$X), locations = case$map))
-  expect_lt(relative_rms(values[[1]], case$map$estimated_mean), 2e-3)
+  expect_relative(values[[1]], case$map$estimated_mean, 2e-3, rms = TRUE)
 })
 
 test_that("without correlation each map is the pattern's mean intensity", {
@@ -42,7 +42,7 @@ test_that("without correlation each map is the pattern's mean intensity", {
   patterns <- list(scatter(40), scatter(0), scatter(90))
   fit <- local_intensity(patterns[[1]], 50, function(r) 1 + 0 * r)
   values <- predict_replicates(fit, patterns, locations = data.frame(x = 0.5, y = 0.5))
-  expect_equal(unlist(values), vapply(patterns, npoints, 0) / 0.91, tolerance = 1e-6)
+  expect_relative(unlist(values), vapply(patterns, npoints, 0) / 0.91, 1e-6)
 })
 
 test_that("types are matched by name", {
@@ -55,7 +55,7 @@ test_that("types are matched by name", {
   X <- typed()
   fit <- fit_to(typed())
   values <- allow_negative(predict_replicates(fit, list(X, rev(split(X))), locations = at))
-  expect_equal(values[[1]], allow_negative(predict(fit_to(X), locations = at)), tolerance = 1e-3)
+  expect_relative(values[[1]], allow_negative(predict(fit_to(X), locations = at)), 1e-3)
   expect_identical(values[[1]], values[[2]])
   expect_error(predict_replicates(fit, list(unmark(X))), class = "ppkrige_bad_types")
 })

@@ -18,10 +18,10 @@ test_that("the weights sum to the prediction, and integrate to the intensity in 
       expect_lt(max(abs(sums - predicted_at(fit, places))) / 1000, fit$tolerance)
       images <- weight_function(fit, rbind(places[2:3, ], in_hole), dimyx = 200)
       integrals <- vapply(images, against, 0, step_lambda)
-      expect_lt(max(abs(integrals[1:2] / 400 - 1)), fit$tolerance)
-      expect_lt(relative_rms(integrals[-(1:2)], step_lambda(in_hole$x)), fit$tolerance)
+      expect_relative(integrals[1:2], 400, fit$tolerance)
+      expect_relative(integrals[-(1:2)], step_lambda(in_hole$x), fit$tolerance, rms = TRUE)
       # The help allows a single place three times the tolerance.
-      expect_lt(max(abs(integrals[-(1:2)] / step_lambda(in_hole$x) - 1)), 3 * fit$tolerance)
+      expect_relative(integrals[-(1:2)], step_lambda(in_hole$x), 3 * fit$tolerance)
     }
   }
 })
@@ -30,7 +30,7 @@ test_that("a smaller tolerance tightens the integral of the weights at a single 
   case <- reference_case("matern-r09")
   fit <- local_intensity(case$X, step_lambda, case$g, hole, tolerance = 1e-3)
   integral <- against(weight_function(fit, places[1, ], dimyx = 400), step_lambda)
-  expect_lt(abs(integral / 1600 - 1), 1e-3)
+  expect_relative(integral, 1600, 1e-3)
 })
 
 test_that("a weight is what a dense solve predicts from one point there", {
@@ -40,7 +40,7 @@ test_that("a weight is what a dense solve predicts from one point there", {
   dense <- vapply(1:4, function(i) dense_prediction(X[i], lambda, h, places[1, ]), 0)
   for (basis in list(lattice_basis(), mesh_basis(3))) {
     fit <- local_intensity(X, lambda, smooth_g, basis = basis, tolerance = 1e-3)
-    expect_equal(c(weight_function(fit, places[1, ], locations = X[1:4])), dense, tolerance = 0.01)
+    expect_relative(c(weight_function(fit, places[1, ], locations = X[1:4])), dense, 0.01)
   }
 })
 
@@ -50,7 +50,7 @@ test_that("a known mean has an intercept, and no correlation gives even weights"
     fit <- local_intensity(X, 90, smooth_g, mean = "known", basis = basis)
     w <- weight_function(fit, places, locations = X)
     sums <- unname(colSums(w)) + attr(w, "intercept")
-    expect_equal(sums, predicted_at(fit, places), tolerance = 1e-3)
+    expect_relative(sums, predicted_at(fit, places), 1e-3)
 
     flat <- local_intensity(X, 90, function(r) 1 + 0 * r, basis = basis)
     expect_equal(range(weight_function(flat, c(0.5, 0.5))), rep(1 / 0.91, 2))
@@ -65,9 +65,10 @@ test_that("types and detection weigh every type's points", {
   for (basis in bases[c(1, 4)]) {
     fit <- local_intensity(X, lambda, pcf, detection = 0.7, basis = basis)
     on <- function(type) weight_function(fit, places[1, ], of = "b", locations = X[[type]])[[type]]
-    expect_equal(sum(on("a"), on("b")), predicted_at(fit, places[1, ])$b, tolerance = 1e-3)
+    expect_relative(sum(on("a"), on("b")), predicted_at(fit, places[1, ])$b, 1e-3)
     w <- weight_function(fit, places[1, ], of = "b", dimyx = 200)
-    expect_equal(c(against(w$a, 0.7 * 90), against(w$b, 0.7 * 60)), c(0, 60), tolerance = 0.005)
+    expect_lt(abs(against(w$a, 0.7 * 90)), 0.005 * 60)
+    expect_relative(against(w$b, 0.7 * 60), 60, 0.005)
     expect_equal(c(mean(is.na(w$a$v)), mean(is.na(w$b$v))), c(0, 0.09))
   }
   expect_error(weight_function(fit, c(0, 0)), "\"a\", \"b\"", class = "ppkrige_bad_argument")
@@ -79,8 +80,8 @@ test_that("plots far apart, and many places at once, give the same weights", {
   for (basis in list(lattice_basis(), mesh_basis(1, 900))) {
     fit <- local_intensity(case$X, case$lambda, case$g, Window(case$X), basis = basis)
     w <- weight_function(fit, at, locations = case$X)
-    expect_equal(unname(colSums(w)), predicted_at(fit, at), tolerance = 1e-3)
-    expect_equal(w$at7, c(weight_function(fit, at[7, ], locations = case$X)), tolerance = 1e-3)
+    expect_relative(unname(colSums(w)), predicted_at(fit, at), 1e-3)
+    expect_relative(w$at7, c(weight_function(fit, at[7, ], locations = case$X)), 1e-3)
   }
 })
 

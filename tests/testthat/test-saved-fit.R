@@ -15,8 +15,8 @@ test_that("fits saved in every released format predict as they did", {
     # Format 1 left a Gibbs intensity to spatstat, whose root is exact only if gsl is installed.
     # These values were saved without it, and are up to 1.9e-4 above the exact ones.
     tolerance <- if (name == "format-1-surfaces.rds.gibbs") 2e-4 else 1e-4
-    expect_equal(values, saved$values, tolerance = tolerance, label = name)
-    expect_equal(predict_count(saved$fit, hole)[names(saved$count)], saved$count, tolerance = 0.01)
+    expect_relative(values, saved$values, tolerance, label = name)
+    expect_relative(predict_count(saved$fit, hole)[names(saved$count)], saved$count, 0.01)
     expect_output(print(summary(saved$fit)), "Numerical error")
   }
 })
@@ -25,7 +25,7 @@ test_that("saved log-Gaussian fits keep their coefficients and their pair correl
   for (saved in formats[["format-2.rds"]][c("posterior", "stand_in")]) {
     summary <- summary(saved$fit)
     expect_equal(summary$coefficients, saved$coefficients)
-    expect_equal(log(saved$fit$pcf[[1]](0)), summary$field$variance, tolerance = 1e-4)
+    expect_relative(log(saved$fit$pcf[[1]](0)), summary$field$variance, 1e-4)
     expect_s3_class(simulate(saved$fit, seed = 1), "solist")
   }
 })
@@ -33,11 +33,7 @@ test_that("saved log-Gaussian fits keep their coefficients and their pair correl
 test_that("saved fits are estimated again as they were", {
   for (saved in Filter(function(saved) !is.null(saved$blocks), unlist(formats, FALSE))) {
     counts <- cross_validate(saved$fit, saved$blocks)$counts
-    expect_equal(
-      counts[c("local", "trend")],
-      saved$validation[c("local", "trend")],
-      tolerance = 0.02
-    )
+    expect_relative(counts[c("local", "trend")], saved$validation[c("local", "trend")], 0.02)
   }
 })
 
@@ -79,6 +75,6 @@ test_that("a fit of format 1 that was solved with a wrong trend says so", {
 
 test_that("a fit of format 1 whose function has gone still predicts, and cannot be refitted", {
   saved <- old$own_function
-  expect_equal(predict(saved$fit, locations = saved$locations), saved$values, tolerance = 1e-4)
+  expect_relative(predict(saved$fit, locations = saved$locations), saved$values, 1e-4)
   expect_error(cross_validate(saved$fit, saved$blocks), "bump", class = "ppkrige_bad_model")
 })

@@ -9,7 +9,7 @@ test_that("draws of the map have the posterior's quantiles", {
   spread <- quantiles[[2]] - quantiles[[1]]
   # Four Monte Carlo standard errors.
   expect_lt(max(abs(rowMeans(draws) - quantiles[[1]]) / spread), 0.09)
-  expect_lt(worst_ratio(apply(draws, 1, sd), spread), 0.065)
+  expect_relative(apply(draws, 1, sd), spread, 0.065)
 })
 
 test_that("far from the points, draws have the prior's correlation", {
@@ -24,12 +24,12 @@ test_that("draws of the points have the moments of the predicted count", {
   counts <- vapply(patterns, npoints, 0L)
   expected <- predict_count(fit, hole)
   expect_lt(abs(mean(counts) - expected$missed), 4 * expected$se / sqrt(1500))
-  expect_equal(sd(counts), expected$se, tolerance = 0.12)
+  expect_relative(sd(counts), expected$se, 0.12)
   everything <- do.call(concatxy, unname(patterns))
   expect_true(all(inside.owin(everything$x, everything$y, hole)))
   corner <- owin(c(0.35, 0.5), c(0.35, 0.45))
   share <- predict_count(fit, corner)$missed / expected$missed
-  expect_equal(mean(inside.owin(everything$x, everything$y, corner)), share, tolerance = 0.1)
+  expect_relative(mean(inside.owin(everything$x, everything$y, corner)), share, 0.1)
 })
 
 test_that("undetected points are drawn inside the window, and none where all was seen", {

@@ -26,12 +26,8 @@ test_that("spatstat's functions give what their images give", {
   )
   for (f in functions) {
     image <- as.im(function(x, y) f(x, y), round, dimyx = 100)
-    expect_equal(count_of_middle(f), count_of_middle(image), tolerance = 0.01)
-    expect_equal(
-      count_of_middle(detection = f),
-      count_of_middle(detection = image),
-      tolerance = 0.01
-    )
+    expect_relative(count_of_middle(f), count_of_middle(image), 0.01)
+    expect_relative(count_of_middle(detection = f), count_of_middle(detection = image), 0.01)
   }
 })
 

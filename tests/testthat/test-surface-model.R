@@ -67,8 +67,8 @@ test_that("a Gibbs model gives its intensity, not its trend", {
     # The saddlepoint approximation solves lambda exp(G lambda) = trend.
     mayer <- pi * 81 * (1 - exp(coef(model)[["Interaction"]]))
     values <- lambda_as_read(model, locations = at)
-    expect_equal(values * exp(mayer * values), predict(model, locations = at), tolerance = 1e-3)
-    expect_equal(mean(values), intensity(pines), tolerance = 0.15)
+    expect_relative(values * exp(mayer * values), predict(model, locations = at), 1e-3)
+    expect_relative(mean(values), intensity(pines), 0.15)
   }
 })
 
@@ -104,7 +104,7 @@ test_that("every cluster family and a determinantal model bring both moments", {
   for (model in models) {
     trend <- function(x, y) exp(coef(model)[[1]] + coef(model)[[2]] * x)
     g <- spatstat.model::pcfmodel(model)
-    expect_equal(
+    expect_relative(
       allow_negative(predict_local_intensity(model, locations = at)),
       allow_negative(predict_local_intensity(
         trees,
@@ -112,13 +112,13 @@ test_that("every cluster family and a determinantal model bring both moments", {
         function(r) g(r + 1e-12),
         locations = at
       )),
-      tolerance = 1e-3
+      1e-3
     )
   }
   pines <- spatstat.data::japanesepines
   model <- spatstat.model::dppm(pines ~ 1, spatstat.model::dppGauss)
   alpha <- model$fitted$fixedpar$alpha
-  expect_equal(
+  expect_relative(
     predict_local_intensity(model, locations = c(1.005, 0.5)),
     predict_local_intensity(
       pines,
@@ -126,7 +126,7 @@ test_that("every cluster family and a determinantal model bring both moments", {
       function(r) 1 - exp(-2 * (r / alpha)^2),
       locations = c(1.005, 0.5)
     ),
-    tolerance = 1e-3
+    1e-3
   )
 })
 
@@ -138,7 +138,7 @@ test_that("a covariate's slivers along a polygon and along its own frame are fil
   expect_true(anyNA(ragged[points, drop = FALSE]))
   for (trend in c(~ragged, ~ ragged + x, ~short, ~ short + x)) {
     model <- suppressWarnings(ppm(points, trend))
-    expect_equal(local_intensity(model, pcf = smooth_g)$expected, npoints(points), tolerance = 0.02)
+    expect_relative(local_intensity(model, pcf = smooth_g)$expected, npoints(points), 0.02)
   }
 })
 

@@ -19,11 +19,11 @@ effective_area <- function(width) 2 * width / 5 * sqrt(2 * pi) * (2 * pnorm(2.5)
 test_that("thin strips are sampled from the inside, at any angle and as a mask", {
   for (angle in c(0, 0.6, pi / 2)) {
     total <- integral_of(half_normal(0.01, angle), strips(0.01, angle), tolerance = 0.02)
-    expect_equal(total, effective_area(0.01), tolerance = 0.01)
+    expect_relative(total, effective_area(0.01), 0.01)
   }
   mask <- as.mask(strips(0.01), eps = c(0.001, 0.1))
   total <- integral_of(half_normal(0.01), mask, tolerance = 0.02)
-  expect_equal(total, effective_area(0.01), tolerance = 0.01)
+  expect_relative(total, effective_area(0.01), 0.01)
 })
 
 test_that("what a function does outside a narrow window has no effect", {
@@ -41,7 +41,7 @@ test_that("each of hundreds of small plots gets its own value", {
   plots <- owin(poly = Map(ring, centres$x, centres$y), check = FALSE)
   values <- runif(npoints(centres))
   own <- function(x, y) values[nnfun(centres)(x, y)] * (distfun(centres)(x, y) < 7.1e-4)
-  expect_equal(integral_of(own, plots) / 1e-6, sum(values), tolerance = 1e-3)
+  expect_relative(integral_of(own, plots) / 1e-6, sum(values), 1e-3)
 })
 
 test_that("the total of a transect survey is the Horvitz-Thompson estimate", {
@@ -53,7 +53,7 @@ test_that("the total of a transect survey is the Horvitz-Thompson estimate", {
     detection = half_normal(0.01),
     tolerance = 0.02
   ))
-  expect_equal(predict_count(fit, square(1))$total, 40 / effective_area(0.01), tolerance = 0.01)
+  expect_relative(predict_count(fit, square(1))$total, 40 / effective_area(0.01), 0.01)
 })
 
 test_that("a narrow region is sampled like a narrow window", {
@@ -61,16 +61,16 @@ test_that("a narrow region is sampled like a narrow window", {
   lambda <- function(x, y) 100 + 1000 * half_normal(0.005, 0.3)(x, y)
   fit <- local_intensity(X, lambda, no_correlation, tolerance = 0.02)
   count <- predict_count(fit, strips(0.005, 0.3))$total
-  expect_equal(count, 1 + 1000 * effective_area(0.005), tolerance = 0.01)
+  expect_relative(count, 1 + 1000 * effective_area(0.005), 0.01)
 })
 
 test_that("points and probes reveal narrow features in a wide window", {
   on_lines <- list(x = rep(c(0.257, 0.757), 10), y = 1:20 / 21)
   ridges <- function(x, y) half_normal(0.004)(x - 0.007, y)
   total <- integral_of(ridges, square(1), on_lines, tolerance = 0.02)
-  expect_equal(total, effective_area(0.004), tolerance = 0.01)
+  expect_relative(total, effective_area(0.004), 0.01)
   troughs <- function(x, y) abs((12 * x) %% 1 - 0.5625) > 0.03
-  expect_equal(integral_of(troughs, square(1)), 0.94, tolerance = 0.003)
+  expect_relative(integral_of(troughs, square(1)), 0.94, 0.003)
 })
 
 test_that("a feature that only the points find is mended, with a warning", {
@@ -78,13 +78,13 @@ test_that("a feature that only the points find is mended, with a warning", {
   set.seed(1)
   points <- lapply(c(x = 0.3123, y = 0.777), function(at) c(runif(100), rnorm(50, at, 2e-5)))
   expect_warning(total <- integral_of(spike, square(1), points), class = "ppkrige_unresolved")
-  expect_equal(total, 150, tolerance = 0.01)
+  expect_relative(total, 150, 0.01)
 })
 
 test_that("a function that the budget cannot resolve keeps its mean, with a warning", {
   noise <- function(x, y) 1 + sin(1e5 * x) * sin(1e5 * y)
   expect_warning(total <- integral_of(noise, square(1)), class = "ppkrige_unresolved")
-  expect_equal(total, 1, tolerance = 0.003)
+  expect_relative(total, 1, 0.003)
 })
 
 test_that("chords measure the part of a cell that is in a window", {

@@ -17,8 +17,8 @@ test_that("sightings in flocks give the curve the error of one sighting for each
       abs(c(fitted(9), fitted(1)))
     })
     rms <- sqrt(rowMeans(runs[c(2, 4), ]^2))
-    expect_equal(unname(rms) / sd(runs[1, ]), c(1, 1), tolerance = 0.25)
-    expect_equal(rms[[1]] / rms[[2]], 1, tolerance = 0.12)
+    expect_relative(unname(rms), sd(runs[1, ]), 0.25)
+    expect_relative(rms[[1]], rms[[2]], 0.12)
   }
 })
 
@@ -39,8 +39,8 @@ test_that("the greatest gap is Kolmogorov's distance, and forgives ties", {
   nodes <- across_nodes(radial = TRUE, 1e5)
   gap <- greatest_gap(found, rev(nodes$distance), rev(nodes$weight))
   statistic <- ks.test(found, function(u) u^2)$statistic[[1]]
-  expect_equal(gap$size + 1 / 200, statistic, tolerance = 1e-4)
-  expect_equal(gap$expected, gap$at^2, tolerance = 1e-4)
+  expect_relative(gap$size + 1 / 200, statistic, 1e-4)
+  expect_relative(gap$expected, gap$at^2, 1e-4)
   classes <- round(sqrt(ppoints(1000)) / 0.25) * 0.25
   expect_lt(greatest_gap(classes, nodes$distance, nodes$weight)$size, 1e-3)
 })

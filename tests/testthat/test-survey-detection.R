@@ -5,7 +5,7 @@ test_that("a half-normal scale solves the likelihood equation, for lines and for
     loss <- function(scale) sum(away^2) / (2 * scale^2) + length(away) * log(integral(scale, 0.05))
     expected <- optimize(loss, c(0.005, 0.5), tol = 1e-10)$minimum
     effort <- transects(samplers, 0.05, distances = away)
-    expect_equal(coef(effort), c(scale = expected), tolerance = 1e-4)
+    expect_relative(coef(effort), c(scale = expected), 1e-4)
   }
 })
 
@@ -20,7 +20,7 @@ test_that("a hazard-rate curve is the one that a general optimiser finds", {
   }
   expected <- exp(optim(log(c(scale = 0.02, shape = 3)), loss, control = list(reltol = 1e-12))$par)
   effort <- transects(slanting_lines, 0.05, "hazard-rate", away)
-  expect_equal(coef(effort) / expected, c(scale = 1, shape = 1), tolerance = 2e-3)
+  expect_relative(coef(effort) / expected, c(scale = 1, shape = 1), 2e-3)
 })
 
 test_that("the error of the mean detection is its spread over samples", {
@@ -34,7 +34,7 @@ test_that("the error of the mean detection is its spread over samples", {
       nearby <- vapply(nearby_parameters(effort), mean_detection, 0, effort = effort)
       c(log(mean_detection(effort)), delta_cv(effort, nearby))
     })
-    expect_equal(mean(runs[2, ]) / sd(runs[1, ]), 1, tolerance = 0.25)
+    expect_relative(mean(runs[2, ]), sd(runs[1, ]), 0.25)
   }
 })
 
@@ -42,9 +42,9 @@ test_that("distances from the geometry give the fit that recorded ones do", {
   for (samplers in list(slanting_lines, grid_posts)) {
     X <- sightings(samplers, 0.05)
     measured <- uniform_fit(X, transects(samplers, 0.05))$transects
-    expect_equal(measured$distances, marks(X), tolerance = 1e-8)
+    expect_relative(measured$distances, marks(X), 1e-8)
     recorded <- transects(samplers, 0.05, distances = marks(X))
-    expect_equal(coef(measured), coef(recorded), tolerance = 1e-3)
+    expect_relative(coef(measured), coef(recorded), 1e-3)
   }
 })
 
@@ -62,7 +62,7 @@ test_that("distances from the geometry allow for overlap and for the region's ed
       naive <- transects(case[[1]], case[[2]], distances = measured$distances),
       class = "ppkrige_misfit_detection"
     )
-    expect_equal(coef(measured)[[1]] / case[[3]], 1, tolerance = 0.04)
+    expect_relative(coef(measured)[[1]], case[[3]], 0.04)
     expect_lt(coef(naive)[[1]] / case[[3]], 0.94)
   }
 })
@@ -96,7 +96,7 @@ test_that("a function need not be vectorised, and keeps the values that it names
   edge <- 0.02
   effort <- transects(slanting_lines, 0.05, function(d) if (d < edge) 1 else 0.5)
   edge <- 0
-  expect_equal(mean_detection(effort), 0.7, tolerance = 1e-3)
+  expect_relative(mean_detection(effort), 0.7, 1e-3)
   expect_length(coef(effort), 0)
 })
 
@@ -104,7 +104,7 @@ test_that("the bars follow the curve, and the methods describe it", {
   for (samplers in list(slanting_lines, grid_posts)) {
     effort <- transects(samplers, 0.05, distances = marks(sightings(samplers, 0.05, 2e4)))
     bars <- distance_bars(effort, 8)
-    expect_equal(bars$heights, half_normal(0.025)((bars$from + bars$to) / 2), tolerance = 0.05)
+    expect_relative(bars$heights, half_normal(0.025)((bars$from + bars$to) / 2), 0.05)
   }
   expect_output(print(effort), "9 points, out to 0.05 units.*half-normal with scale 0.025")
   withr::local_pdf(NULL)

@@ -7,13 +7,13 @@ test_that("the unevenness of a layout matches its closed form", {
   expect_lt(unevenness(as.ppp(gridcentres(plot, 8, 4), plot)), 0.005)
   # The lines are the nearest to 15%, 15% and 70% of the plot.
   expected <- 3 * sum(c(0.15, 0.15, 0.7)^2) - 1
-  expect_equal(unevenness(upright_lines(c(100, 200, 400))), expected, tolerance = 0.01)
-  expect_equal(unevenness(ppp(c(100, 200, 400), rep(250, 3), plot)), expected, tolerance = 0.01)
+  expect_relative(unevenness(upright_lines(c(100, 200, 400))), expected, 0.01)
+  expect_relative(unevenness(ppp(c(100, 200, 400), rep(250, 3), plot)), expected, 0.01)
   # One line has four fifths of the effort.
   unequal <- psp(c(0, 375), c(100, 400), c(1000, 625), c(100, 400), window = plot)
   near_long <- mean(nncross(as.ppp(gridcentres(plot, 200, 100), plot), unequal)$which == 1)
   expected <- near_long^2 / 0.8 + (1 - near_long)^2 / 0.2 - 1
-  expect_equal(unevenness(unequal), expected, tolerance = 0.02)
+  expect_relative(unevenness(unequal), expected, 0.02)
 })
 
 test_that("clusters and gaps take degrees of freedom from the lines, in any coordinate system", {
@@ -31,7 +31,7 @@ test_that("clusters and gaps take degrees of freedom from the lines, in any coor
   variation <- mean(fit$pcf[[1]](apart)) - 1
   expect_gt(variation, 0.1)
   unevenness <- 40 * sum(diff(c(0, (x[-1] + x[-40]) / 2, 1000) / 1000)^2) - 1
-  expect_equal(sampler_freedom(fit), 39 / (1 + 16 * variation * unevenness), tolerance = 0.03)
+  expect_relative(sampler_freedom(fit), 39 / (1 + 16 * variation * unevenness), 0.03)
   expect_equal(sampler_freedom(fit_to(seen, effort, pcf = function(r) 1 + exp(-r / 20))), Inf)
 
   skip_if_not_installed("sf")
@@ -42,5 +42,5 @@ test_that("clusters and gaps take degrees of freedom from the lines, in any coor
   }
   effort <- transects(in_degrees(lines)[-1], units::set_units(4, "m"), half_normal(3))
   moved <- fit_to(in_degrees(seen)[-1], effort, window = in_degrees(seen)[1])
-  expect_equal(sampler_freedom(moved), sampler_freedom(fit), tolerance = 0.05)
+  expect_relative(sampler_freedom(moved), sampler_freedom(fit), 0.05)
 })

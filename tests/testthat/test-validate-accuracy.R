@@ -4,7 +4,7 @@ some_points <- uniform_points(300, holed_square)
 expect_calibrated <- function(result) {
   for (table in result[c("map", "counts")]) {
     expect_lt(max(abs(table$bias / table$bias_se)), 3.5)
-    expect_lt(max(abs(table$rmse / table$se - 1)), 3.5 / sqrt(result$nsim))
+    expect_relative(table$rmse, table$se, 3.5 / sqrt(result$nsim))
     expect_gt(min(table$coverage), 0.95 - 0.7 / sqrt(result$nsim))
   }
   expect_true(all(result$map$rmse < result$map$trend_rmse))
@@ -18,7 +18,7 @@ test_that("simulated counts have the mean and variance of the process", {
   mass <- 400 * nodes$x / 900
   variance <- 200 + sum(mass * (g(as.matrix(dist(nodes))) - 1) %*% mass)
   expect_lt(abs(mean(counts) - 200), 3.5 * sqrt(variance / 600))
-  expect_equal(var(counts), variance, tolerance = 0.2)
+  expect_relative(var(counts), variance, 0.2)
 })
 
 test_that("with known moments the errors are those promised", {
@@ -27,7 +27,7 @@ test_that("with known moments the errors are those promised", {
   result <- check_accuracy(fit, 200, list(hole = hole, seen = square(0.2)))
   expect_calibrated(result)
   expect_equal(result$counts$region, "hole")
-  expect_equal(result$counts$mean, 350 * 0.09, tolerance = 0.12)
+  expect_relative(result$counts$mean, 350 * 0.09, 0.12)
   expect_equal(result$counts$se, predict_count(fit, hole)$se)
   expect_lt(result$map$discrepancy, fit$tolerance)
   expect_lt(result$misfit, 0.01)
@@ -40,7 +40,7 @@ test_that("intervals cover the hole's count of the paper's process", {
   X <- patterns[[1]][holed_square]
   fit <- local_intensity(X, step_lambda, matern_g(0.09), hole, tolerance = 0.02)
   counts <- known_hole_counts(fit, patterns)
-  expect_equal(counts$missed[1], predict_count(fit, hole)$missed, tolerance = 0.005)
+  expect_relative(counts$missed[1], predict_count(fit, hole)$missed, 0.005)
   expect_lt(abs(mean(counts$lower <= counts$truth & counts$truth <= counts$upper) - 0.95), 0.04)
 })
 
@@ -67,13 +67,13 @@ test_that("undetected points and several types are simulated", {
   result <- check_accuracy(fit, 100)
   expect_calibrated(result)
   expect_equal(result$counts$type, c("a", "b"))
-  expect_equal(result$counts$mean, c(27, 100), tolerance = 0.1)
+  expect_relative(result$counts$mean, c(27, 100), 0.1)
 })
 
 test_that("refitting changes the predictions only when something was estimated", {
   check <- function(fit, refit) withr::with_seed(6, check_accuracy(fit, 3, refit = refit))
   given <- local_intensity(some_points, 330, lgcp_g(), hole)
-  expect_equal(check(given, TRUE)[1:2], check(given, FALSE)[1:2], tolerance = 0.02)
+  expect_relative(check(given, TRUE)[1:2], check(given, FALSE)[1:2], 0.02)
   estimated <- suppressMessages(local_intensity(some_points, pcf = lgcp_g(), window = hole))
   afresh <- check(estimated, TRUE)$counts
   known <- check(estimated, FALSE)$counts

@@ -12,13 +12,13 @@ test_that("a hidden block is predicted as by hand, with the moments estimated wi
   counts <- cross_validate(fit_to(clustered), corner)$counts
   by_hand <- predict_count(fit_to(without_corner(clustered)), corner)
   expect_equal(counts$count, npoints(clustered[corner]))
-  expect_equal(
+  expect_relative(
     unlist(counts[c("local", "se", "lower", "upper")], use.names = FALSE),
     unlist(by_hand[c("missed", "se", "lower", "upper")], use.names = FALSE),
-    tolerance = 0.01
+    0.01
   )
   model <- spatstat.model::ppm(without_corner(clustered), ~x)
-  expect_equal(counts$trend, mean(predict(model, window = corner)) * 0.09, tolerance = 0.01)
+  expect_relative(counts$trend, mean(predict(model, window = corner)) * 0.09, 0.01)
 })
 
 test_that("the hidden points have no part in their own prediction", {
@@ -32,10 +32,10 @@ test_that("the hidden points have no part in their own prediction", {
 
 test_that("without correlation the trend is as good, whatever the scale of lambda", {
   result <- cross_validate(local_intensity(clustered, function(x, y) 3 + x, flat_g), blocks = 16)
-  expect_equal(result$counts$local, result$counts$trend, tolerance = 1e-6)
-  expect_equal(result$scores$deviance[1], result$scores$deviance[2], tolerance = 1e-6)
+  expect_relative(result$counts$local, result$counts$trend, 1e-6)
+  expect_relative(result$scores$deviance[1], result$scores$deviance[2], 1e-6)
   known <- cross_validate(local_intensity(clustered, 320, flat_g, mean = "known"), blocks = 16)
-  expect_equal(known$counts$trend, rep(20, 16), tolerance = 1e-6)
+  expect_relative(known$counts$trend, rep(20, 16), 1e-6)
 })
 
 test_that("the scores follow their definitions, and clustering helps", {
@@ -79,7 +79,7 @@ test_that("squares tile any window, and those of a fold do not touch", {
     for (folds in c(4, 5, 9)) {
       plan <- ppkrige:::square_folds(window, 30, folds)
       parts <- lapply(plan$blocks, intersect.owin, window)
-      expect_equal(sum(vapply(parts, area, 0)), area(window), tolerance = 1e-5)
+      expect_relative(sum(vapply(parts, area, 0)), area(window), 1e-5)
       centres <- t(vapply(plan$blocks, function(b) c(mean(b$xrange), mean(b$yrange)), c(0, 0)))
       steps <- scale(centres, FALSE, sidelengths(plan$blocks[[1]]))
       for (rows in split(seq_along(parts), plan$fold)) {
@@ -104,7 +104,7 @@ test_that("users' blocks and folds are kept, and a point on a border is scored o
 test_that("with detection, the recorded points are predicted", {
   thinned <- cross_validate(local_intensity(clustered, 1000, smooth_g, detection = 0.4), 16)
   plain <- cross_validate(local_intensity(clustered, 400, smooth_g), 16)
-  expect_equal(thinned$counts, plain$counts, tolerance = 0.005)
+  expect_relative(thinned$counts, plain$counts, 0.005)
   left <- clustered[clustered$x < 0.5]
   half <- local_intensity(left, 400, smooth_g, detection = function(x, y) x < 0.5)
   expect_equal(nrow(cross_validate(half, 16)$counts), 8)
@@ -131,10 +131,10 @@ test_that("a type that stays seen helps to predict the hidden one", {
     list(a = 133, b = 267),
     pcf
   )
-  expect_equal(
+  expect_relative(
     cross_validate(fit, corner, types = "a")$counts$local,
     predict_count(by_hand, corner)$missed[1],
-    tolerance = 0.005
+    0.005
   )
   expect_output(print(both), "Type: a.*Type: b")
   withr::local_pdf(NULL)
@@ -148,18 +148,14 @@ test_that("the counts of wide blocks keep to the tolerance, though their map nee
   counts <- lapply(c(0.005, 2e-4), function(tolerance) {
     cross_validate(local_intensity(clustered, 400, g, tolerance = tolerance), 16)$counts$local
   })
-  expect_lt(relative_rms(counts[[1]], counts[[2]]), 0.005)
+  expect_relative(counts[[1]], counts[[2]], 0.005, rms = TRUE)
 })
 
 test_that("both bases give the same validation", {
   validate <- function(basis) {
     cross_validate(local_intensity(clustered, 400, smooth_g, basis = basis, tolerance = 0.02), 9)
   }
-  expect_equal(
-    validate(mesh_basis())$counts$local,
-    validate(lattice_basis())$counts$local,
-    tolerance = 0.02
-  )
+  expect_relative(validate(mesh_basis())$counts$local, validate(lattice_basis())$counts$local, 0.02)
 })
 
 test_that("blocks and folds that cannot work are refused", {
