@@ -11,6 +11,16 @@ reference:
   - predict.local_intensity
   - predict_count
   - predict_replicates
+- title: Topics
+  desc: How the inputs are read, and what the map means.
+  contents:
+  - ppkrige-linear
+  - ppkrige-intensity
+  - ppkrige-formulas
+  - ppkrige-detection
+  - ppkrige-types
+  - ppkrige-windows
+  - ppkrige-tolerance
 - title: Probabilities, draws and coefficients
   desc: What a fit with `method = "lgcp"` adds.
   contents:

@@ -1,8 +1,8 @@
 #' Fit the predictor of the local intensity
 #'
 #' Solves the predictor's equation once. [predict()][predict.local_intensity] then evaluates it on
-#' any pixels or at any locations. [predict_local_intensity()] does both in one call, and explains
-#' the method.
+#' any pixels or at any locations. [predict_local_intensity()] does both in one call, and lists
+#' the help pages by topic.
 #'
 #' @inheritParams predict_local_intensity
 #' @param window An `owin`, sf or terra polygons, a bounding box, an image or a raster: where the

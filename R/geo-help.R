@@ -59,6 +59,8 @@
 #' | [predict_quantile()] | `quantile_0.5`, and so on |
 #' | [simulate()][simulate.local_intensity] | `sim_1`, `sim_2`, and so on |
 #'
+#' In stars the layers are attributes, which `merge()` turns into the bands of one file.
+#'
 #' @section Tables:
 #' A data frame of coordinates has no CRS. Its columns may be called `x` and `y`, `easting` and
 #' `northing`, `UTM_X` and `UTM_Y` or the like, in any case and order. Numbers that were read as

@@ -23,19 +23,15 @@ local_intensity(
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
 fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
-\code{observed}. Or a list of these, named by type. Or a formula such as \code{nests ~ elevation}, with
-the points on its left.}
+\code{observed}. Or a list of these, named by type. Or a formula such as \code{nests ~ elevation}.}
 
-\item{lambda}{The intensity of all points, seen or not, or its shape: a number, a vectorised
-\verb{function(x, y)}, an image (\code{im}), a terra or stars raster, or a fitted model. spatstat's own
-functions, such as those from \code{densityfun()} or \code{as.function()}, will do too. It must be
-defined in the unobserved area as well. \code{NULL} means that of a model \code{X}, or else a constant.}
+\item{lambda}{The \link[=ppkrige-intensity]{trend} of all points, seen or not: a number, a
+\verb{function(x, y)}, an image (\code{im}), a raster or a fitted model. \code{NULL} means that of a model
+\code{X}, or else a constant.}
 
-\item{pcf}{The pair correlation: the result of \code{\link[=fit_pcf]{fit_pcf()}}; a vectorised \verb{function(r)}, or
-\verb{function(dx, dy)} if it depends on direction; a fitted model; or an estimate (\code{fv}) from
-\code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}. An estimate is replaced by a nearby function that a point
-process can have: see \code{\link[=fit_pcf]{fit_pcf()}}. \code{NULL} means that of a \code{kppm} or \code{dppm} \code{X}, or else an
-estimate from the points.}
+\item{pcf}{The pair correlation: the result of \code{\link[=fit_pcf]{fit_pcf()}}; a vectorised \verb{function(r)} or
+\verb{function(dx, dy)}; a fitted model; or an estimate (\code{fv}), which \code{\link[=fit_pcf]{fit_pcf()}} replaces by a
+valid function. \code{NULL} means that of a \code{kppm} or \code{dppm} \code{X}, or else an estimate.}
 
 \item{window}{An \code{owin}, sf or terra polygons, a bounding box, an image or a raster: where the
 error is controlled, and where \code{\link[=predict]{predict()}} draws its map by default.
@@ -43,26 +39,24 @@ error is controlled, and where \code{\link[=predict]{predict()}} draws its map b
 
 \item{...}{Not used. A misspelt argument is an error.}
 
-\item{data}{The covariates of a formula: a terra or stars raster with named layers, sf or terra
-polygons with attributes, or a list of these, of images and of \verb{function(x, y)}s.}
+\item{data}{The covariates of a formula: a raster with named layers, polygons with attributes, or
+a list of these, of images and of \verb{function(x, y)}s.}
 
-\item{method}{String: \code{"linear"} for the linear predictor, or \code{"lgcp"} for the posterior of a
-log-Gaussian Cox process. \link{ppkrige-methods} says when to use which.}
+\item{method}{String: \code{"linear"} for the best linear predictor, or \code{"lgcp"} for a log-Gaussian
+Cox process, which gives a positive map, probabilities and draws.}
 
-\item{observed}{Where points were looked for, in any form that \code{window} takes. Only for an \code{X}
-that has no window of its own. Or a survey from \code{\link[=transects]{transects()}}, with any points.}
+\item{observed}{Where points were looked for, if \code{X} has no window: any form that \code{window} takes.
+Or a survey from \code{\link[=transects]{transects()}}, with any points.}
 
-\item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, and rescales a
-\code{lambda} that is implausible for them. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
-\code{"common"} estimates one level for all types.}
+\item{mean}{String: \code{"estimated"} takes the overall level from the points, \code{"known"} trusts
+\code{lambda}, and \code{"common"} estimates one level for all types.}
 
-\item{detection}{The probability that a point in the observed window was recorded: a number, a
-\verb{function(x, y)}, an image or a raster, with values from 0 to 1. \code{NULL} means 1.}
+\item{detection}{The \link[=ppkrige-detection]{probability} that a point in the observed window was
+recorded: a number, a \verb{function(x, y)}, an image or a raster. \code{NULL} means 1.}
 
-\item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}}, or of \code{\link[=mesh_basis]{mesh_basis()}} for the paper's triangles.}
+\item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}} or \code{\link[=mesh_basis]{mesh_basis()}}.}
 
-\item{tolerance}{Number between 0 and 1: the relative RMS error that the map may have from
-discretisation. A basis of a fixed size overrides it.}
+\item{tolerance}{Number between 0 and 1: the map's relative \link[=ppkrige-tolerance]{numerical error}.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
@@ -77,8 +71,8 @@ can be saved with \code{\link[=saveRDS]{saveRDS()}} or sent to another process. 
 }
 \description{
 Solves the predictor's equation once. \link[=predict.local_intensity]{predict()} then evaluates it on
-any pixels or at any locations. \code{\link[=predict_local_intensity]{predict_local_intensity()}} does both in one call, and explains
-the method.
+any pixels or at any locations. \code{\link[=predict_local_intensity]{predict_local_intensity()}} does both in one call, and lists
+the help pages by topic.
 }
 \examples{
 hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))

@@ -66,6 +66,9 @@ any other \code{window}, \code{output = "terra"} or \code{"stars"} gives a raste
    \code{\link[=predict_quantile]{predict_quantile()}} \tab \code{quantile_0.5}, and so on \cr
    \link[=simulate.local_intensity]{simulate()} \tab \code{sim_1}, \code{sim_2}, and so on \cr
 }
+
+
+In stars the layers are attributes, which \code{merge()} turns into the bands of one file.
 }
 
 \section{Tables}{

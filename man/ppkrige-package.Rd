@@ -6,7 +6,7 @@
 \alias{ppkrige-package}
 \title{ppkrige: Predict the Local Intensity of a Partly Observed Point Pattern}
 \description{
-Maps the local intensity of a spatial point process where it was not observed, given the points that were. Computes the best linear unbiased predictor of Gabriel, Rodriguez-Cortes, Coville, Mateu and Chadoeuf (2022) \doi{10.48550/arXiv.2111.14403} from the intensity and the pair correlation, to a stated numerical tolerance. Takes and returns 'spatstat' objects.
+Maps the local intensity of a spatial point process where it was not observed, given the points that were. Computes the best linear unbiased predictor of Gabriel, Rodriguez-Cortes, Coville, Mateu and Chadoeuf (2022) \doi{10.48550/arXiv.2111.14403} from the intensity and the pair correlation, or the posterior of a log-Gaussian Cox process, to a stated numerical tolerance. Predicts counts in regions, with intervals, from plots or from line and point transects. Takes 'spatstat', 'sf', 'terra' and 'stars' objects, and returns images or rasters.
 }
 \section{Options}{
 

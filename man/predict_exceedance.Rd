@@ -40,13 +40,13 @@ estimated.}
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
-a data frame or matrix with columns \code{x} and \code{y}, or \link[=ppkrige-gis]{others like them}.}
+a \link[=ppkrige-gis]{table} with columns \code{x} and \code{y}.}
 
-\item{type}{String: \code{"intensity"} for \eqn{\lambda \rho}, \code{"ratio"} for \eqn{\rho}, or \code{"missed"}
-for the intensity of the points that went unseen.}
+\item{type}{String: \code{"intensity"}; \code{"ratio"}, which is that over the trend; or \code{"missed"}, the
+intensity of the points that went unseen.}
 
 \item{output}{String: the class of the map, \code{"im"}, \code{"terra"} or \code{"stars"}. \code{NULL} means that of
-\code{window} if it is a raster, and otherwise \code{"im"}.}
+a raster \code{window}, or else \code{"im"}.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}

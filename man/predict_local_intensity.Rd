@@ -28,242 +28,83 @@ predict_local_intensity(
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
 fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
-\code{observed}. Or a list of these, named by type. Or a formula such as \code{nests ~ elevation}, with
-the points on its left.}
+\code{observed}. Or a list of these, named by type. Or a formula such as \code{nests ~ elevation}.}
 
-\item{lambda}{The intensity of all points, seen or not, or its shape: a number, a vectorised
-\verb{function(x, y)}, an image (\code{im}), a terra or stars raster, or a fitted model. spatstat's own
-functions, such as those from \code{densityfun()} or \code{as.function()}, will do too. It must be
-defined in the unobserved area as well. \code{NULL} means that of a model \code{X}, or else a constant.}
+\item{lambda}{The \link[=ppkrige-intensity]{trend} of all points, seen or not: a number, a
+\verb{function(x, y)}, an image (\code{im}), a raster or a fitted model. \code{NULL} means that of a model
+\code{X}, or else a constant.}
 
-\item{pcf}{The pair correlation: the result of \code{\link[=fit_pcf]{fit_pcf()}}; a vectorised \verb{function(r)}, or
-\verb{function(dx, dy)} if it depends on direction; a fitted model; or an estimate (\code{fv}) from
-\code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}. An estimate is replaced by a nearby function that a point
-process can have: see \code{\link[=fit_pcf]{fit_pcf()}}. \code{NULL} means that of a \code{kppm} or \code{dppm} \code{X}, or else an
-estimate from the points.}
+\item{pcf}{The pair correlation: the result of \code{\link[=fit_pcf]{fit_pcf()}}; a vectorised \verb{function(r)} or
+\verb{function(dx, dy)}; a fitted model; or an estimate (\code{fv}), which \code{\link[=fit_pcf]{fit_pcf()}} replaces by a
+valid function. \code{NULL} means that of a \code{kppm} or \code{dppm} \code{X}, or else an estimate.}
 
-\item{window}{An \code{owin}, sf or terra polygons, a bounding box, an image or a raster: where to
-predict. It may overlap the observed window, or lie outside its frame. \code{NULL} means all of
-\code{Frame(X)}.}
+\item{window}{Where to predict: an \code{owin}, sf or terra polygons, a bounding box, an image or a
+raster. \code{NULL} means all of \code{Frame(X)}.}
 
 \item{...}{\code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
-\item{data}{The covariates of a formula: a terra or stars raster with named layers, sf or terra
-polygons with attributes, or a list of these, of images and of \verb{function(x, y)}s.}
+\item{data}{The covariates of a formula: a raster with named layers, polygons with attributes, or
+a list of these, of images and of \verb{function(x, y)}s.}
 
-\item{method}{String: \code{"linear"} for the linear predictor, or \code{"lgcp"} for the posterior of a
-log-Gaussian Cox process. \link{ppkrige-methods} says when to use which.}
+\item{method}{String: \code{"linear"} for the best linear predictor, or \code{"lgcp"} for a log-Gaussian
+Cox process, which gives a positive map, probabilities and draws.}
 
-\item{observed}{Where points were looked for, in any form that \code{window} takes. Only for an \code{X}
-that has no window of its own. Or a survey from \code{\link[=transects]{transects()}}, with any points.}
+\item{observed}{Where points were looked for, if \code{X} has no window: any form that \code{window} takes.
+Or a survey from \code{\link[=transects]{transects()}}, with any points.}
 
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
-a data frame or matrix with columns \code{x} and \code{y}, or \link[=ppkrige-gis]{others like them}.}
+a \link[=ppkrige-gis]{table} with columns \code{x} and \code{y}.}
 
-\item{type}{String: \code{"intensity"} for \eqn{\lambda \rho}, \code{"ratio"} for \eqn{\rho}, or \code{"missed"}
-for the intensity of the points that went unseen.}
+\item{type}{String: \code{"intensity"}; \code{"ratio"}, which is that over the trend; or \code{"missed"}, the
+intensity of the points that went unseen.}
 
 \item{se}{Logical: whether to return standard errors too.}
 
-\item{positive}{Logical: whether to replace values below zero by the least positive number, about
-2e-308, as \code{\link[spatstat.explore:density.ppp]{spatstat.explore::density.ppp()}} does. That is zero for any practical purpose, but
-its logarithm is -708. Before you take logarithms, choose a floor of your own, as in
-\code{eval.im(pmax(map, 0.001))}.}
+\item{positive}{Logical: whether to raise \link[=ppkrige-linear]{negative values} to just above zero.}
 
 \item{output}{String: the class of the map, \code{"im"}, \code{"terra"} or \code{"stars"}. \code{NULL} means that of
-\code{window} if it is a raster, and otherwise \code{"im"}.}
+a raster \code{window}, or else \code{"im"}.}
 
-\item{mean}{String. \code{"estimated"} takes the level \eqn{\beta} from the points, and rescales a
-\code{lambda} that is implausible for them. \code{"known"} trusts \code{lambda}, and sets \eqn{\beta = 1}.
-\code{"common"} estimates one level for all types.}
+\item{mean}{String: \code{"estimated"} takes the overall level from the points, \code{"known"} trusts
+\code{lambda}, and \code{"common"} estimates one level for all types.}
 
-\item{detection}{The probability that a point in the observed window was recorded: a number, a
-\verb{function(x, y)}, an image or a raster, with values from 0 to 1. \code{NULL} means 1.}
+\item{detection}{The \link[=ppkrige-detection]{probability} that a point in the observed window was
+recorded: a number, a \verb{function(x, y)}, an image or a raster. \code{NULL} means 1.}
 
-\item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}}, or of \code{\link[=mesh_basis]{mesh_basis()}} for the paper's triangles.}
+\item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}} or \code{\link[=mesh_basis]{mesh_basis()}}.}
 
-\item{tolerance}{Number between 0 and 1: the relative RMS error that the map may have from
-discretisation. A basis of a fixed size overrides it.}
+\item{tolerance}{Number between 0 and 1: the map's relative \link[=ppkrige-tolerance]{numerical error}.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
 }
 \value{
-An image (\code{im}) of the values at pixel centres, in the unit of \code{X}. With \code{locations}, a
-numeric vector. With several types, an \code{imlist}, or with \code{locations} a data frame with a column
-for each type. With \code{se = TRUE}, a list of two such objects, \code{estimate} and \code{se}.
-
-A terra or stars raster holds everything in its layers: \code{estimate} and \code{se}, or for several
-types such names as \code{maple} and \code{maple_se}. In stars the layers are attributes, which \code{merge()}
-turns into the bands of one file.
+An image (\code{im}) of the values at pixel centres, in the unit of \code{X}; with \code{locations}, a
+numeric vector. Several types give an \code{imlist} or a data frame. With \code{se = TRUE}, a list of
+\code{estimate} and \code{se}. A terra or stars raster holds all of these as \link[=ppkrige-gis]{layers}.
 }
 \description{
-Maps the intensity of a point process given the points that were seen, both where it was not
-observed and where it was. The map is the best linear unbiased predictor of Gabriel et al.
-(2022), which needs only the intensity and the pair correlation. This page describes that
-method. \link{ppkrige-methods} says what differs with \code{method = "lgcp"}, which gives a positive map,
-probabilities and draws.
+Maps the intensity of a point process given the points that were seen, both where they were
+looked for and where they were not. The map starts from a trend, and rises near more points than
+the trend expected. The \emph{pair correlation}, which says how many times more often than by chance
+two points lie a given distance apart, sets how far that reaches.
 }
 \details{
-The intensity \eqn{\lambda} is the expected number of points in a unit of area, before any are
-seen. The pair correlation \eqn{g(r)} says how many times more often than by chance two points
-lie a distance \eqn{r} apart. The prediction is \eqn{\lambda(x) \rho(x)}. With \eqn{h = g - 1},
-and the \eqn{n} points \eqn{x_i} seen in the window \eqn{W}, the ratio \eqn{\rho} solves
-\deqn{\rho(x) = \beta + \sum_i h(x - x_i) - \int_W h(x - y) \lambda(y) \rho(y) dy,
-  \qquad \int_W \lambda \rho = n.}
-The \emph{level} \eqn{\beta} is the factor by which the whole of \code{lambda} is raised or lowered to suit
-the points. So the map rises near more points than were expected, and falls near fewer. Beyond
-the reach of \eqn{h} it is \eqn{\beta \lambda}. For a regular pattern it means something only
-where points can still be missed.
+Only \code{X} is needed. The rest is estimated from the points, and a message says what was chosen.
+Duplicated points are kept.
 }
-\section{What is estimated}{
-
-Only \code{X} is needed, and a message says what was chosen for the rest. Without \code{lambda} the
-intensity is taken as constant, which leaves all structure to the pair correlation. Without \code{pcf}
-that is estimated from the points, as \code{\link[=fit_pcf]{fit_pcf()}} does. Duplicated points are kept.
+\section{Where to read on}{
+\tabular{ll}{
+   To \tab Read \cr
+   Choose a method \tab \link{ppkrige-methods} \cr
+   Understand the default, its standard errors and negative values \tab \link{ppkrige-linear} \cr
+   Give a trend or a fitted model \tab \link{ppkrige-intensity} \cr
+   Use covariates \tab \link{ppkrige-formulas} \cr
+   Allow for missed points \tab \link{ppkrige-detection}, \code{\link[=transects]{transects()}} \cr
+   Map several types \tab \link{ppkrige-types} \cr
+   Use polygons, rasters, units or longitude and latitude \tab \link{ppkrige-windows}, \link{ppkrige-gis} \cr
+   Control the numerical error \tab \link{ppkrige-tolerance} \cr
 }
-
-\section{The scale of \code{lambda}}{
-
-The equation needs \code{lambda} in points for each square unit of \code{X}. You may still pass a mere
-shape, such as a population raster or a suitability from 0 to 1. If the number of points that
-\code{lambda} expects in the observed window is implausible, \code{lambda} is \emph{rescaled}: it is multiplied
-by the factor that makes it expect as many as were recorded, and a message says so.
-
-A count is plausible if it is within a factor of 1.25 of what \code{lambda} expects, or within 4.5
-standard deviations under the pair correlation. Past a factor of 2.5 clustering is no excuse, and
-only the chance variation of a handful of points is allowed for. A plausible \code{lambda} is used as
-it is, so its scale has some effect on the map, and more on the standard errors.
-\itemize{
-\item Each type is judged on its own, after \code{detection}. With \code{mean = "common"}, all types are
-rescaled by one factor, and there is a warning if one of them is then still implausible.
-\item With \code{mean = "known"}, or with no points, nothing is rescaled and there is a warning instead.
-\item \code{type = "ratio"}, and the level in \link[=summary.local_intensity]{summary()}, refer to \code{lambda} as
-you passed it. For a population raster, the ratio is a rate for each head.
-}
-}
-
-\section{Fitted models}{
-
-A model given as \code{X} supplies the points and \code{lambda}. A \code{kppm} or a \code{dppm} supplies \code{pcf} too,
-while for a \code{ppm} it is estimated. Pass the model rather than \code{predict(model)}, which stops at
-the edge of the observed window.
-
-The trend is fixed when the fit is made, and is checked against the model's own fitted values. A
-term such as \code{scale(Z)}, \code{ns(x, 3)}, \code{cut(Z, 3)} or \code{I(x - mean(x))} keeps the centre, knots or
-breaks that it had in the model. A term that cannot be fixed, such as \code{rank(Z)} or your own
-function that standardises its argument, is refused: compute it once, as an image. The fit keeps
-its own copy of every variable and function that it uses, so later changes to your workspace do
-not alter it.
-\itemize{
-\item Covariates must be known where you predict, so they cannot be in a data frame.
-\item A class that the model never met is a gap, whether it comes from a factor, text, a logical
-value, a window or a tessellation. So is a pair of classes in an interaction.
-\item For a Gibbs model, \code{lambda} is spatstat's approximation to its intensity, not its trend.
-\item \code{ppm(subset = )} leaves the window as it was, and all of that counts as observed. To hold an
-area out, cut it from the pattern: \code{X[setminus.owin(Window(X), area)]}.
-}
-}
-
-\section{Formulas}{
-
-\code{X} may be a formula such as \code{nests ~ elevation + vegetation}, with the points on its left and
-the covariates in \code{data}. It is fitted as a Poisson model, as \code{\link[spatstat.model:ppm]{spatstat.model::ppm()}} would on a
-fine grid, and then serves as any other model does. A formula may name \code{x}, \code{y} and \code{marks}, use
-\code{.} for all of \code{data}, and hold terms such as \code{log()}, \code{poly()}, \code{offset()} and mgcv's \code{s()}. A
-\code{detection} that varies becomes an offset without your asking. \link{ppkrige-gis} says how covariates
-are read.
-}
-
-\section{Imperfect detection}{
-
-With \code{detection} \eqn{\pi}, the recorded points have the intensity \eqn{\pi \lambda}, which takes
-the place of \eqn{\lambda} in both integrals. \code{type = "missed"} maps
-\eqn{(1 - \pi) \lambda \rho}, with \eqn{\pi = 0} outside the observed window.
-
-\code{lambda} is always the intensity of all points. A model of the recorded points estimates
-\eqn{\pi \lambda}, so it is divided by \eqn{\pi}. Unless \eqn{\pi} is constant, such a model
-needs the term \code{offset(log(p))}, where \code{p} is \code{detection} or a multiple of it, and is refused
-without it. Other offsets stay in \code{lambda}. A number, a function or an image is taken to describe
-all points already, so it is never divided. The same holds for a model that was fitted to another
-pattern than \code{X}, such as an earlier full census, unless it has that offset.
-}
-
-\section{Several types}{
-
-The types are the values of a factor mark, or the names of a list of patterns, each of which has
-its own window. Every type is predicted from the points of all of them. Other kinds of marks are
-ignored; \code{unmark(X)} ignores a factor too.
-
-\code{lambda} is then a multitype \code{ppm}, a \verb{function(x, y, marks)}, or a list, a vector or a raster
-with an element or a layer named after each type. \code{detection} and \code{observed} may also be one
-value for all types. \code{pcf} is a square list-matrix with the types as its row and column names.
-Types are matched by name, never by position.
-}
-
-\section{Layers and units}{
-
-Points and polygons may come from sf or terra, and rasters from terra or stars. Such points have
-no window, so give it as \code{observed}. Their types are their attribute, if they have only one and
-it is a factor. Of a clipped layer, only the polygons are used. An image or a raster may serve as
-a window: its \code{TRUE} cells if it is logical, and otherwise those that are not \code{NA}.
-
-Layers may be in longitude and latitude, and each in its own coordinate reference system.
-\link{ppkrige-gis} describes how they are brought together, and rasters as maps.
-
-Windows, locations and an image of \code{detection} are converted to the unit of \code{X}, and so are
-numbers and raster values that carry a unit, such as \code{"km-2"}. An image or a model of the
-intensity whose coordinates are in another unit is refused. Whatever has no unit is taken to be
-in that of \code{X}. The foot and the US survey foot count as one unit. If places meet the data as
-they are, and would not once converted, the name of a unit is taken to be wrong: they stay where
-they are, with a warning.
-
-There is a warning too for places that lie more than 10 times the width of the data away from
-them or reach more than 100 times, and for nearer ones that look like a mistake of axes or unit.
-}
-
-\section{Gaps}{
-
-A gap is a place where \code{lambda} or \code{detection} is \code{NA}. An \code{NA} pixel next to defined ones takes
-their mean, so that an image need not follow the edge of a polygon exactly. Thin gaps along the
-outline of a window, such as two grids leave between them, count as having the nearest value, if
-they make up under 1\% of it (5\% of a mask). Any other gap in the observed window is an error. A
-gap where you predict gives \code{NA} and a warning; with the default \code{window}, the warning comes only
-if nothing outside the observed window could be predicted.
-
-There are warnings too if points lie where \code{lambda} or \code{detection} is zero, and if \code{lambda}
-passes ten times its greatest value in the observed window.
-}
-
-\section{Standard errors}{
-
-\code{se = TRUE} gives the root mean squared error of the map as a prediction of the random intensity
-that drives a Cox or cluster process. It takes the shape of \code{lambda} and the pair correlation as
-known. A regular pattern has no such intensity, but \code{\link[=predict_count]{predict_count()}} gives errors for its
-counts.
-}
-
-\section{Numerical error}{
-
-The equation is solved on finer and finer bases, until the difference between two of them puts
-the relative RMS error over \code{window} below \code{tolerance}. The estimate is the attribute \code{"error"}
-of the map. If a \link[=ppkrige-limits]{size limit} comes first, a warning gives the error reached.
-This is the error of the computation alone; the statistical error is far larger.
-
-A function or a model, as \code{lambda} or as \code{detection}, is sampled more finely wherever it bends or
-jumps. Thin strips and small plots are sampled from the inside, however small they are. The
-result is checked at the points and at a thousand other places, and sampling starts again more
-finely if that shows that something was missed. A warning says if features were too narrow or too
-many to resolve. A narrow feature that holds no points and under about 0.5\% of the total may go
-unnoticed. An image needs no sampling, so pass such features as one.
-}
-
-\section{Negative values}{
-
-A linear predictor can go below zero however fine the basis: in the gaps near dense clusters, or
-beside the observed points of a regular pattern. Such values are returned as they are, with a
-warning, unless \code{positive = TRUE}. The map of \code{\link[=ppkrige-methods]{method = "lgcp"}} is never
-negative.
 }
 
 \examples{
@@ -272,19 +113,10 @@ X <- spatstat.data::redwood
 X <- X[setminus.owin(Window(X), hole)]
 map <- predict_local_intensity(X, positive = TRUE)
 plot(map)
-attr(map, "error")
 
 # From a cluster model, at one place, with its standard error
 model <- spatstat.model::kppm(X, ~1, "Thomas")
 predict_local_intensity(model, locations = data.frame(x = 0.35, y = -0.5), se = TRUE)
-
-# What a search that finds four points in five has missed
-plot(predict_local_intensity(model, detection = 0.8, type = "missed", positive = TRUE))
-
-# Maples, surveyed in the west alone, from hickories surveyed everywhere
-trees <- split(spatstat.data::lansing)
-survey <- list(maple = trees$maple[owin(c(0, 0.5), c(0, 1))], hickory = trees$hickory)
-plot(predict_local_intensity(survey, positive = TRUE))
 }
 \references{
 Gabriel, E., Rodríguez-Cortés, F., Coville, J., Mateu, J. and Chadœuf, J. (2022).
@@ -292,8 +124,6 @@ Mapping the intensity function of a non-stationary point process in unobserved a
 \doi{10.48550/arXiv.2111.14403}
 }
 \seealso{
-\code{\link[=local_intensity]{local_intensity()}} keeps the fit, for several maps from one solve, and for
-\code{\link[=predict_count]{predict_count()}}, \code{\link[=weight_function]{weight_function()}} and \code{\link[=cross_validate]{cross_validate()}}.
-\code{vignette("ppkrige")} goes from a fitted model to a map; \code{vignette("detection")} and
-\code{vignette("types")} continue from there.
+\code{vignette("ppkrige")} goes from a survey to a map. \code{\link[=local_intensity]{local_intensity()}} keeps the fit,
+for more maps, \code{\link[=predict_count]{predict_count()}} and \code{\link[=cross_validate]{cross_validate()}}.
 }

@@ -1,0 +1,24 @@
+#' Several types of points
+#'
+#' The types are the values of a factor mark, or the names of a list of patterns, each of which has
+#' its own window. Every type is predicted from the points of all of them. Other kinds of marks are
+#' ignored; `unmark(X)` ignores a factor too.
+#'
+#' `lambda` is then a multitype `ppm`, a `function(x, y, marks)`, or a list, a vector or a raster
+#' with an element or a layer named after each type. `detection` and `observed` may also be one
+#' value for all types. `pcf` is a square list-matrix with the types as its row and column names.
+#' Types are matched by name, never by position.
+#'
+#' sf or terra points have types if they have only one attribute, and it is a factor.
+#'
+#' A map is then an `imlist`, or with `locations` a data frame with a column for each type. With
+#' `mean = "common"`, one level is estimated for all types.
+#'
+#' @name ppkrige-types
+#' @seealso `vignette("types")`
+#' @examples
+#' # Maples, surveyed in the west alone, from hickories surveyed everywhere
+#' trees <- split(spatstat.data::lansing)
+#' survey <- list(maple = trees$maple[owin(c(0, 0.5), c(0, 1))], hickory = trees$hickory)
+#' plot(predict_local_intensity(survey, positive = TRUE))
+NULL
