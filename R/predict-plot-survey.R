@@ -5,6 +5,9 @@ map_margins <- c(1.8, 0.5, 2.6, 3.5)
 default_margins <- c(5.1, 4.1, 4.1, 2.1)
 
 outline_colour <- "#FF5A36"
+# The greatest share of a map that outlines may hide, and that points may hide of any part of it.
+outline_cover <- 0.025
+points_cover <- 0.08
 
 #' Sets the margins back, and leaves the coordinates where they were, so that users can draw on
 #' @param margins Four numbers, as for `par(mar = )`.
@@ -24,7 +27,7 @@ restore_margins <- function(margins) {
 #' Draws the title and the unit just above a map, wherever on the device that lies
 #' @param main,measure The title, and the unit of the values: strings or expressions.
 #' @param arguments List, from which `cex.main`, `col.main` and `font.main` are taken.
-#' @inheritParams draw_survey
+#' @inheritParams is_in_box
 #' @noRd
 draw_heading <- function(box, main, measure, arguments) {
   style <- function(name) arguments[[name]] %||% graphics::par(name)
@@ -40,47 +43,95 @@ draw_heading <- function(box, main, measure, arguments) {
 
 #' Draws the observed window and its points over a map, and their key under it
 #' @param pattern A `ppp`.
-#' @param box A box: the map's frame.
-#' @param points Logical: whether to draw the points.
+#' @param image An `im`: the map.
+#' @param points,outline Logical: whether to draw the points, and the window.
 #' @noRd
-draw_survey <- function(pattern, box, points) {
-  hatched <- hatching(Window(pattern), box)
-  draw_key(box, unitname(pattern), !is.null(hatched))
+draw_survey <- function(pattern, image, points, outline) {
+  box <- core_frame(image)
+  inches <- diff(graphics::grconvertX(box[1:2], to = "inches")) / diff(box[1:2])
+  rings <- if (outline) spatstat.geom::as.polygonal(Window(pattern))$bdry
+  pen <- outline_pen(rings, box, inches)
+  # The outlines of many small plots leave no room for hatching.
+  hatched <- if (outline && pen$width >= 1) hatching(Window(pattern), image)
+  draw_key(box, unitname(pattern), outline, !is.null(hatched))
   graphics::clip(box[1], box[2], box[3], box[4])
   on.exit(do.call(graphics::clip, as.list(graphics::par("usr"))))
   if (!is.null(hatched)) {
-    graphics::lines(hatched, col = outline_colour, lwd = 0.7)
+    graphics::lines(hatched, col = grDevices::adjustcolor(outline_colour, 0.7), lwd = 0.7)
   }
-  for (ring in spatstat.geom::as.polygonal(Window(pattern))$bdry) {
-    graphics::polygon(ring$x, ring$y, border = outline_colour, lwd = 2)
+  for (ring in rings) {
+    graphics::polygon(ring$x, ring$y, border = pen$colour, lwd = pen$width)
   }
   if (points) {
-    size <- min(0.6, max(0.15, 14 / sqrt(npoints(pattern) + 1)))
-    graphics::points(pattern$x, pattern$y, pch = 16, cex = size, col = grDevices::gray(1, 0.75))
+    draw_dots(keep_rows(core_points(pattern), is_in_box(pattern, box)), box, inches)
   }
 }
 
-#' Diagonal lines across a box, with `NA` outside a window; or `NULL` if the window fills the box
+#' Whether each of some places lies in a box
+#' @param at List: `x` and `y`.
+#' @param box A box: the map's frame.
+#' @noRd
+is_in_box <- function(at, box) at$x >= box[1] & at$x <= box[2] & at$y >= box[3] & at$y <= box[4]
+
+#' The `width` and `colour` with which some rings hide no more of a map than they may
+#' @param rings List, each with `x` and `y`.
+#' @param inches Number: the length on the device of one unit.
+#' @inheritParams is_in_box
+#' @noRd
+outline_pen <- function(rings, box, inches) {
+  shown_length <- function(ring) {
+    clamp <- function(at, ends) pmin(pmax(c(at, at[1]), ends[1]), ends[2])
+    x <- clamp(ring$x, box[1:2])
+    y <- clamp(ring$y, box[3:4])
+    on_rim <- (diff(x) == 0 & x[-1] %in% box[1:2]) | (diff(y) == 0 & y[-1] %in% box[3:4])
+    sum(sqrt(diff(x)^2 + diff(y)^2)[!on_rim])
+  }
+  # A line of width 1 is 1/96 inch wide. Devices draw none under about a half, so those fade.
+  room <- 96 * inches * outline_cover * box_overlap(box, box) / sum(vapply(rings, shown_length, 0))
+  width <- min(max(room, 0.5), 2)
+  list(width = width, colour = grDevices::adjustcolor(outline_colour, min(room / width, 1)))
+}
+
+#' Draws points, which fade where they are so dense that they would hide the map
+#' @inheritParams is_in_box
+#' @inheritParams outline_pen
+#' @noRd
+draw_dots <- function(at, box, inches) {
+  size <- min(0.6, max(0.15, 14 / sqrt(length(at$x) + 1)))
+  # The radius of a dot is 3/16 of a line of text, and a screen gives it at least a pixel.
+  radius <- max(3 / 16 * size * graphics::par("cex") * graphics::par("cin")[2], 1 / 144) / inches
+  side <- 12 * radius
+  cell <- floor((at$x - box[1]) / side) + floor((at$y - box[3]) / side) * 1e6
+  cell <- match(cell, cell)
+  cover <- tabulate(cell)[cell] * pi * (radius / side)^2
+  shades <- grDevices::rgb(1, 1, 1, 1:192 / 255)
+  shade <- pmin(ceiling(255 * points_cover / cover), length(shades))
+  graphics::points(at$x, at$y, pch = 16, cex = size, col = shades[shade])
+}
+
+#' Diagonal lines across a map, with `NA` outside a window; or `NULL` if that holds most of the map
 #' @param window An `owin`.
 #' @inheritParams draw_survey
 #' @noRd
-hatching <- function(window, box) {
+hatching <- function(window, image) {
+  box <- core_frame(image)
   height <- box[4] - box[3]
   rise <- c(seq(0, height, length.out = 400), NA)
   starts <- seq(box[1] - height, box[2], length.out = 70)
   x <- c(outer(rise, starts, `+`))
   y <- rep(box[3] + rise, length(starts))
   shown <- which(x >= box[1] & x <= box[2])
+  shown <- shown[!is.na(image_values(image, x[shown], y[shown]))]
   inside <- shown[inside.owin(x[shown], y[shown], window)]
-  if (length(inside) < length(shown)) list(x = replace(NA * x, inside, x[inside]), y = y)
+  if (length(inside) < length(shown) / 2) list(x = replace(NA * x, inside, x[inside]), y = y)
 }
 
 #' Draws a bar of a round length, and what the outline means
 #' @param unit A `unitname`.
-#' @param hatched Logical: whether the observed window is hatched.
-#' @inheritParams draw_survey
+#' @param outline,hatched Logical: whether the observed window is outlined, and hatched.
+#' @inheritParams is_in_box
 #' @noRd
-draw_key <- function(box, unit, hatched) {
+draw_key <- function(box, unit, outline, hatched) {
   old <- graphics::par(xpd = NA)
   on.exit(graphics::par(old))
   level <- box[3] - 1.6 * graphics::strheight("M")
@@ -101,6 +152,7 @@ draw_key <- function(box, unit, hatched) {
     xjust = 1,
     yjust = 0.5,
     bty = "n",
-    cex = 0.85
+    cex = 0.85,
+    plot = outline
   )
 }

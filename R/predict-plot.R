@@ -1,7 +1,8 @@
 #' Plot a fitted predictor
 #'
-#' Draws the map and the observed points. The observed window is outlined and hatched, and the
-#' unobserved area is left clear. The line under the title states the unit, and a bar gives the
+#' Draws the map and the observed points. The observed window is outlined, and hatched if it is
+#' under half of the map. So that the map shows through, the outlines of many plots are thin and
+#' unhatched, and dense points fade. The line under the title states the unit, and a bar gives the
 #' scale. The map fills the device, unless you have set wider margins with `par(mar = )`. Several
 #' types get a panel each. The axes are those of the fit's
 #' [coordinate system][st_crs.local_intensity], and you can draw on a single map afterwards.
@@ -15,7 +16,7 @@
 #' @param window,type,positive As in [predict.local_intensity()].
 #' @param se Logical: whether to draw the standard errors in place of the prediction.
 #' @param main String: the title.
-#' @param points Logical: whether to draw the points.
+#' @param points,outline Logical: whether to draw the points, and the observed window.
 #' @return The image that was drawn, or the list of them, invisibly.
 #' @examples
 #' X <- spatstat.data::redwood
@@ -30,12 +31,14 @@ plot.local_intensity <- function(
   se = FALSE,
   positive = FALSE,
   main = NULL,
-  points = TRUE
+  points = TRUE,
+  outline = TRUE
 ) {
   x <- check_fit(x, "x")
   request <- check_request(type, se, positive)
   request$positive <- positive || se
   check_flag(points, "points")
+  check_flag(outline, "outline")
   check_title(main)
   dots <- list(...)
   is_raster <- seq_along(dots) %in% which(names(dots) %in% raster_arguments)
@@ -65,7 +68,7 @@ plot.local_intensity <- function(
   draw <- function(image, pattern, title) {
     draw_map(image, dots[!is_raster])
     draw_heading(core_frame(image), title, measure, dots)
-    draw_survey(pattern, core_frame(image), points)
+    draw_survey(pattern, image, points, outline)
   }
   Map(
     draw,

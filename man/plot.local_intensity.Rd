@@ -12,7 +12,8 @@
   se = FALSE,
   positive = FALSE,
   main = NULL,
-  points = TRUE
+  points = TRUE,
+  outline = TRUE
 )
 }
 \arguments{
@@ -27,14 +28,15 @@
 
 \item{main}{String: the title.}
 
-\item{points}{Logical: whether to draw the points.}
+\item{points, outline}{Logical: whether to draw the points, and the observed window.}
 }
 \value{
 The image that was drawn, or the list of them, invisibly.
 }
 \description{
-Draws the map and the observed points. The observed window is outlined and hatched, and the
-unobserved area is left clear. The line under the title states the unit, and a bar gives the
+Draws the map and the observed points. The observed window is outlined, and hatched if it is
+under half of the map. So that the map shows through, the outlines of many plots are thin and
+unhatched, and dense points fade. The line under the title states the unit, and a bar gives the
 scale. The map fills the device, unless you have set wider margins with \code{par(mar = )}. Several
 types get a panel each. The axes are those of the fit's
 \link[=st_crs.local_intensity]{coordinate system}, and you can draw on a single map afterwards.
