@@ -45,6 +45,7 @@ reference:
   - plot.ppkrige_pcf
 - title: Judge a prediction
   contents:
+  - residuals.local_intensity
   - cross_validate
   - plot.ppkrige_cross_validation
   - check_accuracy

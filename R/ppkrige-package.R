@@ -29,7 +29,7 @@
 #' | Warning | Intensity | `scale`, `impossible_points`, `extrapolation`, `unresolved` |
 #' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
 #' | Warning | Surveys | `flat_detection`, `misfit_detection`, `moved`, `winding` |
-#' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance` |
+#' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance`, `repeated_points` |
 #' | Warning | Saved fits | `format` |
 #' | Message | Choices made for you | `default`, `detection`, `gap`, `scale`, `subset` |
 #' | Message | Covariates | `cropped`, `empty_class` |
@@ -44,6 +44,6 @@
 #' @useDynLib ppkrige, .registration = TRUE
 #' @importFrom spatstat.geom Frame Window as.im as.mask inside.owin is.im is.owin is.ppp npoints
 #' @importFrom spatstat.geom unitname
-#' @importFrom stats coef confint predict simulate vcov
+#' @importFrom stats coef confint fitted predict residuals simulate vcov
 #' @keywords internal
 "_PACKAGE"

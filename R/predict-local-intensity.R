@@ -18,6 +18,7 @@
 #' | Allow for missed points | [ppkrige-detection], [transects()] |
 #' | Map several types | [ppkrige-types] |
 #' | Use polygons, rasters, units or longitude and latitude | [ppkrige-windows], [ppkrige-gis] |
+#' | Check a model | [residuals()][residuals.local_intensity], [cross_validate()] |
 #' | Control the numerical error | [ppkrige-tolerance] |
 #'
 #' @param X The observed points: a pattern (`ppp`) whose window is where they were looked for; a

@@ -23,6 +23,21 @@ predict_ratios.ppkrige_lgcp <- function(fit, targets, se, control = core_control
   lognormal_moments(log_ratio, se)
 }
 
+#' The factor by which a fit's own coefficients change the shape of `lambda`, at any level
+#' @param at List: `x` and `y`.
+#' @inheritParams predict_ratios
+#' @noRd
+trend_ratio <- function(fit, at) UseMethod("trend_ratio")
+
+#' @export
+trend_ratio.local_intensity <- function(fit, at) 1
+
+#' @export
+trend_ratio.ppkrige_lgcp <- function(fit, at) {
+  effects <- effect_values(fit, at$x, at$y)
+  if (is.null(effects)) 1 else exp(drop(effects %*% fit$solution$coefficients))
+}
+
 #' The central interval for a ratio
 #' @param estimate,se Numeric vectors, from `predict_ratios()`.
 #' @inheritParams missed_interval

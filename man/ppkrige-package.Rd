@@ -40,7 +40,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Warning \tab Intensity \tab \code{scale}, \code{impossible_points}, \code{extrapolation}, \code{unresolved} \cr
    Warning \tab Pair correlation \tab \code{scale}, \code{doubtful_pcf}, \code{rough_pcf}, \code{not_lgcp} \cr
    Warning \tab Surveys \tab \code{flat_detection}, \code{misfit_detection}, \code{moved}, \code{winding} \cr
-   Warning \tab Results \tab \code{negative}, \code{tolerance}, \code{limit}, \code{infinite_deviance} \cr
+   Warning \tab Results \tab \code{negative}, \code{tolerance}, \code{limit}, \code{infinite_deviance}, \code{repeated_points} \cr
    Warning \tab Saved fits \tab \code{format} \cr
    Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{scale}, \code{subset} \cr
    Message \tab Covariates \tab \code{cropped}, \code{empty_class} \cr

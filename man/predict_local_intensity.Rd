@@ -103,6 +103,7 @@ Duplicated points are kept.
    Allow for missed points \tab \link{ppkrige-detection}, \code{\link[=transects]{transects()}} \cr
    Map several types \tab \link{ppkrige-types} \cr
    Use polygons, rasters, units or longitude and latitude \tab \link{ppkrige-windows}, \link{ppkrige-gis} \cr
+   Check a model \tab \link[=residuals.local_intensity]{residuals()}, \code{\link[=cross_validate]{cross_validate()}} \cr
    Control the numerical error \tab \link{ppkrige-tolerance} \cr
 }
 }
