@@ -5,6 +5,39 @@ default_folds <- 4
 # The most squares that are tried against a window.
 most_squares <- 5e4
 
+#' The blocks to score, their folds, and their parts in the window of each type
+#' @inheritParams cross_validate
+#' @param outlines List of `owin` that are not masks: the windows of the types that are scored.
+#' @param is_new Logical: whether those are of `newdata`, which has no folds.
+#' @return List: the `blocks` and their `fold`; the `outlines` and their union, the `window`; the
+#'   part of each block that is `shown` in that; and over the types, its `parts` in their outlines.
+#' @noRd
+plan_blocks <- function(fit, blocks, folds, outlines, is_new) {
+  window <- unite(outlines)
+  plan <- plan_folds(fit, blocks, folds, window)
+  shown <- Filter(Negate(is.null), plan$parts %||% block_parts(plan$blocks, window))
+  if (length(shown) < length(plan$blocks)) {
+    outside <- setdiff(names(plan$blocks), names(shown))
+    where <- if (is_new) "the window of `newdata`." else "the observed window."
+    abort(
+      "bad_argument",
+      paste("The block", describe(outside[1]), "lies outside", where),
+      "Only points that were looked for can be scored. Leave out every such block."
+    )
+  }
+  parts <- lapply(outlines, function(outline) {
+    if (identical(outline, window)) shown else block_parts(plan$blocks, outline)
+  })
+  list(
+    blocks = plan$blocks,
+    fold = if (!is_new) plan$fold,
+    outlines = outlines,
+    window = window,
+    shown = shown,
+    parts = parts
+  )
+}
+
 #' The blocks to hide, and the fold of each
 #' @inheritParams cross_validate
 #' @param window An `owin` that is not a mask: where the hidden types were observed.

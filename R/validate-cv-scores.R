@@ -1,4 +1,4 @@
-# The scores of a cross-validation, as numbers, as text and as a plot.
+# The scores of a cross-validation, as numbers and as text.
 
 #' The Poisson deviance of each block
 #' @param counts Data frame: the `counts` of a cross-validation.
@@ -27,15 +27,16 @@ count_crps <- function(y, interval) {
   Reduce(`+`, lapply(crps_levels, both_ends)) / length(crps_levels)
 }
 
-#' The rows of a table for each type, or all of them when it has no types
+#' The rows of a table for each value of a column, or all of them when it has no such column
 #' @param table Data frame.
+#' @param column String: "type" or "fit".
 #' @noRd
-rows_by_type <- function(table) {
-  type <- table[["type"]]
-  if (is.null(type)) list(table) else split(table, factor(type, unique(type)))
+rows_by <- function(table, column) {
+  labels <- table[[column]]
+  if (is.null(labels)) list(table) else split(table, factor(labels, unique(labels)))
 }
 
-#' Scores the local intensity and the trend against the held-out counts of each type
+#' Scores the local intensity and the trend against the held-out counts of each type and fit
 #' @inheritParams block_deviances
 #' @noRd
 score_counts <- function(counts, floor) {
@@ -57,6 +58,7 @@ score_counts <- function(counts, floor) {
     covers <- function(lower, upper) mean(lower <= y & y <= upper)
     labels <- list()
     labels$type <- rows[["type"]][1]
+    labels$fit <- rows[["fit"]][1]
     data.frame(c(
       labels,
       list(
@@ -68,20 +70,75 @@ score_counts <- function(counts, floor) {
       )
     ))
   }
-  do.call(rbind, unname(lapply(rows_by_type(counts), score)))
+  score_type <- function(rows) {
+    fits <- rows_by(rows, "fit")
+    scores <- do.call(rbind, unname(lapply(fits, score)))
+    if (is.null(names(fits))) scores else cbind(scores, deviance_excess(fits, floor))
+  }
+  do.call(rbind, unname(lapply(rows_by(counts, "type"), score_type)))
+}
+
+#' How far each mean deviance is above the best fit's, and the error of that from paired blocks
+#' @param fits List of data frames: the counts of each fit, in the same blocks.
+#' @inheritParams block_deviances
+#' @return Data frame with two rows for each fit: its local intensity, and its trend.
+#' @noRd
+deviance_excess <- function(fits, floor) {
+  deviances <- lapply(unname(fits), block_deviances, floor)
+  best <- deviances[[which.min(vapply(deviances, function(both) mean(both$local), 0))]]$local
+  gaps <- lapply(unname(unlist(deviances, recursive = FALSE)), `-`, best)
+  data.frame(
+    excess = vapply(gaps, mean, 0),
+    excess_se = vapply(gaps, stats::sd, 0) / sqrt(length(best))
+  )
 }
 
 #' @export
 print.ppkrige_cross_validation <- function(x, ...) {
-  folds <- length(unique(x$counts$fold))
-  writeLines(paste(
-    "Cross-validation of",
-    count_of(length(unique(x$counts$block)), "block"),
-    "in",
-    count_of(folds, "fold")
-  ))
-  Map(print_scores, rows_by_type(x$scores), rows_by_type(x$counts), list(x))
+  blocks <- count_of(length(unique(x$counts$block)), "block")
+  folds <- length(unique(x$counts[["fold"]]))
+  writeLines(if (folds == 0) {
+    paste("Scores on new points in", blocks)
+  } else {
+    paste("Cross-validation of", blocks, "in", count_of(folds, "fold"))
+  })
+  show <- function(scores, counts) {
+    writeLines(c("", if (!is.null(scores[["type"]])) paste("Type:", scores$type[1])))
+    if (is.null(scores[["fit"]])) print_scores(scores, counts, x) else print_comparison(scores, x)
+  }
+  Map(show, rows_by(x$scores, "type"), rows_by(x$counts, "type"))
   invisible(x)
+}
+
+#' Some scores as a table of text
+#' @param labels Character vector: the name of each row.
+#' @inheritParams print_scores
+#' @noRd
+score_table <- function(scores, labels, x) {
+  table <- data.frame(
+    format(scores$squared_error, digits = 3),
+    format(scores$deviance, digits = 3),
+    vapply(scores$coverage, as_percentage, ""),
+    row.names = labels
+  )
+  names(table) <- c("squared error", "deviance", paste(as_percentage(x$level), "coverage"))
+  table$CRPS <- if (!is.null(scores[["crps"]])) format(scores$crps, digits = 3)
+  table
+}
+
+#' Prints the scores of several fits for one type, from the lowest deviance
+#' @inheritParams print_scores
+#' @noRd
+print_comparison <- function(scores, x) {
+  local <- which(scores$method == "local")
+  local <- local[order(scores$deviance[local])]
+  table <- score_table(scores[local, ], scores$fit[local], x)
+  digits <- function(values) vapply(values, format, "", digits = 2)
+  excess <- paste0(digits(scores$excess[local]), " (", digits(scores$excess_se[local]), ")")
+  table$`excess (se)` <- replace(excess, 1, "")
+  table$trend <- format(scores$deviance[local + 1], digits = 3)
+  print(table)
+  writeLines("excess: the deviance over the best fit's. trend: the deviance of the trend alone.")
 }
 
 #' Prints the scores of one type, and what they say
@@ -89,16 +146,7 @@ print.ppkrige_cross_validation <- function(x, ...) {
 #' @param x A `ppkrige_cross_validation`.
 #' @noRd
 print_scores <- function(scores, counts, x) {
-  table <- data.frame(
-    format(scores$squared_error, digits = 3),
-    format(scores$deviance, digits = 3),
-    vapply(scores$coverage, as_percentage, ""),
-    row.names = c("Local intensity", "Trend alone")
-  )
-  names(table) <- c("squared error", "deviance", paste(as_percentage(x$level), "coverage"))
-  table$CRPS <- if (!is.null(scores[["crps"]])) format(scores$crps, digits = 3)
-  writeLines(c("", if (!is.null(scores[["type"]])) paste("Type:", scores$type[1])))
-  print(table)
+  print(score_table(scores, c("Local intensity", "Trend alone"), x))
   ratio <- scores$deviance[1] / scores$deviance[2]
   if (is.finite(ratio)) {
     deviances <- block_deviances(counts, x$floor)
@@ -112,95 +160,4 @@ print_scores <- function(scores, counts, x) {
       "."
     ))
   }
-}
-
-#' Plot a cross-validation
-#'
-#' Draws two panels. The first sets the true count of each hidden block against its two predictions,
-#' on square-root axes. The second maps the blocks: blue where the local intensity has a lower
-#' deviance than the trend alone, and red where it has a higher one.
-#'
-#' @param x The result of [cross_validate()].
-#' @param ... Not used.
-#' @param type String: the type to draw. `NULL` means the first that was hidden.
-#' @return `x`, invisibly.
-#' @examples
-#' fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 2 * exp(-(r / 0.09)^2))
-#' plot(cross_validate(fit, blocks = 25))
-#' @export
-plot.ppkrige_cross_validation <- function(x, ..., type = NULL) {
-  check_dots(list(...), character(), plot.ppkrige_cross_validation)
-  tables <- rows_by_type(x$counts)
-  if (!is.null(type) && is.null(names(tables))) {
-    abort("bad_argument", "`type` is given, and `x` has only one type.", "Leave it out.")
-  }
-  type <- if (is.null(type)) names(tables)[1] else check_choice(type, "type", names(tables))
-  counts <- tables[[if (is.null(type)) 1 else type]]
-  old <- graphics::par(mfrow = c(1, 2), mar = c(4, 4, 2.5, 1), mgp = c(2.5, 0.7, 0), las = 1)
-  on.exit(graphics::par(old))
-  draw_counts(counts, paste(c("Hidden counts", type), collapse = ": "))
-  graphics::par(mar = c(4, 1, 2.5, 1))
-  deviances <- block_deviances(counts, x$floor)
-  draw_gains(x$blocks[match(counts$block, names(x$blocks))], deviances$trend - deviances$local)
-  invisible(x)
-}
-
-#' Plots the true counts of the blocks against the predicted ones
-#' @param counts Data frame: the rows of one type.
-#' @param main String.
-#' @noRd
-draw_counts <- function(counts, main) {
-  root <- function(values) sqrt(pmax(values, 0))
-  top <- max(counts[c("count", "local", "trend")], 1)
-  limits <- c(0, sqrt(top))
-  graphics::plot(NA, xlim = limits, ylim = limits, axes = FALSE, ann = FALSE)
-  graphics::title(main, xlab = "Predicted", ylab = "True")
-  ticks <- unique(signif(round(pretty(limits)^2), 1))
-  lapply(1:2, graphics::axis, at = sqrt(ticks), labels = as_count(ticks))
-  graphics::box()
-  graphics::abline(0, 1, col = "gray60")
-  colours <- c("#1F5FA8", "gray45")
-  graphics::points(root(counts$trend), root(counts$count), pch = 4, cex = 0.7, col = colours[2])
-  graphics::points(root(counts$local), root(counts$count), pch = 16, cex = 0.8, col = colours[1])
-  labels <- c("Local intensity", "Trend alone")
-  graphics::legend("bottomright", labels, pch = c(16, 4), col = colours, bty = "n", cex = 0.85)
-}
-
-#' Maps the blocks, coloured by how far the local intensity beat the trend in each
-#' @param blocks List of `owin`.
-#' @param gains Numeric vector: the deviance saved in each.
-#' @noRd
-draw_gains <- function(blocks, gains) {
-  # A few blocks hold most of the deviance, so the colours follow its root.
-  top <- max(abs(gains[is.finite(gains)]), 1e-3)
-  palette <- rev(grDevices::hcl.colors(101, "Blue-Red"))
-  colour <- function(gain) palette[51 + round(50 * sign(gain) * sqrt(pmin(abs(gain) / top, 1)))]
-  frames <- vapply(blocks, core_frame, numeric(4))
-  graphics::plot(
-    range(frames[1:2, ]),
-    range(frames[3:4, ]),
-    "n",
-    asp = 1,
-    axes = FALSE,
-    ann = FALSE
-  )
-  graphics::title("Deviance saved")
-  fill <- function(block, col) {
-    spatstat.geom::plot.owin(block, add = TRUE, col = col, border = "white")
-  }
-  Map(fill, blocks, colour(gains))
-  steps <- signif(top * c(-1, -0.25, 0, 0.25, 1), 2)
-  graphics::legend(
-    mean(graphics::par("usr")[1:2]),
-    graphics::par("usr")[3],
-    steps,
-    fill = colour(steps),
-    border = NA,
-    horiz = TRUE,
-    xjust = 0.5,
-    x.intersp = 0.4,
-    bty = "n",
-    cex = 0.8,
-    xpd = NA
-  )
 }

@@ -22,6 +22,19 @@
 #' The gain depends on the size of the blocks, because the points say nothing beyond the reach of
 #' the pair correlation. Choose blocks about as large as the gaps that you want to fill.
 #'
+#' @section Several fits:
+#' A named list of fits to the same points is scored on the same blocks and folds. Each fit's
+#' deviance is printed with its excess over the best, and the standard error of that from the
+#' blocks' differences. An excess under two standard errors could be chance. The error takes the
+#' blocks as independent, so it is too small if they are much narrower than the clusters.
+#'
+#' @section New points:
+#' With `newdata`, nothing is hidden or fitted again. The blocks divide the window in which the new
+#' points were looked for, and the fit predicts the count in each. They must be other points than
+#' those of the fit: from other plots, or a second sample of the same ground. Their intensity is
+#' taken to be the local intensity times `detection`, so for a sample with half the effort, pass
+#' `detection = 0.5`.
+#'
 #' @section Scores:
 #' Each is a mean over the blocks, with \eqn{y} the count and \eqn{m} its prediction. Lower is
 #' better, except for the coverage.
@@ -43,7 +56,7 @@
 #' that it uses, so workers need only have the same packages installed. For a progress bar, wrap the
 #' call in [progressr::with_progress()].
 #'
-#' @param fit A fit, from [local_intensity()].
+#' @param fit A fit, from [local_intensity()]; or a named list of fits to the same points.
 #' @param blocks The areas whose counts are scored. A whole number: squares, about that many to the
 #'   area of the observed window; `NULL` means 64. Or regions that do not overlap, in any form that
 #'   [predict_count()] takes. They need not cover the window.
@@ -58,25 +71,41 @@
 #'   the trend.
 #' @param threads Whole number: the threads of each task. `NULL` means the
 #'   [default][ppkrige-package], or 1 when there are several workers.
+#' @param newdata New points to score in place of hidden ones: a `ppp` whose window is where they
+#'   were looked for; or sf or terra points or a table of coordinates, with `observed`. For several
+#'   types, points with a factor mark or a list named by type, which may hold only some types.
+#' @param observed Where `newdata` was looked for, if it has no window: polygons or an `owin`.
+#' @param detection The probability that a point of `newdata` was recorded, in any form that
+#'   [local_intensity()] takes. `NULL` means 1, and is refused if the fit has a `detection`.
 #' @return An object of class `ppkrige_cross_validation`, with methods for `print()` and
 #'   [`plot()`][plot.ppkrige_cross_validation]. It is a list:
 #'   \describe{
 #'     \item{`scores`}{A data frame with a row for each `method`, `"local"` or `"trend"`, and for
-#'       each `type` if there are several.}
-#'     \item{`counts`}{A data frame with a row for each `block` and type: its `fold`, the true
-#'       `count`, the prediction `local` with its `se`, `lower` and `upper`, and the prediction
-#'       `trend` with `trend_lower` and `trend_upper`, and the scores `crps` and `trend_crps`.
-#'       Blocks where no point can be seen are left out.}
+#'       each `type` and `fit` if there are several. With several fits, `excess` is the deviance
+#'       less that of the best fit's local intensity, and `excess_se` is its standard error.}
+#'     \item{`counts`}{A data frame with a row for each `block`, type and fit: its `fold` (but not
+#'       with `newdata`), the true `count`, the prediction `local` with its `se`, `lower` and
+#'       `upper`, the prediction `trend` with `trend_lower` and `trend_upper`, and the scores `crps`
+#'       and `trend_crps`. Blocks where no point can be seen are left out.}
 #'     \item{`blocks`}{The blocks within the observed window, as a named list of `owin`.}
 #'     \item{`level`, `floor`}{As given.}
 #'   }
-#' @seealso [check_accuracy()] measures the error on simulated patterns.
+#' @seealso [residuals()][residuals.local_intensity] shows what the trend misses.
+#'   [check_accuracy()] measures the error on simulated patterns.
 #' @examples
 #' maples <- split(spatstat.data::lansing)$maple
 #' fit <- local_intensity(maples, 514, function(r) 1 + exp(-(r / 0.15)^2))
 #' validation <- cross_validate(fit, blocks = 25)
 #' validation
 #' plot(validation)
+#'
+#' # Which reach of the pair correlation predicts better?
+#' short <- local_intensity(maples, 514, function(r) 1 + exp(-(r / 0.03)^2))
+#' cross_validate(list(long = fit, short = short), blocks = 25)
+#'
+#' # A fit to the west, scored in the east
+#' west <- local_intensity(maples[owin(c(0, 0.7), 0:1)], 514, function(r) 1 + exp(-(r / 0.15)^2))
+#' cross_validate(west, blocks = 12, newdata = maples[owin(c(0.7, 1), 0:1)])
 #' @export
 cross_validate <- function(
   fit,
@@ -85,49 +114,45 @@ cross_validate <- function(
   types = NULL,
   level = 0.95,
   floor = 0.1,
-  threads = NULL
+  threads = NULL,
+  newdata = NULL,
+  observed = NULL,
+  detection = NULL
 ) {
-  fit <- check_fit(fit)
+  fits <- check_fits(fit)
   level <- check_number(level, "level", below = 1)
   floor <- check_number(floor, "floor", below = 1)
-  core_control(threads)
-  hidden <- hidden_types(fit, types)
-  check_refittable(fit)
-  outlines <- lapply(fit$patterns[hidden], function(pattern) exact_outline(Window(pattern)))
-  window <- unite(outlines)
-  plan <- plan_folds(fit, blocks, folds, window)
-  shown <- Filter(Negate(is.null), plan$parts %||% block_parts(plan$blocks, window))
-  if (length(shown) < length(plan$blocks)) {
-    outside <- setdiff(names(plan$blocks), names(shown))
-    abort(
-      "bad_argument",
-      paste("The block", describe(outside[1]), "lies outside the observed window."),
-      "Only observed points can be hidden. Leave out every such block."
-    )
+  control <- core_control(threads)
+  sample <- new_sample(fits, newdata, observed, detection, types, folds)
+  scored <- sample$patterns %||% fits[[1]]$patterns[hidden_types(fits[[1]], types)]
+  outlines <- lapply(scored, function(pattern) exact_outline(Window(pattern)))
+  plan <- plan_blocks(fits[[1]], blocks, folds, outlines, is_new = !is.null(sample))
+  counts <- if (is.null(sample)) {
+    over_fits(fits, check_refittable)
+    over_fits(fits, hidden_counts, plan, level, threads)
+  } else {
+    over_fits(fits, sample_counts, sample, plan, level, control)
   }
-
-  parts <- lapply(outlines, function(outline) {
-    if (identical(outline, window)) shown else block_parts(plan$blocks, outline)
-  })
-  plan$targets <- Map(
-    hiding_target,
-    hidden,
-    fit$patterns[hidden],
-    outlines,
-    parts,
-    list(plan$blocks)
-  )
-  shared <- c(plan[c("blocks", "fold", "targets")], list(fit = fit, window = window, level = level))
-  counts <- do.call(rbind, map_tasks(levels(plan$fold), validate_fold, shared, threads))
-  counts <- label_counts(counts, plan, names(fit$patterns))
+  counts <- label_counts(counts, plan, names(scored))
   result <- list(
     scores = score_counts(counts, floor),
     counts = counts,
-    blocks = shown,
+    blocks = plan$shown,
     level = level,
     floor = floor
   )
   structure(result, class = "ppkrige_cross_validation")
+}
+
+#' The counts of all blocks, each predicted by a fit without its fold
+#' @param fit A `local_intensity`.
+#' @param plan List, from `plan_blocks()`.
+#' @inheritParams cross_validate
+#' @noRd
+hidden_counts <- function(fit, plan, level, threads) {
+  shared <- c(plan[c("blocks", "fold", "window")], list(fit = fit, level = level))
+  shared$targets <- block_targets(fit, fit$patterns, fit$detection, plan)
+  do.call(rbind, map_tasks(levels(plan$fold), validate_fold, shared, threads))
 }
 
 #' The numbers of the types to hide
@@ -147,17 +172,27 @@ hidden_types <- function(fit, types) {
   which(known %in% types)
 }
 
-#' How the blocks divide the window and the points of one type
-#' @param type Whole number.
-#' @param pattern A `ppp`.
-#' @param outline An `owin` that is not a mask: its window.
-#' @param parts List of `owin` or `NULL`: the part of each block in that window.
-#' @param blocks List of `owin`.
+#' How the blocks divide the window and the points of each type that is scored
+#' @param patterns,detection Lists over types: the points to score, and their surface or `NULL`.
+#' @inheritParams hidden_counts
+#' @return List over those types. Each has its number in the fit, `type`, and in the plan, `rank`.
 #' @noRd
-hiding_target <- function(type, pattern, outline, parts, blocks) {
-  blocks[vapply(parts, is.null, NA)] <- list(NULL)
-  home <- block_of_points(pattern, blocks)
-  list(type = type, outline = outline, parts = parts, points = pattern, home = home)
+block_targets <- function(fit, patterns, detection, plan) {
+  lapply(seq_along(plan$outlines), function(rank) {
+    key <- names(plan$outlines)[rank]
+    place_in <- function(list) if (is.null(key)) 1 else match(key, names(list))
+    points <- patterns[[place_in(patterns)]]
+    parts <- plan$parts[[rank]]
+    list(
+      type = place_in(fit$patterns),
+      rank = rank,
+      outline = plan$outlines[[rank]],
+      parts = parts,
+      points = points,
+      detection = detection[[place_in(patterns)]],
+      home = block_of_points(points, replace(plan$blocks, vapply(parts, is.null, NA), list(NULL)))
+    )
+  })
 }
 
 #' The counts of one fold's blocks, and their predictions from the rest
@@ -181,7 +216,7 @@ validate_fold <- function(fold, shared) {
 
 #' A pattern without some blocks
 #' @param pattern A `ppp`.
-#' @param target List, from `hiding_target()`.
+#' @param target List: an element of the result of `block_targets()`.
 #' @param members Integer vector: the blocks.
 #' @param hole An `owin`: their union.
 #' @inheritParams validate_fold
@@ -202,23 +237,25 @@ hide_blocks <- function(pattern, target, members, hole, fold) {
 
 #' The true counts of some hidden blocks, beside their predictions
 #' @param trained A `local_intensity`, fitted without the blocks.
-#' @param targets List of results of `hiding_target()`.
+#' @param targets List, from `block_targets()`.
 #' @param level Number.
+#' @param control List, from `core_control()`.
 #' @inheritParams hide_blocks
 #' @noRd
-predict_blocks <- function(trained, targets, members, level) {
+predict_blocks <- function(trained, targets, members, level, control = core_control()) {
   rows <- list()
   measures <- list()
   for (target in targets) {
     k <- target$type
     block <- members[!vapply(target$parts[members], is.null, NA)]
     count <- tabulate(target$home, length(target$parts))[block]
-    rows <- c(rows, list(data.frame(block, type = rep(k, length(block)), count)))
+    kinds <- lapply(target[c("type", "rank")], rep, length(block))
+    rows <- c(rows, list(data.frame(block, kinds, count)))
     # The hidden points are those that were recorded, so detection thins their prediction.
     seen <- exposure_measure(
       target$outline,
       trained$lambda[[k]],
-      trained$detection[[k]],
+      target$detection,
       trained$tolerance,
       points = target$points
     )
@@ -228,14 +265,14 @@ predict_blocks <- function(trained, targets, members, level) {
     }
   }
   rows <- do.call(rbind, rows)
-  moments <- predict_measures(trained, measures)
+  moments <- predict_measures(trained, measures, control)
   se <- sqrt(moments$variance)
   levels <- trend_levels(trained)
   trend <- moments$expected * levels$level[rows$type]
   trend_se <- sqrt(trend + moments$expected^2 * levels$variance[rows$type])
   local_interval <- function(level) missed_interval(trained, moments, level)
   trend_interval <- function(level) count_interval(trend, trend_se, level)
-  rows <- data.frame(
+  data.frame(
     rows,
     local = moments$missed,
     se,
@@ -243,26 +280,33 @@ predict_blocks <- function(trained, targets, members, level) {
     trend,
     stats::setNames(trend_interval(level), c("trend_lower", "trend_upper")),
     crps = count_crps(rows$count, local_interval),
-    trend_crps = count_crps(rows$count, trend_interval)
+    trend_crps = count_crps(rows$count, trend_interval),
+    visible = moments$expected > 0 | rows$count > 0
   )
-  rows[moments$expected > 0 | rows$count > 0, ]
 }
 
-#' Names in place of numbers, in the order of the types and blocks
-#' @param counts Data frame, from `predict_blocks()`.
-#' @param plan List, from `plan_folds()`.
-#' @param types Character vector, or `NULL` for one type.
+#' One table, with names in place of numbers, in the order of the types, fits and blocks
+#'
+#' A block stays for all fits if any of them can see it, so that their scores are comparable.
+#' @param tables List over the fits of data frames, from `predict_blocks()`.
+#' @param plan List, from `plan_blocks()`.
+#' @param types Character vector: those that are scored. Or `NULL` for one type.
 #' @noRd
-label_counts <- function(counts, plan, types) {
-  if (nrow(counts) == 0) {
+label_counts <- function(tables, plan, types) {
+  visible <- Reduce(`|`, lapply(tables, `[[`, "visible"))
+  if (!any(visible)) {
     abort(
       "bad_argument",
       "No point can be seen in any of the blocks, so there is nothing to score.",
       "Choose blocks where `lambda` and `detection` are above zero."
     )
   }
-  counts <- counts[order(counts$type, counts$block), ]
+  counts <- do.call(rbind, lapply(unname(tables), function(table) table[visible, ]))
+  counts$fit <- rep(seq_along(tables), each = sum(visible))
+  counts <- counts[order(counts$rank, counts$fit, counts$block), ]
   labels <- list(block = names(plan$blocks)[counts$block], fold = plan$fold[counts$block])
-  labels$type <- types[counts$type]
-  data.frame(labels, counts[setdiff(names(counts), c("block", "type"))], row.names = NULL)
+  labels$type <- types[counts$rank]
+  labels$fit <- names(tables)[counts$fit]
+  numbers <- setdiff(names(counts), c("block", "type", "rank", "fit", "visible"))
+  data.frame(Filter(length, labels), counts[numbers], row.names = NULL)
 }

@@ -14,7 +14,7 @@ check_accuracy(
 )
 }
 \arguments{
-\item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}}.}
+\item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}}; or a named list of fits to the same points.}
 
 \item{nsim}{Whole number from 2 up: the number of simulations.}
 

@@ -11,11 +11,14 @@ cross_validate(
   types = NULL,
   level = 0.95,
   floor = 0.1,
-  threads = NULL
+  threads = NULL,
+  newdata = NULL,
+  observed = NULL,
+  detection = NULL
 )
 }
 \arguments{
-\item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}}.}
+\item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}}; or a named list of fits to the same points.}
 
 \item{blocks}{The areas whose counts are scored. A whole number: squares, about that many to the
 area of the observed window; \code{NULL} means 64. Or regions that do not overlap, in any form that
@@ -36,17 +39,27 @@ the trend.}
 
 \item{threads}{Whole number: the threads of each task. \code{NULL} means the
 \link[=ppkrige-package]{default}, or 1 when there are several workers.}
+
+\item{newdata}{New points to score in place of hidden ones: a \code{ppp} whose window is where they
+were looked for; or sf or terra points or a table of coordinates, with \code{observed}. For several
+types, points with a factor mark or a list named by type, which may hold only some types.}
+
+\item{observed}{Where \code{newdata} was looked for, if it has no window: polygons or an \code{owin}.}
+
+\item{detection}{The probability that a point of \code{newdata} was recorded, in any form that
+\code{\link[=local_intensity]{local_intensity()}} takes. \code{NULL} means 1, and is refused if the fit has a \code{detection}.}
 }
 \value{
 An object of class \code{ppkrige_cross_validation}, with methods for \code{print()} and
 \code{\link[=plot.ppkrige_cross_validation]{plot()}}. It is a list:
 \describe{
 \item{\code{scores}}{A data frame with a row for each \code{method}, \code{"local"} or \code{"trend"}, and for
-each \code{type} if there are several.}
-\item{\code{counts}}{A data frame with a row for each \code{block} and type: its \code{fold}, the true
-\code{count}, the prediction \code{local} with its \code{se}, \code{lower} and \code{upper}, and the prediction
-\code{trend} with \code{trend_lower} and \code{trend_upper}, and the scores \code{crps} and \code{trend_crps}.
-Blocks where no point can be seen are left out.}
+each \code{type} and \code{fit} if there are several. With several fits, \code{excess} is the deviance
+less that of the best fit's local intensity, and \code{excess_se} is its standard error.}
+\item{\code{counts}}{A data frame with a row for each \code{block}, type and fit: its \code{fold} (but not
+with \code{newdata}), the true \code{count}, the prediction \code{local} with its \code{se}, \code{lower} and
+\code{upper}, the prediction \code{trend} with \code{trend_lower} and \code{trend_upper}, and the scores \code{crps}
+and \code{trend_crps}. Blocks where no point can be seen are left out.}
 \item{\code{blocks}}{The blocks within the observed window, as a named list of \code{owin}.}
 \item{\code{level}, \code{floor}}{As given.}
 }
@@ -75,6 +88,23 @@ Poisson count, widened for the error of the level.
 The gain depends on the size of the blocks, because the points say nothing beyond the reach of
 the pair correlation. Choose blocks about as large as the gaps that you want to fill.
 }
+\section{Several fits}{
+
+A named list of fits to the same points is scored on the same blocks and folds. Each fit's
+deviance is printed with its excess over the best, and the standard error of that from the
+blocks' differences. An excess under two standard errors could be chance. The error takes the
+blocks as independent, so it is too small if they are much narrower than the clusters.
+}
+
+\section{New points}{
+
+With \code{newdata}, nothing is hidden or fitted again. The blocks divide the window in which the new
+points were looked for, and the fit predicts the count in each. They must be other points than
+those of the fit: from other plots, or a second sample of the same ground. Their intensity is
+taken to be the local intensity times \code{detection}, so for a sample with half the effort, pass
+\code{detection = 0.5}.
+}
+
 \section{Scores}{
 
 Each is a mean over the blocks, with \eqn{y} the count and \eqn{m} its prediction. Lower is
@@ -106,7 +136,16 @@ fit <- local_intensity(maples, 514, function(r) 1 + exp(-(r / 0.15)^2))
 validation <- cross_validate(fit, blocks = 25)
 validation
 plot(validation)
+
+# Which reach of the pair correlation predicts better?
+short <- local_intensity(maples, 514, function(r) 1 + exp(-(r / 0.03)^2))
+cross_validate(list(long = fit, short = short), blocks = 25)
+
+# A fit to the west, scored in the east
+west <- local_intensity(maples[owin(c(0, 0.7), 0:1)], 514, function(r) 1 + exp(-(r / 0.15)^2))
+cross_validate(west, blocks = 12, newdata = maples[owin(c(0.7, 1), 0:1)])
 }
 \seealso{
+\link[=residuals.local_intensity]{residuals()} shows what the trend misses.
 \code{\link[=check_accuracy]{check_accuracy()}} measures the error on simulated patterns.
 }
