@@ -23,16 +23,17 @@
 #' | Error | Models | `bad_formula`, `bad_model`, `missing_offset`, `unfixed_term`, `refit` |
 #' | Error | Pair correlation | `bad_pcf`, `inadmissible`, `inhibitory`, `not_lgcp` |
 #' | Error | Computing | `limit`, `no_convergence`, `stopped`, `missing_package`, `bug` |
-#' | Error | Files and saved fits | `file`, `download`, `checksum`, `no_data`, `format` |
+#' | Error | Files and saved fits | `file`, `download`, `checksum`, `no_data`, `format`, `unsaved` |
 #' | Warning | Coordinates | `crs`, `degrees`, `distortion`, `far`, `units` |
 #' | Warning | Windows | `gap`, `mask` |
 #' | Warning | Intensity | `scale`, `impossible_points`, `extrapolation`, `unresolved` |
 #' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
 #' | Warning | Surveys | `flat_detection`, `misfit_detection`, `moved`, `winding` |
 #' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance`, `repeated_points` |
-#' | Warning | Saved fits | `format` |
+#' | Warning | Saved fits | `format`, `unsaved` |
+#' | Warning | Covariates | `no_data_code`, `masked_name` |
 #' | Message | Choices made for you | `default`, `detection`, `gap`, `scale`, `subset` |
-#' | Message | Covariates | `cropped`, `empty_class` |
+#' | Message | Covariates | `cropped`, `empty_class`, `categories` |
 #' | Message | `lambda` or `pcf` was changed | `rescaled`, `not_lgcp`, `weakened` |
 #' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan` |
 #' | Message | Places were changed | `projected`, `units`, `geometry`, `empty_rows` |

@@ -11,6 +11,7 @@ check_fit <- function(fit, name = "fit") {
   if (!inherits(fit, "local_intensity")) {
     abort_argument(name, "the result of `local_intensity()`", fit)
   }
+  disarm_pointers(fit)
   if (identical(fit$format, 1L)) {
     fit <- migrate_format_1(fit, name)
   }

@@ -15,6 +15,9 @@ lookup_functions <- c(
   "parent.env"
 )
 
+# The parts of a classed list that may change after it has been copied.
+changing_classes <- c("function", "environment", "R6")
+
 #' A function with its own copy of the variables and functions that it names
 #' @param f Function; any other object is returned as it is.
 #' @noRd
@@ -26,20 +29,41 @@ freeze_function <- function(f) if (is.function(f)) freeze(f) else f
 #'   stays shared.
 #' @noRd
 freeze <- function(value, done = new.env()) {
-  if (isS4(value) || is.primitive(value)) {
+  if (is.environment(value)) {
+    freeze_environment(value, done)
+  } else if (isS4(value)) {
+    freeze_slots(value, done)
+  } else if (is.primitive(value)) {
     value
   } else if (is.function(value) || inherits(value, "formula")) {
     freeze_closure(value, done)
-  } else if (is.environment(value)) {
-    freeze_environment(value, done)
-  } else if (is.list(value) && (!is.object(value) || inherits(value, "anylist"))) {
+  } else if (!is.list(value) || is_point_model(value)) {
+    value
+  } else if (!is.object(value) || inherits(value, "anylist")) {
     `attributes<-`(lapply(unclass(value), freeze, done), attributes(value))
   } else if (inherits(value, "lm")) {
     value$terms <- freeze(value$terms, done)
     value
+  } else if (inherits(value, "data.table")) {
+    # Its columns change in place.
+    unserialize(serialize(value, NULL))
+  } else if (has_part(value, changing_classes)) {
+    replace_parts(value, function(part) freeze(part, done), changing_classes)
   } else {
     value
   }
+}
+
+#' An S4 object with copies of the environments in its slots. `bind_copy()` copies those of terra.
+#' @inheritParams freeze
+#' @noRd
+freeze_slots <- function(value, done) {
+  if (!is.function(value) && !has_part(value, pointer_classes)) {
+    for (slot in names(Filter(is.environment, attributes(value)))) {
+      attr(value, slot) <- freeze(attr(value, slot), done)
+    }
+  }
+  value
 }
 
 #' A function or a formula, moved to an environment of copies
@@ -64,20 +88,63 @@ freeze_closure <- function(value, done) {
   copy
 }
 
-#' A copy of an environment that is used as a store of values
+#' A copy of an environment that is a store of values, or an object of R6 or a Reference Class
 #' @inheritParams freeze
 #' @noRd
 freeze_environment <- function(value, done) {
-  if (nzchar(environmentName(value)) || (is.object(value) && !inherits(value, "R6"))) {
+  if (isS4(value) && typeof(value) == "S4") {
+    attr(value, ".xData") <- freeze_environment(with_all_methods(value), done)
+    return(value)
+  }
+  # Packages, and the objects of Rcpp, which `disarm_pointers()` guards.
+  if (identical(topenv(value, NULL), value) || identical(value, emptyenv()) || is_rcpp(value)) {
     return(value)
   }
   copy <- copy_of(value, done)
   if (is.null(copy)) {
-    copy <- `attributes<-`(new.env(parent = parent.env(value)), attributes(value))
+    copy <- `attributes<-`(new.env(parent = emptyenv()), attributes(value))
     done$pairs <- c(done$pairs, list(list(value, copy)))
-    list2env(lapply(find_all(names(value), value), freeze, done), copy)
+    fill_environment(copy, value, done)
   }
   copy
+}
+
+#' Copies the bindings of an environment. Its own functions stay its own, so they share its state.
+#' @param copy,original Environments.
+#' @inheritParams freeze
+#' @noRd
+fill_environment <- function(copy, original, done) {
+  names <- ls(original, all.names = TRUE)
+  active <- names[vapply(names, bindingIsActive, NA, original)]
+  values <- c(
+    get_all(setdiff(names, c(active, "...")), original, "any"),
+    sapply(active, activeBindingFunction, original, simplify = FALSE)
+  )
+  own <- vapply(values, function(f) is.function(f) && identical(environment(f), original), NA)
+  named <- code_names(lapply(values[own], function(f) list(formals(f), body(f))), names)
+  parent.env(copy) <- new_scope(parent.env(original), TRUE)
+  fill_scope(parent.env(copy), named, parent.env(original), done)
+  for (name in names(values)) {
+    value <- values[[name]]
+    value <- if (own[[name]]) `environment<-`(value, copy) else freeze(value, done)
+    if (name %in% active) makeActiveBinding(name, value, copy) else bind_copy(name, value, copy)
+  }
+}
+
+#' The environment of an S4 object. A Reference Class puts a method there only when it is first
+#' used, and another process may not know the class.
+#' @param object An S4 object that extends an environment.
+#' @noRd
+with_all_methods <- function(object) {
+  store <- as.environment(object)
+  definition <- if (!is_rcpp(store)) store[[".refClassDef"]]
+  if (!is.null(definition)) {
+    methods <- Filter(function(f) inherits(f, "refMethodDef"), as.list(definition@refMethods))
+    for (name in setdiff(names(methods), names(store))) {
+      do.call(`$`, list(object, name))
+    }
+  }
+  store
 }
 
 #' The copy that has already been made of an object, or `NULL`
@@ -124,7 +191,10 @@ fill_scope <- function(scope, named, home, done) {
   methods <- paste(named$functions, endings, sep = ".")
   functions <- find_all(c(named$functions, methods), home, "function")
   list2env(lapply(functions, freeze, done), parent.env(scope))
-  list2env(lapply(variables, freeze, done), scope)
+  for (name in names(variables)) {
+    bind_copy(name, freeze(variables[[name]], done), scope)
+  }
+  scope
 }
 
 #' The names in some code that may refer to something outside it

@@ -11,7 +11,12 @@ call_vectorised <- function(f, arguments, name, form) {
   values <- withCallingHandlers(
     if (length(arguments) == 1) f(arguments[[1]]) else f(arguments[[1]], arguments[[2]]),
     error = function(e) {
-      abort("bad_function", paste(backquote(name), "failed:", conditionMessage(e)), advice)
+      cause <- paste(backquote(name), "failed:", conditionMessage(e))
+      # S4's dispatch passes on the text of an error, and not its class.
+      if (grepl(lost_pointer, cause, fixed = TRUE)) {
+        abort("unsaved", cause)
+      }
+      abort("bad_function", cause, advice)
     }
   )
   wanted <- length(arguments[[1]])

@@ -62,6 +62,7 @@ run_task <- function(task, work, shared, settings, tick, halt) {
   if (isTRUE(halt$failed)) {
     return(list())
   }
+  disarm_pointers(shared)
   own <- options(settings$own)
   spatstat <- spatstat.geom::spatstat.options(settings$spatstat)
   on.exit({

@@ -34,16 +34,17 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Error \tab Models \tab \code{bad_formula}, \code{bad_model}, \code{missing_offset}, \code{unfixed_term}, \code{refit} \cr
    Error \tab Pair correlation \tab \code{bad_pcf}, \code{inadmissible}, \code{inhibitory}, \code{not_lgcp} \cr
    Error \tab Computing \tab \code{limit}, \code{no_convergence}, \code{stopped}, \code{missing_package}, \code{bug} \cr
-   Error \tab Files and saved fits \tab \code{file}, \code{download}, \code{checksum}, \code{no_data}, \code{format} \cr
+   Error \tab Files and saved fits \tab \code{file}, \code{download}, \code{checksum}, \code{no_data}, \code{format}, \code{unsaved} \cr
    Warning \tab Coordinates \tab \code{crs}, \code{degrees}, \code{distortion}, \code{far}, \code{units} \cr
    Warning \tab Windows \tab \code{gap}, \code{mask} \cr
    Warning \tab Intensity \tab \code{scale}, \code{impossible_points}, \code{extrapolation}, \code{unresolved} \cr
    Warning \tab Pair correlation \tab \code{scale}, \code{doubtful_pcf}, \code{rough_pcf}, \code{not_lgcp} \cr
    Warning \tab Surveys \tab \code{flat_detection}, \code{misfit_detection}, \code{moved}, \code{winding} \cr
    Warning \tab Results \tab \code{negative}, \code{tolerance}, \code{limit}, \code{infinite_deviance}, \code{repeated_points} \cr
-   Warning \tab Saved fits \tab \code{format} \cr
+   Warning \tab Saved fits \tab \code{format}, \code{unsaved} \cr
+   Warning \tab Covariates \tab \code{no_data_code}, \code{masked_name} \cr
    Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{scale}, \code{subset} \cr
-   Message \tab Covariates \tab \code{cropped}, \code{empty_class} \cr
+   Message \tab Covariates \tab \code{cropped}, \code{empty_class}, \code{categories} \cr
    Message \tab \code{lambda} or \code{pcf} was changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
    Message \tab Surveys \tab \code{moved}, \code{region}, \code{approximate}, \code{short_plan} \cr
    Message \tab Places were changed \tab \code{projected}, \code{units}, \code{geometry}, \code{empty_rows} \cr
