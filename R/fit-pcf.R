@@ -137,6 +137,7 @@ estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {
       "Build one from its parameters, as in `fit_pcf(family = \"thomas\", kappa = , scale = )`."
     )
   }
+  mention_unread_columns(x, "x")
   patterns <- list(spatstat.geom::unmark(x))
   given <- list(lambda = lambda, detection = detection)
   given <- align_arguments(given, common_crs(given))

@@ -55,7 +55,9 @@ common_crs <- function(arguments) {
     }
     # The searched area, so that surveys of one area share a plane.
     around <- if (any(placed[names(parts) == "observed"])) "observed" else "X"
+    points <- parts[placed & names(parts) == "X"]
     crs <- plane_around(parts[placed & names(parts) == around], crs)
+    crs$meridian <- middle_meridian(points)
   }
   c(crs, mixed = TRUE)
 }
@@ -97,13 +99,17 @@ describe_missing_crs <- function(name, crs) {
 #' @inheritParams common_crs
 #' @noRd
 align_arguments <- function(arguments, crs) {
+  check_axis_order(arguments)
   # The points should lie by what a plane was centred on, and all else by the points.
   anchor <- crs$box
+  data <- NULL
   for (name in names(arguments)) {
-    arguments[name] <- list(align_argument(arguments[[name]], crs, name, anchor))
-    if (name == "X" && isTRUE(crs$mixed) && is_vector_layer(arguments$X)) {
-      box <- unname(c(sf::st_bbox(layer_geometry(arguments$X, name))))[c(1, 3, 2, 4)]
-      anchor <- if (!anyNA(box)) box
+    arguments[name] <- list(align_argument(arguments[[name]], crs, name, anchor, data))
+    if (name == "X" && isTRUE(crs$mixed)) {
+      layers <- Filter(is_vector_layer, argument_parts(arguments["X"]))
+      data <- do.call(rbind, c(list(matrix(0, 0, 2)), lapply(unname(layers), layer_vertices, name)))
+      data <- data[is.finite(data[, 1] + data[, 2]), , drop = FALSE]
+      anchor <- if (nrow(data) > 0) box_of_places(data) else anchor
     }
   }
   arguments
@@ -113,13 +119,13 @@ align_arguments <- function(arguments, crs) {
 #' @param value Any object, perhaps a list of layers.
 #' @inheritParams align_layer
 #' @noRd
-align_argument <- function(value, crs, name, anchor = NULL) {
+align_argument <- function(value, crs, name, anchor = NULL, data = NULL) {
   if (!is_type_list(value)) {
-    return(align_layer(value, crs, name, anchor))
+    return(align_layer(value, crs, name, anchor, data))
   }
   layers <- vapply(value, function(part) is_vector_layer(part) || is_raster(part), NA)
   for (k in which(layers)) {
-    value[[k]] <- align_layer(value[[k]], crs, name, anchor)
+    value[[k]] <- align_layer(value[[k]], crs, name, anchor, data)
   }
   value
 }
@@ -132,20 +138,24 @@ align_argument <- function(value, crs, name, anchor = NULL) {
 #' @param crs List, from `common_crs()`; `NULL` only if `layer` has no CRS.
 #' @param name String: the argument.
 #' @inheritParams project_places
+#' @inheritParams move_edges
 #' @noRd
-align_layer <- function(layer, crs, name, anchor = NULL) {
+align_layer <- function(layer, crs, name, anchor = NULL, data = NULL) {
   found <- crs_of(layer, name)
   if (is.null(found)) {
     if (!is.null(crs)) {
       check_unplaced(layer, crs, name)
     }
-    layer
-  } else if (same_crs(found, crs)) {
-    layer
-  } else if (is_raster(layer)) {
-    structure(list(raster = layer, from = found, to = crs), class = "ppkrige_foreign")
+    return(layer)
+  }
+  if (same_crs(found, crs)) {
+    return(layer)
+  }
+  check_datum(found, crs, name, anchor)
+  if (is_raster(layer)) {
+    structure(list(raster = layer, from = found, to = crs, data = data), class = "ppkrige_foreign")
   } else {
-    project_layer(layer, found, crs, name, anchor)
+    project_layer(layer, found, crs, name, anchor, data)
   }
 }
 

@@ -45,19 +45,26 @@ sf_crs <- function(crs) {
   if (identical(crs$wkt, last_read$crs$wkt)) {
     return(last_read$crs)
   }
-  # PROJ lists the common units by name, and gives the length of any other with the projection.
-  units <- sf::sf_proj_info("units")
-  metres <- units$to_meter[match(tolower(crs$units_gdal), tolower(units$name))[1]]
-  if (is.na(metres)) {
-    metres <- c(crs$to_meter, units$to_meter[units$id %in% crs$units], NA_real_)[1]
-  }
-  last_read$crs <- list(
+  last_read$crs <- with_plain_sf(list(
     wkt = crs$wkt,
     proj = crs$proj4string,
     geographic = isTRUE(crs$IsGeographic),
-    metres = metres
-  )
+    metres = sf_metres(crs)
+  ))
   last_read$crs
+}
+
+#' The metres in the unit of a CRS's horizontal axes, or `NA`
+#' @inheritParams sf_crs
+#' @noRd
+sf_metres <- function(crs) {
+  # PROJ lists the common units by name, and gives the length of any other with the projection.
+  units <- sf::sf_proj_info("units")
+  metres <- units$to_meter[match(tolower(crs$units_gdal), tolower(units$name))[1]]
+  if (!is.na(metres)) {
+    return(metres)
+  }
+  c(crs$to_meter, units$to_meter[units$id %in% crs$units], NA_real_)[1]
 }
 
 #' The unit of a CRS, as spatstat names it
@@ -98,7 +105,7 @@ same_crs <- function(a, b) {
   if (identical(a$wkt, b$wkt)) {
     TRUE
   } else if (requireNamespace("sf", quietly = TRUE)) {
-    sf::st_crs(a$wkt) == sf::st_crs(b$wkt)
+    with_plain_sf(sf::st_crs(a$wkt) == sf::st_crs(b$wkt))
   } else {
     identical(a$proj, b$proj)
   }

@@ -70,13 +70,15 @@ worst_area_scale <- function(box, crs) {
 #' @inheritParams check_distortion
 #' @noRd
 on_sphere <- function(places, crs) {
-  # A sphere has no datum, so PROJ only undoes the projection, and looks for no grid of shifts.
+  # A sphere has no datum, so PROJ only undoes the projection. It looks for no grid of shifts
+  # unless the CRS names one.
   sphere <- paste0("+proj=longlat +R=", earth_radius)
   unproject <- function() {
+    from <- if (grepl("grids=", crs$proj)) gsub("[+][a-z]+grids=\\S+", "", crs$proj) else crs$wkt
     if (isNamespaceLoaded("sf") || !requireNamespace("terra", quietly = TRUE)) {
-      sf::sf_project(crs$wkt, sphere, places, keep = TRUE, authority_compliant = FALSE)
+      with_plain_sf(sf::sf_project(from, sphere, places, keep = TRUE))
     } else {
-      terra::project(places, crs$wkt, sphere)
+      terra::project(places, from, sphere)
     }
   }
   # A local grid is tied to no place on the earth, and has no PROJ string.

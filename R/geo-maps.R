@@ -171,7 +171,8 @@ as_stars <- function(layers, grid) {
     array(if (x_first) t(values) else values, dim(dimensions))
   })
   raster <- stars::st_as_stars(arrays, dimensions = dimensions)
-  if (is.na(sf::st_crs(raster)) && !is.null(grid$wkt)) sf::st_set_crs(raster, grid$wkt) else raster
+  is_bare <- is.na(sf::st_crs(raster)) && !is.null(grid$wkt)
+  if (is_bare) sf::st_set_crs(raster, as_sf_crs(grid$wkt)) else raster
 }
 
 #' Points in the plane of a fit, as sf points in the CRS in which the user gave theirs
@@ -184,7 +185,7 @@ points_as_sf <- function(patterns, fit, label = "simulation") {
   several <- !is.ppp(patterns)
   patterns <- if (several) unname(unclass(patterns)) else list(patterns)
   crs <- fit[["crs"]]
-  places <- do.call(rbind, lapply(patterns, function(pattern) cbind(pattern$x, pattern$y)))
+  places <- pattern_places(patterns)
   places <- places * unit_factor(unitname(fit$patterns[[1]]), crs_unit(crs), "output")
   if (is_chosen_plane(crs)) {
     places <- transform_places(places, crs, list(wkt = crs$given), "output")
@@ -196,5 +197,5 @@ points_as_sf <- function(patterns, fit, label = "simulation") {
   }
   owners <- rep(seq_along(patterns), vapply(patterns, npoints, 0L))
   points <- sf::st_sf(stats::setNames(data.frame(owners), label)[several], geometry = geometry)
-  sf::st_set_crs(points, sf::st_crs(crs$given %||% crs$wkt %||% NA))
+  sf::st_set_crs(points, as_sf_crs(crs$given %||% crs$wkt %||% NA))
 }

@@ -6,7 +6,7 @@
 most_stretch <- 0.03
 
 # The system in which the centre of a plane is given.
-lonlat_crs <- list(wkt = "+proj=longlat +datum=WGS84", proj = "WGS 84", geographic = TRUE)
+lonlat_crs <- list(wkt = "+proj=longlat +datum=WGS84 +type=crs", proj = "WGS 84", geographic = TRUE)
 
 #' The equal-area plane around some layers
 #' @param layers Named list of layers that have a CRS.
@@ -19,7 +19,7 @@ plane_around <- function(layers, given) {
   degrees <- degrees[stats::complete.cases(degrees), , drop = FALSE]
   centre <- if (nrow(degrees) == 0) c(0, 0) else round(middle_of(degrees), 4)
   text <- sprintf("+proj=laea +lon_0=%.4f +lat_0=%.4f +datum=WGS84 +units=km", centre[1], centre[2])
-  plane <- sf_crs(sf::st_crs(text))
+  plane <- sf_crs(as_sf_crs(text))
   box <- if (nrow(degrees) > 0) box_of_places(transform_places(degrees, lonlat_crs, plane, "X"))
   c(
     plane,
@@ -37,19 +37,8 @@ layer_degrees <- function(layer, name) {
   } else {
     places <- layer_vertices(layer, name)
   }
-  check_degrees(places, from, name)
+  check_degrees(places, from, name, if (!is_raster(layer)) vertex_rows(layer, name))
   transform_places(places, from, lonlat_crs, name)
-}
-
-#' The vertices of all of a layer's geometries, as a matrix with two columns
-#' @inheritParams align_layer
-#' @noRd
-layer_vertices <- function(layer, name) {
-  geometry <- layer_geometry(layer, name)
-  if (inherits(geometry, "sfc_POINT") && length(geometry) > 0) {
-    return(sf::st_coordinates(geometry)[, 1:2, drop = FALSE])
-  }
-  do.call(rbind, c(list(matrix(0, 0, 2)), geometry_paths(geometry)))
 }
 
 #' The longitude and latitude in the middle of some places, however unevenly they are spread
@@ -66,6 +55,16 @@ middle_of <- function(degrees) {
     centre <- vector_degrees(c(sqrt(max(1 - sum(across^2), 0)), across) %*% axes)
   }
   c(centre)
+}
+
+#' The middle of the turn in which some layers count longitude: 0, or 180 if they run past 180
+#' @inheritParams plane_around
+#' @noRd
+middle_meridian <- function(layers) {
+  longitudes <- unlist(lapply(Filter(is_vector_layer, layers), function(layer) {
+    if (crs_of(layer)$geographic) sf::st_bbox(layer_geometry(layer, "X"))[c("xmin", "xmax")]
+  }))
+  180 * (any(longitudes > 180, na.rm = TRUE) - any(longitudes < -180, na.rm = TRUE))
 }
 
 #' Whether a fit's CRS is a plane that the package chose
@@ -88,9 +87,10 @@ is_in_reach <- function(places, crs) {
 }
 
 #' Refuses a layer that the CRS of a fit cannot hold
+#' @param blame String, from `blame_rows()`, or `NULL`.
 #' @inheritParams align_layer
 #' @noRd
-abort_out_of_reach <- function(name, crs) {
+abort_out_of_reach <- function(name, crs, blame = NULL) {
   cause <- if (is_chosen_plane(crs)) {
     paste0("reaches beyond the hemisphere around ", describe_centre(crs), ", which no plane holds.")
   } else {
@@ -99,8 +99,15 @@ abort_out_of_reach <- function(name, crs) {
   abort(
     "crs",
     paste(backquote(name), cause),
+    blame,
     "Check its CRS, and that longitude comes before latitude.",
-    "If they are right, crop it, or split the data into regions and fit each."
+    if (is.null(blame)) {
+      c(
+        "A box across the date line starts at its western edge, as in `xmin = 176, xmax = -177`.",
+        "For such a box around points, take `sf::st_bbox(sf::st_shift_longitude(points))`."
+      )
+    },
+    "If all that is right, crop it, or split the data into regions and fit each."
   )
 }
 
@@ -120,7 +127,8 @@ announce_plane <- function(crs) {
       "projected",
       paste0("`X` is projected to an equal-area plane centred at ", describe_centre(crs), "."),
       "Distances are in kilometres, and intensities are per square kilometre.",
-      "`x` and `y`, in a formula or a function, are kilometres east and north of that centre."
+      "`x` and `y`, in a formula or a function, are kilometres east and north of that centre.",
+      "A `function(lon, lat)` gets degrees."
     )
   }
 }

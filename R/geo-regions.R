@@ -8,15 +8,14 @@
 #' @noRd
 align_target <- function(value, fit, name) {
   check_present(value, name)
-  crs <- fit[["crs"]]
-  if (is.null(crs)) {
-    crs <- common_crs(stats::setNames(list(value), name))
-  }
+  argument <- stats::setNames(list(value), name)
+  check_axis_order(argument)
+  crs <- fit[["crs"]] %||% common_crs(argument)
   # The unit of the fit may not be that of its CRS.
-  anchor <- if (!is.null(crs)) {
-    observed_box(fit$patterns) * unit_ratio(unitname(fit$patterns[[1]]), crs_unit(crs))
-  }
-  list(value = align_argument(value, crs, name, if (!anyNA(anchor)) anchor), crs = crs)
+  factor <- unit_ratio(unitname(fit$patterns[[1]]), crs_unit(crs))
+  anchor <- if (!is.null(crs) && !is.na(factor)) factor * observed_box(fit$patterns)
+  value <- align_argument(value, crs, name, anchor, factor * pattern_places(fit$patterns))
+  list(value = value, crs = crs)
 }
 
 #' Warns of places that are far from a fit's data, or that its projection distorts
@@ -106,7 +105,7 @@ as_regions <- function(regions, fit, name = "regions") {
 read_regions <- function(regions, name) {
   if (is_foreign(regions)) {
     return(lapply(read_regions(regions$raster, name), function(part) {
-      if (!is.null(part)) project_window(part, regions$from, regions$to, name)
+      if (!is.null(part)) project_window(part, regions, name)
     }))
   }
   regions <- zones_as_tess(regions, name)

@@ -1,12 +1,17 @@
 # The rings that bound a polygonal window.
 
-#' Whether a ring bounds land, and not a hole
+#' The area that a ring bounds, which is negative if it runs clockwise
 #' @param ring List: the `x` and `y` of a polygon's vertices.
 #' @noRd
-is_anticlockwise <- function(ring) {
+ring_area <- function(ring) {
   following <- c(seq_along(ring$x)[-1], 1)
-  sum((ring$x - ring$x[following]) * (ring$y + ring$y[following] - 2 * ring$y[1])) > 0
+  sum((ring$x - ring$x[following]) * (ring$y + ring$y[following] - 2 * ring$y[1])) / 2
 }
+
+#' Whether a ring bounds land, and not a hole
+#' @inheritParams ring_area
+#' @noRd
+is_anticlockwise <- function(ring) ring_area(ring) > 0
 
 #' A ring as spatstat wants it: open, anticlockwise around land and clockwise around a hole
 #' @param vertices Matrix with two columns, whose last row repeats the first.

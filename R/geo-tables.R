@@ -171,20 +171,21 @@ column_numbers <- function(column, label, name) {
 }
 
 #' Whether an object is a data frame with columns, and no sf layer
-#' @inheritParams without_empty_rows
+#' @inheritParams empty_rows
 #' @noRd
 is_plain_frame <- function(table) {
   is.data.frame(table) && !is_vector_layer(table) && length(table) > 0
 }
 
 #' Refuses a table that ends with a spreadsheet's row of totals or means
-#' @inheritParams without_empty_rows
+#' @param rows Integer vector: the rows that are not empty.
+#' @inheritParams empty_rows
 #' @noRd
-check_no_total <- function(table, name) {
-  if (!is_plain_frame(table) || nrow(table) < 2) {
+check_no_total <- function(table, rows, name) {
+  if (!is_plain_frame(table) || length(rows) < 2) {
     return(invisible())
   }
-  last <- nrow(table)
+  last <- max(rows)
   for (column in Filter(function(column) is.character(column) || is.factor(column), table)) {
     label <- column_text(column[last])
     is_summary <- grepl("^((grand )?totals?|sum|mean|average):?$", label, ignore.case = TRUE)
@@ -198,27 +199,26 @@ check_no_total <- function(table, name) {
   }
 }
 
-#' A data frame without the rows that are blank in every column, as spreadsheets leave them
+#' The rows of a data frame that are blank in every column, as spreadsheets leave them
 #' @param table Any object.
 #' @inheritParams find_coordinates
 #' @noRd
-without_empty_rows <- function(table, name) {
+empty_rows <- function(table, name) {
   if (!is_plain_frame(table)) {
-    return(table)
+    return(integer())
   }
   empty <- seq_len(nrow(table))
   for (column in table) {
     values <- if (is.atomic(column) && is.null(dim(column))) column[empty] else empty
     empty <- empty[is.na(if (is.numeric(values)) values else column_text(values))]
   }
-  if (length(empty) == 0) {
-    return(table)
+  if (length(empty) > 0) {
+    inform(
+      "empty_rows",
+      paste0(backquote(name), " has ", count_of(length(empty), "empty row"), ", left out here.")
+    )
   }
-  inform(
-    "empty_rows",
-    paste0(backquote(name), " has ", count_of(length(empty), "empty row"), ", left out here.")
-  )
-  table[-empty, , drop = FALSE]
+  empty
 }
 
 #' Warns of points that have no CRS and look like longitudes and latitudes

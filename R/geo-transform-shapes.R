@@ -1,57 +1,5 @@
 # Layers and windows in another CRS, with their edges where they were on the earth.
 
-# An edge is cut into pieces of at most this many metres before it is transformed. In any usable
-# projection, the image of such a piece is straight to within a metre.
-longest_piece <- 5000
-
-#' Longitudes and latitudes as points on the unit sphere
-#' @param degrees Matrix with two columns.
-#' @noRd
-unit_vectors <- function(degrees) {
-  turns <- degrees / 180
-  radius <- cospi(turns[, 2])
-  cbind(radius * cospi(turns[, 1]), radius * sinpi(turns[, 1]), sinpi(turns[, 2]))
-}
-
-#' The longitudes and latitudes in which some vectors point
-#' @param vectors Matrix with three columns.
-#' @noRd
-vector_degrees <- function(vectors) {
-  radius <- sqrt(vectors[, 1]^2 + vectors[, 2]^2)
-  cbind(atan2(vectors[, 2], vectors[, 1]), atan2(vectors[, 3], radius)) * 180 / pi
-}
-
-#' A path with vertices added along its long edges, so that they can bend in another CRS
-#' @param path Matrix with two columns.
-#' @param crs List, from `crs_of()`: that of `path`.
-#' @param geodesic Logical: whether edges in longitude and latitude are great circles, as those of
-#'   polygons are. Those of boxes and cells follow the parallels.
-#' @noRd
-divide_edges <- function(path, crs, geodesic) {
-  if (nrow(path) < 2 || anyNA(path)) {
-    return(path)
-  }
-  steps <- diff(path)
-  # No one great circle joins a place to itself, so an edge around the earth keeps to its parallel.
-  curved <- crs$geographic & geodesic & abs(steps[, 1]) != 360
-  steps[curved, 1] <- (steps[curved, 1] + 180) %% 360 - 180
-  metres <- if (crs$geographic) earth_radius * pi / 180 else c(crs$metres[crs$metres > 0], 1)[1]
-  # No edge on the earth is longer than its circumference, whatever the coordinates say.
-  extent <- pmin(metres * sqrt(rowSums(steps^2)), 2 * pi * earth_radius, na.rm = TRUE)
-  pieces <- pmax(ceiling(extent / longest_piece), 1)
-  edge <- rep(seq_along(pieces), pieces)
-  share <- (sequence(pieces) - 1) / pieces[edge]
-  between <- function(ends, k) {
-    (1 - share[k]) * ends[edge[k], , drop = FALSE] + share[k] * ends[edge[k] + 1, , drop = FALSE]
-  }
-  divided <- between(path, seq_along(edge))
-  arcs <- which(curved[edge] & share > 0)
-  if (length(arcs) > 0) {
-    divided[arcs, ] <- vector_degrees(between(unit_vectors(path), arcs))
-  }
-  rbind(divided, path[nrow(path), ])
-}
-
 #' Some paths, transformed in one call
 #' @param paths List of matrices with two columns.
 #' @param move Function from such a matrix to another.
@@ -93,20 +41,30 @@ change_paths <- function(geometry, change) {
 #' A layer of points or polygons in another CRS, with its attributes
 #' @param layer An object for which `is_vector_layer()` holds.
 #' @inheritParams project_places
+#' @inheritParams move_edges
 #' @return An `sf` or an `sfc`.
 #' @noRd
-project_layer <- function(layer, from, to, name, anchor = NULL) {
+project_layer <- function(layer, from, to, name, anchor = NULL, data = NULL) {
   geometry <- layer_geometry(layer, name)
-  move <- function(places) project_places(places, from, to, name, anchor)
+  move <- function(places, rows = NULL) project_places(places, from, to, name, anchor, rows)
+  move_points <- function(places) move(places, vertex_rows(geometry, name))
   moved <- if (inherits(geometry, "sfc_POINT") && length(geometry) > 0) {
-    places <- move(sf::st_coordinates(geometry)[, 1:2, drop = FALSE])
+    places <- move_points(layer_vertices(geometry, name))
     sf::st_geometry(sf::st_as_sf(as.data.frame(places), coords = 1:2, na.fail = FALSE))
   } else if (any(sf::st_geometry_type(geometry) %in% c("POINT", "MULTIPOINT"))) {
-    change_paths(geometry, function(paths) move_paths(paths, move))
+    change_paths(geometry, function(paths) move_paths(paths, move_points))
   } else {
-    project_shapes(geometry, from, !inherits(layer, "bbox"), move, name)
+    # Lines bound nothing, and each further vertex would add a pass to a transect.
+    if (all(sf::st_geometry_type(geometry) %in% c("LINESTRING", "MULTILINESTRING"))) {
+      data <- NULL
+    }
+    geodesic <- from$geographic && !inherits(layer, "bbox")
+    if (geodesic && !is.null(data)) {
+      mention_great_circles(geometry_paths(geometry), transform_places(data, to, from, name), name)
+    }
+    project_shapes(geometry, from, geodesic, move, name, data)
   }
-  moved <- sf::st_set_crs(moved, sf::st_crs(to$wkt))
+  moved <- sf::st_set_crs(moved, as_sf_crs(to$wkt))
   attributes <- layer_attributes(layer)
   if (length(attributes) == 0) {
     return(stats::setNames(moved, names(geometry)))
@@ -116,14 +74,13 @@ project_layer <- function(layer, from, to, name, anchor = NULL) {
 
 #' Polygons in another CRS, with their edges where they were on the earth
 #' @inheritParams change_paths
-#' @inheritParams divide_edges
-#' @inheritParams move_paths
+#' @inheritParams move_edges
 #' @inheritParams transform_places
 #' @noRd
-project_shapes <- function(geometry, from, geodesic, move, name) {
+project_shapes <- function(geometry, from, geodesic, move, name, data) {
   moved <- change_paths(geometry, function(paths) {
     lapply(paths, check_degrees, from, name)
-    move_paths(lapply(paths, divide_edges, from, geodesic), move)
+    move_edges(paths, from, geodesic, move, data)
   })
   # A cut along the date line or up to a pole closes again, and leaves a seam to be removed. What
   # was invalid already is left to be refused.
@@ -136,16 +93,16 @@ project_shapes <- function(geometry, from, geodesic, move, name) {
   moved
 }
 
-#' A window whose edges are straight in one CRS, such as a raster's cells, in another
+#' A window that is made of the cells of a foreign raster, in the CRS of the fit
 #' @param window An `owin`.
+#' @param foreign List, from `align_layer()`.
 #' @inheritParams transform_places
 #' @noRd
-project_window <- function(window, from, to, name) {
+project_window <- function(window, foreign, name) {
   rings <- spatstat.geom::as.polygonal(check_window(window, name))$bdry
-  paths <- lapply(rings, function(ring) {
-    divide_edges(cbind(c(ring$x, ring$x[1]), c(ring$y, ring$y[1])), from, geodesic = FALSE)
-  })
-  moved <- move_paths(paths, function(places) project_places(places, from, to, name))
+  paths <- lapply(rings, function(ring) cbind(c(ring$x, ring$x[1]), c(ring$y, ring$y[1])))
+  move <- function(places) project_places(places, foreign$from, foreign$to, name)
+  moved <- move_edges(paths, foreign$from, geodesic = FALSE, move, foreign$data)
   rings <- Map(oriented_ring, moved, vapply(rings, is_anticlockwise, NA))
-  spatstat.geom::owin(poly = rings, unitname = crs_unit(to), check = FALSE)
+  spatstat.geom::owin(poly = rings, unitname = crs_unit(foreign$to), check = FALSE)
 }

@@ -13,14 +13,9 @@ transform_places <- function(places, from, to, name) {
     return(moved)
   }
   moved[known, ] <- tryCatch(
-    suppressWarnings(sf::sf_project(
-      from$wkt,
-      to$wkt,
-      places[known, , drop = FALSE] + 0,
-      keep = TRUE,
-      authority_compliant = FALSE
-    )),
+    with_plain_sf(sf::sf_project(from$wkt, to$wkt, places[known, , drop = FALSE] + 0, keep = TRUE)),
     error = function(e) {
+      check_required_grids(from, to, name)
       abort(
         "crs",
         paste0(backquote(name), " cannot be placed: its CRS and that of the fit are unrelated."),
@@ -29,15 +24,20 @@ transform_places <- function(places, from, to, name) {
       )
     }
   )
-  replace(moved, !is.finite(moved), NA)
+  placed <- is.finite(moved)
+  if (!any(placed)) {
+    check_required_grids(from, to, name)
+  }
+  replace(moved, !placed, NA)
 }
 
 #' A layer's places in the CRS of a fit; refuses those that cannot be there
 #' @param anchor A box in `to`, by which the places are expected to lie; or `NULL`.
+#' @param rows Integer vector: the row of each place, if they are a layer's points. Or `NULL`.
 #' @inheritParams transform_places
 #' @noRd
-project_places <- function(places, from, to, name, anchor = NULL) {
-  check_degrees(places, from, name)
+project_places <- function(places, from, to, name, anchor = NULL, rows = NULL) {
+  check_degrees(places, from, name, rows)
   moved <- transform_places(places, from, to, name)
   if (misses(moved, anchor)) {
     if (
@@ -48,9 +48,19 @@ project_places <- function(places, from, to, name, anchor = NULL) {
   }
   lost <- !is_in_reach(moved, to) & is.finite(places[, 1] + places[, 2])
   if (any(lost)) {
-    abort_out_of_reach(name, to)
+    abort_out_of_reach(name, to, blame_rows(rows, lost))
   }
   moved
+}
+
+#' A sentence that names the rows at fault; `NULL` if all are, since the cause is then the layer's
+#' @param bad Logical vector over the places.
+#' @inheritParams project_places
+#' @noRd
+blame_rows <- function(rows, bad) {
+  if (!is.null(rows) && !all(bad, na.rm = TRUE)) {
+    paste0("That is so only in ", describe_rows(rows[which(bad)]), ", so look there first.")
+  }
 }
 
 #' Whether more than their own size lies between some places and a box
@@ -71,9 +81,9 @@ misses <- function(places, anchor, unplaced = TRUE) {
 box_of_places <- function(places) c(range(places[, 1]), range(places[, 2]))
 
 #' Refuses coordinates that cannot be longitudes and latitudes, if their CRS says that they are
-#' @inheritParams transform_places
+#' @inheritParams project_places
 #' @noRd
-check_degrees <- function(places, from, name) {
+check_degrees <- function(places, from, name, rows = NULL) {
   if (!from$geographic) {
     return(invisible())
   }
@@ -83,19 +93,21 @@ check_degrees <- function(places, from, name) {
   if (all(most <= limits)) {
     return(invisible())
   }
+  blame <- blame_rows(rows, abs(places[, 1]) > limits[1] | abs(places[, 2]) > limits[2])
   if (all(rev(most) <= limits)) {
-    abort_swapped(name, paste0("It has a latitude of ", format(most[2]), " degrees."))
+    abort_swapped(name, c(paste0("It has a latitude of ", format(most[2]), " degrees."), blame))
   }
   abort(
     "crs",
     paste(backquote(name), "has a CRS of longitude and latitude, but is not in degrees."),
     paste0("Its coordinates reach ", as_count(max(most)), "."),
+    blame,
     "Give it the CRS in which it was recorded, such as its UTM zone."
   )
 }
 
 #' Refuses a layer whose two coordinates were given in the wrong order
-#' @param evidence String: a sentence.
+#' @param evidence Character vector: sentences.
 #' @inheritParams transform_places
 #' @noRd
 abort_swapped <- function(name, evidence) {
@@ -103,6 +115,7 @@ abort_swapped <- function(name, evidence) {
     c("swapped_axes", "crs"),
     paste(backquote(name), "seems to have its axes swapped, beside the other layers or its CRS."),
     evidence,
-    "In every layer, longitude or easting comes first, as in `coords = c(\"lon\", \"lat\")`."
+    "In every layer, longitude or easting comes first, as in `coords = c(\"lon\", \"lat\")`.",
+    if (sf::st_axis_order()) "That holds under `sf::st_axis_order(TRUE)` too."
   )
 }

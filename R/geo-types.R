@@ -2,8 +2,9 @@
 
 #' An unmarked pattern for each level of a factor mark; any other mark is ignored
 #' @param X A `ppp`.
+#' @param rows Integer vector: the row of each point, for a refusal.
 #' @noRd
-split_types <- function(X) {
+split_types <- function(X, rows = seq_len(npoints(X))) {
   marks <- X$marks
   X <- spatstat.geom::unmark(X)
   if (!is.factor(marks)) {
@@ -13,6 +14,7 @@ split_types <- function(X) {
     abort(
       "bad_types",
       paste0("`X` has ", count_of(sum(is.na(marks)), "point"), " whose type is NA."),
+      paste0("See ", describe_rows(rows[is.na(marks)]), "."),
       "Give every point a type, or ignore the types with `unmark(X)`."
     )
   }

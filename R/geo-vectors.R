@@ -7,11 +7,12 @@
 #' @noRd
 layer_geometry <- function(layer, name) {
   need_package("sf", name)
+  if (inherits(layer, "bbox")) {
+    return(box_geometry(layer, name))
+  }
   geometry <- tryCatch(
-    if (inherits(layer, "bbox")) {
-      sf::st_as_sfc(layer)
-    } else if (inherits(layer, "SpatVector")) {
-      if (nrow(layer) == 0) sf::st_sfc() else sf::st_geometry(sf::st_as_sf(layer))
+    if (inherits(layer, "SpatVector")) {
+      if (nrow(layer) == 0) sf::st_sfc() else sf::st_geometry(with_plain_sf(sf::st_as_sf(layer)))
     } else {
       sf::st_geometry(layer)
     },
@@ -56,14 +57,43 @@ layer_points <- function(layer, name) {
     return(list(x = numeric(), y = numeric()))
   }
   if (!inherits(geometry, c("sfc_POINT", "sfc_MULTIPOINT"))) {
-    others <- setdiff(as.character(sf::st_geometry_type(geometry)), c("POINT", "MULTIPOINT"))
+    kinds <- as.character(sf::st_geometry_type(geometry))
+    others <- which(!kinds %in% c("POINT", "MULTIPOINT"))
     if (length(others) > 0) {
-      abort_geometry(name, "points", others[1], "`sf::st_centroid()` gives a point for each.")
+      abort_geometry(
+        name,
+        "points",
+        kinds[others[1]],
+        paste0("It has no points in ", describe_rows(others), "."),
+        "If each is one object, `sf::st_centroid()` gives its point."
+      )
     }
-    geometry <- sf::st_cast(geometry, "MULTIPOINT")
   }
-  coordinates <- sf::st_coordinates(geometry)
-  list(x = coordinates[, 1], y = coordinates[, 2])
+  places <- layer_vertices(geometry, name)
+  list(x = places[, 1], y = places[, 2])
+}
+
+#' The vertices of all of a layer's geometries, as a matrix with two columns
+#' @inheritParams layer_geometry
+#' @noRd
+layer_vertices <- function(layer, name) {
+  geometry <- layer_geometry(layer, name)
+  if (inherits(geometry, "sfc_POINT") && length(geometry) > 0) {
+    return(sf::st_coordinates(geometry)[, 1:2, drop = FALSE])
+  }
+  do.call(rbind, c(list(matrix(0, 0, 2)), geometry_paths(geometry)))
+}
+
+#' The row of each of the places that `layer_vertices()` gives
+#' @inheritParams layer_geometry
+#' @noRd
+vertex_rows <- function(layer, name) {
+  geometry <- layer_geometry(layer, name)
+  if (inherits(geometry, "sfc_POINT")) {
+    return(seq_along(geometry))
+  }
+  count <- function(shape) sum(vapply(geometry_paths(shape), nrow, 0L))
+  rep(seq_along(geometry), vapply(geometry, count, 0L))
 }
 
 #' The types of a layer's points: its attribute, if it has just one and that is a factor. Or `NULL`.
@@ -75,11 +105,7 @@ layer_types <- function(layer, name) {
   if (length(attributes) != 1 || !is.factor(attributes[[1]])) {
     return(NULL)
   }
-  geometry <- layer_geometry(layer, name)
-  if (inherits(geometry, "sfc_POINT")) {
-    return(attributes[[1]])
-  }
-  rep(attributes[[1]], vapply(geometry, function(shape) NROW(rbind(unclass(shape))), 0))
+  attributes[[1]][vertex_rows(layer, name)]
 }
 
 #' The simple parts of one geometry: its polygons, and whatever else it holds

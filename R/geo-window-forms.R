@@ -10,7 +10,7 @@ read_window <- function(window, name, ...) {
   window <- if (is.owin(window)) {
     window
   } else if (is_foreign(window)) {
-    project_window(raster_mask(window$raster, name), window$from, window$to, name)
+    project_window(raster_mask(window$raster, name), window, name)
   } else if (is_raster(window)) {
     raster_mask(window, name)
   } else if (is_vector_layer(window)) {

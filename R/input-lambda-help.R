@@ -3,7 +3,8 @@
 #' `lambda` is the trend: the expected number of points in a unit of area, before any are seen. It
 #' may be a number, a vectorised `function(x, y)`, an image (`im`), a terra or stars raster, or a
 #' fitted model. spatstat's own functions, such as those from `densityfun()` or `as.function()`,
-#' will do too. It must be defined in the unobserved area as well.
+#' will do too, and a `function(lon, lat)` [gets degrees][ppkrige-gis]. It must be defined in the
+#' unobserved area as well.
 #'
 #' Without `lambda`, a model or a [formula][ppkrige-formulas], the intensity is taken as constant,
 #' which leaves all structure to the pair correlation.

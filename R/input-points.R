@@ -4,18 +4,28 @@
 #' @inheritParams local_intensity
 #' @return List of `ppp`, named by type if `X` has types.
 #' @noRd
-as_patterns <- function(X, observed) {
-  patterns <- if (is_type_list(X)) {
+as_patterns <- function(X, observed) read_patterns(X, observed)$patterns
+
+#' The patterns of `as_patterns()`, and where the user finds their points
+#' @inheritParams local_intensity
+#' @return List: the `patterns`, and the `rows` of the points of each.
+#' @noRd
+read_patterns <- function(X, observed) {
+  read <- if (is_type_list(X)) {
     listed_patterns(X, observed)
   } else {
-    split_types(as_pattern(X, observed, "X"))
+    one <- read_pattern(X, observed, "X")
+    types <- one$pattern$marks
+    rows <- if (is.factor(types)) split(one$rows, types) else list(one$rows)
+    list(patterns = split_types(one$pattern, one$rows), rows = rows)
   }
+  patterns <- read$patterns
   check_size(length(patterns), "types", "`X` has", "Merge some, or ignore them with `unmark(X)`")
   check_size(sum(vapply(patterns, npoints, 0)), "points", "`X` has", "Split the region")
-  patterns
+  read
 }
 
-#' The patterns of a list of types, in one unit
+#' The result of `read_patterns()` for a list of types, in one unit
 #' @param X Named list, with an element for each type.
 #' @inheritParams local_intensity
 #' @noRd
@@ -23,7 +33,8 @@ listed_patterns <- function(X, observed) {
   types <- check_type_names(names(X))
   labels <- type_labels("X", types)
   windows <- by_type(observed, types, "observed", shared = TRUE)
-  patterns <- lapply(Map(as_pattern, X, windows, labels), spatstat.geom::unmark)
+  read <- Map(read_pattern, X, windows, labels)
+  patterns <- lapply(read, function(one) spatstat.geom::unmark(one$pattern))
   first <- Find(function(X) is_known_unit(unitname(X)), patterns, nomatch = patterns[[1]])
   anchor <- core_frame(Window(first))
   patterns <- Map(to_unit, patterns, list(unitname(first)), labels, list(anchor))
@@ -31,15 +42,16 @@ listed_patterns <- function(X, observed) {
   boxes <- lapply(patterns, function(X) core_frame(Window(X)))
   largest <- boxes[[which.max(vapply(boxes, box_diameter, 0))]]
   Map(function(box, label) check_proximity(list(box), largest, label), boxes, labels)
-  patterns
+  list(patterns = patterns, rows = lapply(read, `[[`, "rows"))
 }
 
 #' One pattern, with its marks
 #' @param points A `ppp`, a fitted model, sf points, or coordinates.
 #' @param name String: the argument.
 #' @inheritParams local_intensity
+#' @return List: the `pattern`, and the `rows` of its points.
 #' @noRd
-as_pattern <- function(points, observed, name) {
+read_pattern <- function(points, observed, name) {
   if (is_point_model(points)) {
     mention_subset(points, name)
     points <- model_points(points)
@@ -58,11 +70,12 @@ as_pattern <- function(points, observed, name) {
   points$x <- as.double(points$x)
   points$y <- as.double(points$y)
   check_in_frame(points, name)
-  points
+  mention_unread_columns(points, name)
+  list(pattern = points, rows = seq_along(points$x))
 }
 
-#' A pattern from points that have no window
-#' @inheritParams as_pattern
+#' The result of `read_pattern()` for points that have no window
+#' @inheritParams read_pattern
 #' @noRd
 pattern_in_window <- function(points, observed, name) {
   if (!is_vector_layer(points) && !is_table(points)) {
@@ -79,9 +92,10 @@ pattern_in_window <- function(points, observed, name) {
   if (is.null(unit)) {
     unit <- window_unit(window)
   }
-  points <- without_empty_rows(points, name)
-  at <- as_locations(points, name, unit, "points")
-  check_no_total(points, name)
+  empty <- empty_rows(points, name)
+  at <- as_locations(points, name, unit, "points", skip = empty)
+  rows <- point_rows(points, name, empty)
+  check_no_total(points, rows, name)
   if (is.null(window)) {
     abort(
       "bad_argument",
@@ -90,28 +104,40 @@ pattern_in_window <- function(points, observed, name) {
     )
   }
   window <- to_unit(window, unit, "observed", box_of_points(at))
-  check_observed(at, window, name)
+  check_observed(at, rows, window, name)
   if (is.null(crs_of(points, name)) && is.null(crs_of(observed, "observed"))) {
     check_planar(points, window, name)
   }
-  spatstat.geom::ppp(at$x, at$y, window = window, marks = layer_types(points, name), check = FALSE)
+  mention_unread_columns(points, name)
+  types <- layer_types(points, name)
+  pattern <- spatstat.geom::ppp(at$x, at$y, window = window, marks = types, check = FALSE)
+  list(pattern = pattern, rows = rows)
 }
 
 #' Refuses points that lie outside the window in which they were looked for
 #' @param at List: `x` and `y`.
+#' @param rows Integer vector: the row of each point.
 #' @param window An `owin`.
 #' @param name String: the argument.
 #' @noRd
-check_observed <- function(at, window, name) {
-  outside <- length(at$x) - length(points_in(at, window))
-  if (outside == 0) {
+check_observed <- function(at, rows, window, name) {
+  inside <- points_in(at, window)
+  if (length(inside) == length(rows)) {
     return(invisible())
   }
+  outside <- rows[!seq_along(rows) %in% inside]
   box <- box_of_points(at)
   frame <- core_frame(window)
   abort(
     "outside_window",
-    paste0(backquote(name), " has ", count_of(outside, "point"), " outside `observed`."),
+    paste0(
+      backquote(name),
+      " has ",
+      count_of(length(outside), "point"),
+      " outside `observed`, in ",
+      describe_rows(outside),
+      "."
+    ),
     paste0("The points have ", describe_box(box), "; `observed` has ", describe_box(frame), "."),
     if (box_gap(box, frame) > 0) likely_mistake(box, frame),
     "Remove what lies outside, or widen `observed` to all of the area that was searched."
@@ -125,12 +151,15 @@ check_observed <- function(at, window, name) {
 check_in_frame <- function(points, name) {
   within <- function(values, limits) {
     slack <- 1e-6 * (limits[2] - limits[1])
-    isTRUE(min(values, Inf) >= limits[1] - slack && max(values, -Inf) <= limits[2] + slack)
+    values >= limits[1] - slack & values <= limits[2] + slack
   }
-  if (!within(points$x, points$window$xrange) || !within(points$y, points$window$yrange)) {
+  held <- function(x, y) within(x, points$window$xrange) & within(y, points$window$yrange)
+  box <- box_of_points(points)
+  if (!isTRUE(all(held(box[1:2], box[3:4])))) {
     abort(
       "outside_window",
       paste(backquote(name), "has points that lie outside its window, or have no coordinates."),
+      paste0("See ", describe_rows(which(!held(points$x, points$y) %in% TRUE)), "."),
       "Build it with `ppp()`, which checks both."
     )
   }

@@ -43,14 +43,22 @@ observed_layer <- function(X, observed, detection) {
 resolve_survey <- function(effort, given, window, crs, control) {
   aligned <- replace(effort, "samplers", list(given$observed))
   has_window <- any(vapply(argument_parts(given["X"]), is.ppp, NA))
-  patterns <- as_patterns(given$X, if (!has_window) surroundings(aligned))
+  read <- read_patterns(given$X, if (!has_window) surroundings(aligned))
+  patterns <- read$patterns
   unit <- unitname(patterns[[1]])
   strips <- place_transects(aligned, unit, "observed", observed_box(patterns))
   at <- core_points(do.call(spatstat.geom::concatxy, unname(lapply(patterns, core_points))))
-  region <- if (has_window) {
-    unite(lapply(patterns, Window))
-  } else if (!is.null(window)) {
-    window_as_region(window, at, list(patterns = patterns, crs = crs))
+  at$type <- rep(seq_along(patterns), lengths(read$rows))
+  at$row <- unlist(read$rows, use.names = FALSE)
+  at$owner <- if (is_type_list(given$X)) type_labels("X", names(patterns))[at$type]
+  region <- if (has_window) unite(lapply(patterns, Window))
+  if (!has_window && !is.null(window)) {
+    fit <- list(patterns = patterns, crs = crs)
+    # It is placed again later, and says then what it has to.
+    window <- suppressMessages(suppressWarnings(target_window(window, fit)))
+    study <- study_region(window, at, strips)
+    region <- study$region
+    at <- keep_rows(at, !seq_along(at$x) %in% study$left_out)
   }
   check_winding(strips)
   searched <- searched_window(strips, region, unit)
@@ -59,9 +67,8 @@ resolve_survey <- function(effort, given, window, crs, control) {
   effort <- with_curve(effort, seen, strips, region)
   found <- effort_image(effort, strips, searched, control)
 
-  type <- rep(seq_along(patterns), vapply(patterns, npoints, 0))
   patterns[] <- lapply(seq_along(patterns), function(k) {
-    spatstat.geom::ppp(at$x[type == k], at$y[type == k], window = searched, check = FALSE)
+    spatstat.geom::ppp(at$x[at$type == k], at$y[at$type == k], window = searched, check = FALSE)
   })
   role <- if (effort$recount) "effort" else "detection"
   surface <- new_surface("image", found$image, "observed", role)
@@ -83,23 +90,4 @@ surroundings <- function(effort) {
   box <- segment_box(strips$segments)
   box <- box + c(-1, 1) * (2 * strips$width + box_diameter(box) / 4)
   spatstat.geom::owin(box[1:2], box[3:4], unitname = unit)
-}
-
-#' `window` as the study region; or `NULL` if sightings outside it show that it is not one
-#' @inheritParams settle_sightings
-#' @inheritParams target_window
-#' @noRd
-window_as_region <- function(window, at, fit) {
-  # It is placed again later, and says then what it has to.
-  region <- suppressMessages(suppressWarnings(target_window(window, fit)))
-  outside <- length(at$x) - length(points_in(at, region))
-  if (outside == 0) {
-    return(region)
-  }
-  inform(
-    "region",
-    paste0("`X` has ", count_of(outside, "point"), " outside `window`."),
-    "So `window` is not taken as the study region, and the strips count as searched beyond it."
-  )
-  NULL
 }

@@ -2,7 +2,8 @@
 #'
 #' The types are the values of a factor mark, or the names of a list of patterns, each of which has
 #' its own window. Every type is predicted from the points of all of them. Other kinds of marks are
-#' ignored; `unmark(X)` ignores a factor too.
+#' not used, and [those that look like counts or times][ppkrige-gis] are named. `unmark(X)` ignores
+#' a factor too.
 #'
 #' `lambda` is then a multitype `ppm`, a `function(x, y, marks)`, or a list, a vector or a raster
 #' with an element or a layer named after each type. `detection` and `observed` may also be one

@@ -26,6 +26,7 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
   check_method_types(patterns, settings$method)
   announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
+  given <- align_functions(given, patterns, crs)
   pcf <- pcf %||% pcf_in(X, settings$method)
   detection <- survey$detection %||% detection_surfaces(given$detection, patterns)
   lambda <- if (is.null(formula)) {

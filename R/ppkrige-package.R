@@ -14,7 +14,7 @@
 #' | Kind | About | Causes |
 #' |---|---|---|
 #' | Error | Arguments | `bad_argument`, `bad_function`, `bad_mesh`, `bad_types`, `invalid` |
-#' | Error | Coordinates | `crs`, `swapped_axes`, `units` |
+#' | Error | Coordinates | `crs`, `swapped_axes`, `datum_grid`, `units` |
 #' | Error | Windows | `empty_window`, `different_window`, `outside_window`, `gap` |
 #' | Error | Points | `no_points`, `few_points` |
 #' | Error | What one method lacks | `method` |
@@ -25,6 +25,8 @@
 #' | Error | Computing | `limit`, `no_convergence`, `stopped`, `missing_package`, `bug` |
 #' | Error | Files and saved fits | `file`, `download`, `checksum`, `no_data`, `format`, `unsaved` |
 #' | Warning | Coordinates | `crs`, `degrees`, `distortion`, `far`, `units` |
+#' | Warning | The settings of sf and PROJ | `axis_order`, `datum_grid` |
+#' | Warning | Points | `unused_column`, `region` |
 #' | Warning | Windows | `gap`, `mask` |
 #' | Warning | Intensity | `scale`, `impossible_points`, `extrapolation`, `unresolved` |
 #' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
@@ -37,6 +39,7 @@
 #' | Message | `lambda` or `pcf` was changed | `rescaled`, `not_lgcp`, `weakened` |
 #' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan` |
 #' | Message | Places were changed | `projected`, `units`, `geometry`, `empty_rows` |
+#' | Message | How places were read | `degrees`, `great_circles`, `datum_grid`, `unused_column` |
 #'
 #' An error in a fit that [cross_validate()] or [check_accuracy()] makes has `refit` as well as its
 #' own cause.

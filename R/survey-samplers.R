@@ -26,7 +26,12 @@ sampler_segments <- function(samplers, name) {
     abort("bad_argument", paste(backquote(name), "holds no point, and no line with a length."))
   }
   if (!all(is.finite(segment_box(segments)))) {
-    abort("bad_argument", paste(backquote(name), "has coordinates that are blank or not finite."))
+    bad <- segments$feature[!is.finite(Reduce(`+`, segments[1:4]))]
+    abort(
+      "bad_argument",
+      paste(backquote(name), "has coordinates that are blank or not finite."),
+      paste0("Correct or remove ", describe_rows(bad), ".")
+    )
   }
   segments
 }

@@ -6,7 +6,8 @@ width_slack <- 0.01
 most_moved <- 0.05
 
 #' The sightings, with those just outside the searched area moved to its nearest place
-#' @param at List: `x` and `y`.
+#' @param at List over the sightings: `x`, `y`, and the `row` and perhaps the `owner` that
+#'   `describe_rows()` takes.
 #' @inheritParams searched_window
 #' @inheritParams effort_image
 #' @noRd
@@ -16,7 +17,8 @@ settle_sightings <- function(at, strips, window) {
   if (length(strays) == 0) {
     return(at)
   }
-  reach <- width + min(max(width_slack * width, decimal_step(unlist(at)) / sqrt(2)), width / 2)
+  rounding <- decimal_step(c(at$x, at$y)) / sqrt(2)
+  reach <- width + min(max(width_slack * width, rounding), width / 2)
   pairs <- nearby_pairs(keep_rows(at, strays), strips$segments, reach)
   pairs <- keep_rows(pairs, pairs$distance^2 + pairs$beyond^2 <= reach^2)
   pairs$gap <- sqrt(pmax(pairs$distance - width, 0)^2 + pairs$beyond^2)
@@ -39,16 +41,24 @@ settle_sightings <- function(at, strips, window) {
   if (length(lost) > 0) {
     abort_off_transects(at, lost, strips, unitname(window))
   }
-  announce_moved(length(settled), length(at$x), format_length(max(pairs$gap), unitname(window)))
-  list(x = replace(at$x, settled, moved$x), y = replace(at$y, settled, moved$y))
+  announce_moved(at, settled, format_length(max(pairs$gap), unitname(window)))
+  at$x[settled] <- moved$x
+  at$y[settled] <- moved$y
+  at
 }
+
+#' Whether some of the sightings are too few to bias a count
+#' @param some,all Whole numbers.
+#' @noRd
+are_few <- function(some, all) some <= max(most_moved * all, 2)
 
 #' The greatest power of ten of which some coordinates are all multiples, or zero
 #' @param values Numeric vector.
 #' @noRd
 decimal_step <- function(values) {
   divides <- function(step) all(abs(values / step - round(values / step)) < 1e-6)
-  Find(divides, 10^(3:-6), nomatch = 0)
+  # Down to the ninth digit, whatever the unit. Rounding errors hide any further ones.
+  Find(divides, 10^(floor(log10(max(abs(values), .Machine$double.xmin))) - 0:8), nomatch = 0)
 }
 
 #' Refuses sightings that no pass could have made
@@ -66,6 +76,7 @@ abort_off_transects <- function(at, lost, strips, unit) {
       format_length(strips$width, unit),
       "."
     ),
+    paste0("See ", describe_rows(at$row[lost], at$owner[lost]), "."),
     paste0("The first is at x = ", format(at$x[lost[1]]), ", y = ", format(at$y[lost[1]]), "."),
     "Check the unit of `width`, and that no line or point is missing from the samplers.",
     "Then raise `width`, or leave out those sightings and their distances."
@@ -73,18 +84,23 @@ abort_off_transects <- function(at, lost, strips, unit) {
 }
 
 #' Says how many sightings were moved
-#' @param moved,all Whole numbers.
+#' @param settled Integer vector: their indices.
 #' @param furthest String: a length.
+#' @inheritParams settle_sightings
 #' @noRd
-announce_moved <- function(moved, all, furthest) {
-  many <- moved > max(most_moved * all, 2)
+announce_moved <- function(at, settled, furthest) {
+  moved <- length(settled)
+  all <- length(at$x)
+  many <- !are_few(moved, all)
   tell <- if (many) warn else inform
   tell(
     "moved",
     paste0(
       "`X` has ",
       count_of(moved, "point"),
-      " just past an end, a bend or an edge of a strip."
+      " just past an end, a bend or an edge of a strip, in ",
+      describe_rows(at$row[settled], at$owner[settled]),
+      "."
     ),
     paste0("Each is counted at the nearest searched place, at most ", furthest, " away."),
     if (many) {

@@ -16,7 +16,9 @@
 #' it first, as with `sf::st_simplify()`.
 #'
 #' Only what lies in the *study region* counts as searched. That is the window of a `ppp`. For other
-#' points it is the `window` of the fit, if that holds them all.
+#' points it is the `window` of the fit. A few strays outside `window` are left out, with a warning
+#' that names their rows. If the sightings outside it show that the search went on there, `window`
+#' only says where to predict, the strips count in full, and you are told so.
 #'
 #' A sighting within `width` of a line may fall in no rectangle, because it is past an end or
 #' outside a bend. One may also be over the edge by the rounding of its coordinates, or by 1% of
@@ -108,7 +110,7 @@ transects <- function(
 ) {
   segments <- sampler_segments(samplers, "samplers")
   if (inherits(samplers, "SpatVector")) {
-    samplers <- sf::st_as_sf(samplers)
+    samplers <- with_plain_sf(sf::st_as_sf(samplers))
   }
   effort <- c(
     list(samplers = samplers, radial = are_points(segments)),
@@ -200,10 +202,16 @@ read_distances <- function(distances, effort) {
   }
   refuse <- function(cause, ...) abort("bad_distances", paste0("`distances` ", cause, "."), ...)
   if (anyNA(distances)) {
-    refuse(paste("has", count_of(sum(is.na(distances)), "missing value")), "Leave those out.")
+    refuse(
+      paste("has", count_of(sum(is.na(distances)), "missing value")),
+      paste0("Leave out ", describe_rows(which(is.na(distances))), ".")
+    )
   }
   if (any(distances < 0)) {
-    refuse("has negative values", "If the sign tells left from right, pass `abs(distances)`.")
+    refuse(
+      paste("has negative values, in", describe_rows(which(distances < 0))),
+      "If the sign tells left from right, pass `abs(distances)`."
+    )
   }
   width <- format_length(effort$width, effort$unit)
   greatest <- format(max(distances), digits = 3)
@@ -212,7 +220,8 @@ read_distances <- function(distances, effort) {
   if (any(beyond)) {
     refuse(
       paste("has", count_of(sum(beyond), "value"), "beyond the `width` of", width),
-      paste0("The greatest is ", greatest, ". ", same_unit),
+      paste0("See ", describe_rows(which(beyond)), ". The greatest is ", greatest, "."),
+      same_unit,
       "If so, raise `width`, or leave out those sightings, both here and from the points."
     )
   }

@@ -85,3 +85,27 @@ in_context <- function(part, code) {
     abort(c("refit", sub("^ppkrige_", "", causes)), part, conditionMessage(e))
   })
 }
+
+#' The first few of some items as a phrase, such as "3, 8 and 12" or "1, 2, 3, 4, 5 and 40 more"
+#' @param items Vector.
+#' @param most Whole number: how many to name.
+#' @noRd
+first_few <- function(items, most = 5) {
+  shown <- format(utils::head(items, most), scientific = FALSE, trim = TRUE, justify = "none")
+  shown <- c(shown, if (length(items) > most) paste(as_count(length(items) - most), "more"))
+  last <- length(shown)
+  if (last == 1) shown else paste(toString(shown[-last]), "and", shown[last])
+}
+
+#' Some rows as a phrase, such as "row 3", or "rows 3 and 8 of `X$oak`" if they have several tables
+#' @param rows Integer vector: positions, as `X[rows, ]` takes them.
+#' @param owners Character vector: the table of each. Or `NULL`, if there is one.
+#' @noRd
+describe_rows <- function(rows, owners = NULL) {
+  if (!is.null(owners)) {
+    parts <- vapply(split(rows, owners), describe_rows, "")
+    return(paste(parts, "of", backquote(names(parts)), collapse = "; "))
+  }
+  rows <- sort(unique(rows))
+  paste(if (length(rows) == 1) "row" else "rows", first_few(rows))
+}

@@ -24,15 +24,53 @@ Distances in \code{pcf}, and \code{x} and \code{y} in a function or a formula, a
 for each square of it, whatever the CRS of the map.
 
 The equal-area plane is Lambert's azimuthal one, and serves across the date line and at the
-poles. The edges of polygons in longitude and latitude are great circles, while those of a
-bounding box or a raster are meridians and parallels. There is a warning where the plane
-stretches distances by over 3\%, about 3,000 km from its centre, and more than a hemisphere is
-refused. A projected CRS gets a warning if its areas are more than 10\% from those on the ground,
-as in Web Mercator away from the equator.
+poles. There is a warning where the plane stretches distances by over 3\%, about 3,000 km from its
+centre, and more than a hemisphere is refused. A projected CRS gets a warning if its areas are
+more than 10\% from those on the ground, as in Web Mercator away from the equator.
 
 A layer with no CRS is refused beside longitude and latitude, beside layers in several systems,
 and as a covariate. Beside layers that share one projected CRS it is taken to be in that, with a
 warning.
+}
+
+\section{Edges in degrees}{
+
+The edges of a bounding box or a raster are meridians and parallels. A box runs east from \code{xmin},
+so \verb{xmin = 176, xmax = -177} crosses the date line, as \verb{xmin = 176, xmax = 183} does. The edges
+of a polygon are great circles, even if it was made from a box; a message says so if that moves a
+point to the other side of one. In any CRS, a point that is on an edge stays on it, so points lie
+in their own \code{sf::st_bbox()}.
+}
+
+\section{Functions of longitude and latitude}{
+
+The names of its first two arguments say what a function in \code{lambda}, \code{detection} or a formula is
+called with.\tabular{ll}{
+   Arguments \tab Called with \cr
+   \code{lon} and \code{lat}, or \code{longitude} and \code{latitude}, in either order \tab Degrees \cr
+   \code{x} and \code{y}, or any others \tab The coordinates of the plane \cr
+}
+
+
+The degrees are those of the points' own CRS, or of WGS 84 if that is projected. Longitudes run
+from -180 to 180, or from 0 to 360 if some point's is over 180. Either way, an intensity is for
+each square unit of the plane.
+
+There is a warning if a \verb{function(x, y)} behaves like one of degrees, and if a
+\verb{function(lon, lat)} behaves like one of eastings and northings, or the points have no CRS. Each
+is then called with the coordinates of the plane.
+}
+
+\section{Datums, and the settings of sf}{
+
+The best change from one datum to another may need a grid of shifts. The package uses the grids
+that are installed, and downloads none, whatever \code{sf::sf_proj_network()} says. A layer whose CRS
+is defined by an absent grid is refused. If there is a rougher way, it is taken, and a message
+names the grid when the error may pass 5 metres or a thousandth of the data's width. That is a
+warning if nothing bounds the error.
+
+\code{sf::sf_use_s2()} has no effect on results. Nor has \code{sf::st_axis_order()}: longitude or easting
+always comes first, with a warning if that setting says otherwise for a layer.
 }
 
 \section{Covariates}{
@@ -79,6 +117,23 @@ text are converted, and rows of \code{X} that are blank throughout are left out 
 
 Columns such as \code{lon} and \code{lat} are found too, but are planar like any others, and get a warning.
 Make them a layer with \code{sf::st_as_sf(table, coords = c("lon", "lat"), crs = 4326)}.
+}
+
+\section{Other columns}{
+
+Each row of \code{X} is one point. No column is read but the coordinates and the
+\link[=ppkrige-types]{types}, and those that look as if they should matter are named. That holds for
+the attributes of a layer and the marks of a \code{ppp} too.\tabular{lll}{
+   A column of \tab Such as \tab Gets a \cr
+   Counts or sizes of groups, unless all are 1 \tab \code{count}, \code{n_birds}, \code{size} \tab Warning \cr
+   Presences and absences \tab \code{presence}, \code{occurrenceStatus} \tab Warning \cr
+   Times that differ, or weights \tab \code{year}, any \code{Date}, \code{biomass} \tab Message \cr
+   Whole numbers that could be counts \tab \code{oaks} \tab Message \cr
+}
+
+
+Drop the column, or \code{unmark()} the pattern, to silence that. Where an error names rows, they are
+positions, as \code{X[rows, ]} takes them.
 }
 
 \examples{

@@ -7,7 +7,8 @@
 \code{lambda} is the trend: the expected number of points in a unit of area, before any are seen. It
 may be a number, a vectorised \verb{function(x, y)}, an image (\code{im}), a terra or stars raster, or a
 fitted model. spatstat's own functions, such as those from \code{densityfun()} or \code{as.function()},
-will do too. It must be defined in the unobserved area as well.
+will do too, and a \verb{function(lon, lat)} \link[=ppkrige-gis]{gets degrees}. It must be defined in the
+unobserved area as well.
 }
 \details{
 Without \code{lambda}, a model or a \link[=ppkrige-formulas]{formula}, the intensity is taken as constant,

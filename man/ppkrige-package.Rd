@@ -25,7 +25,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
 \code{ppkrige_message}. Each also has a class for its cause: \code{ppkrige_} and then one of these.\tabular{lll}{
    Kind \tab About \tab Causes \cr
    Error \tab Arguments \tab \code{bad_argument}, \code{bad_function}, \code{bad_mesh}, \code{bad_types}, \code{invalid} \cr
-   Error \tab Coordinates \tab \code{crs}, \code{swapped_axes}, \code{units} \cr
+   Error \tab Coordinates \tab \code{crs}, \code{swapped_axes}, \code{datum_grid}, \code{units} \cr
    Error \tab Windows \tab \code{empty_window}, \code{different_window}, \code{outside_window}, \code{gap} \cr
    Error \tab Points \tab \code{no_points}, \code{few_points} \cr
    Error \tab What one method lacks \tab \code{method} \cr
@@ -36,6 +36,8 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Error \tab Computing \tab \code{limit}, \code{no_convergence}, \code{stopped}, \code{missing_package}, \code{bug} \cr
    Error \tab Files and saved fits \tab \code{file}, \code{download}, \code{checksum}, \code{no_data}, \code{format}, \code{unsaved} \cr
    Warning \tab Coordinates \tab \code{crs}, \code{degrees}, \code{distortion}, \code{far}, \code{units} \cr
+   Warning \tab The settings of sf and PROJ \tab \code{axis_order}, \code{datum_grid} \cr
+   Warning \tab Points \tab \code{unused_column}, \code{region} \cr
    Warning \tab Windows \tab \code{gap}, \code{mask} \cr
    Warning \tab Intensity \tab \code{scale}, \code{impossible_points}, \code{extrapolation}, \code{unresolved} \cr
    Warning \tab Pair correlation \tab \code{scale}, \code{doubtful_pcf}, \code{rough_pcf}, \code{not_lgcp} \cr
@@ -48,6 +50,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Message \tab \code{lambda} or \code{pcf} was changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
    Message \tab Surveys \tab \code{moved}, \code{region}, \code{approximate}, \code{short_plan} \cr
    Message \tab Places were changed \tab \code{projected}, \code{units}, \code{geometry}, \code{empty_rows} \cr
+   Message \tab How places were read \tab \code{degrees}, \code{great_circles}, \code{datum_grid}, \code{unused_column} \cr
 }
 
 

@@ -6,7 +6,8 @@
 \description{
 The types are the values of a factor mark, or the names of a list of patterns, each of which has
 its own window. Every type is predicted from the points of all of them. Other kinds of marks are
-ignored; \code{unmark(X)} ignores a factor too.
+not used, and \link[=ppkrige-gis]{those that look like counts or times} are named. \code{unmark(X)} ignores
+a factor too.
 }
 \details{
 \code{lambda} is then a multitype \code{ppm}, a \verb{function(x, y, marks)}, or a list, a vector or a raster

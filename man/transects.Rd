@@ -50,7 +50,9 @@ A raw GPS track has many short segments whose rectangles fan out, and gets a war
 it first, as with \code{sf::st_simplify()}.
 
 Only what lies in the \emph{study region} counts as searched. That is the window of a \code{ppp}. For other
-points it is the \code{window} of the fit, if that holds them all.
+points it is the \code{window} of the fit. A few strays outside \code{window} are left out, with a warning
+that names their rows. If the sightings outside it show that the search went on there, \code{window}
+only says where to predict, the strips count in full, and you are told so.
 
 A sighting within \code{width} of a line may fall in no rectangle, because it is past an end or
 outside a bend. One may also be over the edge by the rounding of its coordinates, or by 1\% of

@@ -33,3 +33,17 @@ utm_beside <- owin(513e3 + c(0, 200), 5043e3 + c(0, 200))
 points_on <- function(window, n = 100) {
   withr::with_seed(1, spatstat.random::runifpoint(n, window))
 }
+
+lonlat_points <- function(lon, lat) sf_points(list(x = lon, y = lat), 4326)
+lonlat_bbox <- function(lon, lat) {
+  sf::st_bbox(c(xmin = lon[1], xmax = lon[2], ymin = lat[1], ymax = lat[2]), crs = sf::st_crs(4326))
+}
+wrapped <- function(lon) (lon + 180) %% 360 - 180
+
+# The area in square kilometres of a zone of the WGS 84 ellipsoid from the equator to a latitude,
+# for each degree of longitude.
+zone_area <- function(lat) {
+  e <- 0.0818191908426
+  s <- sinpi(lat / 180)
+  6378.137^2 * (1 - e^2) * pi / 360 * (s / (1 - (e * s)^2) + atanh(e * s) / e)
+}

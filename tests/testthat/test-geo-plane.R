@@ -1,19 +1,11 @@
 skip_without_layers()
 
-lonlat_points <- function(lon, lat) sf_points(list(x = lon, y = lat), 4326)
 lonlat_polygon <- function(lon, lat) {
   sf::st_sfc(sf::st_polygon(list(cbind(c(lon, lon[1]), c(lat, lat[1])))), crs = 4326)
 }
 lonlat_box <- function(lon, lat) lonlat_polygon(lon[c(1, 2, 2, 1)], lat[c(1, 1, 2, 2)])
-wrapped <- function(lon) (lon + 180) %% 360 - 180
 searched_area <- function(points, observed) {
   area(Window(quiet_fit(points, NULL, no_correlation, observed = observed)))
-}
-# Of a zone of the WGS 84 ellipsoid from the equator to a latitude, for each degree of longitude.
-zone_area <- function(lat) {
-  e <- 0.0818191908426
-  s <- sinpi(lat / 180)
-  6378.137^2 * (1 - e^2) * pi / 360 * (s / (1 - (e * s)^2) + atanh(e * s) / e)
 }
 
 test_that("the earthquakes of Fiji give the same counts across the date line as away from it", {
@@ -28,7 +20,8 @@ test_that("the earthquakes of Fiji give the same counts across the date line as 
       lonlat_box(lon(c(176, 186)), c(-22, -15)),
       lonlat_box(lon(c(165, 174)), c(-22, -10))
     )
-    unlist(predict_count(fit, regions)[c("observed", "missed", "se")])
+    found <- suppressMessages(predict_count(fit, regions), "ppkrige_great_circles")
+    unlist(found[c("observed", "missed", "se")])
   }
   west <- counts(function(lon) lon - 100)
   expect_relative(counts(identity), west, 0.005)

@@ -36,7 +36,7 @@ test_that("what cannot be read is refused with its row, its value and the remedy
   refused(read_points("x,y", "30,-1", "\"1,200\",-1"), "\"1,200\", in row 2")
   refused(read_points("x,y", rows, "Total,3"), "\"Total\", in row 4")
   refused(read_points("id,x,y", "a,1,-1", "b,2,-5", "Total,3,-6"), "labelled \"Total\"")
-  refused(read_points("x,y,id", "1,-1,a", ",,b"), "the first is row 2")
+  refused(read_points("x,y,id", "1,-1,a", ",,b"), "remove row 2")
   refused(read_points("x;y", "1;-1"), "read.csv2")
   refused(read_points("Nests,", "x,y", rows), "skip =")
 })

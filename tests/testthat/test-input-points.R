@@ -7,7 +7,7 @@ test_that("a refusal lists what is taken, and says what a table lacks", {
   refused(table(data.frame(u = X$x, v = X$y)), "no column `x` or `y`.*\"u\", \"v\"")
   refused(table(data.frame(x = X$x, north = X$y)), "no column `y`")
   refused(table(data.frame(x = X$x, y = TRUE)), "column `y` of class \"logical\"")
-  refused(table(data.frame(x = c(0, NA, NA), y = 0)), "2 such rows; the first is row 2")
+  refused(table(data.frame(x = c(0, NA, NA), y = 0)), "rows 2 and 3")
   refused(predict(poisson_fit(X), locations = list(x = 1:2, y = 1)), "2 values of `x` but 1")
 })
 
@@ -41,5 +41,35 @@ test_that("whatever is passed as a place gives an answer or a classed error", {
     for (value in wrong) {
       expect_no_error(tryCatch(take(value), ppkrige_error = identity))
     }
+  }
+})
+
+test_that("an error about points names their rows, and counts the blank ones", {
+  table <- data.frame(x = c(0.1, NA, 0.3, 1.5, 0.5, -1), y = c(0.5, NA, 0.5, 0.5, 0.5, 0.5))
+  read <- function(X) suppressMessages(as_patterns(X, square(1)))
+  expect_error(read(table), "rows 4 and 6", class = "ppkrige_outside_window")
+  table$y[5] <- NA
+  expect_error(read(table), "row 5\\b", class = "ppkrige_bad_argument")
+  expect_error(as_patterns(ppp(c(0.5, 2), c(0.5, 0.5), check = FALSE), NULL), "row 2\\b")
+  untyped <- ppp(1:3 / 4, 1:3 / 4, marks = factor(c("a", "b", NA)))
+  expect_error(as_patterns(untyped, NULL), "row 3\\b", class = "ppkrige_bad_types")
+})
+
+test_that("an error about a layer of points names its features", {
+  skip_without_layers()
+  pair <- sf::st_multipoint(rbind(c(0.1, 0.1), c(0.2, 0.2)))
+  read <- function(...) as_patterns(sf::st_sfc(pair, ...), square(1))
+  expect_error(read(sf::st_point(c(2, 2))), "row 2\\b", class = "ppkrige_outside_window")
+  expect_error(read(pair, sf::st_point()), "row 3\\b", class = "ppkrige_bad_argument")
+  expect_error(read(sf::st_linestring(diag(2))), "row 2\\b", class = "ppkrige_bad_argument")
+
+  box <- lonlat_bbox(c(150, 151), c(-31, -30))
+  with_third <- function(lon, lat) {
+    points <- lonlat_points(c(150.2, 150.4, lon), c(-30.5, -30.2, lat))
+    quiet_fit(points, pcf = no_correlation, observed = box)
+  }
+  # A code for no data, the origin, one row the wrong way round, and a lost sign.
+  for (third in list(c(-9999, -9999), c(0, 0), c(-30.5, 150.5), c(150.5, 30.5))) {
+    expect_error(with_third(third[1], third[2]), "row 3\\b", class = "ppkrige_error")
   }
 })

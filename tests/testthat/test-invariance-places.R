@@ -183,3 +183,27 @@ test_that("estimated moments and cross-validation do not depend on the unit or t
   X <- withr::with_seed(1, spatstat.random::rThomas(20, 0.04, 6, owin(c(0, 1.3), c(0, 1))))
   expect_relative(scores(shift(rescale(X, 1e-3), c(5e5, 4e6))), scores(X), 1e-3)
 })
+
+test_that("a survey in mixed systems gives the same counts in any unit of its plane", {
+  skip_without_layers()
+  for (seed in 1:2) {
+    withr::local_seed(seed)
+    points <- lonlat_points(stats::runif(50, 14, 14.3), stats::runif(50, 45, 45.2))
+    own <- sf::st_bbox(points)
+    regions <- list(own, lonlat_bbox(c(14.1, 14.4), c(45.1, 45.3)))
+    counts <- function(unit, metres) {
+      plane <- paste0("+proj=utm +zone=33 +datum=WGS84 +units=", unit)
+      fit <- quiet_fit(
+        sf::st_transform(points, plane),
+        function(lon, lat) 1e-7 * metres^2 * exp(lon - 14.15),
+        function(r) 1 + 0.5 * exp(-(r * metres / 3000)^2),
+        observed = own
+      )
+      as.list(predict_count(fit, regions)[c("observed", "missed", "se")])
+    }
+    right <- counts("m", 1)
+    expect_equal(right$observed[1], 50)
+    expect_same_answers(counts("km", 1000), right, 1e-5)
+    expect_same_answers(counts("us-ft", 1200 / 3937), right, 1e-5)
+  }
+})
