@@ -87,7 +87,17 @@ project_shapes <- function(geometry, from, geodesic, move, name, data) {
   seamed <- which(!sf::st_is_valid(moved))
   seamed <- seamed[sf::st_is_valid(geometry[seamed]) %in% TRUE]
   for (k in seamed) {
-    parts <- shape_parts(sf::st_make_valid(moved[k])[[1]])
+    mended <- sf::st_make_valid(moved[k])
+    # A seam has no area. The loops of a ring that crosses itself have areas of opposite signs.
+    if (geodesic && sf::st_area(mended) > 1.01 * sf::st_area(moved[k])) {
+      abort(
+        "crs",
+        paste0(backquote(name), " has a polygon that crosses itself on the earth, in row ", k, "."),
+        "Its edges are great circles, which take the short way, even across the date line.",
+        "Draw it in a projected CRS. A hull or a buffer that was made in degrees is a common cause."
+      )
+    }
+    parts <- shape_parts(mended[[1]])
     moved[[k]] <- sf::st_multipolygon(Filter(function(part) inherits(part, "POLYGON"), parts))
   }
   moved

@@ -79,7 +79,7 @@ layer_points <- function(layer, name) {
 layer_vertices <- function(layer, name) {
   geometry <- layer_geometry(layer, name)
   if (inherits(geometry, "sfc_POINT") && length(geometry) > 0) {
-    return(sf::st_coordinates(geometry)[, 1:2, drop = FALSE])
+    return(unname(sf::st_coordinates(geometry))[, 1:2, drop = FALSE])
   }
   do.call(rbind, c(list(matrix(0, 0, 2)), geometry_paths(geometry)))
 }

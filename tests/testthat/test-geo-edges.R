@@ -81,3 +81,14 @@ test_that("the own box of points on both sides of the date line is refused with 
   shifted <- sf::st_bbox(sf::st_shift_longitude(points))
   expect_equal(counts_in(points, shifted, shifted)$observed, 3)
 })
+
+test_that("a polygon that is simple in degrees and crosses itself on the earth is refused", {
+  # The southern edge rises to 63.4 degrees, above the northern one.
+  ring <- cbind(c(-30, 30, 30, 0, -30, -30), c(60, 60, 62, 62, 62, 60))
+  region <- sf::st_sfc(sf::st_polygon(list(ring)), crs = 4326)
+  expect_error(
+    counts_in(lonlat_points(0, 61), lonlat_bbox(c(-9, 9), c(55, 65)), region),
+    "`regions` has a polygon that crosses itself",
+    class = "ppkrige_crs"
+  )
+})
