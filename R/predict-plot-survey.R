@@ -49,18 +49,18 @@ draw_heading <- function(box, main, measure, arguments) {
 draw_survey <- function(pattern, image, points, outline) {
   box <- core_frame(image)
   inches <- diff(graphics::grconvertX(box[1:2], to = "inches")) / diff(box[1:2])
-  rings <- if (outline) spatstat.geom::as.polygonal(Window(pattern))$bdry
-  pen <- outline_pen(rings, box, inches)
+  edges <- window_edges(Window(pattern))
+  pen <- outline_pen(edges, box, inches)
   # The outlines of many small plots leave no room for hatching.
-  hatched <- if (outline && pen$width >= 1) hatching(Window(pattern), image)
+  hatched <- if (outline && pen$lwd >= 1) hatching(Window(pattern), image)
   draw_key(box, unitname(pattern), outline, !is.null(hatched))
   graphics::clip(box[1], box[2], box[3], box[4])
   on.exit(do.call(graphics::clip, as.list(graphics::par("usr"))))
   if (!is.null(hatched)) {
     graphics::lines(hatched, col = grDevices::adjustcolor(outline_colour, 0.7), lwd = 0.7)
   }
-  for (ring in rings) {
-    graphics::polygon(ring$x, ring$y, border = pen$colour, lwd = pen$width)
+  if (outline) {
+    do.call(graphics::segments, c(edges, pen))
   }
   if (points) {
     draw_dots(keep_rows(core_points(pattern), is_in_box(pattern, box)), box, inches)
@@ -73,23 +73,22 @@ draw_survey <- function(pattern, image, points, outline) {
 #' @noRd
 is_in_box <- function(at, box) at$x >= box[1] & at$x <= box[2] & at$y >= box[3] & at$y <= box[4]
 
-#' The `width` and `colour` with which some rings hide no more of a map than they may
-#' @param rings List, each with `x` and `y`.
+#' The `lwd`, `lend` and `col` with which some edges hide no more of a map than they may
+#' @param edges List, from `window_edges()`.
 #' @param inches Number: the length on the device of one unit.
 #' @inheritParams is_in_box
 #' @noRd
-outline_pen <- function(rings, box, inches) {
-  shown_length <- function(ring) {
-    clamp <- function(at, ends) pmin(pmax(c(at, at[1]), ends[1]), ends[2])
-    x <- clamp(ring$x, box[1:2])
-    y <- clamp(ring$y, box[3:4])
-    on_rim <- (diff(x) == 0 & x[-1] %in% box[1:2]) | (diff(y) == 0 & y[-1] %in% box[3:4])
-    sum(sqrt(diff(x)^2 + diff(y)^2)[!on_rim])
-  }
+outline_pen <- function(edges, box, inches) {
+  clamp <- function(at, ends) pmin(pmax(at, ends[1]), ends[2])
+  x <- lapply(edges[c("x0", "x1")], clamp, box[1:2])
+  y <- lapply(edges[c("y0", "y1")], clamp, box[3:4])
+  on_rim <- (x$x0 == x$x1 & x$x0 %in% box[1:2]) | (y$y0 == y$y1 & y$y0 %in% box[3:4])
+  shown <- sum(sqrt((x$x1 - x$x0)^2 + (y$y1 - y$y0)^2)[!on_rim])
   # A line of width 1 is 1/96 inch wide. Devices draw none under about a half, so those fade.
-  room <- 96 * inches * outline_cover * box_overlap(box, box) / sum(vapply(rings, shown_length, 0))
+  room <- 96 * inches * outline_cover * box_overlap(box, box) / shown
   width <- min(max(room, 0.5), 2)
-  list(width = width, colour = grDevices::adjustcolor(outline_colour, min(room / width, 1)))
+  colour <- grDevices::adjustcolor(outline_colour, min(room / width, 1))
+  list(lwd = width, lend = if (room < width) "butt" else "round", col = colour)
 }
 
 #' Draws points, which fade where they are so dense that they would hide the map

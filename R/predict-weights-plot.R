@@ -66,7 +66,7 @@ draw_weights <- function(image, scale, main, points, arguments) {
   image <- widen_to(image, at)
   do.call(function(...) spatstat.geom::plot.im(image, ...), utils::modifyList(defaults, arguments))
   if (!is.null(pattern)) {
-    plot(spatstat.geom::as.polygonal(Window(pattern)), add = TRUE, border = "grey20")
+    do.call(graphics::segments, c(window_edges(Window(pattern)), col = "grey20"))
     if (points) {
       size <- min(0.5, max(0.15, 10 / sqrt(npoints(pattern) + 1)))
       graphics::points(pattern$x, pattern$y, pch = 16, cex = size, col = grDevices::gray(0.1, 0.7))

@@ -19,16 +19,48 @@ fit_quadratures <- function(fit, eps) {
 #' @param eps Number: the side of a cell. Or `NULL`.
 #' @noRd
 pattern_quadrature <- function(pattern, eps) {
-  window <- exact_outline(Window(pattern))
+  window <- Window(pattern)
   cells <- quadrature_cells(window, list(), character())
   if (!is.null(eps)) {
     frames <- vapply(covering_boxes(window), function(box) box_overlap(box, box), 0)
     check_size(sum(frames) / eps^2, "pixels", "The quadrature would have", "Raise `eps`")
     cells$step <- c(eps, eps)
   }
-  nodes <- nodes_in_window(covered_cells(window, cells), cells$step, window)
-  dummy <- spatstat.geom::ppp(nodes$x, nodes$y, window = Window(pattern), check = FALSE)
+  nodes <- if (window$type == "mask") {
+    mask_nodes(window, cells$step)
+  } else {
+    nodes_in_window(covered_cells(window, cells), cells$step, window)
+  }
+  dummy <- spatstat.geom::ppp(nodes$x, nodes$y, window = window, check = FALSE)
   spatstat.geom::quad(pattern, dummy, c(numeric(npoints(pattern)), nodes$area))
+}
+
+#' The nodes of a mask, whose cells are whole parts of a pixel or whole numbers of pixels
+#'
+#' A cell of several pixels has its node in the one that is nearest to their centroid.
+#' @inheritParams nodes_in_window
+#' @return List: `x`, `y` and `area`.
+#' @noRd
+mask_nodes <- function(window, step) {
+  pixel <- c(window$xstep, window$ystep)
+  parts <- pmax(round(pixel / step), 1)
+  each <- pmax(round(step / pixel), 1)
+  inside <- window$m[
+    rep(seq_along(window$yrow), each = parts[2]),
+    rep(seq_along(window$xcol), each = parts[1]),
+    drop = FALSE
+  ]
+  at <- which(inside, arr.ind = TRUE)[, 2:1, drop = FALSE] - 0.5
+  key <- at[, 1] %/% each[1] * nrow(inside) + at[, 2] %/% each[2]
+  cell <- match(key, unique(key))
+  counts <- tabulate(cell)
+  away <- rowSums((at - (rowsum(at, cell) / counts)[cell, , drop = FALSE])^2)
+  chosen <- order(cell, away)[cumsum(counts) - counts + 1]
+  list(
+    x = window$xrange[1] + unname(at[chosen, 1]) * pixel[1] / parts[1],
+    y = window$yrange[1] + unname(at[chosen, 2]) * pixel[2] / parts[2],
+    area = counts * prod(pixel / parts)
+  )
 }
 
 #' Moves the nodes that lie outside a window to a part of their cell that is inside

@@ -27,6 +27,7 @@ test_that("the map shows through a full census, hundreds of plots and dense poin
   census <- fit_to(30, disc(0.5))
   shares <- c(
     census = share_shown(census, window = disc(0.5)),
+    mask = share_shown(fit_to(30, as.mask(plots, dimyx = 200))),
     plots = share_shown(fit_to(30, plots)),
     dense = share_shown(fit_to(5e4, square(1)))
   )

@@ -77,7 +77,8 @@ test_that("a point's own weight is that of a fit without it", {
 test_that("the quadrature stays inside any window, and has its area and its first moment", {
   thin <- rotate(owin(c(0, 1), c(0, 1e-3)), 0.5)
   plots <- union.owin(disc(1e-3, c(2, 2)), holed_square, shift(thin, c(1.5, 0)))
-  windows <- list(thin, plots, as.mask(disc(), dimyx = 15), shift(plots, c(5e5, 4e6)))
+  masks <- Map(as.mask, list(spatstat.data::letterR), dimyx = list(c(15, 20), c(700, 90), 600))
+  windows <- c(list(thin, plots, shift(plots, c(5e5, 4e6))), masks)
   for (window in windows) {
     scheme <- pattern_quadrature(ppp(numeric(), numeric(), window = window), NULL)
     expect_true(all(inside.owin(scheme$dummy, w = window)))
