@@ -10,20 +10,29 @@
 #'   that is due to `detection`.
 #' @noRd
 count_moments <- function(fit, windows, control) {
-  moments <- predict_measures(fit, region_measures(fit, windows), control)
+  measures_of <- function(fit) region_measures(fit, windows)
+  moments <- predict_measures(fit, measures_of(fit), control)
   moments$observed <- unlist(lapply(fit$patterns, count_points, windows), use.names = FALSE)
   moments$certain <- if (is_recounted(fit)) 0 * moments$observed else moments$observed
-  moments$detection <- detection_errors(fit, windows, moments, control)^2
+  moments <- survey_errors(fit, moments, measures_of, control)
+  if (is_recounted(fit)) {
+    # A regular pattern has no random intensity, so it gets the error that a Poisson one would.
+    least <- if (is_lgcp(fit)) 0 else level_variances(fit, moments$expected)
+    moments$variance <- pmax(moments$variance - moments$chance, least)
+  }
+  moments$variance <- moments$variance + moments$detection
+  moments
+}
+
+#' Gives some moments the variance that is due to `detection`, and the `df` of the sum with it
+#' @inheritParams detection_errors
+#' @noRd
+survey_errors <- function(fit, moments, measures_of, control) {
+  moments$detection <- detection_errors(fit, measures_of, moments, control)^2
   # Satterthwaite's rule, for the sum of a variance that is uncertain and one that is not.
   field <- moments$variance - moments$chance
   gained <- ifelse(field > 0, 1 + moments$detection / field, 1)^2
   moments$df <- pmin(moments$df * gained, sampler_freedom(fit))
-  if (is_recounted(fit)) {
-    # A regular pattern has no random intensity, so it gets the error that a Poisson one would.
-    least <- if (is_lgcp(fit)) 0 else level_variances(fit, moments$expected)
-    moments$variance <- pmax(field, least)
-  }
-  moments$variance <- moments$variance + moments$detection
   moments
 }
 
@@ -41,10 +50,11 @@ level_variances <- function(fit, expected) {
 #'
 #' With an estimated level, a total is inversely proportional to the effort. A known level holds it
 #' back, by as much as the pair correlation lets it, which only another solve can tell.
+#' @param measures_of Function of a fit: the measures that are counted.
 #' @param moments List: the counts `missed` and `certain`.
 #' @inheritParams count_moments
 #' @noRd
-detection_errors <- function(fit, windows, moments, control) {
+detection_errors <- function(fit, measures_of, moments, control) {
   cv <- fit[["survey"]]$cv %||% 0
   if (cv == 0 || fit$moments$mean != "known") {
     return(cv * abs(moments$certain + moments$missed))
@@ -54,7 +64,7 @@ detection_errors <- function(fit, windows, moments, control) {
     fit$detection[[k]]$value$v <- fit$detection[[k]]$value$v * exp(-step)
   }
   lesser <- suppressMessages(refit_to(fit, fit$patterns, fit[["window"]], estimate = FALSE))
-  missed <- predict_measures(lesser, region_measures(lesser, windows), control)$missed
+  missed <- predict_measures(lesser, measures_of(lesser), control)$missed
   cv * abs(missed - moments$missed) / step
 }
 

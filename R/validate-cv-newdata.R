@@ -138,10 +138,17 @@ check_separate <- function(new, old) {
 
 #' The counts of new points in all blocks, beside a fit's predictions
 #' @param sample List, from `new_sample()`.
+#' @param control List, from `core_control()`.
 #' @inheritParams hidden_counts
-#' @inheritParams predict_blocks
 #' @noRd
 sample_counts <- function(fit, sample, plan, level, control) {
   targets <- block_targets(fit, sample$patterns, sample$detection, plan)
-  predict_blocks(fit, targets, seq_along(plan$blocks), level, control)
+  # The error of a detection function cancels from hidden sightings, but not from new points.
+  moments_of <- function(fit, measures) {
+    moments <- c(predict_measures(fit, measures, control), list(certain = 0))
+    moments <- survey_errors(fit, moments, function(fit) measures, control)
+    moments$variance <- moments$variance + moments$detection
+    moments
+  }
+  predict_blocks(fit, targets, seq_along(plan$blocks), level, moments_of)
 }

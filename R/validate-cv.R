@@ -239,10 +239,10 @@ hide_blocks <- function(pattern, target, members, hole, fold) {
 #' @param trained A `local_intensity`, fitted without the blocks.
 #' @param targets List, from `block_targets()`.
 #' @param level Number.
-#' @param control List, from `core_control()`.
+#' @param moments_of `function(fit, measures)`, as `predict_measures()`.
 #' @inheritParams hide_blocks
 #' @noRd
-predict_blocks <- function(trained, targets, members, level, control = core_control()) {
+predict_blocks <- function(trained, targets, members, level, moments_of = predict_measures) {
   rows <- list()
   measures <- list()
   for (target in targets) {
@@ -265,7 +265,7 @@ predict_blocks <- function(trained, targets, members, level, control = core_cont
     }
   }
   rows <- do.call(rbind, rows)
-  moments <- predict_measures(trained, measures, control)
+  moments <- moments_of(trained, measures)
   se <- sqrt(moments$variance)
   levels <- trend_levels(trained)
   trend <- moments$expected * levels$level[rows$type]

@@ -19,6 +19,18 @@ test_that("new points are scored against the fit's own counts, by both methods",
   withr::with_pdf(NULL, expect_identical(plot(result), result))
 })
 
+test_that("the error of a detection function reaches the intervals of new points", {
+  lines <- psp(1:4 / 7, rep(0, 4), 1:4 / 7, rep(1, 4), window = square(1))
+  away <- nncross(X, lines, what = "dist")
+  seen <- X[away < 0.06 & withr::with_seed(1, runif(npoints(X))) < exp(-(away / 0.04)^2)]
+  for (mean in c("estimated", "known")) {
+    surveyed <- quiet_fit(seen, 300, g, observed = transects(lines, width = 0.06), mean = mean)
+    counts <- cross_validate(surveyed, tiles, newdata = X[east], detection = 1)$counts
+    columns <- c("se", "lower", "upper")
+    expect_relative(counts[columns], predict_count(surveyed, tiles)[columns], 1e-4)
+  }
+})
+
 test_that("new points may be a table, or in another unit, and their detection thins the counts", {
   counts <- function(fit, ...) cross_validate(fit, 6, ...)$counts[c("count", "local")]
   plain <- counts(fit, newdata = X[east])
