@@ -2,13 +2,14 @@
 
 #' Warns of surfaces that contradict the points, and returns the fit
 #' @param fit A `local_intensity`.
+#' @param origins List over the types, from `read_patterns()`.
 #' @noRd
-check_plausible <- function(fit) {
+check_plausible <- function(fit, origins) {
   for (k in seq_along(fit$patterns)) {
     fields <- fit$moments$exposure[[k]]$factors
-    check_points_possible(fit$lambda[[k]], fields[[1]], fit$patterns[[k]])
+    check_points_possible(fit$lambda[[k]], fields[[1]], fit$patterns[[k]], origins[[k]])
     if (!is.null(fit$detection[[k]])) {
-      check_points_possible(fit$detection[[k]], fields[[2]], fit$patterns[[k]])
+      check_points_possible(fit$detection[[k]], fields[[2]], fit$patterns[[k]], origins[[k]])
       check_counted_once(fit, k, fields[[1]])
     }
   }
@@ -19,19 +20,21 @@ check_plausible <- function(fit) {
 #' @param surface List, from `as_surface()`.
 #' @param field List: that surface, from `surface_field()`.
 #' @param pattern A `ppp`.
+#' @inheritParams describe_origins
 #' @noRd
-check_points_possible <- function(surface, field, pattern) {
+check_points_possible <- function(surface, field, pattern, origins) {
   zero <- 1e-14 * max(field$values)
   if (min(field$values) > zero) {
     return()
   }
-  count <- sum(surface_values(surface, pattern$x, pattern$y) <= zero, na.rm = TRUE)
+  impossible <- which(surface_values(surface, pattern$x, pattern$y) <= zero)
+  count <- length(impossible)
   if (count > 0) {
     warn(
       "impossible_points",
       paste0(backquote(surface$name), " is zero at ", count_of(count, "point"), " of `X`."),
       "No point can be recorded there, so the map nearby is too high.",
-      "Correct it, or remove what cannot have been recorded."
+      paste0("Correct it, or remove ", describe_origins(origins, impossible), ".")
     )
   }
 }

@@ -45,7 +45,7 @@ local_intensity <- function(
   if (!is.null(window)) {
     window <- target_window(window, inputs)
   }
-  check_plausible(solve_fit(inputs, window, settings))
+  check_plausible(solve_fit(inputs, window, settings), inputs$origins)
 }
 
 #' The arguments that say how to fit, checked
@@ -78,7 +78,7 @@ solve_fit <- function(inputs, window, settings) {
     inputs <- with_finite_start(inputs)
   }
   fit <- c(list(format = fit_format), settings["method"], inputs, settings[c("basis", "tolerance")])
-  fit$exposure <- NULL
+  fit[c("exposure", "origins")] <- NULL
   fit$window <- window
   fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)
   settings$map_tolerance <- map_tolerance(fit, settings$regions)

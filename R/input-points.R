@@ -8,7 +8,8 @@ as_patterns <- function(X, observed) read_patterns(X, observed)$patterns
 
 #' The patterns of `as_patterns()`, and where the user finds their points
 #' @inheritParams local_intensity
-#' @return List: the `patterns`, and the `rows` of the points of each.
+#' @return List: the `patterns`, and the `origins` of each. Those are a list over its points: their
+#'   `row`, and if `X` is a list their `owner`, as `describe_rows()` takes them.
 #' @noRd
 read_patterns <- function(X, observed) {
   read <- if (is_type_list(X)) {
@@ -17,7 +18,8 @@ read_patterns <- function(X, observed) {
     one <- read_pattern(X, observed, "X")
     types <- one$pattern$marks
     rows <- if (is.factor(types)) split(one$rows, types) else list(one$rows)
-    list(patterns = split_types(one$pattern, one$rows), rows = rows)
+    origins <- lapply(rows, function(row) list(row = row))
+    list(patterns = split_types(one$pattern, one$rows), origins = origins)
   }
   patterns <- read$patterns
   check_size(length(patterns), "types", "`X` has", "Merge some, or ignore them with `unmark(X)`")
@@ -42,7 +44,8 @@ listed_patterns <- function(X, observed) {
   boxes <- lapply(patterns, function(X) core_frame(Window(X)))
   largest <- boxes[[which.max(vapply(boxes, box_diameter, 0))]]
   Map(function(box, label) check_proximity(list(box), largest, label), boxes, labels)
-  list(patterns = patterns, rows = lapply(read, `[[`, "rows"))
+  origin <- function(one, label) list(row = one$rows, owner = rep(label, length(one$rows)))
+  list(patterns = patterns, origins = Map(origin, read, labels))
 }
 
 #' One pattern, with its marks

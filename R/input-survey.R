@@ -37,8 +37,8 @@ observed_layer <- function(X, observed, detection) {
 #' @param window Any object: the argument of that name.
 #' @param crs List, from `common_crs()`, or `NULL`.
 #' @param control List, from `core_control()`.
-#' @return List: `patterns` and `detection` over the types, the study `region`, and what else the
-#'   fit is to `keep`.
+#' @return List: `patterns`, `origins` and `detection` over the types, the study `region`, and what
+#'   else the fit is to `keep`.
 #' @noRd
 resolve_survey <- function(effort, given, window, crs, control) {
   aligned <- replace(effort, "samplers", list(given$observed))
@@ -48,9 +48,8 @@ resolve_survey <- function(effort, given, window, crs, control) {
   unit <- unitname(patterns[[1]])
   strips <- place_transects(aligned, unit, "observed", observed_box(patterns))
   at <- core_points(do.call(spatstat.geom::concatxy, unname(lapply(patterns, core_points))))
-  at$type <- rep(seq_along(patterns), lengths(read$rows))
-  at$row <- unlist(read$rows, use.names = FALSE)
-  at$owner <- if (is_type_list(given$X)) type_labels("X", names(patterns))[at$type]
+  at$type <- rep(seq_along(patterns), vapply(patterns, npoints, 0))
+  at <- c(at, do.call(Map, c(list(c), unname(read$origins))))
   region <- if (has_window) unite(lapply(patterns, Window))
   if (!has_window && !is.null(window)) {
     fit <- list(patterns = patterns, crs = crs)
@@ -75,6 +74,7 @@ resolve_survey <- function(effort, given, window, crs, control) {
   surface$lags <- resolved_lags(seen, strips, searched)
   list(
     patterns = patterns,
+    origins = lapply(seq_along(patterns), function(k) keep_rows(at, at$type == k)),
     detection = lapply(patterns, function(pattern) surface),
     region = region,
     keep = list(transects = effort, survey = list(cv = found$cv, region = region))

@@ -5,8 +5,8 @@
 #' @param places Named list of the other arguments that may have a CRS.
 #' @param settings List, from `check_settings()`.
 #' @return List: `patterns`, `lambda` and `detection`, each a list over the types that is named only
-#'   when `X` has types; `pcf`, the upper triangle of pair correlations, column by column; and
-#'   `crs`, if any argument has one.
+#'   when `X` has types; `pcf`, the upper triangle of pair correlations, column by column;
+#'   `crs`, if any argument has one; and the `origins` from `read_patterns()`.
 #' @noRd
 resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, settings) {
   formula <- formula_parts(X, lambda, data)
@@ -22,7 +22,8 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
   survey <- if (is_transects(observed)) {
     resolve_survey(observed, given, places$window, crs, settings$control)
   }
-  patterns <- survey$patterns %||% as_patterns(given$X, given$observed)
+  read <- survey %||% read_patterns(given$X, given$observed)
+  patterns <- read$patterns
   check_method_types(patterns, settings$method)
   announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
@@ -43,7 +44,7 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
     find(pcf, patterns, lambda, detection)
   })
   inputs$crs <- crs
-  c(inputs, survey$keep)
+  c(inputs, read["origins"], survey$keep)
 }
 
 #' The rectangle around the observed windows and the places where a call is to predict

@@ -104,6 +104,6 @@ predict_local_intensity <- function(
   }
   # Any other window is placed just once, so that what it warns of is said once.
   targets <- map_targets(inputs, if (is_raster(window)) window, locations, raster, output)
-  fit <- check_plausible(solve_fit(inputs, inputs$window, settings))
+  fit <- check_plausible(solve_fit(inputs, inputs$window, settings), inputs$origins)
   predict_at(fit, targets, request, settings$control)
 }

@@ -47,7 +47,7 @@ study_region <- function(region, at, strips) {
     "`X` has ",
     count_of(length(outside), "point"),
     " outside `window`, in ",
-    describe_rows(at$row[outside], at$owner[outside]),
+    describe_origins(at, outside),
     "."
   )
   if (are_strays(outside, at, strips, region)) {

@@ -76,7 +76,7 @@ abort_off_transects <- function(at, lost, strips, unit) {
       format_length(strips$width, unit),
       "."
     ),
-    paste0("See ", describe_rows(at$row[lost], at$owner[lost]), "."),
+    paste0("See ", describe_origins(at, lost), "."),
     paste0("The first is at x = ", format(at$x[lost[1]]), ", y = ", format(at$y[lost[1]]), "."),
     "Check the unit of `width`, and that no line or point is missing from the samplers.",
     "Then raise `width`, or leave out those sightings and their distances."
@@ -99,7 +99,7 @@ announce_moved <- function(at, settled, furthest) {
       "`X` has ",
       count_of(moved, "point"),
       " just past an end, a bend or an edge of a strip, in ",
-      describe_rows(at$row[settled], at$owner[settled]),
+      describe_origins(at, settled),
       "."
     ),
     paste0("Each is counted at the nearest searched place, at most ", furthest, " away."),

@@ -109,3 +109,11 @@ describe_rows <- function(rows, owners = NULL) {
   rows <- sort(unique(rows))
   paste(if (length(rows) == 1) "row" else "rows", first_few(rows))
 }
+
+#' Where the user finds some points, as a phrase
+#' @param origins List over the points: `row`, and perhaps `owner`.
+#' @param chosen Integer or logical vector.
+#' @noRd
+describe_origins <- function(origins, chosen) {
+  describe_rows(origins$row[chosen], origins$owner[chosen])
+}

@@ -73,3 +73,19 @@ test_that("an error about a layer of points names its features", {
     expect_error(with_third(third[1], third[2]), "row 3\\b", class = "ppkrige_error")
   }
 })
+
+test_that("points where the intensity is zero are named by the rows that the user gave", {
+  table <- data.frame(x = c(NA, 0.7, 0.2, 0.8), y = c(NA, 0.5, 0.5, 0.5))
+  east <- function(x, y) 4 * (x > 0.5)
+  warned <- function(text, X, lambda, pcf = no_correlation, observed = square(1)) {
+    expect_warning(fit <- quiet_fit(X, lambda, pcf, observed = observed), text, fixed = TRUE)
+    expect_null(fit$origins)
+  }
+  warned("row 3.", table, east)
+  line <- transects(psp(0, 0.5, 1, 0.5, square(1)), 0.3, function(distance) 1)
+  warned("row 3.", table, east, observed = line)
+  pcfs <- scaled_pcfs(diag(2), c("a", "b"), no_correlation)
+  warned("row 3 of `X$b`", list(a = table[2, ], b = table), list(a = 1, b = east), pcfs)
+  typed <- ppp(table$x[-1], table$y[-1], marks = factor(c("a", "b", "b")))
+  warned("row 2.", typed, list(a = 1, b = east), pcfs, NULL)
+})
