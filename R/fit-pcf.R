@@ -140,7 +140,8 @@ estimate_from_pattern <- function(x, lambda, detection, rmin, rmax) {
   mention_unread_columns(x, "x")
   patterns <- list(spatstat.geom::unmark(x))
   given <- list(lambda = lambda, detection = detection)
-  given <- align_arguments(given, common_crs(given))
+  crs <- common_crs(given)
+  given <- align_functions(align_arguments(given, crs), patterns, crs)
   detection <- detection_surfaces(given$detection, patterns)
   lambda <- suppressMessages(lambda_surfaces(given$lambda, patterns, detection), "ppkrige_default")
   found <- NULL

@@ -2,14 +2,8 @@
 
 #' A pattern for each type, from any form of `X`
 #' @inheritParams local_intensity
-#' @return List of `ppp`, named by type if `X` has types.
-#' @noRd
-as_patterns <- function(X, observed) read_patterns(X, observed)$patterns
-
-#' The patterns of `as_patterns()`, and where the user finds their points
-#' @inheritParams local_intensity
-#' @return List: the `patterns`, and the `origins` of each. Those are a list over its points: their
-#'   `row`, and if `X` is a list their `owner`, as `describe_rows()` takes them.
+#' @return List: the `patterns`, named by type if `X` has types, and the `origins` of each. Those
+#'   are a list over its points: their `row`, and if `X` is a list their `owner`.
 #' @noRd
 read_patterns <- function(X, observed) {
   read <- if (is_type_list(X)) {

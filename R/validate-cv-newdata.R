@@ -26,6 +26,7 @@ new_sample <- function(fits, newdata, observed, detection, types, folds) {
   }
   Map(check_separate, patterns, fit$patterns[names(patterns) %||% 1])
   detection <- align_target(detection, fit, "detection")$value
+  detection <- align_functions(list(detection = detection), patterns, fit[["crs"]])$detection
   list(patterns = patterns, detection = detection_surfaces(detection, patterns))
 }
 
@@ -84,7 +85,8 @@ new_pattern <- function(points, observed, name, fit) {
     )
   }
   window <- target_window(observed, fit, if (is.ppp(points)) name else "observed")
-  check_observed(at, window, name)
+  check_observed(at, point_rows(points, name), window, name)
+  mention_unread_columns(points, name)
   spatstat.geom::ppp(at$x, at$y, window = window, check = FALSE)
 }
 

@@ -65,3 +65,5 @@ missed_count_study <- function(simulations, region = square(1)) {
     coverage = mean(runs["covered", ])
   )
 }
+
+as_patterns <- function(X, observed) read_patterns(X, observed)$patterns

@@ -89,3 +89,16 @@ test_that("a function whose names belie it is warned of, and gets the plane", {
   warned(read <- as_read(eastings, X, NULL), "no CRS")
   expect_relative(read, eastings(X$x, X$y), 1e-9)
 })
+
+test_that("the detection of new points gets degrees, and their columns and rows are named", {
+  fit <- quiet_fit(points, 1e-3, no_correlation, observed = box, mean = "known")
+  east <- lonlat_bbox(11:12, 50:51)
+  new <- lonlat_points(lon + 1, lat)
+  scored <- function(new, ...) {
+    suppressMessages(cross_validate(fit, newdata = new, observed = east, blocks = 4, ...))$counts
+  }
+  counts <- scored(new, detection = function(lon, lat) lon - 11)
+  expect_relative(sum(counts$local), 5e-4 * (zone_area(51) - zone_area(50)), 5e-3)
+  expect_error(scored(rbind(new, points[1, ])), "row 5", class = "ppkrige_outside_window")
+  expect_warning(scored(cbind(new, count = 1:4)), "`newdata`", class = "ppkrige_unused_column")
+})
