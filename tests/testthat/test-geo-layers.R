@@ -143,9 +143,11 @@ test_that("a raster has one layer, or one named after each type", {
   layers <- stats::setNames(c(as_terra(image), as_terra(2 * image)), c("oak", "ash"))
   expect_error(at_places(lambda = layers), "2 layers", class = "ppkrige_bad_argument")
   none <- scaled_pcfs(rep(0, 4), c("ash", "oak"))
+  # Two of the places are on the edges of pixels, and read those to their east and north.
+  values <- image[at + 0.01]
   expect_equal(
     lambda_as_read(list(ash = X, oak = X), layers, at, pcf = none),
-    data.frame(ash = 2 * image[at], oak = image[at])
+    data.frame(ash = 2 * values, oak = values)
   )
 })
 
