@@ -17,6 +17,7 @@ reference:
   - ppkrige-linear
   - ppkrige-intensity
   - ppkrige-formulas
+  - ppkrige-covariates
   - ppkrige-detection
   - ppkrige-types
   - ppkrige-windows

@@ -7,10 +7,10 @@
 #' @param name String: the argument.
 #' @noRd
 crop_raster <- function(raster, area, most, name) {
-  own <- own_raster(raster)
+  own <- settled_raster(own_raster(raster), name)
   layout <- raster_layout(own, name)
   if (prod(layout$dims) <= most) {
-    return(raster)
+    return(like_raster(own, raster))
   }
   box <- footprint(area, raster, layout, name)
   # Counted in cells from the first edge, along x and along y.

@@ -62,22 +62,7 @@
 #' always comes first, with a warning if that setting says otherwise for a layer.
 #'
 #' @section Covariates:
-#' A formula finds its covariates by name in `data`, or else in your workspace.
-#'
-#' | In `data` | Covariates |
-#' |---|---|
-#' | A raster | One for each layer, band or attribute; categories are a factor |
-#' | Polygons with attributes | One for each attribute; where polygons overlap, the first counts |
-#' | Polygons with none, or an `owin`, named in a list | Whether a place is inside |
-#' | An image or a `function(x, y)`, named in a list | Its values |
-#'
-#' A place takes the value of the cell that holds it, or of the next cell if that is `NA`.
-#' Covariates must be known all over the observed window. The likelihood is summed over a grid that
-#' follows their cells, with the exact area of the window in each, so no plot is too small to count.
-#'
-#' A fit keeps a copy of its covariates, and needs no file afterwards. Of a raster with more than 4
-#' million cells it reads only about that many, around the observed window, or else what that and
-#' `window` need. A message then says how far it can predict.
+#' [ppkrige-covariates] says how rasters and polygons serve as covariates.
 #'
 #' @section Rasters as maps:
 #' A terra or stars raster as `window` gives a raster of that class, with the same grid and CRS. A

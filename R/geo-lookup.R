@@ -1,6 +1,9 @@
 # Rasters in another CRS, and polygons with values, as plain data that can be read at any places of
 # a fit. docs/format.md lists the elements of such a layer.
 
+# The attributes of one set of polygons are read at the same places in turn, and share one search.
+last_lookup <- new.env(parent = emptyenv())
+
 #' A foreign raster as a layer that is looked up in its own CRS
 #' @param image An `im`: its cells.
 #' @param foreign List, from `align_layer()`.
@@ -21,10 +24,35 @@ raster_lookup <- function(image, foreign, unit, name) {
 #' An attribute of some polygons as a layer
 #' @param windows List of `owin`, in the unit of `X`.
 #' @param values A vector or a factor, with an element for each window.
+#' @inheritParams first_holder
 #' @noRd
-polygon_lookup <- function(windows, values) {
-  structure(list(windows = unname(windows), values = values), class = "ppkrige_layer")
+polygon_lookup <- function(windows, values, reach = 0) {
+  layer <- list(windows = unname(windows), values = values, boxes = window_boxes(windows))
+  structure(c(layer, reach = reach), class = "ppkrige_layer")
 }
+
+#' The frames of a layer's polygons, which earlier versions did not store
+#' @inheritParams lookup_values
+#' @noRd
+lookup_boxes <- function(layer) layer[["boxes"]] %||% window_boxes(layer$windows)
+
+#' Which of a layer's polygons each place reads, or `NA`
+#' @inheritParams lookup_values
+#' @noRd
+lookup_holders <- function(layer, x, y) {
+  reach <- layer[["reach"]] %||% 0
+  question <- list(x, y, reach, layer$windows)
+  if (!identical(question, last_lookup$answered$question)) {
+    holders <- first_holder(layer$windows, x, y, reach, lookup_boxes(layer))
+    last_lookup$answered <- list(question = question, holders = holders)
+  }
+  last_lookup$answered$holders
+}
+
+#' Whether an object is from `polygon_lookup()`
+#' @inheritParams is_lookup
+#' @noRd
+is_polygon_lookup <- function(x) is_lookup(x) && is.null(x$image)
 
 #' Whether an object is from `raster_lookup()` or `polygon_lookup()`
 #' @param x Any object.
@@ -34,10 +62,11 @@ is_lookup <- function(x) inherits(x, "ppkrige_layer")
 #' A layer at some places of a fit; `NA` where it is not defined
 #' @param layer A `ppkrige_layer`.
 #' @param x,y Numeric vectors.
+#' @param slivers Logical: whether a place just outside the cells or polygons reads the nearest.
 #' @noRd
-lookup_values <- function(layer, x, y) {
+lookup_values <- function(layer, x, y, slivers = TRUE) {
   if (is.null(layer$image)) {
-    return(layer$values[first_holder(layer$windows, x, y)])
+    return(layer$values[lookup_holders(if (slivers) layer else replace(layer, "reach", 0), x, y)])
   }
   image <- layer$image
   places <- raster_places(
@@ -47,7 +76,7 @@ lookup_values <- function(layer, x, y) {
     image$xrange,
     layer$name
   )
-  image_values(image, places[, 1], places[, 2], slivers = TRUE)
+  image_values(image, places[, 1], places[, 2], slivers)
 }
 
 #' A layer as a `function(x, y)`
@@ -68,24 +97,6 @@ raster_places <- function(places, from, to, xrange, name) {
     places[, 1] <- places[, 1] - 360 * round((places[, 1] - mean(xrange)) / 360)
   }
   places
-}
-
-#' The first of some windows to hold each place, or `NA`
-#' @inheritParams polygon_lookup
-#' @inheritParams lookup_values
-#' @noRd
-first_holder <- function(windows, x, y) {
-  holder <- rep(NA_integer_, length(x))
-  eastwards <- order(x)
-  width <- border_width(windows)
-  limits <- vapply(windows, function(window) window$xrange + c(-2, 2) * width, numeric(2))
-  runs <- matrix(findInterval(limits, x[eastwards]), 2)
-  for (k in which(runs[2, ] > runs[1, ])) {
-    near <- eastwards[(runs[1, k] + 1):runs[2, k]]
-    near <- near[is.na(holder[near])]
-    holder[near[points_in(list(x = x[near], y = y[near]), windows[[k]], width)]] <- k
-  }
-  holder
 }
 
 #' The two sides of a covariate's cells around a place of a fit, or `NULL` if it has none there

@@ -32,6 +32,15 @@ pixel_index <- function(x, y, frame, dims) {
   pixels_before(x, frame[1:2], dims[1]) * dims[2] + pixels_before(y, frame[3:4], dims[2]) + 1
 }
 
+#' The centres of some pixels of an image, as `x` and `y`
+#' @param image An `im`.
+#' @param index Numeric vector, from `pixel_index()`.
+#' @noRd
+pixel_centres <- function(image, index) {
+  rows <- image$dim[1]
+  list(x = image$xcol[(index - 1) %/% rows + 1], y = image$yrow[(index - 1) %% rows + 1])
+}
+
 #' An image at some places; `NA` where it is not defined
 #' @param image An `im`.
 #' @param slivers Logical: whether a place in an `NA` pixel reads the nearest of the eight around
@@ -100,4 +109,14 @@ tile_values <- function(tiles, x, y) {
     y <- nudged(y, max(tiles$ygrid))
   }
   spatstat.geom::tileindex(x, y, tiles)
+}
+
+#' Where some places are, for a message
+#' @param at List: `x` and `y`, with one place at least.
+#' @noRd
+describe_places <- function(at) {
+  if (length(at$x) > 1) {
+    return(paste("within", describe_box(box_of_points(at))))
+  }
+  paste0("at x = ", format(at$x, scientific = 6), ", y = ", format(at$y, scientific = 6))
 }

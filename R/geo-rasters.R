@@ -1,15 +1,13 @@
 # Rasters from terra and stars, as spatstat images.
 
-#' The layers of a raster as a named list, or `NULL` if it has just one. None is read from its file.
+#' The layers of a raster as a named list, or `NULL` if it has just one.
 #' @param raster An object for which `is_raster()` holds.
+#' @param name String: the argument.
 #' @noRd
-raster_layers <- function(raster) {
-  own <- own_raster(raster)
+raster_layers <- function(raster, name) {
+  own <- settled_raster(own_raster(raster), name)
   layers <- if (inherits(own, "stars")) {
-    do.call(
-      c,
-      lapply(seq_along(own), function(k) stars_bands(if (length(own) > 1) own[k] else own))
-    )
+    do.call(c, lapply(seq_along(own), function(k) stars_bands(stars_attribute(own, k))))
   } else {
     stats::setNames(lapply(seq_along(names(own)), function(k) own[[k]]), names(own))
   }
@@ -36,6 +34,9 @@ stars_bands <- function(raster) {
 #' @inheritParams stars_bands
 #' @noRd
 stars_part <- function(raster, ranges) {
+  if (inherits(raster, "stars_proxy")) {
+    return(proxy_part(raster, ranges))
+  }
   indices <- replace(lapply(dim(raster), seq_len), names(ranges), ranges)
   do.call(`[`, c(list(raster, substitute()), unname(indices)))
 }
@@ -55,6 +56,7 @@ raster_layout <- function(raster, name) {
       layers = terra::nlyr(raster)
     ))
   }
+  raster <- settled_raster(raster, name)
   dimensions <- stars::st_dimensions(raster)
   layout <- attr(dimensions, "raster")
   axes <- match(layout$dimensions, names(dimensions))
@@ -88,6 +90,7 @@ raster_layout <- function(raster, name) {
 #' @noRd
 raster_image <- function(raster, name, unit, power) {
   grid <- raster_grid(raster, name)
+  grid$values <- grid$numbers %||% grid$values
   if (!is.numeric(grid$values) && !is.logical(grid$values)) {
     abort("bad_argument", paste(backquote(name), "must be a raster of numbers, not of categories."))
   }
@@ -124,8 +127,12 @@ measured_values <- function(grid, power, name) {
 #' A raster that marks out places, as an image of numbers, categories or logical values
 #' @inheritParams raster_image
 #' @noRd
-raster_cells <- function(raster, name) {
-  grid <- raster_grid(raster, name)
+raster_cells <- function(raster, name) cells_image(raster_grid(raster, name))
+
+#' A raster's cells as an image of numbers, categories or logical values
+#' @inheritParams measured_values
+#' @noRd
+cells_image <- function(grid) {
   if (is.character(grid$values)) {
     grid$values <- factor(grid$values)
   } else if (!is.factor(grid$values)) {
@@ -137,10 +144,10 @@ raster_cells <- function(raster, name) {
 #' The cells of a raster of one layer, whichever package it is from
 #' @inheritParams raster_image
 #' @return List: that of `raster_layout()`; the `values`, with x varying fastest; their
-#'   `value_unit`, perhaps ""; and the `unit` of the coordinates.
+#'   `value_unit`, perhaps ""; the `unit` of the coordinates; and what `terra_values()` adds.
 #' @noRd
 raster_grid <- function(raster, name) {
-  raster <- own_raster(raster)
+  raster <- settled_raster(own_raster(raster), name)
   unit <- crs_unit(crs_of(raster, name))
   layout <- raster_layout(raster, name)
   if (layout$layers != 1) {
@@ -154,7 +161,7 @@ raster_grid <- function(raster, name) {
   cells <- if (is.null(layout$axes)) {
     terra_values(raster, name)
   } else {
-    stars_values(raster, layout$axes)
+    stars_values(raster, layout$axes, name)
   }
   c(layout, cells, list(unit = unit))
 }
@@ -177,29 +184,39 @@ grid_image <- function(grid) {
 
 #' The `values` and the `value_unit` of a terra raster
 #' @inheritParams raster_image
+#' @return List. Categories are a factor, and are `coded` if their labels only repeat the cells'
+#'   codes. Otherwise, if the labels are numeric, `numbers` has that of each cell.
 #' @noRd
 terra_values <- function(raster, name) {
   if (!terra::hasValues(raster)) {
     abort("bad_argument", paste(backquote(name), "is a raster with no values."))
   }
-  values <- if (terra::is.factor(raster)) {
-    as.factor(terra::values(raster, dataframe = TRUE)[[1]])
-  } else {
-    terra::values(raster, mat = FALSE)
+  cells <- list(value_unit = c(setdiff(terra::units(raster), NA), "")[1])
+  if (!terra::is.factor(raster)) {
+    values <- terra::values(raster, mat = FALSE)
+    return(c(cells, list(values = if (terra::is.bool(raster)) as.logical(values) else values)))
   }
-  list(
-    values = if (terra::is.bool(raster)) as.logical(values) else values,
-    value_unit = c(setdiff(terra::units(raster), NA), "")[1]
-  )
+  labels <- terra::values(raster, dataframe = TRUE)[[1]]
+  table <- terra::levels(raster)[[1]]
+  cells$coded <- all(as.character(table[[1]]) == as.character(table[[2]]), na.rm = TRUE)
+  cells$numbers <- if (is.numeric(labels) && !cells$coded) as.double(labels)
+  c(cells, list(values = as.factor(labels)))
 }
 
 #' The `values` and the `value_unit` of a stars raster
 #' @param axes Two whole numbers: the positions of x and y among its dimensions.
-#' @inheritParams stars_bands
+#' @inheritParams settled_raster
 #' @noRd
-stars_values <- function(raster, axes) {
+stars_values <- function(raster, axes, name) {
   dims <- dim(raster)
-  values <- stars::st_as_stars(raster)[[1]]
+  values <- (if (inherits(raster, "stars_proxy")) read_proxy(raster, name) else raster)[[1]]
+  if (length(values) != prod(dims)) {
+    abort(
+      "bad_argument",
+      paste(backquote(name), "is a stars proxy whose files do not have its dimensions."),
+      "Pass what `stars::st_as_stars()` makes of it."
+    )
+  }
   cells <- aperm(array(seq_along(values), dims), c(axes, seq_along(dims)[-axes]))
   list(
     values = values[c(cells)],

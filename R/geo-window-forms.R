@@ -40,7 +40,7 @@ raster_mask <- function(raster, name) {
   if (layout$layers == 1) {
     return(image_window(raster_cells(raster, name), name))
   }
-  masks <- lapply(raster_layers(raster), function(layer) {
+  masks <- lapply(raster_layers(raster, name), function(layer) {
     spatstat.geom::as.owin(raster_cells(layer, name))
   })
   replace(masks[[1]], "m", list(Reduce(`&`, lapply(masks, `[[`, "m"))))

@@ -1,8 +1,11 @@
-# The covariates of a formula: found by name in `data`, and then read into plain R data.
+# The covariates of a formula: what `data` offers, and how each is read into plain R data.
 
 # A fit keeps a raster of up to this many cells whole, so that it can predict wherever the raster
 # reaches. That is 32 MB for each covariate.
 most_kept_cells <- 4e6
+# Digitising leaves slivers between polygons. A place reads one that it misses by this share of the
+# observed window's extent.
+sliver_width <- 1e-3
 
 #' Each covariate that `data` offers, by its name. None is read yet.
 #' @param data Any object.
@@ -12,8 +15,7 @@ offered_covariates <- function(data, label = "") {
   if (is.null(data)) {
     list()
   } else if (is_raster(data)) {
-    layers <- raster_layers(data)
-    layers %||% stats::setNames(list(data), if (nzchar(label)) label else names(data))
+    offered_layers(data, label)
   } else if (is_vector_layer(data)) {
     offered_attributes(data, label)
   } else if (nzchar(label) && !is_type_list(data)) {
@@ -22,13 +24,37 @@ offered_covariates <- function(data, label = "") {
     labels <- names(data) %||% character(length(data))
     as.list(do.call(c, unname(Map(offered_covariates, unclass(data), labels))))
   } else {
-    abort_argument(
-      "data",
-      "a raster, polygons with attributes, or a named list of these, of images or of functions",
-      data,
-      "Covariates must be known everywhere, so the columns of a table of points cannot serve."
+    abort_data(data)
+  }
+}
+
+#' Refuses `data`, or an unnamed part of it, that offers no covariate
+#' @inheritParams offered_covariates
+#' @noRd
+abort_data <- function(data) {
+  if (is.function(data) || inherits(data, c("im", "owin", "tess"))) {
+    abort(
+      "bad_argument",
+      paste0("`data` holds ", describe(data), " that has no name for the formula to use."),
+      "Name it in a list, as in `data = list(elevation = image)`."
     )
   }
+  abort_argument(
+    "data",
+    "a raster, polygons with attributes, or a list of these and of named images or functions",
+    data,
+    "Covariates must be known everywhere, so the columns of a table of points cannot serve."
+  )
+}
+
+#' The layers of a raster. A label names the only one.
+#' @inheritParams offered_covariates
+#' @noRd
+offered_layers <- function(data, label) {
+  name <- if (nzchar(label)) label else "data"
+  data <- settled_raster(data, name)
+  layers <- raster_layers(data, name)
+  layers %||% stats::setNames(list(data), if (nzchar(label)) label else names(data))
 }
 
 #' A layer for each attribute of some polygons. A label names the only one, or the polygons.
@@ -42,41 +68,6 @@ offered_attributes <- function(data, label) {
   lapply(stats::setNames(nm = columns), function(column) data[, column])
 }
 
-#' The covariates that a formula names, from `data` or else from the formula's environment
-#' @param trend A formula with no left side.
-#' @param offered List, from `offered_covariates()`.
-#' @noRd
-find_covariates <- function(trend, offered) {
-  named <- all.vars(trend)
-  reserved <- c("x", "y", "marks")
-  twice <- intersect(named, c(reserved, names(offered))[duplicated(c(reserved, names(offered)))])
-  if (length(twice) > 0) {
-    abort(
-      "bad_formula",
-      paste("The name", backquote(twice[1]), "in the formula could mean more than one thing."),
-      "Give each covariate in `data` a name of its own, other than `x`, `y` and `marks`."
-    )
-  }
-  find <- function(name) {
-    value <- offered[[name]] %||% get0(name, environment(trend))
-    # A misspelt covariate may be the name of some package's function, as `area` or `distance` is.
-    if (
-      is.null(value) ||
-        (is.function(value) && isNamespace(environment(value) %||% .BaseNamespaceEnv))
-    ) {
-      abort(
-        "bad_formula",
-        paste("The formula names", backquote(name), "but `data` has no such covariate."),
-        if (length(offered) > 0) paste0("It has ", quoted(utils::head(names(offered), 20)), ".")
-      )
-    }
-    value
-  }
-  found <- lapply(stats::setNames(nm = setdiff(named, reserved)), find)
-  # Other values in the workspace, such as a degree or some breaks, are the formula's to find.
-  found[names(found) %in% names(offered) | !vapply(found, is.atomic, NA)]
-}
-
 #' A covariate in a form that `covariate_values()` reads, in the unit of `X`
 #' @param value Any object, from `align_layer()`.
 #' @param name String: the covariate.
@@ -86,11 +77,17 @@ find_covariates <- function(trend, offered) {
 read_covariate <- function(value, name, observed, area) {
   check_present(value, name)
   unit <- unitname(observed)
+  most_filled <- function(layer) {
+    sides <- cell_sides(layer, box_centre(core_frame(observed))[2:3])
+    max(small_gap * spatstat.geom::area(observed) / prod(sides %||% Inf), 4)
+  }
   if (is_raster(value)) {
-    image <- raster_cells(crop_raster(value, area, most_kept_cells, name), name)
-    mention_crop(value, image, name)
+    value <- like_raster(settled_raster(own_raster(value), name), value)
+    image <- raster_covariate(value, name, area)
     if (is_foreign(value)) {
-      return(raster_lookup(image, value, unit, name))
+      layer <- raster_lookup(screened_image(image, name), value, unit, name)
+      layer$image <- fill_small_gaps(layer$image, most_filled(layer), name)
+      return(layer)
     }
     value <- image
   }
@@ -98,7 +95,8 @@ read_covariate <- function(value, name, observed, area) {
     polygon_covariate(value, name, observed)
   } else if (is.im(value)) {
     image <- to_unit(with_double_coordinates(value), unit, name, core_frame(observed))
-    stretch_to_window(image, observed)
+    image <- stretch_to_window(screened_image(image, name), observed)
+    fill_small_gaps(image, most_filled(image), name)
   } else if (is.owin(value)) {
     to_unit(value, unit, name, core_frame(observed))
   } else if (is.function(value) || spatstat.geom::is.tess(value) || is_number(value)) {
@@ -106,6 +104,48 @@ read_covariate <- function(value, name, observed, area) {
   } else {
     abort_argument(name, "a raster, polygons, an image or a `function(x, y)`", value)
   }
+}
+
+#' The part of a raster that a fit keeps, as an image in the raster's own CRS
+#' @inheritParams crop_raster
+#' @noRd
+raster_covariate <- function(raster, name, area) {
+  grid <- raster_grid(crop_raster(raster, area, most_kept_cells, name), name)
+  labels <- levels(grid$values)
+  if (!is.null(grid$numbers)) {
+    grid$values <- grid$numbers
+    inform(
+      "categories",
+      paste("The categories of", backquote(name), "are numbers, so it is taken as a quantity."),
+      "For a class of each, put it inside `factor()` in the formula."
+    )
+  } else if (!isTRUE(grid$coded) && length(labels) > 0 && are_numerals(labels)) {
+    inform(
+      "categories",
+      paste(backquote(name), "is taken as categories, though their labels read as numbers."),
+      "For a quantity, put it inside `as.numeric(as.character())` in the formula."
+    )
+  }
+  image <- cells_image(grid)
+  mention_crop(raster, image, name)
+  image
+}
+
+#' Whether all of some labels, but for blank ones, are numbers written out
+#' @param labels Character vector.
+#' @noRd
+are_numerals <- function(labels) {
+  any(nzchar(labels)) && !anyNA(suppressWarnings(as.double(labels[nzchar(labels)])))
+}
+
+#' An image without its no-data codes
+#' @param image An `im`.
+#' @inheritParams read_covariate
+#' @noRd
+screened_image <- function(image, name) {
+  locate <- function(index) describe_places(pixel_centres(image, index))
+  image$v <- without_codes(image$v, name, "cell", locate)
+  image
 }
 
 #' Says that a fit holds only a part of a raster, if it does
@@ -144,42 +184,24 @@ polygon_covariate <- function(layer, name, observed) {
   if (!any(kept)) {
     abort_empty_window(name)
   }
-  values <- attributes[[1]][kept]
-  values <- if (is.character(values) || is.factor(values)) {
-    factor(values)
-  } else {
-    as.vector(unclass(values))
-  }
-  polygon_lookup(place(windows[kept]), values)
+  values <- attribute_values(attributes[[1]], name)
+  values <- without_codes(values, name, "polygon", function(rows) paste("first in row", rows[1]))
+  reach <- sliver_width * sqrt(spatstat.geom::area(observed))
+  polygon_lookup(place(windows[kept]), values[kept, drop = TRUE], reach)
 }
 
-#' Refuses a covariate that is missing at a point, or on more of the window than its slivers
-#' @param covariate An object from `read_covariate()`.
-#' @param pattern A `ppp`.
+#' An attribute of some polygons as numbers, logical values or a factor
+#' @param column Any object: a column of their table.
 #' @inheritParams read_covariate
 #' @noRd
-check_coverage <- function(covariate, name, pattern) {
-  if (!is.im(covariate) && !is_lookup(covariate)) {
-    return(invisible())
-  }
-  missing <- function(at) is.na(covariate_values(covariate, at$x, at$y, list()))
-  lost <- if (npoints(pattern) > 0) sum(missing(pattern)) else 0
-  share <- mean(missing(probe_points(Window(pattern))))
-  # `close_gaps()` fills or refuses what is smaller.
-  if (lost > 0 || share > 0.05) {
-    abort(
-      "gap",
-      paste0(
-        "The covariate ",
-        backquote(name),
-        " is NA or absent at ",
-        count_of(lost, "point"),
-        " of `X`, and on about ",
-        as_percentage(share),
-        " of the observed window."
-      ),
-      if (share == 1) "Check its CRS, and that longitude or easting comes first in every layer.",
-      "Extend it or fill its gaps, or cut the points and their window to where it is known."
-    )
+attribute_values <- function(column, name) {
+  if (is.character(column) || is.factor(column)) {
+    factor(column)
+  } else if (!is.atomic(column) || NCOL(column) != 1 || is.complex(column)) {
+    abort_argument(name, "a column with one number or class for each polygon", column)
+  } else if (is.object(column) && !is.logical(column)) {
+    as.double(column)
+  } else {
+    as.vector(column)
   }
 }

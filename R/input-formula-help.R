@@ -4,8 +4,8 @@
 #' the covariates in `data`. It is fitted as a Poisson model, as [spatstat.model::ppm()] would on a
 #' fine grid, and then serves as any other model does. A formula may name `x`, `y` and `marks`, use
 #' `.` for all of `data`, and hold terms such as `log()`, `poly()`, `offset()` and mgcv's `s()`. A
-#' `detection` that varies becomes an offset without your asking. [ppkrige-gis] says how covariates
-#' are read.
+#' `detection` that varies becomes an offset without your asking. [ppkrige-covariates] says how
+#' covariates are read.
 #'
 #' @name ppkrige-formulas
 #' @seealso [ppkrige-intensity] says how a model serves as the trend.

@@ -17,7 +17,7 @@ by_type <- function(value, types, name, shared) {
   if (is.null(types)) {
     return(list(value))
   }
-  listed <- list_by_type(value, types)
+  listed <- list_by_type(value, types, name)
   if (is.null(listed)) {
     if (!shared && !is.null(value) && !is_multitype_model(value) && length(types) > 1) {
       abort(
@@ -48,11 +48,11 @@ by_type <- function(value, types, name, shared) {
 #' As a list, if the value has a part for each type; or else `NULL`
 #' @inheritParams by_type
 #' @noRd
-list_by_type <- function(value, types) {
+list_by_type <- function(value, types, name) {
   if (is_type_list(value)) {
     unclass(value)
   } else if (is_raster(value)) {
-    raster_layers(value)
+    raster_layers(value, name)
   } else if (is.numeric(value) && (length(value) > 1 || any(names(value) %in% types))) {
     if (!inherits(value, "bbox")) as.list(value)
   } else if (is.function(value) && count_required(value) == 3) {

@@ -11,15 +11,16 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
     gaps <- is.na(scales[[k]])
     surface <- undefined_surface(fit, k, target_places(targets, which(gaps)[1]))
     name <- surface$name
+    causes <- covariate_gaps(surface, target_places(targets, thin_evenly(which(gaps), 2000)))
     if (all(gaps)) {
-      abort_gap(name, 1, where, surface$role)
+      abort_gap(name, 1, where, surface$role, causes)
     } else if (any(!by_default, surface$role == "detection")) {
-      warn("gap", gap_message(name, mean(gaps), where, surface$role))
+      warn("gap", gap_message(name, mean(gaps), where, surface$role, causes))
     } else if (!leaves_window(fit$lambda[[k]], Window(fit$patterns[[k]]), targets, which(!gaps))) {
       warn(
         "gap",
         paste(backquote(name), "is NA outside the observed window, so nothing is predicted there."),
-        gap_advice("intensity")
+        causes %||% gap_advice("intensity")
       )
     }
   }

@@ -16,14 +16,17 @@ surface_field <- function(
 ) {
   factor <- surface_scale(surface)
   surface$scale <- NULL
+  whole <- surface
   surface <- simplest_surface(surface)
   field <- switch(
     surface$kind,
     constant = list(frame = core_frame(window), dims = c(1, 1), values = surface$value),
     image = image_field(surface, window),
-    raster_field(surface, window, tolerance) %||% sample_field(surface, window, tolerance, points)
+    polygon_field(surface, window, tolerance) %||%
+      raster_field(surface, window, tolerance) %||%
+      sample_field(surface, window, tolerance, points)
   )
-  field <- close_gaps(field, surface, window, where)
+  field <- close_gaps(field, whole, window, where)
   if (!is.null(field$doubt)) {
     warn(
       "unresolved",

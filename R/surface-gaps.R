@@ -12,9 +12,10 @@ close_gaps <- function(field, surface, window, where) {
   if (share > negligible_gap) {
     # Two outlines of one area differ by under 1% of it, or by a few % if one is in coarse pixels.
     slight <- share < if (window$type == "mask") 0.05 else 0.01
-    field <- if (slight) fill_margin(field, surface, window)
+    field <- if (slight) fill_margin(field, surface, window) else field
     if (!slight || gap_share(field, window) > negligible_gap) {
-      abort_gap(surface$name, share, where, surface$role, if (slight) trimming_advice)
+      causes <- covariate_gaps(surface, gap_places(field, window))
+      abort_gap(surface$name, share, where, surface$role, causes, if (slight) trimming_advice)
     }
   }
   if (anyNA(field$values)) {
@@ -39,6 +40,49 @@ gap_share <- function(field, window) {
   defined <- field[intersect(c("frame", "dims", "children"), names(field))]
   defined$values <- as.double(!is.na(field$values))
   1 - integrate_fields(window, list(defined)) / integrate_fields(window, list())
+}
+
+#' Some places in a window at which a field may be undefined
+#' @inheritParams close_gaps
+#' @noRd
+gap_places <- function(field, window) {
+  cells <- keep_rows(field_cells(field)[c("x", "y")], is.na(field$values))
+  inside <- which(!is.na(first_holder(list(exact_outline(window)), cells$x, cells$y)))
+  Map(c, keep_rows(cells, thin_evenly(inside, 2000)), probe_points(window))
+}
+
+#' Lines that name each covariate to blame for a model's gaps, and say where; or `NULL`
+#' @param at List of `x` and `y`: places, of which some are in the gaps.
+#' @inheritParams surface_field
+#' @noRd
+covariate_gaps <- function(surface, at) {
+  if (surface$kind != "model") {
+    return(NULL)
+  }
+  trend <- surface$value
+  at <- keep_rows(at[c("x", "y")], is.na(surface_values(surface, at$x, at$y)))
+  trend$coding <- NULL
+  columns <- if (length(at$x) > 0) {
+    suppressWarnings(covariate_columns(trend, at$x, at$y, surface$type))
+  }
+  blame <- function(name) {
+    values <- columns[[name]]
+    met <- trend$classes[[name]]$levels %||% trend$classes[[paste0("factor(", name, ")")]]$levels
+    unmet <- !is.null(met) & !is.na(values) & !values %in% met
+    line <- function(what, chosen) {
+      where <- describe_places(keep_rows(at, chosen))
+      paste0("The covariate ", backquote(name), " is ", what, " ", where, ".")
+    }
+    classes <- quoted(utils::head(unique(as.character(values[unmet])), 8))
+    c(
+      if (anyNA(values)) line("NA or absent", is.na(values)),
+      if (any(unmet)) line(paste0(classes, ", which the observed window lacks,"), unmet)
+    )
+  }
+  lines <- unlist(lapply(names(trend$covariates), blame))
+  if (length(lines) > 0) {
+    c(lines, "Extend the layer, fill its gaps or merge its classes; or leave those places out.")
+  }
 }
 
 #' Gives the gaps that hug a window's outline the nearest value of the surface
@@ -91,19 +135,20 @@ pad_field <- function(field, border) {
 #' @param share Number from 0 to 1.
 #' @param where String: the window.
 #' @param role String: "intensity" or "detection".
+#' @param causes Character vector, from `covariate_gaps()`; or `NULL` for general advice.
 #' @param ... Strings: further lines.
 #' @noRd
-abort_gap <- function(name, share, where, role = "intensity", ...) {
-  abort("gap", gap_message(name, share, where, role), ...)
+abort_gap <- function(name, share, where, role = "intensity", causes = NULL, ...) {
+  abort("gap", gap_message(name, share, where, role, causes), ...)
 }
 
 #' The lines that report a gap
 #' @inheritParams abort_gap
 #' @noRd
-gap_message <- function(name, share, where, role = "intensity") {
+gap_message <- function(name, share, where, role = "intensity", causes = NULL) {
   c(
     paste0(backquote(name), " is NA on ", as_percentage(share), " of ", where, "."),
-    gap_advice(role)
+    causes %||% gap_advice(role)
   )
 }
 

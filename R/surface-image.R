@@ -77,13 +77,7 @@ fill_slivers <- function(image) {
 image_field <- function(surface, window) {
   image <- surface$value
   values <- as.double(image$v)
-  place <- function(index) {
-    list(
-      x = image$xcol[(index - 1) %/% image$dim[1] + 1],
-      y = image$yrow[(index - 1) %% image$dim[1] + 1]
-    )
-  }
-  values <- screen_values(values, place, window, surface)
+  values <- screen_values(values, function(index) pixel_centres(image, index), window, surface)
   list(frame = core_frame(image), dims = as.double(rev(image$dim)), values = values)
 }
 

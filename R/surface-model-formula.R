@@ -11,11 +11,19 @@ function_option <- "ppkrige.formula."
 portable_formula <- function(formula) {
   scope <- environment(formula)
   options <- list()
+  # spatstat would take a vector, such as some breaks, for a covariate.
+  vectors <- Filter(function(value) is.atomic(value) && length(value) > 1, as.list(scope))
+  formula[[2]] <- do.call(substitute, list(formula[[2]], vectors))
   formula[[2]] <- map_calls(formula[[2]], function(code) {
     name <- if (is.name(code[[1]])) as.character(code[[1]]) else "("
     if (name %in% c("s", "te", "ti", "t2")) {
       # These are mgcv's, and it reads their settings, as in `k = n`, from the workspace too.
       return(do.call(substitute, list(code, Filter(is_number, as.list(scope)))))
+    }
+    if (name %in% c("poly", "ns", "bs", "cut")) {
+      # It would make a column of a degree, or of a number of classes.
+      bare <- which(as.character(code) %in% names(Filter(is_number, as.list(scope))))
+      code[bare] <- mget(as.character(code)[bare], scope)
     }
     own <- get0(name, scope, mode = "function")
     if (!identical(own, get0(name, asNamespace("spatstat.model"), mode = "function"))) {

@@ -12,23 +12,31 @@ most_grid_cells <- 5e6
 #' @noRd
 raster_field <- function(surface, window, tolerance) {
   cells <- raster_field_cells(surface, window, tolerance)
-  if (is.null(cells)) {
+  grid <- if (!is.null(cells)) covering_grid(cells, window)
+  if (is.null(grid)) {
     return(NULL)
   }
-  box <- core_frame(window)
-  first <- floor((box[c(1, 3)] - cells$origin) / cells$step + 1e-9)
-  dims <- ceiling((box[c(2, 4)] - cells$origin) / cells$step - 1e-9) - first
-  if (prod(dims) > most_grid_cells) {
-    return(NULL)
-  }
-  corner <- cells$origin + first * cells$step
-  targets <- grid_targets(corner, cells$step, dims)
+  targets <- grid_targets(grid$frame[c(1, 3)], cells$step, grid$dims)
   values <- over_targets(targets, function(x, y) {
     near <- touches_window(x, y, cells$step, window)
     replace(numeric(length(x)), near, surface_values(surface, x[near], y[near]))
   })
   values <- screen_values(values, function(index) target_places(targets, index), window, surface)
-  list(frame = c(rbind(corner, corner + dims * cells$step)), dims = dims, values = values)
+  c(grid, list(values = values))
+}
+
+#' The `frame` and the `dims` of the cells that cover a window; or `NULL` if they are too many
+#' @param cells List, from `raster_field_cells()`.
+#' @inheritParams surface_field
+#' @noRd
+covering_grid <- function(cells, window) {
+  box <- core_frame(window)
+  first <- floor((box[c(1, 3)] - cells$origin) / cells$step + 1e-9)
+  dims <- ceiling((box[c(2, 4)] - cells$origin) / cells$step - 1e-9) - first
+  corner <- cells$origin + first * cells$step
+  if (prod(dims) <= most_grid_cells) {
+    list(frame = c(rbind(corner, corner + dims * cells$step)), dims = dims)
+  }
 }
 
 #' The centres of a grid's cells, as targets

@@ -8,8 +8,8 @@
 the covariates in \code{data}. It is fitted as a Poisson model, as \code{\link[spatstat.model:ppm]{spatstat.model::ppm()}} would on a
 fine grid, and then serves as any other model does. A formula may name \code{x}, \code{y} and \code{marks}, use
 \code{.} for all of \code{data}, and hold terms such as \code{log()}, \code{poly()}, \code{offset()} and mgcv's \code{s()}. A
-\code{detection} that varies becomes an offset without your asking. \link{ppkrige-gis} says how covariates
-are read.
+\code{detection} that varies becomes an offset without your asking. \link{ppkrige-covariates} says how
+covariates are read.
 }
 \examples{
 X <- spatstat.data::redwood

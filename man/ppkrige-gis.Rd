@@ -75,22 +75,7 @@ always comes first, with a warning if that setting says otherwise for a layer.
 
 \section{Covariates}{
 
-A formula finds its covariates by name in \code{data}, or else in your workspace.\tabular{ll}{
-   In \code{data} \tab Covariates \cr
-   A raster \tab One for each layer, band or attribute; categories are a factor \cr
-   Polygons with attributes \tab One for each attribute; where polygons overlap, the first counts \cr
-   Polygons with none, or an \code{owin}, named in a list \tab Whether a place is inside \cr
-   An image or a \verb{function(x, y)}, named in a list \tab Its values \cr
-}
-
-
-A place takes the value of the cell that holds it, or of the next cell if that is \code{NA}.
-Covariates must be known all over the observed window. The likelihood is summed over a grid that
-follows their cells, with the exact area of the window in each, so no plot is too small to count.
-
-A fit keeps a copy of its covariates, and needs no file afterwards. Of a raster with more than 4
-million cells it reads only about that many, around the observed window, or else what that and
-\code{window} need. A message then says how far it can predict.
+\link{ppkrige-covariates} says how rasters and polygons serve as covariates.
 }
 
 \section{Rasters as maps}{
