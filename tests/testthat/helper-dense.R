@@ -12,6 +12,11 @@ dense_prediction <- function(X, lambda, h, targets, dimyx = 40) {
   lambda(targets$x, targets$y) * (colSums(at_points) - npoints(X) * solution[length(mass) + 1, ])
 }
 
+# The same without the midpoint rule's leading error, which reaches 4% in `holed_square`'s hole.
+extrapolated_prediction <- function(...) {
+  (4 * dense_prediction(..., dimyx = 40) - dense_prediction(..., dimyx = 20)) / 3
+}
+
 uniform_points <- function(n, window, seed = 1) {
   withr::with_seed(seed, spatstat.random::runifpoint(n, window))
 }

@@ -73,7 +73,10 @@ test_that("the estimated covariance is near the true one", {
   field <- summary(estimated)$field
   expect_true(field$estimated)
   expect_relative(field$variance, 1.5, 0.4)
-  expect_relative(field$range, 0.15 * sqrt(log(10)), 0.4)
+  # The range from one pattern has an error of about a fifth.
+  patterns <- withr::with_seed(1, lgcp_patterns(7, 500, case$g))
+  ranges <- vapply(patterns, function(X) summary(lgcp_fit(X, tolerance = 0.05))$field$range, 0)
+  expect_relative(mean(ranges), 0.15 * sqrt(log(10)), 0.3)
   expect_relative(predict(estimated, locations = places), case$map$mean, 0.15, rms = TRUE)
 })
 

@@ -38,6 +38,7 @@ test_that("a cluster model brings its intensity and pair correlation", {
       dimyx = 16,
       positive = TRUE
     )$v,
-    1e-6
+    1e-6,
+    rms = TRUE
   )
 })

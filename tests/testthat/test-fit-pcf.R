@@ -78,12 +78,11 @@ test_that("the estimate from a pattern is the ratio of pairs to their expectatio
   estimate <- attr(fit_pcf(X), "estimate")
   distances <- stats::dist(cbind(X$x, X$y))
   within <- function(r) choose(npoints(X), 2) * (pi * r^2 - 8 / 3 * r^3 + r^4 / 2)
-  expect_relative(cumsum(estimate$pairs), within(estimate$to), 0.01)
-  expect_relative(
-    cumsum(estimate$g * estimate$pairs),
-    vapply(estimate$to, function(r) sum(distances < r), 0),
-    0.01
-  )
+  pairs <- cbind(cumsum(estimate$pairs), cumsum(estimate$g * estimate$pairs))
+  exact <- cbind(within(estimate$to), vapply(estimate$to, function(r) sum(distances < r), 0))
+  expect_relative(as.data.frame(pairs), as.data.frame(exact), 0.01, rms = TRUE)
+  # Far pairs are counted on a grid, which moves the edge of a ring alike in both counts.
+  expect_relative(pairs[, 2] / pairs[, 1], exact[, 2] / exact[, 1], 0.015)
 })
 
 test_that("a trend, detection and a mask leave the estimate unbiased", {

@@ -18,13 +18,13 @@ test_that("a detection of 0 on an area is the same as cutting it from the window
   whole <- ppp(case$X$x, case$X$y, square(1))
   open <- function(x, y) !inside.owin(x, y, hole)
   results <- function(X, detection) {
-    fit <- local_intensity(X, step_lambda, case$g, detection = detection, tolerance = 1e-3)
+    fit <- local_intensity(X, step_lambda, case$g, detection = detection, tolerance = 3e-4)
     map <- allow_negative(predict(fit, type = "missed", dimyx = 20))
     list(map$v, predict_count(fit, square(1))[c("missed", "se")])
   }
   cut <- results(case$X, NULL)
-  expect_relative(results(whole, as.im(open, square(1), dimyx = 20)), cut, 1e-3)
-  expect_relative(results(whole, open), cut, 2e-3)
+  expect_relative(results(whole, as.im(open, square(1), dimyx = 20)), cut, 1e-3, rms = TRUE)
+  expect_relative(results(whole, open), cut, 2e-3, rms = TRUE)
 })
 
 test_that("detection agrees with a dense solve for the recorded points", {

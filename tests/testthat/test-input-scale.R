@@ -12,7 +12,7 @@ test_that("a shape is rescaled to the points, with a message, and agrees with a 
   )
   h <- function(dx, dy) smooth_g(sqrt(dx^2 + dy^2)) - 1
   map <- predict(fit, locations = spots)
-  expect_relative(map, dense_prediction(X, shape(1), h, spots), 0.01)
+  expect_relative(map, extrapolated_prediction(X, shape(1), h, spots), 0.01)
   ratio <- predict(fit, locations = spots, type = "ratio")
   expect_equal(ratio * shape(1e-6)(spots$x, spots$y), map)
   expect_no_warning(predict(fit, locations = spots[1, ], type = "ratio"))

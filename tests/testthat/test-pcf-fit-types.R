@@ -66,7 +66,7 @@ test_that("random labels give every pair the pooled pair correlation", {
   labels <- withr::with_seed(2, sample(2, npoints(X), TRUE))
   pcfs <- resolved(NULL, list(a = X[labels == 1], b = X[labels == 2]))
   r <- c(0.02, 0.05, 0.1)
-  expect_relative(values_at(pcfs, r), fit_pcf(X)(r), 0.06)
+  expect_relative(values_at(pcfs, r), rep(fit_pcf(X)(r), 4), 0.06)
 })
 
 test_that("types with few points, or never seen near each other, are uncorrelated", {

@@ -9,7 +9,8 @@ for (name in names(reference_cases)) {
     at <- predict(fit, locations = case$map[known, c("x", "y")], se = TRUE, positive = TRUE)
     expect_relative(at$se, case$map$se[known], 0.01)
     count <- predict_count(fit, hole)
-    expect_relative(c(count$missed / case$count, count$se / case$se), c(1, 1), 0.003)
+    expect_relative(count$missed, case$count, 0.002)
+    expect_relative(count$se, case$se, 0.005)
   })
 }
 

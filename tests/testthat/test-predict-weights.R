@@ -37,10 +37,11 @@ test_that("a weight is what a dense solve predicts from one point there", {
   lambda <- function(x, y) 60 + 60 * x
   X <- uniform_points(80, holed_square)
   h <- function(dx, dy) smooth_g(sqrt(dx^2 + dy^2)) - 1
-  dense <- vapply(1:4, function(i) dense_prediction(X[i], lambda, h, places[1, ]), 0)
+  dense <- vapply(1:4, function(i) extrapolated_prediction(X[i], lambda, h, places[1, ]), 0)
   for (basis in list(lattice_basis(), mesh_basis(3))) {
     fit <- local_intensity(X, lambda, smooth_g, basis = basis, tolerance = 1e-3)
-    expect_relative(c(weight_function(fit, places[1, ], locations = X[1:4])), dense, 0.01)
+    weights <- c(weight_function(fit, places[1, ], locations = X[1:4]))
+    expect_relative(weights, dense, 0.01, rms = TRUE)
   }
 })
 

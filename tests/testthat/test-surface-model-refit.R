@@ -89,5 +89,5 @@ test_that("a multitype logistic model is refitted with each type in its own wind
   parts$on <- parts$on[owin(c(0, 0.8), c(0, 1))]
   model <- refit_model(ppm(cells ~ marks, method = "logi", nd = 120), parts)
   expect_identical(model$method, "logi")
-  expect_relative(exp(cumsum(coef(model))), sapply(parts, intensity), 0.02)
+  expect_relative(exp(cumsum(coef(model))), unname(sapply(parts, intensity)), 0.02)
 })

@@ -68,7 +68,8 @@ test_that("a Gibbs model gives its intensity, not its trend", {
     mayer <- pi * 81 * (1 - exp(coef(model)[["Interaction"]]))
     values <- lambda_as_read(model, locations = at)
     expect_relative(values * exp(mayer * values), predict(model, locations = at), 1e-3)
-    expect_relative(mean(values), intensity(pines), 0.15)
+    # For inhibition this strong it is a quarter too high. The trend is seven times too high.
+    expect_relative(mean(values), intensity(pines), 0.3)
   }
 })
 
