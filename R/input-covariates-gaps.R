@@ -89,8 +89,9 @@ unfilled <- function(covariate) {
 #' @param covariate An object from `read_covariate()`.
 #' @param name String: the covariate.
 #' @param pattern A `ppp`.
+#' @inheritParams describe_origins
 #' @noRd
-check_coverage <- function(covariate, name, pattern) {
+check_coverage <- function(covariate, name, pattern, origins) {
   if (is.function(covariate) && "marks" %in% names(formals(covariate))) {
     return(invisible())
   }
@@ -111,6 +112,7 @@ check_coverage <- function(covariate, name, pattern) {
         paste(" of `X`, and on about", as_percentage(mean(gaps)), "of the observed window.")
       ),
       paste0("It is missing ", describe_places(at), "."),
+      if (any(lost)) paste0("See ", describe_origins(origins, lost), "."),
       if (all(gaps)) "Check its CRS, and that longitude or easting comes first in every layer.",
       "Extend it or fill its gaps, or cut the points and their window to where it is known."
     )

@@ -51,10 +51,11 @@ abort_formula <- function(cause) {
 #' @param covariates Named list, from `find_covariates()`, in the fit's CRS.
 #' @param patterns List of `ppp`, over the types.
 #' @param detection List of surfaces or `NULL`s, over the types.
+#' @param origins List over the types, from `read_patterns()`.
 #' @inheritParams crop_raster
 #' @return A `ppm`.
 #' @noRd
-formula_model <- function(trend, covariates, patterns, detection, area) {
+formula_model <- function(trend, covariates, patterns, detection, area, origins) {
   if (any(vapply(patterns, npoints, 0) == 0)) {
     abort(
       "no_points",
@@ -65,8 +66,8 @@ formula_model <- function(trend, covariates, patterns, detection, area) {
   observed <- common_frame(patterns)
   read <- function(name) read_covariate(covariates[[name]], name, observed, area)
   covariates <- lapply(stats::setNames(nm = as.character(names(covariates))), read)
-  for (pattern in patterns) {
-    Map(check_coverage, covariates, names(covariates), list(pattern))
+  for (k in seq_along(patterns)) {
+    Map(check_coverage, covariates, names(covariates), patterns[k], origins[k])
   }
   probability <- varying_detection(detection)
   if (is.null(probability)) {

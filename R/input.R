@@ -36,7 +36,7 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
     places$window <- places$window %||% survey$region
     # The study area is found only if a raster is large.
     delayedAssign("area", study_area(patterns, crs, places))
-    model <- formula_model(formula$trend, given$data, patterns, detection, area)
+    model <- formula_model(formula$trend, given$data, patterns, detection, area, read$origins)
     lambda_surfaces(model, patterns, detection, "formula")
   }
   inputs <- resolve_moments(patterns, lambda, detection, settings, function(lambda) {

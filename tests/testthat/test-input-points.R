@@ -89,3 +89,9 @@ test_that("points where the intensity is zero are named by the rows that the use
   typed <- ppp(table$x[-1], table$y[-1], marks = factor(c("a", "b", "b")))
   warned("row 2.", typed, list(a = 1, b = east), pcfs, NULL)
 })
+
+test_that("points where a covariate is missing are named by their rows", {
+  table <- data.frame(x = c(NA, 0.7, 0.1, 0.8), y = c(NA, 0.5, 0.5, 0.5))
+  z <- function(x, y) ifelse(x < 0.4, NA, y)
+  expect_error(quiet_fit(table ~ z, observed = square(1)), "row 3\\b", class = "ppkrige_gap")
+})
