@@ -72,7 +72,7 @@
 #' @name ppkrige-covariates
 #' @examplesIf requireNamespace("sf", quietly = TRUE)
 #' counties <- sf::read_sf(system.file("shape/nc.shp", package = "sf"))
-#' counties <- sf::st_transform(counties, 32119)[1:20, ]
+#' counties <- sf::st_transform(counties, 26717)[1:20, ]
 #' set.seed(1)
 #' cases <- sf::st_sample(counties, 100)
 #' local_intensity(

@@ -88,7 +88,7 @@ warning: pass it in \code{data}.
 \examples{
 \dontshow{if (requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 counties <- sf::read_sf(system.file("shape/nc.shp", package = "sf"))
-counties <- sf::st_transform(counties, 32119)[1:20, ]
+counties <- sf::st_transform(counties, 26717)[1:20, ]
 set.seed(1)
 cases <- sf::st_sample(counties, 100)
 local_intensity(
