@@ -1,9 +1,6 @@
 # Rasters in another CRS, and polygons with values, as plain data that can be read at any places of
 # a fit. docs/format.md lists the elements of such a layer.
 
-# The attributes of one set of polygons are read at the same places in turn, and share one search.
-last_lookup <- new.env(parent = emptyenv())
-
 #' A foreign raster as a layer that is looked up in its own CRS
 #' @param image An `im`: its cells.
 #' @param foreign List, from `align_layer()`.
@@ -41,12 +38,9 @@ lookup_boxes <- function(layer) layer[["boxes"]] %||% window_boxes(layer$windows
 #' @noRd
 lookup_holders <- function(layer, x, y) {
   reach <- layer[["reach"]] %||% 0
+  # The attributes of one set of polygons are read at the same places in turn.
   question <- list(x, y, reach, layer$windows)
-  if (!identical(question, last_lookup$answered$question)) {
-    holders <- first_holder(layer$windows, x, y, reach, lookup_boxes(layer))
-    last_lookup$answered <- list(question = question, holders = holders)
-  }
-  last_lookup$answered$holders
+  remembered("holders", question, first_holder(layer$windows, x, y, reach, lookup_boxes(layer)))
 }
 
 #' Whether an object is from `polygon_lookup()`

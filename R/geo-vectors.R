@@ -183,9 +183,11 @@ polygons_window <- function(polygons, unit) {
     polygons <- shape_parts(sf::st_union(sf::st_sfc(polygons))[[1]])
   }
   rings <- lapply(polygons, function(rings) Map(oriented_ring, rings, seq_along(rings) == 1))
-  window <- spatstat.geom::owin(poly = do.call(c, rings), unitname = unit, check = FALSE)
+  rings <- do.call(c, rings)
+  window <- spatstat.geom::owin(poly = rings, unitname = unit, check = FALSE)
   # Areas that differ only by the rounding of their sums.
-  is_rectangle <- spatstat.geom::area(window) >= (1 - 1e-12) * spatstat.geom::area(Frame(window))
+  box <- core_frame(window)
+  is_rectangle <- sum(vapply(rings, ring_area, 0)) >= (1 - 1e-12) * box_overlap(box, box)
   if (is_rectangle) Frame(window) else window
 }
 

@@ -95,14 +95,13 @@ check_coverage <- function(covariate, name, pattern, origins) {
   if (is.function(covariate) && "marks" %in% names(formals(covariate))) {
     return(invisible())
   }
-  missing <- function(layer, at) {
-    if (length(at$x) > 0) is.na(named_values(layer, name, at)) else logical()
-  }
   points <- core_points(pattern)
   probes <- probe_points(Window(pattern))
-  lost <- missing(covariate, points)
+  places <- Map(c, points, core_points(probes))
+  is_point <- seq_along(places$x) <= npoints(pattern)
+  lost <- is.na(named_values(covariate, name, places))[is_point]
   # Plots may be so small that a gap which was filled holds much of them.
-  gaps <- missing(unfilled(covariate), probes)
+  gaps <- is.na(named_values(unfilled(covariate), name, places))[!is_point]
   if (any(lost) || mean(gaps) > most_missing) {
     at <- Map(c, keep_rows(points, lost), keep_rows(probes, gaps))
     abort(
@@ -118,7 +117,7 @@ check_coverage <- function(covariate, name, pattern, origins) {
     )
   }
   if (is.im(covariate) || is_lookup(covariate)) {
-    mention_slivers(covariate, name, points, probes)
+    mention_slivers(covariate, name, places, is_point)
   }
 }
 
@@ -140,27 +139,30 @@ named_values <- function(covariate, name, at) {
 }
 
 #' Says that points lie just outside a covariate's polygons, or much of a window in its `NA` cells
-#' @param points,probes Lists of `x` and `y`: the points, and places all over the window.
+#' @param places List of `x` and `y`: the points, and places all over the window.
+#' @param is_point Logical vector: which are the points.
 #' @inheritParams check_coverage
 #' @noRd
-mention_slivers <- function(covariate, name, points, probes) {
+mention_slivers <- function(covariate, name, places, is_point) {
   read <- if (is.im(covariate)) image_values else lookup_values
-  missing <- function(at) is.na(read(covariate, at$x, at$y, slivers = FALSE))
-  if (is_polygon_lookup(covariate) && any(strays <- missing(points))) {
+  missing <- is.na(read(covariate, places$x, places$y, slivers = FALSE))
+  strays <- missing & is_point
+  share <- mean(missing[!is_point])
+  if (is_polygon_lookup(covariate) && any(strays)) {
     inform(
       "gap",
       paste0(
         paste("The polygons of", backquote(name), "narrowly miss", count_of(sum(strays), "point")),
-        paste0(" of `X`, ", describe_places(keep_rows(points, strays)), ".")
+        paste0(" of `X`, ", describe_places(keep_rows(places, strays)), ".")
       ),
       "Each takes the value of the nearest polygon."
     )
-  } else if (mean(gaps <- missing(probes)) > most_missing) {
+  } else if (share > most_missing) {
     inform(
       "gap",
       paste0(
-        paste("The covariate", backquote(name), "is NA on about", as_percentage(mean(gaps))),
-        paste0(" of the observed window, ", describe_places(keep_rows(probes, gaps)), ".")
+        paste("The covariate", backquote(name), "is NA on about", as_percentage(share)),
+        paste0(" of the observed window, ", describe_places(keep_rows(places, missing)), ".")
       ),
       "Those places lie next to a value, which they take."
     )

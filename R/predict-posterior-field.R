@@ -27,7 +27,10 @@ with_design <- function(measure, fit) {
   rings <- unlist(lapply(measure$parts, function(part) part$region$rings), recursive = FALSE)
   ends <- vapply(rings, box_of_points, numeric(4))
   measure$design <- effect_design(fit, c(range(ends[1:2, ]), range(ends[3:4, ])))
-  measure$parts <- on_design_pixels(measure$parts, measure$design, fit)
+  # Regions often follow the borders of polygons, where a pixel brings in the neighbour's trend.
+  if (!any(vapply(raster_sources(fit$lambda[[1]]), is_polygon_lookup, NA))) {
+    measure$parts <- on_design_pixels(measure$parts, measure$design, fit)
+  }
   measure
 }
 

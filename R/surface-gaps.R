@@ -115,7 +115,24 @@ fill_margin <- function(field, surface, window) {
       cells <- keep_rows(cells, is.na(field$values[cells$index]))
     }
   }
+  # Those directions may all miss a thin spit, along which a surface of polygons is defined.
+  if (length(cells$index) > 0 && any(vapply(layers, is_polygon_lookup, NA))) {
+    field$values[cells$index] <- nearest_patch_values(field, cells, 2 * reach)
+  }
   field
+}
+
+#' The value of the nearest patch that has one, for each of some places; `NA` if that is far
+#' @param at List: `x` and `y`.
+#' @param reach Number: the greatest distance.
+#' @inheritParams close_gaps
+#' @noRd
+nearest_patch_values <- function(field, at, reach) {
+  known <- which(!is.na(field$values) & (field$children %||% 0) == 0)
+  as_pattern <- function(at) spatstat.geom::as.ppp(at[c("x", "y")], field$frame, check = FALSE)
+  patches <- as_pattern(keep_rows(field_cells(field), known))
+  nearest <- spatstat.geom::nncross(as_pattern(at), patches)
+  replace(field$values[known[nearest$which]], nearest$dist > reach, NA)
 }
 
 #' An image's field with a border of `NA`

@@ -45,6 +45,21 @@ count_required <- function(f) {
   sum(!nzchar(as.character(arguments)) & names(arguments) != "...")
 }
 
+# The last question and answer on each topic.
+last_answers <- new.env(parent = emptyenv())
+
+#' An answer, which is not computed again if the last question on its topic was the same
+#' @param topic String.
+#' @param question Plain data: all that the answer depends on.
+#' @param answer Expression, with no side effect.
+#' @noRd
+remembered <- function(topic, question, answer) {
+  if (!identical(question, last_answers[[topic]]$question)) {
+    last_answers[[topic]] <- list(question = question, answer = answer)
+  }
+  last_answers[[topic]]$answer
+}
+
 #' A value, or a default where it is `NULL`; base R has this from 4.4 on
 #' @param value,default Any objects.
 #' @noRd

@@ -62,3 +62,27 @@ test_that("slivers between polygons are bridged, and a missing polygon is named"
     class = "ppkrige_gap"
   )
 })
+
+test_that("a log-Gaussian fit counts a district with its own offset", {
+  formula <- X ~ poor + offset(log(people))
+  faint <- function(r) 1 + 2e-5 * exp(-(r / 1000)^2)
+  fit <- quiet_fit(formula, data = districts, pcf = faint, method = "lgcp")
+  unseen <- areas_in(survey_frame) - areas_in(survey_plots)
+  open <- unseen > 1e5
+  expected <- predict(fit, locations = seeds) * unseen
+  expect_relative(predict_count(fit, districts[open, ])$missed, expected[open], 0.005)
+})
+
+test_that("districts serve beside a coarse raster that was cut to their outline", {
+  cantons <- terra::vect(system.file("ex/lux.shp", package = "terra"))
+  elevation <- terra::rast(system.file("ex/elev.tif", package = "terra"))
+  fit <- quiet_fit(
+    terra::centroids(cantons)[1:9, 0] ~ offset(log(POP) + 0 * elevation),
+    data = list(cantons, elevation),
+    observed = cantons[1:9],
+    pcf = no_correlation
+  )
+  weights <- cantons$POP * terra::expanse(cantons)
+  expected <- 9 * weights[10:12] / sum(weights[1:9])
+  expect_relative(predict_count(fit, cantons[10:12])$missed, expected, 1e-3)
+})
