@@ -37,9 +37,18 @@ freeze <- function(value, done = new.env()) {
     value
   } else if (is.function(value) || inherits(value, "formula")) {
     freeze_closure(value, done)
-  } else if (!is.list(value) || is_point_model(value)) {
+  } else if (is.list(value) && !is_point_model(value)) {
+    freeze_list(value, done)
+  } else {
     value
-  } else if (!is.object(value) || inherits(value, "anylist")) {
+  }
+}
+
+#' A list of any class, with copies of its parts that may change
+#' @inheritParams freeze
+#' @noRd
+freeze_list <- function(value, done) {
+  if (!is.object(value) || inherits(value, "anylist")) {
     `attributes<-`(lapply(unclass(value), freeze, done), attributes(value))
   } else if (inherits(value, "lm")) {
     value$terms <- freeze(value$terms, done)
@@ -102,7 +111,7 @@ freeze_environment <- function(value, done) {
   }
   copy <- copy_of(value, done)
   if (is.null(copy)) {
-    copy <- `attributes<-`(new.env(parent = emptyenv()), attributes(value))
+    copy <- `attributes<-`(new.env(parent = new_scope(parent.env(value), TRUE)), attributes(value))
     done$pairs <- c(done$pairs, list(list(value, copy)))
     fill_environment(copy, value, done)
   }
@@ -122,7 +131,6 @@ fill_environment <- function(copy, original, done) {
   )
   own <- vapply(values, function(f) is.function(f) && identical(environment(f), original), NA)
   named <- code_names(lapply(values[own], function(f) list(formals(f), body(f))), names)
-  parent.env(copy) <- new_scope(parent.env(original), TRUE)
   fill_scope(parent.env(copy), named, parent.env(original), done)
   for (name in names(values)) {
     value <- values[[name]]
