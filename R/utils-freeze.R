@@ -102,8 +102,7 @@ freeze_closure <- function(value, done) {
 #' @noRd
 freeze_environment <- function(value, done) {
   if (isS4(value) && typeof(value) == "S4") {
-    attr(value, ".xData") <- freeze_environment(with_all_methods(value), done)
-    return(value)
+    return(`attr<-`(value, ".xData", freeze_environment(with_all_methods(value), done)))
   }
   # Packages, and the objects of Rcpp, which `disarm_pointers()` guards.
   if (identical(topenv(value, NULL), value) || identical(value, emptyenv()) || is_rcpp(value)) {
