@@ -20,8 +20,8 @@ fewest_df <- 4
 #' points does, the prior is centred instead on the Poisson fit with one more point, spread evenly
 #' over the window.
 #'
-#' Only a model that was fitted to the points of `X` is estimated again. The smooth terms of mgcv
-#' are kept as they are, and have no coefficients here. Any other `lambda`, a Gibbs model included,
+#' Only a model that was fitted to the points of `X` is estimated again. The coefficients of
+#' [smooth terms][ppkrige-formulas] come last, and their prior is the penalty on roughness. Any other `lambda`, a Gibbs model included,
 #' is an offset: the one coefficient is the logarithm of the factor by which it is multiplied.
 #' Without `lambda`, it is the logarithm of the mean intensity. With `mean = "known"` there is none.
 #'
@@ -59,7 +59,8 @@ confint.local_intensity <- function(object, parm, level = 0.95, ...) {
   check_dots(list(...), character(), confint.local_intensity)
   level <- check_number(level, "level", below = 1)
   bounds <- as.matrix(coefficient_table(fit, level)[c("lower", "upper")])
-  colnames(bounds) <- paste(format(50 * (1 + c(-level, level)), digits = 4, trim = TRUE), "%")
+  tails <- 50 * (1 + c(-level, level))
+  colnames(bounds) <- paste(format(tails, digits = 3, trim = TRUE, scientific = FALSE), "%")
   if (missing(parm)) {
     return(bounds)
   }
@@ -86,9 +87,22 @@ coefficient_table <- function(fit, level = 0.95) {
   data.frame(estimate, se, lower = estimate - reach, upper = estimate + reach, df = posterior$df)
 }
 
+#' The size and the effective degrees of freedom of each smooth
+#' @inheritParams coefficient_table
+#' @noRd
+smooth_table <- function(fit) {
+  smooths <- fit$lambda[[1]]$value$smooths
+  owns <- fit$effects$owns
+  size <- lengths(lapply(smooths, smooth_labels))
+  penalised <- 1 - utils::tail(fit$effects$freedom, length(owns))
+  lost <- vapply(seq_along(smooths), function(index) sum(penalised[owns == index]), 0)
+  data.frame(size, edf = size - lost, row.names = vapply(smooths, `[[`, "", "label"))
+}
+
 #' The posterior of the coefficients on the scale of the user's model
 #' @inheritParams coefficient_table
-#' @return List: the `estimate`, its `covariance`, and the degrees of freedom `df` of each.
+#' @return List: the `estimate`, its `covariance`, and the degrees of freedom `df` of each; and the
+#'   `map` to them from the coefficients of the `solution`.
 #' @noRd
 coefficient_posterior <- function(fit) {
   count <- fit$effects$count
@@ -99,13 +113,25 @@ coefficient_posterior <- function(fit) {
   map <- unscaling_matrix(fit$effects, names(start))
   changes <- replace(fit$solution$coefficients, 1, log_level(fit))
   covariance <- matrix(fit$solution$covariance, count)
-  # The variances of the parts of a sum err together, so its 1 / df is the mean of theirs.
-  shares <- sweep(map^2, 2, diag(covariance), "*")
   list(
     estimate = start + drop(map %*% changes),
     covariance = map %*% covariance %*% t(map),
-    df = pmax(rowSums(shares) / drop(shares %*% (1 / fit$solution$coefficient_df)), fewest_df)
+    df = combination_errors(map, fit$solution)$df,
+    map = map,
+    solution = fit$solution
   )
+}
+
+#' The standard error `se` and the degrees of freedom `df` of combinations of the coefficients of z
+#' @param map Matrix with a row for each.
+#' @param solution List: that of a `ppkrige_lgcp`.
+#' @noRd
+combination_errors <- function(map, solution) {
+  covariance <- matrix(solution$covariance, ncol(map))
+  # The variances of the parts of a sum err together, so its 1 / df is the mean of theirs.
+  shares <- sweep(map^2, 2, diag(covariance), "*")
+  df <- rowSums(shares) / drop(shares %*% (1 / solution$coefficient_df))
+  list(se = sqrt(rowSums((map %*% covariance) * map)), df = pmax(df, fewest_df, na.rm = TRUE))
 }
 
 #' The coefficients from which the fit's are changes, with an intercept if none can take the level
@@ -113,7 +139,7 @@ coefficient_posterior <- function(fit) {
 #' @noRd
 starting_coefficients <- function(fit) {
   surface <- fit$lambda[[1]]
-  own <- refitted_coefficients(surface)
+  own <- intersect(refitted_coefficients(surface), c("(Intercept)", fit$effects$names))
   if (length(own) == 0) {
     by_default <- surface$kind == "constant" && isTRUE(surface$estimated)
     return(c(`(Intercept)` = if (by_default) log(surface$value) else 0))
@@ -147,7 +173,7 @@ log_level <- function(fit) {
 #' The variance of the field, `C(0)`
 #' @inheritParams coefficient_table
 #' @noRd
-field_variance <- function(fit) fit$solution$kernel$values[1]
+field_variance <- function(fit) fit$solution$kernels[[1]]$values[1]
 
 #' The distance past which the field's correlation stays below a tenth, or `NA` with no field
 #'
@@ -155,7 +181,7 @@ field_variance <- function(fit) fit$solution$kernel$values[1]
 #' @inheritParams coefficient_table
 #' @noRd
 field_range <- function(fit) {
-  kernel <- fit$solution$kernel
+  kernel <- fit$solution$kernels[[1]]
   if (field_variance(fit) <= 0) {
     return(NA_real_)
   }

@@ -15,7 +15,8 @@ design_pixels <- 2^20
 #' Which coefficients a fit estimates with its field, and how their columns are scaled
 #' @param fit A `local_intensity`, solved or not.
 #' @return List: `count`, the columns of z; the `names`, `centre` and `scaling` of those after the
-#'   first; the `origin` and `step` of their pixels; and `unit`, from `unit_combination()`.
+#'   first; the `origin` and `step` of their pixels; `unit`, from `unit_combination()`; the
+#'   smooth that `owns` each of the last columns; and the `penalty`, from `core_penalty()`.
 #' @noRd
 fixed_effects <- function(fit) {
   surface <- fit$lambda[[1]]
@@ -25,15 +26,31 @@ fixed_effects <- function(fit) {
   names <- setdiff(own, "(Intercept)")
   effects <- list(count = if (known) 0 else 1 + length(names), names = names)
   if (length(names) == 0) {
-    return(c(effects, list(centre = numeric(), scaling = diag(0))))
+    penalty <- core_penalty(numeric(effects$count))
+    return(c(effects, list(centre = numeric(), scaling = diag(0), penalty = penalty)))
   }
   probes <- probe_points(window, 4096)
   columns <- model_design(surface, probes$x, probes$y)$design[, own, drop = FALSE]
   columns <- columns[stats::complete.cases(columns), , drop = FALSE]
   centre <- colMeans(columns)[names]
-  scaling <- standardising_matrix(columns[, names, drop = FALSE], centre)
-  scaling <- narrow_unbounded(scaling, columns[, names, drop = FALSE], fit)
-  standard <- list(centre = centre, scaling = scaling, unit = unit_combination(columns))
+  trend <- surface$value
+  directions <- penalised_directions(trend$smooths, columns[, names, drop = FALSE])
+  free <- directions$free
+  if (ncol(free) > 0) {
+    free <- free %*%
+      standardising_matrix(columns[, names, drop = FALSE] %*% free, drop(centre %*% free))
+    free <- narrow_unbounded(free, columns[, names, drop = FALSE], fit)
+  }
+  # A roughness is that of the whole coefficient, and not of its change.
+  rough <- crossprod(directions$rough, trend$coefficients[names]) / colSums(directions$rough^2)
+  precision <- c(0, rep(coefficient_prior_sd^-2, ncol(free)))
+  standard <- list(
+    centre = centre,
+    scaling = unname(cbind(free, directions$rough)),
+    unit = unit_combination(columns[, setdiff(own, smooth_coefficients(trend)), drop = FALSE]),
+    owns = if (length(trend$smooths) > 0) directions$owns,
+    penalty = core_penalty(precision, directions$roughness, -rough, trend$smoothing)
+  )
   c(effects, standard, design_grid(surface, window, smooth_pixels(fit)))
 }
 
@@ -80,19 +97,17 @@ standardising_matrix <- function(columns, centre) {
 
 #' The names of the coefficients that are fitted again with the field
 #'
-#' Those of a Gibbs model describe its trend and not its intensity, those of a multitype model are
-#' shared with other types, and those of a smooth would lose their penalty. All these are kept.
+#' Those of a Gibbs model describe its trend and not its intensity, and those of a multitype model
+#' are shared with other types. These are kept.
 #' @param surface List, from `as_surface()`.
 #' @noRd
 refitted_coefficients <- function(surface) {
   trend <- if (surface$kind == "model" && isTRUE(surface$estimated)) surface$value
-  if (is.null(trend) || !is.null(trend$gibbs) || !is.null(trend$types)) {
-    return(character())
+  if (is.null(trend$gibbs) && is.null(trend$types)) {
+    as.character(names(trend$coefficients))
+  } else {
+    character()
   }
-  smooth <- lapply(trend$smooths, function(term) {
-    paste0(term$label, ".", seq_len(term$last.para - term$first.para + 1))
-  })
-  setdiff(names(trend$coefficients), unlist(smooth))
 }
 
 #' The weights with which a model's columns add up to 1, or `NULL` if there are none
@@ -103,6 +118,9 @@ refitted_coefficients <- function(surface) {
 unit_combination <- function(columns) {
   if ("(Intercept)" %in% colnames(columns)) {
     return(c(`(Intercept)` = 1))
+  }
+  if (ncol(columns) == 0) {
+    return(NULL)
   }
   weights <- qr.coef(qr(columns), rep(1, nrow(columns)))
   weights[is.na(weights)] <- 0

@@ -15,6 +15,7 @@ with_finite_start <- function(inputs) {
   surface <- inputs$lambda[[1]]
   pattern <- inputs$patterns[[1]]
   own <- refitted_coefficients(surface)
+  own <- setdiff(own, if (length(own) > 0) smooth_coefficients(surface$value))
   if (length(own) < 2 || npoints(pattern) == 0 || spans_columns(surface, pattern, own)) {
     return(inputs)
   }
@@ -59,7 +60,7 @@ narrow_unbounded <- function(scaling, columns, fit) {
   pattern <- fit$patterns[[1]]
   seen <- model_design(fit$lambda[[1]], pattern$x, pattern$y)$design
   seen <- seen[stats::complete.cases(seen), colnames(columns), drop = FALSE]
-  if (nrow(seen) <= ncol(seen)) {
+  if (nrow(seen) <= ncol(scaling)) {
     return(scaling)
   }
   standardise <- function(design) sweep(design, 2, colMeans(seen)) %*% scaling

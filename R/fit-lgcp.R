@@ -1,7 +1,7 @@
 # The fit of a log-Gaussian Cox process.
 
 #' Fits the field and the coefficients
-#' @param fit List: the inputs and the settings, as `solve_fit()` gathers them.
+#' @param fit List: the inputs and the settings, from `unsolved_fit()`.
 #' @inheritParams solve_fit
 #' @return `fit`, solved and with its class.
 #' @noRd
@@ -11,21 +11,40 @@ solve_lgcp <- function(fit, settings) {
   given <- length(fit$pcf) > 0
   fit$effects <- fixed_effects(fit)
   design <- effect_design(fit, core_frame(Window(pattern)))
-  problem <- list(
-    exposure = on_design_pixels(fit$moments$exposure, design, fit)[[1]],
-    kernel = if (given) covariance_table(fit$moments$kernels[[1]]),
+  exposure <- on_design_pixels(fit$moments$exposure, design, fit)[[1]]
+  # Points in groups say as much as fewer single ones would, in a smaller exposure.
+  exposure$factors[[1]] <- scale_field(exposure$factors[[1]], 1 / fit$dispersion)
+  source <- list(
     design = design,
-    sums = point_sums(design, fit),
-    precision = (seq_len(fit$effects$count) > 1) / coefficient_prior_sd^2
+    exposure = exposure,
+    points = core_points(pattern),
+    worth = 1 / fit$dispersion,
+    sums = point_sums(design, fit)
   )
-  reply <- rust_lgcp_fit(problem, core_pattern(fit), fit_goal(fit), settings$control)
-  fit <- c(fit, from_lgcp_core(reply))
+  problem <- list(
+    sources = list(source),
+    levels = min(fit$effects$count, 1),
+    penalty = fit$effects$penalty
+  )
+  prior <- if (given) {
+    list(kernels = lapply(fit$moments$kernels, covariance_table))
+  } else {
+    list(couplings = 1)
+  }
+  found <- from_lgcp_core(rust_lgcp_fit(problem, prior, fit_goal(fit), settings$control))
+  fit <- structure(c(fit, found$solved), class = c("ppkrige_lgcp", "local_intensity"))
+  fit$expected <- fit$expected * fit$dispersion
+  fit$effects$penalty <- NULL
+  fit$effects$freedom <- found$freedom
   if (!given) {
     field <- fit$solution
     fit$pcf <- list(structure(field_pcf(field$scales, field$variances), origin = "points"))
-    fit$moments$kernels <- list(replace(field$kernel, "values", list(expm1(field$kernel$values))))
+    fit$moments$kernels <- lapply(field$kernels, function(C) {
+      replace(C, "values", list(expm1(C$values)))
+    })
+    fit$strain <- found[c("shifts", "shortfall")]
   }
-  structure(fit, class = c("ppkrige_lgcp", "local_intensity"))
+  structure(fit, aim = fit$tolerance)
 }
 
 #' As `from_core()`, with the advice that suits this method if it did not converge
@@ -56,25 +75,6 @@ check_level_estimable <- function(pattern, mean) {
     )
   }
 }
-
-#' Refuses a basis that the log-Gaussian method does not have
-#' @param basis A `ppkrige_basis`.
-#' @noRd
-check_lgcp_basis <- function(basis) {
-  if (basis$kind != "lattice" || basis$degree != lattice_basis()$degree) {
-    abort(
-      "method",
-      paste0("`method = \"lgcp\"` cannot use this `basis`: ", format(basis), "."),
-      "It chooses a lattice of its own, of which `lattice_basis(spacing = )` can fix the spacing.",
-      "Leave out `basis`, or use `method = \"linear\"`."
-    )
-  }
-}
-
-#' Whether a fit is log-Gaussian
-#' @param fit A `local_intensity`.
-#' @noRd
-is_lgcp <- function(fit) inherits(fit, "ppkrige_lgcp")
 
 #' A fit in the current format, which must be of the method that a function needs
 #' @param method String.

@@ -13,6 +13,7 @@ check_plausible <- function(fit, origins) {
       check_counted_once(fit, k, fields[[1]])
     }
   }
+  check_strain(fit)
   fit
 }
 
@@ -32,10 +33,22 @@ check_points_possible <- function(surface, field, pattern, origins) {
   if (count > 0) {
     warn(
       "impossible_points",
-      paste0(backquote(surface$name), " is zero at ", count_of(count, "point"), " of `X`."),
+      paste0(backquote(zero_factor(surface)), " is zero at ", count_of(count, "point"), " of `X`."),
       "No point can be recorded there, so the map nearby is too high.",
       paste0("Correct it, or remove ", describe_origins(origins, impossible), ".")
     )
+  }
+}
+
+#' What to blame where a surface is zero: the offsets of a model that has some, or else the surface
+#' @inheritParams check_points_possible
+#' @noRd
+zero_factor <- function(surface) {
+  offsets <- if (surface$kind == "model") surface$value$offsets
+  if (length(offsets) == 0) {
+    surface$name
+  } else {
+    sub("^offset", "exp", paste(offsets, collapse = " + "))
   }
 }
 

@@ -7,17 +7,32 @@
 #' @param estimate Logical: whether to estimate again the moments that were estimated.
 #' @param basis A `ppkrige_basis`.
 #' @param regions List of `owin`, or `NULL`: if given, only the counts in these will be predicted.
+#' @param method String.
 #' @noRd
-refit_to <- function(fit, patterns, window, estimate = TRUE, basis = fit$basis, regions = NULL) {
-  settings <- check_settings(fit$moments$mean, basis, fit$tolerance, NULL, fit$method)
+refit_to <- function(
+  fit,
+  patterns,
+  window,
+  estimate = TRUE,
+  basis = fit$basis,
+  regions = NULL,
+  method = fit$method
+) {
+  settings <- check_settings(fit$moments$mean, basis, fit$tolerance, NULL, method)
   settings$regions <- regions
-  inputs <- c(list(patterns = patterns), unclass(fit)[c("lambda", "detection", "pcf")])
+  inputs <- c(
+    list(patterns = patterns),
+    unclass(fit)[c("lambda", "detection", "pcf", "dispersion")]
+  )
   if (estimate) {
-    refit <- if (is_lgcp(fit)) refit_field_pcf else refit_pcf
-    find_pcf <- function(lambda) refit(fit$pcf, patterns, lambda, fit$detection)
+    is_estimated <- identical(attr(fit$pcf[[1]], "origin"), "points")
+    stacks <- if (is_estimated) find_stacks(patterns) else list(patterns = patterns, dispersion = 1)
+    refit <- pcf_finders(settings$method)$refit
+    find_pcf <- function(lambda) refit(fit$pcf, stacks$patterns, lambda, fit$detection)
     lambda <- refit_lambda(fit, patterns)
     inputs <- resolve_moments(patterns, lambda, fit$detection, settings, find_pcf, quiet = TRUE)
     inputs$lambda <- lapply(inputs$lambda, function(surface) surface[names(surface) != "refitted"])
+    inputs$dispersion <- stacks$dispersion
   }
   solve_fit(inputs, window, settings)
 }
@@ -43,5 +58,5 @@ trend_levels <- function(fit) {
   }
   pool <- if (fit$moments$mean == "common") function(x) rep(sum(x), length(x)) else identity
   level <- pool(seen) / pool(fit$expected)
-  list(level = level, variance = level / pool(fit$expected))
+  list(level = level, variance = fit$dispersion * level / pool(fit$expected))
 }

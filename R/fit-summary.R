@@ -20,7 +20,9 @@
 #'   `tolerance`, `error`, and `solves` (a data frame of `unknowns` and `iterations`). For
 #'   `method = "lgcp"` it also has `field` (its `variance`, its `range`, and whether they were
 #'   `estimated`) and `coefficients` (a data frame of each `estimate`, its `se`, the `lower` and
-#'   `upper` ends of its 95% interval, and its degrees of freedom `df`). `Window()` gives an `owin`.
+#'   `upper` ends of its 95% interval, and its degrees of freedom `df`). Smooth
+#'   terms are in `smooths`, with their `size` and their effective degrees of freedom `edf`. If
+#'   [points coincide][ppkrige-methods], there is a `dispersion`. `Window()` gives an `owin`.
 #' @examples
 #' fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))
 #' summary(fit)
@@ -29,10 +31,11 @@
 summary.local_intensity <- function(object, ...) {
   fit <- check_fit(object, "object")
   scale <- vapply(fit$lambda, surface_scale, 0)
+  own <- method_summary(fit)
   types <- data.frame(
     observed = vapply(fit$patterns, npoints, 0L),
     expected = fit$expected / scale,
-    level = if (is_lgcp(fit)) exp(log_level(fit)) else fit$solution$levels * scale,
+    level = own$levels,
     row.names = names(fit$patterns)
   )
   summary <- c(
@@ -40,7 +43,8 @@ summary.local_intensity <- function(object, ...) {
     fit[c("method", "basis", "spacing", "tolerance", "error")],
     list(solves = data.frame(unknowns = fit$unknowns, iterations = fit$iterations)),
     if (!is.null(fit[["transects"]])) fit["transects"],
-    if (is_lgcp(fit)) posterior_summary(fit)
+    if (fit$dispersion > 1) fit["dispersion"],
+    own[names(own) != "levels"]
   )
   structure(summary, class = "summary.local_intensity")
 }
@@ -64,6 +68,10 @@ print.summary.local_intensity <- function(x, ...) {
     writeLines(c("", "Coefficients of the log of the mean intensity, with 95% intervals:"))
     print(x$coefficients, digits = 3)
   }
+  if (!is.null(x$smooths)) {
+    writeLines(c("", "Smooth terms, and how many of their coefficients the points determine:"))
+    print(x$smooths, digits = 3)
+  }
   writeLines(c("", "Solves, from the coarsest basis:"))
   print(x$solves, row.names = FALSE)
   invisible(x)
@@ -84,6 +92,7 @@ headline <- function(x) {
     paste0("Local intensity predicted from ", count_of(sum(x$types$observed), "point"), types),
     if (!is.null(x$transects)) describe_detection(x$transects),
     if (any(x$scale != 1)) paste("Intensity: `lambda` times", toString(signif(x$scale, 3))),
+    if (!is.null(x$dispersion)) paste("Points in groups: variances times", signif(x$dispersion, 3)),
     if (is.null(x$field)) paste("Basis:", format(x$basis)) else describe_field(x$field, x$unit),
     paste0(
       "Size: ",
@@ -113,7 +122,14 @@ posterior_summary <- function(fit) {
     range = field_range(fit),
     estimated = length(fit$solution$variances) > 0
   )
-  list(field = field, coefficients = coefficient_table(fit))
+  smooths <- if (!is.null(fit$effects$owns)) fit$lambda[[1]]$value$smooths
+  table <- coefficient_table(fit)
+  summary <- list(
+    field = field,
+    coefficients = table[!rownames(table) %in% unlist(lapply(smooths, smooth_labels)), ]
+  )
+  summary$smooths <- if (length(smooths) > 0) smooth_table(fit)
+  summary
 }
 
 #' The lines that describe the field of a log-Gaussian fit

@@ -55,12 +55,8 @@ check_settings <- function(mean, basis, tolerance, threads, method = "linear") {
   if (!inherits(basis, "ppkrige_basis")) {
     abort_argument("basis", "from `lattice_basis()` or `mesh_basis()`", basis)
   }
-  method <- check_choice(method, "method", c("linear", "lgcp"))
-  if (method == "lgcp") {
-    check_lgcp_basis(basis)
-  }
   list(
-    method = method,
+    method = as_method(check_choice(method, "method", c("linear", "lgcp"))),
     mean = check_choice(mean, "mean", c("estimated", "known", "common")),
     basis = basis,
     tolerance = check_number(tolerance, "tolerance", above = 1e-8, below = 1),
@@ -74,16 +70,8 @@ check_settings <- function(mean, basis, tolerance, threads, method = "linear") {
 #' @param settings List, from `check_settings()`; with `regions` if only their counts are wanted.
 #' @noRd
 solve_fit <- function(inputs, window, settings) {
-  if (settings$method == "lgcp" && settings$mean != "known") {
-    inputs <- with_finite_start(inputs)
-  }
-  fit <- c(list(format = fit_format), settings["method"], inputs, settings[c("basis", "tolerance")])
-  fit[c("exposure", "origins")] <- NULL
-  fit$window <- window
-  fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)
-  settings$map_tolerance <- map_tolerance(fit, settings$regions)
-  fit <- if (fit$method == "lgcp") solve_lgcp(fit, settings) else solve_linear(fit, settings)
-  if (!settings$basis$fixed && fit$error > settings$map_tolerance) {
+  fit <- solve_method(settings$method, inputs, window, settings)
+  if (!settings$basis$fixed && fit$error > attr(fit, "aim")) {
     warn(
       "tolerance",
       paste0(
@@ -97,21 +85,22 @@ solve_fit <- function(inputs, window, settings) {
       "Accept that error, or raise `options(ppkrige.max_unknowns)`."
     )
   }
-  fit
+  structure(fit, aim = NULL)
 }
 
-#' Solves the linear predictor's equation
-#' @inheritParams solve_lgcp
+#' All of a fit but its solution
+#' @inheritParams solve_fit
 #' @noRd
-solve_linear <- function(fit, settings) {
-  solved <- from_core(rust_fit(
-    fit$moments,
-    core_pattern(fit),
-    settings$basis,
-    replace(fit_goal(fit), "tolerance", settings$map_tolerance),
-    settings$control
-  ))
-  structure(c(fit, solved), class = "local_intensity")
+unsolved_fit <- function(inputs, window, settings) {
+  fit <- list(format = fit_format, method = settings$method$name)
+  fit <- c(
+    fit,
+    inputs[!names(inputs) %in% c("exposure", "origins")],
+    settings[c("basis", "tolerance")]
+  )
+  fit$window <- window
+  fit$moments <- tabulate_moments(inputs, settings$mean, settings$tolerance)
+  fit
 }
 
 #' The intensities and pair correlations as the tables that the core reads
@@ -147,23 +136,4 @@ fit_goal <- function(fit) {
     probes = probes,
     weights = weights
   )
-}
-
-#' The error that a map may have, if only the counts in some regions must keep to the tolerance
-#'
-#' The error of a lattice changes sign from cell to cell, so it averages out over a region that is
-#' much wider than the peak of the pair correlation. The error of the solver does not, which limits
-#' the gain to a factor of 3. Nor do those of a mesh, of a posterior variance, or of a very coarse
-#' lattice.
-#' @param regions List of `owin`, or `NULL` if the map itself is wanted.
-#' @inheritParams fit_goal
-#' @noRd
-map_tolerance <- function(fit, regions) {
-  if (length(regions) == 0 || fit$method != "linear" || fit$basis$kind != "lattice") {
-    return(fit$tolerance)
-  }
-  total <- function(measure) sum(vapply(regions, measure, 0))
-  width <- 4 * total(spatstat.geom::area) / total(spatstat.geom::perimeter)
-  peak <- max(vapply(fit$moments$kernels, half_width, 0))
-  max(fit$tolerance, min(fit$tolerance * min(width / (2 * peak), 3), 0.015))
 }

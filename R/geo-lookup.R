@@ -73,14 +73,6 @@ lookup_values <- function(layer, x, y, slivers = TRUE) {
   image_values(image, places[, 1], places[, 2], slivers)
 }
 
-#' A layer as a `function(x, y)`
-#' @inheritParams lookup_values
-#' @noRd
-lookup_function <- function(layer) {
-  force(layer)
-  function(x, y) lookup_values(layer, x, y)
-}
-
 #' Places in a raster's CRS, with longitudes in the turn of the earth that the raster uses
 #' @param xrange Two numbers: the raster's limits.
 #' @inheritParams transform_places

@@ -125,7 +125,11 @@ unread_kind <- function(column, words) {
 other_columns <- function(points, name) {
   if (is.ppp(points)) {
     marks <- points$marks
-    if (is.data.frame(marks)) as.list(marks) else if (!is.factor(marks)) list(marks = marks)
+    if (is.data.frame(marks)) {
+      as.list(marks)
+    } else if (!is.factor(marks)) {
+      list(marks = marks)
+    }
   } else if (is_vector_layer(points)) {
     if (is.null(layer_types(points, name))) as.list(layer_attributes(points))
   } else {

@@ -3,11 +3,10 @@
 #' The intensity of each type, as a surface
 #' @param patterns List of `ppp`, over the types.
 #' @param detection List of surfaces or `NULL`s, over the types.
-#' @param name String: what messages call the intensity.
 #' @inheritParams local_intensity
 #' @return List of surfaces. One that was estimated from the points has `estimated = TRUE`.
 #' @noRd
-lambda_surfaces <- function(lambda, patterns, detection, name = "lambda") {
+lambda_surfaces <- function(lambda, patterns, detection) {
   types <- names(patterns)
   values <- by_type(lambda, types, "lambda", shared = FALSE)
   surfaces <- Map(
@@ -24,7 +23,7 @@ lambda_surfaces <- function(lambda, patterns, detection, name = "lambda") {
     values,
     patterns,
     detection,
-    type_labels(name, types),
+    type_labels("lambda", types),
     if (is.null(types)) list(NULL) else types
   )
   announce_uniform(surfaces[vapply(values, is.null, NA)], unitname(patterns[[1]]))
@@ -89,6 +88,27 @@ announce_uniform <- function(surfaces, unit) {
     paste0("`lambda` is taken as constant: ", toString(values), " points per square ", per, "."),
     "Pass a fitted `ppm()` to use a trend or covariates."
   )
+}
+
+#' Says which columns of a model got no coefficient, since the others already make them
+#' @param surfaces List of surfaces, over the types.
+#' @noRd
+announce_aliases <- function(surfaces) {
+  trends <- lapply(Filter(function(surface) surface$kind == "model", surfaces), `[[`, "value")
+  for (trend in trends[!duplicated(lapply(trends, `[[`, "coefficients"))]) {
+    lost <- colnames(trend$aliases$weights)
+    if (length(lost) > 0) {
+      # Classes that never meet are ordinary, and a lost quantity is not.
+      of_classes <- Reduce(`|`, lapply(names(trend$classes), grepl, lost, fixed = TRUE), FALSE)
+      tell <- if (all(of_classes)) inform else warn
+      tell(
+        "aliased",
+        paste("The trend leaves out", paste0(first_few(backquote(lost)), ".")),
+        "In the observed window each is constant, or a combination of the other terms.",
+        "Nothing is predicted where that does not hold. For a polynomial, use `poly()`."
+      )
+    }
+  }
 }
 
 #' The intensities that the same call would have found from other points

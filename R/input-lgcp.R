@@ -1,12 +1,25 @@
 # The inputs of the log-Gaussian method: one type of points, and a `pcf` whose logarithm is the
 # covariance of the field.
 
-#' Refuses several types of points if the method has only one
-#' @param method String.
+#' Refuses a basis that the log-Gaussian method does not have
+#' @param basis A `ppkrige_basis`.
+#' @noRd
+check_lgcp_basis <- function(basis) {
+  if (basis$kind != "lattice" || basis$degree != lattice_basis()$degree) {
+    abort(
+      "method",
+      paste0("`method = \"lgcp\"` cannot use this `basis`: ", format(basis), "."),
+      "It chooses a lattice of its own, of which `lattice_basis(spacing = )` can fix the spacing.",
+      "Leave out `basis`, or use `method = \"linear\"`."
+    )
+  }
+}
+
+#' Refuses several types of points
 #' @inheritParams resolve_pcf
 #' @noRd
-check_method_types <- function(patterns, method) {
-  if (method == "lgcp" && length(patterns) > 1) {
+check_one_type <- function(patterns) {
+  if (length(patterns) > 1) {
     abort(
       "method",
       paste0("`method = \"lgcp\"` takes one type of points, and `X` has ", length(patterns), "."),
@@ -14,15 +27,6 @@ check_method_types <- function(patterns, method) {
       "`method = \"linear\"` predicts the types from each other."
     )
   }
-}
-
-#' The pair correlation that a model `X` brings to a method, or `NULL`
-#' @param method String.
-#' @inheritParams local_intensity
-#' @noRd
-pcf_in <- function(X, method) {
-  brings <- inherits(X, c("kppm", "dppm")) && (method == "linear" || identical(X$clusters, "LGCP"))
-  if (brings) X
 }
 
 #' Turns the `pcf` argument into the pair correlation of a log-Gaussian process

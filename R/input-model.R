@@ -61,6 +61,9 @@ was_fitted_to <- function(model, pattern, type) {
 refit_model_surfaces <- function(surfaces, patterns, detection) {
   types <- names(surfaces)
   names(patterns) <- types
+  if (identical(surfaces[[1]][["recipe"]]$fitter, "formula")) {
+    return(refit_formula(surfaces, patterns, detection))
+  }
   stale <- !vapply(surfaces, function(surface) is.null(surface[["recipe"]]), NA)
   signature <- NULL
   for (k in which(stale & vapply(patterns, npoints, 0) > 0)) {

@@ -6,7 +6,7 @@
 #' @param settings List, from `check_settings()`.
 #' @return List: `patterns`, `lambda` and `detection`, each a list over the types that is named only
 #'   when `X` has types; `pcf`, the upper triangle of pair correlations, column by column;
-#'   `crs`, if any argument has one; and the `origins` from `read_patterns()`.
+#'   the `dispersion` of stacked points; `crs`, if any argument has one; and the `origins` from `read_patterns()`.
 #' @noRd
 resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, settings) {
   formula <- formula_parts(X, lambda, data)
@@ -24,11 +24,11 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
   }
   read <- survey %||% read_patterns(given$X, given$observed)
   patterns <- read$patterns
-  check_method_types(patterns, settings$method)
+  check_method_inputs(settings$method, patterns, settings$basis)
   announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
   given <- align_functions(given, patterns, crs)
-  pcf <- pcf %||% pcf_in(X, settings$method)
+  pcf <- pcf %||% if (brings_pcf(settings$method, X)) X
   detection <- survey$detection %||% detection_surfaces(given$detection, patterns)
   lambda <- if (is.null(formula)) {
     lambda_surfaces(given$lambda %||% models_in(X), patterns, detection)
@@ -36,13 +36,15 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
     places$window <- places$window %||% survey$region
     # The study area is found only if a raster is large.
     delayedAssign("area", study_area(patterns, crs, places))
-    model <- formula_model(formula$trend, given$data, patterns, detection, area, read$origins)
-    lambda_surfaces(model, patterns, detection, "formula")
+    formula_surfaces(formula$trend, given$data, patterns, detection, area, read$origins)
   }
-  inputs <- resolve_moments(patterns, lambda, detection, settings, function(lambda) {
-    find <- if (settings$method == "lgcp") resolve_field_pcf else resolve_pcf
-    find(pcf, patterns, lambda, detection)
-  })
+  announce_aliases(lambda)
+  stacks <- find_stacks(patterns)
+  announce_stacks(stacks, is.null(pcf))
+  paired <- if (is.null(pcf)) stacks$patterns else patterns
+  find_pcf <- function(lambda) pcf_finders(settings$method)$resolve(pcf, paired, lambda, detection)
+  inputs <- resolve_moments(patterns, lambda, detection, settings, find_pcf)
+  inputs$dispersion <- if (is.null(pcf)) stacks$dispersion else 1
   inputs$crs <- crs
   c(inputs, read["origins"], survey$keep)
 }

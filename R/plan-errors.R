@@ -8,26 +8,22 @@ ratio_pixels <- 160
 most_plan_mismatch <- 0.02
 
 #' The linear problem whose error a plan follows
-#'
-#' Near its mean, a log-Gaussian posterior is that of a linear predictor whose intensity is the
-#' posterior mean and whose kernel is the covariance, log g.
 #' @param outlines List of lists of rings.
 #' @param windows List of `owin`: the targets. `NULL` for the map.
 #' @param control List, from `core_control()`.
 #' @inheritParams plan_survey
-#' @return List: the `moments`, and the `request`'s part that names the intensity and the aim.
+#' @return List: the `moments`, the `request`'s part that names the intensity and the aim, and
+#'   whether the problem `is_approximate`.
 #' @noRd
 plan_problem <- function(fit, outlines, windows, control) {
   rings <- unlist(outlines, recursive = FALSE)
   offered <- spatstat.geom::owin(poly = unite_rings(rings), check = FALSE)
   lambda <- surface_field(fit$lambda[[1]], offered, fit$tolerance, "`candidates`")
-  moments <- fit$moments
-  ratio <- NULL
-  if (is_lgcp(fit)) {
-    places <- c(list(offered, Window(fit)), windows %||% list(map_window(fit)))
-    ratio <- ratio_image(fit, box_of_windows(places), control)
-    moments$kernels <- lapply(moments$kernels, covariance_table)
-  }
+  places <- c(list(offered, Window(fit)), windows %||% list(map_window(fit)))
+  check_region_support(fit, c(list(offered), windows %||% list(map_window(fit))))
+  linear <- linearised(fit, box_of_windows(places), control)
+  moments <- replace(fit$moments, "kernels", linear["kernels"])
+  ratio <- linear$ratio
   field <- if (!is.null(ratio)) {
     list(list(frame = core_frame(ratio), dims = as.double(rev(ratio$dim)), values = c(ratio$v)))
   }
@@ -42,7 +38,25 @@ plan_problem <- function(fit, outlines, windows, control) {
     }
     list(regions = unname(Map(as_target, windows, region_measures(fit, windows))))
   }
-  list(moments = moments, request = c(list(intensity = c(list(lambda), field)), aim))
+  request <- c(list(intensity = c(list(lambda), field)), aim)
+  list(moments = moments, request = request, is_approximate = !is.null(ratio))
+}
+
+#' The `kernels` of that problem, and the `ratio` by which its intensity differs from `lambda`
+#'
+#' Near its mean, a log-Gaussian posterior is that of a linear predictor whose intensity is the
+#' posterior mean and whose kernel is the covariance, log g.
+#' @inheritParams ratio_image
+#' @noRd
+linearised <- function(fit, box, control) UseMethod("linearised")
+
+#' @export
+linearised.local_intensity <- function(fit, box, control) fit$moments["kernels"]
+
+#' @export
+linearised.ppkrige_lgcp <- function(fit, box, control) {
+  kernels <- lapply(fit$solution$kernels, scale_field, 1 / fit$dispersion)
+  list(kernels = kernels, ratio = ratio_image(fit, box, control))
 }
 
 #' The posterior mean of the ratio to `lambda`, over a box
@@ -75,11 +89,12 @@ map_aim <- function(fit, ratio) {
 #' @param variances Numeric vector: the core's.
 #' @param own List, from `own_variances()`.
 #' @param distances Numeric vector: how many new distances are expected by then.
+#' @param is_approximate Logical, from `plan_problem()`.
 #' @inheritParams plan_problem
 #' @noRd
-remaining_errors <- function(fit, variances, own, distances) {
-  mismatch <- sqrt(variances[1] / own$field) - 1
-  if (is_lgcp(fit)) {
+remaining_errors <- function(fit, variances, own, distances, is_approximate) {
+  mismatch <- sqrt(fit$dispersion * variances[1] / own$field) - 1
+  if (is_approximate) {
     inform(
       "approximate",
       "The plan is approximate: the error of a log-Gaussian fit depends on what is found."

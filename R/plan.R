@@ -84,7 +84,7 @@ plan_survey <- function(
   check_choices(found, request, most)
 
   distances <- cumsum(c(0, found$added[found$chosen])) * is_transects(candidates)
-  se <- remaining_errors(fit, found$variances, own, distances)
+  se <- remaining_errors(fit, found$variances, own, distances, problem$is_approximate)
   structure(
     data.frame(
       candidate = options$labels[chosen],
@@ -93,7 +93,7 @@ plan_survey <- function(
       se = se[-1]
     ),
     se = se[1],
-    approximate = is_lgcp(fit),
+    approximate = problem$is_approximate,
     places = list(
       candidates = options$outlines,
       observed = Window(fit),

@@ -16,8 +16,7 @@ count_moments <- function(fit, windows, control) {
   moments$certain <- if (is_recounted(fit)) 0 * moments$observed else moments$observed
   moments <- survey_errors(fit, moments, measures_of, control)
   if (is_recounted(fit)) {
-    # A regular pattern has no random intensity, so it gets the error that a Poisson one would.
-    least <- if (is_lgcp(fit)) 0 else level_variances(fit, moments$expected)
+    least <- least_variances(fit, moments$expected)
     moments$variance <- pmax(moments$variance - moments$chance, least)
   }
   moments$variance <- moments$variance + moments$detection
@@ -36,11 +35,20 @@ survey_errors <- function(fit, moments, measures_of, control) {
   moments
 }
 
-#' The variance that the estimated level gives to some expected counts, for a Poisson process
+#' The least variance of some expected counts
+#'
+#' A regular pattern has no random intensity, so it gets the error that the estimated level has for
+#' a Poisson one.
 #' @param expected Numeric vector, over the regions and then the types.
 #' @inheritParams count_moments
 #' @noRd
-level_variances <- function(fit, expected) {
+least_variances <- function(fit, expected) UseMethod("least_variances")
+
+#' @export
+least_variances.ppkrige_lgcp <- function(fit, expected) 0
+
+#' @export
+least_variances.local_intensity <- function(fit, expected) {
   exposure <- if (fit$moments$mean == "common") sum(fit$expected) else fit$expected
   exposure <- rep(exposure, each = length(expected) / length(exposure))
   if (fit$moments$mean == "known") 0 * expected else expected^2 / exposure

@@ -48,7 +48,9 @@ predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
   fit <- check_fit(fit)
   level <- check_number(level, "level", below = 1)
   windows <- as_regions(regions, fit)
+  check_region_support(fit, windows)
   moments <- count_moments(fit, windows, core_control(threads))
+  check_totals(fit, windows, moments, core_control(threads))
   if (any(moments$missed < 0)) {
     warn(
       "negative",

@@ -24,11 +24,6 @@ check_prediction_gaps <- function(fit, scales, targets, by_default) {
       )
     }
   }
-  # A single number may be the factor of a ratio, and no intensity.
-  ratios <- mapply(identical, scales, lapply(fit$lambda, surface_scale))
-  for (k in which(lengths(scales) == targets$count & !ratios)) {
-    check_extrapolation(fit, k, scales[[k]], targets)
-  }
 }
 
 #' Which of a type's intensity and detection is to blame for a gap
@@ -61,41 +56,4 @@ leaves_window <- function(surface, window, targets, defined) {
   # Tracing the outline of a mask, as `distfun()` would, can take many seconds.
   distances <- spatstat.geom::lookup.im(spatstat.geom::distmap(window), at$x, at$y, naok = TRUE)
   anyNA(distances) || any(distances > sliver + max(window$xstep, window$ystep))
-}
-
-# A trend is wild where it passes this multiple of its greatest value in the observed window.
-wild_factor <- 10
-
-#' Warns of an intensity that is far higher among the targets than in the observed window
-#' @param values Numeric vector: the intensity at the targets, or a part of it.
-#' @inheritParams check_counted_once
-#' @inheritParams predict_at
-#' @noRd
-check_extrapolation <- function(fit, k, values, targets) {
-  lambda <- simplest_surface(fit$lambda[[k]])
-  pattern <- fit$patterns[[k]]
-  window <- Window(pattern)
-  top <- if (lambda$kind == "constant") 0 else max(values, 0, na.rm = TRUE)
-  if (top <= wild_factor * fit$expected[k] / spatstat.geom::area(window)) {
-    return()
-  }
-  # A narrow peak inside the window is found by the points, or by the highest targets.
-  high <- c(which.max(values), thin_evenly(which(values > top / wild_factor), 2000))
-  high <- high[targets_inside(targets, high, window)]
-  some <- thin_evenly(seq_along(pattern$x), 2000)
-  at <- Map(c, probe_points(window), list(pattern$x[some], pattern$y[some]))
-  peak <- max(values[high], surface_values(lambda, at$x, at$y), na.rm = TRUE)
-  if (peak > 0 && top > wild_factor * peak) {
-    warn(
-      "extrapolation",
-      paste(
-        backquote(lambda$name),
-        "reaches",
-        as_count(signif(top / peak, 2)),
-        "times its greatest value in the observed window."
-      ),
-      "The map is proportional to it, and no data support it there.",
-      "Fit a simpler trend, or predict nearer to the observed window."
-    )
-  }
 }

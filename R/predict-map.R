@@ -7,6 +7,8 @@
 #' @inheritParams predict_local_intensity
 #' @param ... For `predict()`: `dimyx`, `eps` or `xy`, which set the pixels as in
 #'   [spatstat.geom::as.mask()]. For `as.im()`: arguments for `predict()`.
+#' @param type String: `"intensity"`, `"ratio"` or `"missed"`, which [predict_local_intensity()]
+#'   describes. Or `"terms"`, for [the effect of each covariate][plot.ppkrige_terms].
 #' @param W An `owin`: `as.im()`'s name for `window`.
 #' @inherit predict_local_intensity return
 #' @examples
@@ -19,7 +21,7 @@ predict.local_intensity <- function(
   window = NULL,
   ...,
   locations = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "terms"),
   se = FALSE,
   positive = FALSE,
   output = NULL,
@@ -27,7 +29,11 @@ predict.local_intensity <- function(
 ) {
   fit <- check_fit(object, "object")
   raster <- check_dots(list(...), raster_arguments, predict.local_intensity)
-  request <- check_request(type, se, positive)
+  if (is.character(type) && length(type) == 1 && isTRUE(type == "terms")) {
+    check_no_places(c(raster, list(window = window, locations = locations, output = output)))
+    return(covariate_effects(fit))
+  }
+  request <- check_request(if (missing(type)) "intensity" else type, se, positive)
   targets <- map_targets(fit, window, locations, raster, output)
   predict_at(fit, targets, request, core_control(threads))
 }
@@ -60,8 +66,7 @@ check_request <- function(type, se, positive) {
 #' @param control List, from `core_control()`.
 #' @noRd
 predict_at <- function(fit, targets, request, control) {
-  scales <- lapply(seq_along(fit$patterns), function(k) ratio_scale(fit, k, targets, request$type))
-  check_prediction_gaps(fit, scales, targets, targets$by_default)
+  scales <- checked_scales(fit, targets, request$type)
   scaled <- function(ratios) stats::setNames(Map(`*`, ratios, scales), names(fit$patterns))
   ratios <- predict_ratios(fit, targets, request$se, control)
   estimate <- treat_negatives(scaled(ratios$estimate), request$positive)
@@ -77,6 +82,18 @@ predict_at <- function(fit, targets, request, control) {
   map
 }
 
+#' For each type, what turns its ratio into the quantity asked for; checked for gaps and support
+#' @inheritParams ratio_scale
+#' @noRd
+checked_scales <- function(fit, targets, type) {
+  scales <- lapply(seq_along(fit$patterns), function(k) ratio_scale(fit, k, targets, type))
+  check_prediction_gaps(fit, scales, targets, targets$by_default)
+  for (k in which(type != "ratio" & lengths(scales) == targets$count)) {
+    check_support(fit, k, scales[[k]], targets)
+  }
+  scales
+}
+
 #' What turns the ratio of one type into the quantity asked for
 #' @param k Whole number: the type.
 #' @param type String: the quantity.
@@ -84,7 +101,7 @@ predict_at <- function(fit, targets, request, control) {
 #' @noRd
 ratio_scale <- function(fit, k, targets, type) {
   if (type == "ratio") {
-    return(surface_scale(fit$lambda[[k]]))
+    return(reference_ratio(fit, k, targets))
   }
   surface <- fit$lambda[[k]]
   lambda <- over_targets(targets, function(x, y) surface_values(surface, x, y))
@@ -138,7 +155,7 @@ ratio_errors <- function(fit, targets, control) {
       "Its counts do have standard errors: use `predict_count()`."
     )
   }
-  lapply(variances, sqrt)
+  lapply(variances, function(variance) sqrt(fit$dispersion * variance))
 }
 
 #' The probability that a point of one type is seen: zero outside its window

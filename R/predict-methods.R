@@ -18,9 +18,7 @@ predict_ratios.local_intensity <- function(fit, targets, se, control = core_cont
 
 #' @export
 predict_ratios.ppkrige_lgcp <- function(fit, targets, se, control = core_control()) {
-  log_ratio <- log_ratio_posterior(fit, targets, control)
-  check_posterior_spread(fit, log_ratio, targets)
-  lognormal_moments(log_ratio, se)
+  lognormal_moments(log_ratio_posterior(fit, targets, control), se)
 }
 
 #' The factor by which a fit's own coefficients change the shape of `lambda`, at any level
@@ -36,6 +34,25 @@ trend_ratio.local_intensity <- function(fit, at) 1
 trend_ratio.ppkrige_lgcp <- function(fit, at) {
   effects <- effect_values(fit, at$x, at$y)
   if (is.null(effects)) 1 else exp(drop(effects %*% fit$solution$coefficients))
+}
+
+#' What turns the ratio to the fit's own `lambda` into the one that users get
+#'
+#' That is to `lambda` as it was passed, or to the trend of `coef()` if a model was estimated again.
+#' @inheritParams ratio_scale
+#' @noRd
+reference_ratio <- function(fit, k, targets) UseMethod("reference_ratio")
+
+#' @export
+reference_ratio.local_intensity <- function(fit, k, targets) surface_scale(fit$lambda[[k]])
+
+#' @export
+reference_ratio.ppkrige_lgcp <- function(fit, k, targets) {
+  if (fit$effects$count == 0 || length(refitted_coefficients(fit$lambda[[k]])) == 0) {
+    return(NextMethod())
+  }
+  change <- over_targets(targets, function(x, y) trend_ratio(fit, list(x = x, y = y)))
+  exp(-field_variance(fit) / 2) / change
 }
 
 #' The central interval for a ratio
@@ -74,7 +91,8 @@ predict_measures.local_intensity <- function(fit, measures, control = core_contr
   pattern <- core_pattern(fit)
   reply <- rust_counts(fit$solution, fit$moments, pattern, fit$spacing, measures, control)
   moments <- from_core(reply)
-  c(moments, list(chance = moments$expected, df = rep(Inf, length(measures))))
+  moments$variance <- fit$dispersion * moments$variance
+  c(moments, list(chance = fit$dispersion * moments$expected, df = rep(Inf, length(measures))))
 }
 
 #' @export
@@ -88,11 +106,10 @@ predict_measures.ppkrige_lgcp <- function(fit, measures, control = core_control(
     moments <- Map(replace, moments, list(some), found[names(moments)])
   }
   # So far the variance is that of the integrated intensity. Given that, the count is Poisson.
-  spread <- log_variance(moments$missed, moments$variance)
-  if (any(is_wide_posterior(fit, spread) & moments$missed > 1)) {
-    warn_wide_posterior("count", "Predict nearer to the data.")
+  if (fit$solution$tied > 0) {
+    moments$df <- pmax(moments$df, fewest_tied_df)
   }
-  moments$chance <- moments$missed
+  moments$chance <- fit$dispersion * moments$missed
   moments$variance <- moments$variance + moments$chance
   moments
 }

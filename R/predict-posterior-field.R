@@ -4,8 +4,8 @@
 #' @inheritParams predict_ratios
 #' @noRd
 log_ratio_posterior <- function(fit, targets, control) {
-  covariates <- target_effects(fit, targets)
-  from_lgcp_core(rust_lgcp_moments(fit$solution, targets$core, covariates, control))
+  slices <- list(target_effects(fit, targets))
+  from_lgcp_core(rust_lgcp_moments(fit$solution, targets$core, slices, control))[[1]]
 }
 
 #' z at the targets, as the core reads it
@@ -13,10 +13,10 @@ log_ratio_posterior <- function(fit, targets, control) {
 #' @noRd
 target_effects <- function(fit, targets) {
   if (fit$effects$count == 1) {
-    return(list(values = rep(1, targets$count)))
+    return(list(type = 1, values = rep(1, targets$count)))
   }
   at <- if (fit$effects$count > 1) target_places(targets, seq_len(targets$count))
-  list(values = effect_values(fit, at$x, at$y))
+  list(type = 1, values = effect_values(fit, at$x, at$y))
 }
 
 #' A measure of missed points, with z on pixels that cover it
@@ -41,41 +41,4 @@ with_design <- function(measure, fit) {
 lognormal_moments <- function(log_ratio, se) {
   mean <- exp(log_ratio$mean + log_ratio$variance / 2)
   list(estimate = list(mean), se = if (se) list(mean * sqrt(expm1(log_ratio$variance))))
-}
-
-#' Warns where the map is high only because the coefficients are uncertain
-#'
-#' The mean is the median times `exp(variance / 2)`, and the variance of z'b grows as the square of
-#' the distance from the covariates that were seen.
-#' @inheritParams lognormal_moments
-#' @inheritParams predict_ratios
-#' @noRd
-check_posterior_spread <- function(fit, log_ratio, targets) {
-  wide <- which(is_wide_posterior(fit, log_ratio$variance))
-  wide <- thin_evenly(wide, 2000)
-  at <- target_places(targets, wide)
-  ratio <- exp(log_ratio$mean[wide] + log_ratio$variance[wide] / 2)
-  pattern <- fit$patterns[[1]]
-  counts <- surface_values(fit$lambda[[1]], at$x, at$y) * ratio * point_spacing(pattern)^2
-  if (any(counts > 1, na.rm = TRUE)) {
-    warn_wide_posterior("map", "`predict_quantile()` maps the median.")
-  }
-}
-
-#' Whether the coefficients add so much to the variance of a logarithm that its mean is wild
-#' @param variance Numeric vector.
-#' @inheritParams predict_ratios
-#' @noRd
-is_wide_posterior <- function(fit, variance) variance > field_variance(fit) + 2 * log(wild_factor)
-
-#' Warns of a mean that rests on the far tail of the coefficients
-#' @param quantity,remedy Strings.
-#' @noRd
-warn_wide_posterior <- function(quantity, remedy) {
-  warn(
-    "extrapolation",
-    paste("In places, uncertain coefficients raise the", quantity, "over", wild_factor, "times."),
-    "The covariates there are far from those in the observed window, so the mean is unreliable.",
-    paste(remedy, "Or fit a simpler trend.")
-  )
 }

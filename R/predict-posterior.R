@@ -101,7 +101,5 @@ map_posterior <- function(fit, targets, type, f, values, control) {
 posterior_scale <- function(fit, targets, type, maps) {
   pixels <- as.double(targets$count) * maps
   check_size(pixels, "pixels", "The maps would have", "Ask for fewer maps or pixels at a time")
-  scale <- ratio_scale(fit, 1, targets, type)
-  check_prediction_gaps(fit, list(scale), targets, targets$by_default)
-  scale
+  checked_scales(fit, targets, type)[[1]]
 }

@@ -1,7 +1,7 @@
 # The versions of the list that a fit is.
 
 # The version of the list that a fit is. See docs/format.md before changing what it holds.
-fit_format <- 2L
+fit_format <- 3L
 
 #' A fit in the current format; callers must use this value in place of their argument
 #' @param fit Any object.
@@ -14,6 +14,9 @@ check_fit <- function(fit, name = "fit") {
   disarm_pointers(fit)
   if (identical(fit$format, 1L)) {
     fit <- migrate_format_1(fit, name)
+  }
+  if (identical(fit$format, 2L)) {
+    fit <- migrate_format_2(fit)
   }
   if (!identical(fit$format, fit_format)) {
     abort(

@@ -111,9 +111,9 @@ draw_names <- function(nsim) paste0("sim_", seq_len(nsim))
 #' @noRd
 draw_maps <- function(fit, targets, type, seeds, control) {
   scale <- posterior_scale(fit, targets, type, length(seeds))
-  covariates <- target_effects(fit, targets)
+  slices <- list(target_effects(fit, targets))
   request <- list(seeds = unname(seeds))
-  draws <- from_lgcp_core(rust_lgcp_draws(fit$solution, targets$core, covariates, request, control))
+  draws <- from_lgcp_core(rust_lgcp_draws(fit$solution, targets$core, slices, request, control))
   # One at a time, so that the draws are never held twice.
   for (i in seq_along(draws)) {
     draws[[i]] <- draws[[i]] * scale
@@ -132,6 +132,7 @@ draw_points <- function(fit, window, output, seeds, control) {
   }
   window <- if (is.null(window)) map_window(fit) else target_window(window, fit)
   spatstat.geom::unitname(window) <- unitname(fit$patterns[[1]])
+  check_region_support(fit, list(window))
   measure <- region_measures(fit, list(window))[[1]]
   points <- rep(list(core_points(NULL)), length(seeds))
   if (length(measure$parts) > 0) {

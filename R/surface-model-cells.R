@@ -8,9 +8,6 @@ fewest_nodes <- 3e4
 most_nodes <- 1.2e5
 # The most cells in the frames of the window's rings, each of which is held as a matrix.
 most_frame_cells <- 4e6
-# The share of the window's area that goes to the data points. `ppm()` needs them to have some, and
-# it draws the coefficients towards zero by about as much.
-data_share <- 1e-4
 
 #' The grid of a formula's quadrature, from its covariates' resolution and the window's shape
 #' @param window An `owin`.
@@ -69,17 +66,4 @@ covered_cells <- function(window, cells) {
     y = cells$origin[2] + cells$step[2] * index[, 2],
     area = unname(cover[kept]) * prod(cells$step)
   )
-}
-
-#' The quadrature scheme of one pattern on a grid
-#' @param pattern A `ppp`.
-#' @inheritParams covered_cells
-#' @noRd
-cell_quadrature <- function(pattern, cells) {
-  window <- Window(pattern)
-  nodes <- covered_cells(window, cells)
-  count <- npoints(pattern)
-  weights <- c(rep(data_share * sum(nodes$area) / count, count), (1 - data_share) * nodes$area)
-  dummy <- spatstat.geom::ppp(nodes$x, nodes$y, window = window, check = FALSE)
-  spatstat.geom::quad(pattern, dummy, weights, param = list(cells = cells))
 }

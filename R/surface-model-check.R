@@ -13,11 +13,15 @@ check_tolerance <- 1e-6
 #' @param name String: the argument.
 #' @noRd
 check_variables <- function(trend, given, data, rows, name) {
-  check_one <- function(code, fixed, label) {
+  check_one <- function(code, fixed) {
+    label <- deparse1(code)
     if (is.name(code)) {
       return(data[[as.character(code)]])
     }
     whole <- evaluate_term(eval(code, data, trend$scope), label, name)
+    if (NROW(whole) != nrow(data)) {
+      return(whole)
+    }
     inputs <- data[intersect(all.vars(code), names(data))]
     for (batch in telling_batches(rows, c(list(whole), inputs))) {
       columns <- lapply(data, `[`, batch)
@@ -28,7 +32,7 @@ check_variables <- function(trend, given, data, rows, name) {
     }
     whole
   }
-  Map(check_one, given, trend$variables, names(given))
+  Map(check_one, given, trend$variables)
 }
 
 #' Batches in which a mean, a range or a rank differs from that of all rows
@@ -72,20 +76,7 @@ check_trend <- function(trend, model, rows, name) {
   coordinate <- function(axis) c(model$Q$data[[axis]], model$Q$dummy[[axis]])
   places <- list(x = coordinate("x"), y = coordinate("y"))
   marks <- c(model$Q$data$marks, model$Q$dummy$marks)
-  functions <- names(Filter(is.function, trend$covariates))
-  for (covariate in functions) {
-    alone <- replace(trend, "covariates", list(trend$covariates[covariate]))
-    for (batch in telling_batches(rows, c(data[covariate], places))) {
-      columns <- evaluate_term(
-        covariate_columns(alone, places$x[batch], places$y[batch], marks[batch]),
-        covariate,
-        name
-      )
-      if (!same_values(columns[[covariate]], data[[covariate]][batch])) {
-        abort_unfixed("covariate", covariate, name)
-      }
-    }
-  }
+  check_covariate_functions(trend, c(places, data), marks, rows, name)
   some <- thin_evenly(seq_along(rows), checked_rows)
   west <- some[places$x[rows[some]] <= stats::median(places$x[rows[some]])]
   coefficients <- coef(model$internal$glmfit)[names(trend$coefficients)]
@@ -94,6 +85,28 @@ check_trend <- function(trend, model, rows, name) {
     ours <- try(suppressWarnings(log_trend(trend_design(trend, columns), coefficients)), TRUE)
     if (!same_values(ours, fitted_log_trend(model, batch, rows[batch]), floor = 1)) {
       abort_changed(trend, name)
+    }
+  }
+}
+
+#' Refuses a covariate that is a function, if its values depend on the batch
+#' @param data List: `x`, `y` and the covariates, at the quadrature points.
+#' @param marks The type of each, or `NULL`.
+#' @inheritParams check_variables
+#' @noRd
+check_covariate_functions <- function(trend, data, marks, rows, name) {
+  functions <- names(Filter(is.function, trend$covariates))
+  for (covariate in functions) {
+    alone <- replace(trend, "covariates", list(trend$covariates[covariate]))
+    for (batch in telling_batches(rows, as.list(data)[c(covariate, "x", "y")])) {
+      columns <- evaluate_term(
+        covariate_columns(alone, data$x[batch], data$y[batch], marks[batch]),
+        covariate,
+        name
+      )
+      if (!same_values(columns[[covariate]], data[[covariate]][batch])) {
+        abort_unfixed("covariate", covariate, name)
+      }
     }
   }
 }

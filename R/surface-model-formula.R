@@ -16,7 +16,7 @@ portable_formula <- function(formula) {
   formula[[2]] <- do.call(substitute, list(formula[[2]], vectors))
   formula[[2]] <- map_calls(formula[[2]], function(code) {
     name <- if (is.name(code[[1]])) as.character(code[[1]]) else "("
-    if (name %in% c("s", "te", "ti", "t2")) {
+    if (name %in% smooth_functions) {
       # These are mgcv's, and it reads their settings, as in `k = n`, from the workspace too.
       return(do.call(substitute, list(code, Filter(is_number, as.list(scope)))))
     }

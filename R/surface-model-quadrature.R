@@ -17,7 +17,7 @@ refit_quadrature <- function(recipe, patterns) {
   own[shared] <- patterns[shared]
   windows <- unique(lapply(own, Window))
   window <- Reduce(spatstat.geom::union.owin, windows)
-  if (length(windows) == 1 && is.null(recipe$quadrature[["cells"]])) {
+  if (length(windows) == 1) {
     return(scheme(pool_types(own, window)))
   }
   if (logistic) {
@@ -32,8 +32,7 @@ refit_quadrature <- function(recipe, patterns) {
   spatstat.geom::quad(
     pool_types(lapply(schemes, `[[`, "data"), window),
     pool_types(lapply(schemes, `[[`, "dummy"), window),
-    c(weights[is_data], weights[!is_data]),
-    param = if (!is.null(recipe$quadrature[["cells"]])) recipe$quadrature
+    c(weights[is_data], weights[!is_data])
   )
 }
 
@@ -42,9 +41,6 @@ refit_quadrature <- function(recipe, patterns) {
 #' @param design List, from `quadrature_design()`.
 #' @noRd
 type_quadrature <- function(pattern, design) {
-  if ("cells" %in% names(design)) {
-    return(cell_quadrature(pattern, design$cells))
-  }
   if ("dummytype" %in% names(design)) {
     return(do.call(spatstat.geom::quadscheme.logi, c(list(quote(pattern)), design)))
   }

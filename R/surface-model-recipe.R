@@ -142,9 +142,6 @@ unknown_estimator <- function(model) {
 #' @noRd
 quadrature_design <- function(model) {
   param <- model$Q$param
-  if ("cells" %in% names(param)) {
-    return(param["cells"])
-  }
   # Dummy points that the user placed are replaced by a grid of the same density.
   window <- Window(model$Q$data)
   types <- max(nlevels(model$Q$data$marks), 1)

@@ -74,11 +74,6 @@ call_fitter <- function(recipe, patterns) {
   old <- options(portable$options)
   on.exit(options(old))
   arguments <- c(list(trend = portable$formula), recipe["covariates"], recipe$arguments)
-  # spatstat reads a layer through a function, but the model keeps it as plain data.
-  layers <- Filter(is_lookup, recipe$covariates)
-  for (name in names(layers)) {
-    arguments$covariates[[name]] <- lookup_function(layers[[name]])
-  }
   # As symbols, the data stay out of the call that the new model stores and deparses.
   symbols <- lapply(stats::setNames(nm = names(arguments)), as.name)
   symbols$subset <- recipe$subset
@@ -87,9 +82,6 @@ call_fitter <- function(recipe, patterns) {
   call <- as.call(c(quote(.fitter), quote(.scheme), symbols))
   # Emending a model calls `ppm()` by name.
   model <- eval(call, arguments, asNamespace("spatstat.model"))
-  for (name in names(layers)) {
-    model$covariates[[name]] <- layers[[name]]
-  }
   if (is.null(recipe$improvement)) {
     return(model)
   }

@@ -127,10 +127,24 @@ without_aliases <- function(trend, values, count) {
   aliased <- design[, setdiff(names(trend$coefficients), known), drop = FALSE]
   trend$coefficients <- trend$coefficients[known]
   trend$aliases <- list(
-    weights = qr.coef(qr(design[, known, drop = FALSE], LAPACK = TRUE), aliased),
+    weights = alias_weights(design, known, aliased, smooth_coefficients(trend)),
     sizes = apply(abs(aliased), 2, max)
   )
   trend
+}
+
+#' The weights of the known columns that give the aliased ones
+#' @param design,aliased Matrices with named columns.
+#' @param known,smooth Character vectors: columns of `design`. Those of smooths get no weight, since
+#'   the data alone need not determine them.
+#' @noRd
+alias_weights <- function(design, known, aliased, smooth) {
+  weights <- matrix(0, length(known), ncol(aliased), dimnames = list(known, colnames(aliased)))
+  plain <- setdiff(known, smooth)
+  if (length(plain) > 0) {
+    weights[plain, ] <- qr.coef(qr(design[, plain, drop = FALSE], LAPACK = TRUE), aliased)
+  }
+  weights
 }
 
 #' The design matrix and the offset of a trend, with `NA` rows in its gaps
@@ -146,6 +160,9 @@ trend_design <- function(trend, columns) {
     values[[name]] <- matrix(NA_real_, count, trend$widths[[name]], dimnames = labels)
   }
   full <- design_columns(trend, values, count)
+  if (!is.finite(sum(full))) {
+    full[!is.finite(full)] <- NA
+  }
   design <- full[, names(trend$coefficients), drop = FALSE]
   offset <- Reduce(`+`, lapply(values[trend$offsets], as.double), numeric(count))
   gaps <- if (anyNA(full) || anyNA(offset)) is.na(offset) | rowSums(is.na(full)) > 0 else FALSE
@@ -164,11 +181,7 @@ trend_design <- function(trend, columns) {
 #' @inheritParams without_aliases
 #' @noRd
 design_columns <- function(trend, values, count) {
-  for (name in names(trend$classes)) {
-    classes <- trend$classes[[name]]
-    values[[name]] <- with_levels(values[[name]], classes$levels)
-    attr(values[[name]], "contrasts") <- classes$contrasts
-  }
+  values <- classed_values(trend, values)
   wanted <- vapply(as.list(attr(trend$terms, "variables"))[-1], deparse1, "")
   frame <- lapply(stats::setNames(nm = wanted), function(name) values[[name]] %||% numeric(count))
   frame <- structure(frame, class = "data.frame", row.names = c(NA, -count), terms = trend$terms)
@@ -177,21 +190,16 @@ design_columns <- function(trend, values, count) {
   do.call(cbind, c(list(design), lapply(trend$smooths, smooth_columns, values, count)))
 }
 
-#' The columns of one smooth term of mgcv
-#' @param smooth An `mgcv.smooth`.
+#' Variables with those that sort places into classes as factors
 #' @inheritParams design_columns
 #' @noRd
-smooth_columns <- function(smooth, values, count) {
-  width <- smooth$last.para - smooth$first.para + 1
-  labels <- list(NULL, paste0(smooth$label, ".", seq_len(width)))
-  columns <- matrix(NA_real_, count, width, dimnames = labels)
-  values <- values[intersect(c(smooth$term, smooth$by), names(values))]
-  rows <- which(do.call(stats::complete.cases, unname(values)))
-  if (length(rows) > 0) {
-    values <- lapply(values, function(value) drop(take_rows(value, rows)))
-    columns[rows, ] <- mgcv::PredictMat(smooth, list2DF(values))
+classed_values <- function(trend, values) {
+  for (name in names(trend$classes)) {
+    classes <- trend$classes[[name]]
+    values[[name]] <- with_levels(values[[name]], classes$levels)
+    attr(values[[name]], "contrasts") <- classes$contrasts
   }
-  columns
+  values
 }
 
 #' The logarithm of a trend, from its design

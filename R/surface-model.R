@@ -89,9 +89,17 @@ check_model_types <- function(model, name, type) {
 #' @return A surface. If it is exactly a constant or an image, that is its element `exact`.
 #' @noRd
 model_surface <- function(model, trend, name, type, divisor = NULL) {
+  trend_surface(trend, model_signature(model), name, type, divisor)
+}
+
+#' A trend as a surface
+#' @param signature Numeric vector that tells it from other trends.
+#' @inheritParams model_surface
+#' @noRd
+trend_surface <- function(trend, signature, name, type, divisor) {
   surface <- c(
     new_surface("model", trend, name),
-    list(signature = model_signature(model), type = type, divisor = divisor)
+    list(signature = signature, type = type, divisor = divisor)
   )
   named <- unlist(lapply(trend$variables, all.vars))
   if (!any(c("x", "y") %in% named) && (is.null(divisor) || divisor$kind == "constant")) {

@@ -76,7 +76,7 @@ check_accuracy <- function(
   study <- c(list(fit = fit, level = level, refit = refit), study_places(fit, regions))
   study$design <- simulation_design(fit, study$measures, study$probes)
   misfit <- simulation_misfit(study$design, control)
-  study$finer <- if (!is_lgcp(fit)) finer_solution(fit)
+  study$finer <- finer_solution(fit)
   study$errors <- nominal_errors(fit, study, predict_measures(fit, study$measures))
   sizes <- diff(unique(c(seq(0, nsim, by = simulations_per_task), nsim)))
   runs <- unlist(map_tasks(sizes, run_simulations, study, threads), recursive = FALSE)
@@ -116,7 +116,13 @@ study_places <- function(fit, regions) {
 #' A solution on a cubic lattice of half the fit's spacing, or `NULL` if that is too large
 #' @inheritParams check_accuracy
 #' @noRd
-finer_solution <- function(fit) {
+finer_solution <- function(fit) UseMethod("finer_solution")
+
+#' @export
+finer_solution.ppkrige_lgcp <- function(fit) NULL
+
+#' @export
+finer_solution.local_intensity <- function(fit) {
   basis <- lattice_basis(3, fit$spacing / 2)
   unless_too_fine(refit_to(fit, fit$patterns, fit[["window"]], estimate = FALSE, basis)$solution)
 }

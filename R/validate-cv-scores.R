@@ -97,11 +97,13 @@ deviance_excess <- function(fits, floor) {
 print.ppkrige_cross_validation <- function(x, ...) {
   blocks <- count_of(length(unique(x$counts$block)), "block")
   folds <- length(unique(x$counts[["fold"]]))
-  writeLines(if (folds == 0) {
-    paste("Scores on new points in", blocks)
-  } else {
-    paste("Cross-validation of", blocks, "in", count_of(folds, "fold"))
-  })
+  writeLines(
+    if (folds == 0) {
+      paste("Scores on new points in", blocks)
+    } else {
+      paste("Cross-validation of", blocks, "in", count_of(folds, "fold"))
+    }
+  )
   show <- function(scores, counts) {
     writeLines(c("", if (!is.null(scores[["type"]])) paste("Type:", scores$type[1])))
     if (is.null(scores[["fit"]])) print_scores(scores, counts, x) else print_comparison(scores, x)

@@ -23,7 +23,8 @@ quadrature_intensities <- function(fit, schemes, of, control) {
     return(values)
   }
   if (of == "local") {
-    check_quadrature(pool(totals(values)), seen)
+    # A map whose level is tied to the count need not add up to it.
+    check_quadrature(pool(totals(values)), pool(seen_totals(fit)))
     return(values)
   }
   Map(`*`, values, ifelse(seen == 0, 0, seen / pool(totals(values))))

@@ -139,14 +139,19 @@ residual_measure <- function(scheme, values, left_out, type) {
 #' @inheritParams residual_measure
 #' @return List of numeric vectors, over the types.
 #' @noRd
-left_out_shares <- function(fit, type, control) {
-  if (!is_lgcp(fit)) {
-    abort(
-      "method",
-      paste0("A linear map can be negative, so it has no ", residual_kinds[[type]]$name, "."),
-      "Use `type = \"raw\"` or `of = \"trend\"`, or fit with `method = \"lgcp\"`."
-    )
-  }
+left_out_shares <- function(fit, type, control) UseMethod("left_out_shares")
+
+#' @export
+left_out_shares.local_intensity <- function(fit, type, control) {
+  abort(
+    "method",
+    paste0("A linear map can be negative, so it has no ", residual_kinds[[type]]$name, "."),
+    "Use `type = \"raw\"` or `of = \"trend\"`, or fit with `method = \"lgcp\"`."
+  )
+}
+
+#' @export
+left_out_shares.ppkrige_lgcp <- function(fit, type, control) {
   lapply(seq_along(fit$patterns), function(k) {
     ratio <- predict_ratios(fit, place_targets(fit$patterns[[k]]), TRUE, control)
     1 / (1 + (ratio$se[[k]] / ratio$estimate[[k]])^2)

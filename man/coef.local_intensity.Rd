@@ -44,8 +44,8 @@ term with outlying values. If the points leave a coefficient without bound, as a
 points does, the prior is centred instead on the Poisson fit with one more point, spread evenly
 over the window.
 
-Only a model that was fitted to the points of \code{X} is estimated again. The smooth terms of mgcv
-are kept as they are, and have no coefficients here. Any other \code{lambda}, a Gibbs model included,
+Only a model that was fitted to the points of \code{X} is estimated again. The coefficients of
+\link[=ppkrige-formulas]{smooth terms} come last, and their prior is the penalty on roughness. Any other \code{lambda}, a Gibbs model included,
 is an offset: the one coefficient is the logarithm of the factor by which it is multiplied.
 Without \code{lambda}, it is the logarithm of the mean intensity. With \code{mean = "known"} there is none.
 

@@ -10,7 +10,7 @@
   window = NULL,
   ...,
   locations = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "terms"),
   se = FALSE,
   positive = FALSE,
   output = NULL,
@@ -32,8 +32,8 @@ estimated.}
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
 a \link[=ppkrige-gis]{table} with columns \code{x} and \code{y}.}
 
-\item{type}{String: \code{"intensity"}; \code{"ratio"}, which is that over the trend; or \code{"missed"}, the
-intensity of the points that went unseen.}
+\item{type}{String: \code{"intensity"}, \code{"ratio"} or \code{"missed"}, which \code{\link[=predict_local_intensity]{predict_local_intensity()}}
+describes. Or \code{"terms"}, for \link[=plot.ppkrige_terms]{the effect of each covariate}.}
 
 \item{se}{Logical: whether to return standard errors too.}
 

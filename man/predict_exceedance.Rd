@@ -42,8 +42,8 @@ estimated.}
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
 a \link[=ppkrige-gis]{table} with columns \code{x} and \code{y}.}
 
-\item{type}{String: \code{"intensity"}; \code{"ratio"}, which is that over the trend; or \code{"missed"}, the
-intensity of the points that went unseen.}
+\item{type}{String: \code{"intensity"}, \code{"ratio"} or \code{"missed"}, which \code{\link[=predict_local_intensity]{predict_local_intensity()}}
+describes. Or \code{"terms"}, for \link[=plot.ppkrige_terms]{the effect of each covariate}.}
 
 \item{output}{String: the class of the map, \code{"im"}, \code{"terra"} or \code{"stars"}. \code{NULL} means that of
 a raster \code{window}, or else \code{"im"}.}

@@ -24,7 +24,9 @@ type's \code{lambda} was rescaled to the points, or 1), \code{mean}, \code{metho
 \code{tolerance}, \code{error}, and \code{solves} (a data frame of \code{unknowns} and \code{iterations}). For
 \code{method = "lgcp"} it also has \code{field} (its \code{variance}, its \code{range}, and whether they were
 \code{estimated}) and \code{coefficients} (a data frame of each \code{estimate}, its \code{se}, the \code{lower} and
-\code{upper} ends of its 95\% interval, and its degrees of freedom \code{df}). \code{Window()} gives an \code{owin}.
+\code{upper} ends of its 95\% interval, and its degrees of freedom \code{df}). Smooth
+terms are in \code{smooths}, with their \code{size} and their effective degrees of freedom \code{edf}. If
+\link[=ppkrige-methods]{points coincide}, there is a \code{dispersion}. \code{Window()} gives an \code{owin}.
 }
 \description{
 \code{print()} gives the data, the basis and the numerical error. \code{summary()} adds the counts and

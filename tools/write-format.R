@@ -43,7 +43,10 @@ fits <- list(
   types = fit(ppm(types ~ marks + x, nd = 8), pcf = diagonal),
   centred = fit(ppm(X ~ I(x - mean(x)) + I(scale(y)^2), nd = 8)),
   posterior = posterior(ppm(X ~ x + ridge, nd = 8), pcf = NULL, detection = 0.8),
-  stand_in = posterior(X, slope, mean = "known")
+  stand_in = posterior(X, slope, mean = "known"),
+  formula = fit(X ~ ridge, detection = p),
+  formula_types = fit(types ~ marks + ridge, pcf = diagonal),
+  smooth = posterior(X ~ s(ridge, k = 4), pcf = NULL)
 )
 
 locations <- data.frame(x = c(0.51, 0.38, 0.11, 0.93), y = c(0.52, 0.61, 0.21, 0.47))

@@ -52,7 +52,13 @@ test_that("a rare class keeps a prior that is not wide", {
 test_that("a model with covariates adds up to the number of points", {
   nests <- unmark(spatstat.data::gorillas)
   model <- ppm(nests ~ elevation, data = spatstat.data::gorillas.extra)
-  expect_relative(map_total(lgcp_fit(model, tolerance = 0.02), 300), 647, 0.005)
+  tied <- lgcp_fit(model, tolerance = 0.02)
+  expect_relative(map_total(tied, 300), seen_totals(tied), 0.005)
+  expect_relative(
+    map_total(lgcp_fit(model, pcf = tied$pcf[[1]], tolerance = 0.02), 300),
+    647,
+    0.005
+  )
 })
 
 test_that("only a model of the fit's own points is estimated again", {
@@ -61,7 +67,7 @@ test_that("only a model of the fit's own points is estimated again", {
   expect_named(coef(lgcp_fit(ppm(X ~ x - 1), pcf = no_correlation)), c("(Intercept)", "x"))
   expect_length(coef(lgcp_fit(ppm(X ~ x), pcf = no_correlation, mean = "known")), 0)
   smooth <- ppm(X ~ s(x, k = 4) + y, use.gam = TRUE)
-  expect_named(coef(lgcp_fit(smooth, pcf = no_correlation)), c("(Intercept)", "y"))
+  expect_named(coef(lgcp_fit(smooth, pcf = no_correlation)), names(coef(smooth)))
 })
 
 test_that("intervals are normal for a given covariance, and wider for an estimated one", {

@@ -27,21 +27,24 @@ layer_values <- function(raster, most) {
 }
 
 test_that("a proxy gives the right cells, whole or in part, whatever is pending on it", {
-  cases <- with(cells, list(
-    list(bands, list(a, b, c, d)),
-    list(bands[, , , 2:3], list(b, c)),
-    list(bands[, , , 4], list(d)),
-    list(bands[box], list(a, b, c, d)),
-    list(bands[, 4:25, 3:19, 3:4], list(c, d)),
-    list(sf::st_crop(one, box), list(a)),
-    list(log(bands[, , , 2:3] * 2), list(log(2 * b), log(2 * c))),
-    list(one[box] - 1, list(a - 1)),
-    list(one + proxy(files[2]), list(a + b)),
-    list(proxy(files), list(a, b)),
-    list(proxy(files) * 3, list(3 * a, 3 * b)),
-    list(split(bands), list(a, b, c, d)),
-    list(stars::st_apply(bands, 1:2, max), list(pmax(a, b, c, d)))
-  ))
+  cases <- with(
+    cells,
+    list(
+      list(bands, list(a, b, c, d)),
+      list(bands[,,, 2:3], list(b, c)),
+      list(bands[,,, 4], list(d)),
+      list(bands[box], list(a, b, c, d)),
+      list(bands[, 4:25, 3:19, 3:4], list(c, d)),
+      list(sf::st_crop(one, box), list(a)),
+      list(log(bands[,,, 2:3] * 2), list(log(2 * b), log(2 * c))),
+      list(one[box] - 1, list(a - 1)),
+      list(one + proxy(files[2]), list(a + b)),
+      list(proxy(files), list(a, b)),
+      list(proxy(files) * 3, list(3 * a, 3 * b)),
+      list(split(bands), list(a, b, c, d)),
+      list(stars::st_apply(bands, 1:2, max), list(pmax(a, b, c, d)))
+    )
+  )
   for (k in seq_along(cases)) {
     for (most in c(1e6, 40)) {
       expect_relative(layer_values(cases[[k]][[1]], most), cases[[k]][[2]], 1e-12, label = paste(k))

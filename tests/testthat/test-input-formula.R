@@ -168,7 +168,7 @@ test_that("a coarse raster serves districts that were cut to the same outline", 
   skip_without_layers()
   elevation <- terra::rast(system.file("ex/elev.tif", package = "terra"))
   cantons <- terra::vect(system.file("ex/lux.shp", package = "terra"))
-  points <- terra::centroids(cantons)[, 0]
+  points <- terra::centroids(cantons[, "NAME_2"])[, 0]
   fit <- quiet_fit(
     points[c(2, 3, 10)] ~ I(elevation > 0) - 1,
     data = elevation,

@@ -22,7 +22,7 @@ test_that("fits saved in every released format predict as they did", {
 })
 
 test_that("saved log-Gaussian fits keep their coefficients and their pair correlation", {
-  for (saved in formats[["format-2.rds"]][c("posterior", "stand_in")]) {
+  for (saved in Filter(function(saved) !is.null(saved$coefficients), unlist(formats, FALSE))) {
     summary <- summary(saved$fit)
     expect_equal(summary$coefficients, saved$coefficients)
     expect_relative(log(saved$fit$pcf[[1]](0)), summary$field$variance, 1e-4)
@@ -38,10 +38,10 @@ test_that("saved fits are estimated again as they were", {
 })
 
 test_that("a migrated fit has the elements of a new one, and none of spatstat's models", {
-  new <- formats[["format-2.rds"]]
+  new <- formats[[paste0("format-", fit_format, ".rds")]]
   for (case in names(formats[["format-1-surfaces.rds"]])) {
     fit <- check_fit(old[[case]]$fit)
-    expect_identical(fit[c("format", "method")], list(format = 2L, method = "linear"))
+    expect_identical(fit[c("format", "method")], list(format = fit_format, method = "linear"))
     expect_setequal(names(fit), names(new[[case]]$fit))
     for (part in c("lambda", "detection")) {
       expect_setequal(c("", names(fit[[part]][[1]])), c("", names(new[[case]]$fit[[part]][[1]])))

@@ -146,10 +146,11 @@ test_that("a pair of classes that was never met is a gap, and a redundant term i
   model <- ppm(corner ~ I(x > 0.5) * I(y > 0.5))
   values <- surface_values(surface_of(model), c(0.2, 0.8, 0.2, 0.8), c(0.2, 0.2, 0.8, 0.8))
   expect_equal(is.na(values), c(FALSE, FALSE, FALSE, TRUE))
-  expect_equal(
-    lambda_as_read(ppm(X ~ x + I(2 * x + 1)), locations = c(2, 0)),
-    exp(sum(coef(ppm(X ~ x)) * c(1, 2)))
+  expect_warning(
+    value <- lambda_as_read(ppm(X ~ x + I(2 * x + 1)), locations = c(2, 0)),
+    class = "ppkrige_aliased"
   )
+  expect_equal(value, exp(sum(coef(ppm(X ~ x)) * c(1, 2))))
 })
 
 test_that("the design and the offset add up to the surface", {

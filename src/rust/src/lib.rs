@@ -16,6 +16,7 @@ mod run;
 mod simulate;
 mod stored;
 mod survey;
+mod trend;
 mod variance;
 mod weights;
 mod write;
@@ -33,4 +34,5 @@ extendr_module! {
     use pairs;
     use mesh;
     use survey;
+    use trend;
 }

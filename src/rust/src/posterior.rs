@@ -1,11 +1,11 @@
 //! A log-Gaussian posterior as plain R data, and back. It is saved: see `docs/format.md`.
 
-use crate::read::{self, array, each, get, malformed, number, numbers};
+use crate::read::{self, array, each, get, malformed, number, numbers, sized};
 use crate::write;
 use extendr_api::prelude::*;
 use ppkrige_core::basis::lattice::Grid;
 use ppkrige_core::error::Result;
-use ppkrige_core::lgcp::{Mixture, Posterior, Responses, Uncertainty, DEGREE};
+use ppkrige_core::lgcp::{Curvature, Mixture, Posterior, Responses, Uncertainty, DEGREE};
 use ppkrige_core::numerics::dense::{entries, square};
 use ppkrige_core::process::Kernel;
 
@@ -13,7 +13,6 @@ use ppkrige_core::process::Kernel;
 pub fn write_posterior(posterior: &Posterior) -> List {
     let Posterior { kernels, mixture, uncertainty, .. } = posterior;
     let Uncertainty { grid, responses, .. } = uncertainty;
-    let kernel = kernels.between(0, 0);
     let of_mixture = |part: fn(&Mixture) -> Vec<f64>| {
         mixture.as_ref().map_or(().into(), |m| write::numbers(&part(m)))
     };
@@ -22,30 +21,46 @@ pub fn write_posterior(posterior: &Posterior) -> List {
         origin = write::numbers(&grid.origin),
         spacing = grid.spacing,
         cells = write::numbers(&grid.cells.map(|n| n as f64)),
-        kernel = list!(
-            reach = kernel.reach(),
-            rays = kernel.rays() as f64,
-            values = write::numbers(&kernel.table())
-        ),
+        kernels = List::from_values(kernels.upper().iter().map(write_kernel)),
         scales = of_mixture(|mixture| mixture.scales.clone()),
+        couplings = of_mixture(|mixture| mixture.couplings.iter().flat_map(entries).collect()),
         variances = of_mixture(|mixture| mixture.variances.clone()),
         variance_covariance = of_mixture(|mixture| entries(&mixture.covariance)),
         field = write::numbers(&posterior.field),
         charge = write::numbers(&posterior.charge),
         coefficients = write::numbers(&posterior.coefficients),
+        tied = posterior.tied as f64,
         covariance = write::numbers(&entries(&responses.covariance)),
         coefficient_df = write::numbers(&posterior.degrees_of_freedom),
         explained = write::numbers(&uncertainty.explained),
         response_charges = write::columns(&responses.charges),
         response_fields = write::columns(&responses.fields),
-        places = write::points(&uncertainty.places),
-        weights = write::numbers(&uncertainty.weights),
-        window = list!(
-            rings =
-                List::from_values(uncertainty.window.rings.iter().map(|ring| write::points(ring)))
-        ),
+        curvature = List::from_values(uncertainty.curvature.iter().map(write_curvature)),
         accuracy = uncertainty.accuracy
     )
+}
+
+fn write_kernel(kernel: &Kernel) -> List {
+    list!(
+        reach = kernel.reach(),
+        rays = kernel.rays() as f64,
+        values = write::numbers(&kernel.table())
+    )
+}
+
+fn write_curvature(Curvature { window, places, weights }: &Curvature) -> List {
+    list!(
+        window =
+            list!(rings = List::from_values(window.rings.iter().map(|ring| write::points(ring)))),
+        places = write::points(places),
+        weights = write::numbers(weights)
+    )
+}
+
+fn read_curvature(list: &Robj) -> Result<Curvature> {
+    let (places, window) =
+        (read::points(&get(list, "places"))?, read::region(&get(list, "window"))?);
+    Ok(Curvature { weights: sized(list, "weights", places.len())?, places, window })
 }
 
 /// Reads and checks what [`write_posterior`] wrote.
@@ -57,44 +72,54 @@ pub fn read_posterior(list: &Robj) -> Result<Posterior> {
         degree: DEGREE,
         cells,
     };
-    let sized = |name: &str, len: usize| {
-        Some(numbers(list, name)?)
-            .filter(|values| values.len() == len)
-            .ok_or_else(|| malformed(name))
-    };
-    let (coefficients, scales) = (numbers(list, "coefficients")?, numbers(list, "scales")?);
+    let (kernels, curvature) =
+        (read::kernels(&get(list, "kernels"))?, each(&get(list, "curvature"), read_curvature)?);
+    let (slices, accuracy) = (curvature.len(), number(list, "accuracy")?);
+    let (coefficients, tied) = (numbers(list, "coefficients")?, number(list, "tied")? as usize);
+    let is_seen = curvature.iter().any(|slice| slice.window.area() > 0.0);
+    let has_levels = tied <= coefficients.len() && (tied <= 1 || tied == slices);
+    if grid.spacing <= 0.0
+        || cells.contains(&0)
+        || accuracy <= 0.0
+        || kernels.types() != slices
+        || !is_seen
+        || !has_levels
+    {
+        return Err(malformed("solution"));
+    }
+    let unknowns = grid.size().saturating_mul(slices);
     let columns = |name: &str| {
         let column = |v: &Robj| {
-            v.as_real_vector().filter(|v| v.len() == grid.size()).ok_or_else(|| malformed(name))
+            v.as_real_vector().filter(|v| v.len() == unknowns).ok_or_else(|| malformed(name))
         };
         Some(each(&get(list, name), column)?)
             .filter(|all| all.len() == coefficients.len())
             .ok_or_else(|| malformed(name))
     };
-    let (places, window) =
-        (read::points(&get(list, "places"))?, read::region(&get(list, "window"))?);
-    let accuracy = number(list, "accuracy")?;
-    if grid.spacing <= 0.0 || cells.contains(&0) || window.area() <= 0.0 || accuracy <= 0.0 {
-        return Err(malformed("solution"));
-    }
-    let mixture = (!scales.is_empty()).then(|| -> Result<_> {
-        let covariance = square(&sized("variance_covariance", scales.len().pow(2))?);
-        Ok(Mixture { variances: sized("variances", scales.len())?, covariance, scales })
-    });
     let responses = Responses {
         charges: columns("response_charges")?,
         fields: columns("response_fields")?,
-        covariance: square(&sized("covariance", coefficients.len().pow(2))?),
+        covariance: square(&sized(list, "covariance", coefficients.len().pow(2))?),
     };
-    let (explained, weights) = (sized("explained", grid.size())?, sized("weights", places.len())?);
-    let kernel: Kernel = read::kernel(&get(list, "kernel"))?;
+    let explained = sized(list, "explained", unknowns)?;
     Ok(Posterior {
-        kernels: kernel.into(),
-        mixture: mixture.transpose()?,
-        field: sized("field", grid.size())?,
-        charge: sized("charge", grid.size())?,
+        kernels,
+        mixture: read_mixture(list, slices)?,
+        field: sized(list, "field", unknowns)?,
+        charge: sized(list, "charge", unknowns)?,
         degrees_of_freedom: get(list, "coefficient_df").as_real_vector().unwrap_or_default(),
         coefficients,
-        uncertainty: Uncertainty { grid, explained, responses, places, weights, window, accuracy },
+        tied,
+        uncertainty: Uncertainty { grid, explained, responses, curvature, accuracy },
     })
+}
+
+fn read_mixture(list: &Robj, slices: usize) -> Result<Option<Mixture>> {
+    let (scales, couplings) = (numbers(list, "scales")?, read::squares(list, "couplings", slices)?);
+    if scales.is_empty() || couplings.is_empty() {
+        return Ok(None);
+    }
+    let variances = sized(list, "variances", scales.len() * couplings.len())?;
+    let covariance = square(&sized(list, "variance_covariance", variances.len().pow(2))?);
+    Ok(Some(Mixture { scales, couplings, variances, covariance }))
 }

@@ -5,6 +5,7 @@ use ppkrige_core::error::{ensure_memory, Error, Result};
 use ppkrige_core::geometry::{Point, Rect, Region, Targets};
 use ppkrige_core::linear::Mean;
 use ppkrige_core::monitor::Monitor;
+use ppkrige_core::numerics::dense::{square, Matrix};
 use ppkrige_core::process::{Field, Kernel, Kernels, Measure, Missed, Moments, Pattern};
 
 /// What a prediction of one type holds for each target: the ratio, a group's share of it, the
@@ -50,6 +51,19 @@ fn copy<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     copy.try_reserve_exact(items.len()).map_err(|_| Error::OutOfMemory { bytes })?;
     copy.extend(items);
     Ok(copy)
+}
+
+/// Exactly `len` finite numbers.
+pub fn sized(list: &Robj, name: &str, len: usize) -> Result<Vec<f64>> {
+    Some(numbers(list, name)?).filter(|values| values.len() == len).ok_or_else(|| malformed(name))
+}
+
+/// Square matrices of this `order`, one after another in a vector.
+pub fn squares(list: &Robj, name: &str, order: usize) -> Result<Vec<Matrix>> {
+    let (values, size) = (numbers(list, name)?, order.saturating_mul(order).max(1));
+    (values.len() % size == 0)
+        .then(|| values.chunks(size).map(square).collect())
+        .ok_or_else(|| malformed(name))
 }
 
 /// Exactly `N` finite numbers.

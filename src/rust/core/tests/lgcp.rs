@@ -8,10 +8,13 @@ use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{Col, Mat};
 use ppkrige_core::basis::refine::{Goal, Refined};
 use ppkrige_core::geometry::{Point, Rect, Targets};
-use ppkrige_core::lgcp::{fit, predict_counts, Design, Draws, Posterior, Problem, Region};
+use ppkrige_core::lgcp::{
+    fit, predict_counts, Design, Draws, Points, Posterior, Prior, Problem, Region, Source,
+};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::numerics::quadrature::gauss;
-use ppkrige_core::process::Missed;
+use ppkrige_core::process::{Kernels, Missed};
+use ppkrige_core::trend::Penalty;
 
 const DENSITY: f64 = 200.0;
 const VARIANCE: f64 = 1.2;
@@ -30,17 +33,25 @@ fn level_only() -> Design {
     Design::new(UNIT, [1, 1], &[1.0]).unwrap()
 }
 
+fn source(density: f64, points: &[Point]) -> Source {
+    let (exposure, sums) = (uniform(UNIT.into(), density), vec![points.len() as f64]);
+    let records = Box::new(Points { exposure, points: points.to_vec(), worth: 1.0, sums });
+    Source { records, design: level_only() }
+}
+
+/// With one level for all the sources.
+fn fit_sources(sources: Vec<Source>, prior: Prior, tolerance: f64) -> Refined<Posterior> {
+    let (probes, lambda) =
+        (random_targets(&mut generator(4), 1000), vec![vec![1.0; 1000]; sources.len()]);
+    let goal =
+        Goal { tolerance, spacing: None, limit: 1e6, probes: Targets::Scattered(probes), lambda };
+    let problem = Problem { sources, levels: 1, penalty: Penalty::diagonal(vec![0.0]) };
+    fit(&problem, prior, &goal, &Monitor::default()).unwrap().map(|fitted| fitted.posterior)
+}
+
 fn fitted(tolerance: f64) -> Refined<Posterior> {
-    let problem = Problem {
-        exposure: uniform(UNIT.into(), DENSITY),
-        points: points(),
-        design: level_only(),
-        sums: vec![200.0],
-        precision: vec![0.0],
-    };
-    let probes = Targets::Scattered(random_targets(&mut generator(4), 1000));
-    let goal = Goal { tolerance, spacing: None, limit: 1e6, probes, lambda: vec![vec![1.0; 1000]] };
-    fit(&problem, Some(gaussian(VARIANCE, SCALE).into()), &goal, &Monitor::default()).unwrap()
+    let prior = Prior::Given(gaussian(VARIANCE, SCALE).into());
+    fit_sources(vec![source(DENSITY, &points())], prior, tolerance)
 }
 
 fn gauss_nodes(rect: &Rect, order: usize) -> Vec<(Point, f64)> {
@@ -93,7 +104,7 @@ fn the_map_meets_its_tolerance_inside_and_beside_the_window() {
     for tolerance in [0.02, 0.005] {
         let Refined { fit, error, .. } = fitted(tolerance);
         let marginals = fit.marginals(&Targets::Scattered(targets.clone()), &Monitor::default());
-        let (means, variances) = marginals.unwrap().all(&[1.0; 400]);
+        let (means, variances) = marginals.unwrap().all(0, &[1.0; 400]);
         let map: Vec<f64> =
             means.iter().zip(&variances).map(|(m, v)| (m + 0.5 * v).exp()).collect();
         let found = relative_rms(&map, &exact);
@@ -121,8 +132,11 @@ fn a_count_has_the_moments_of_a_sum_of_log_normals() {
 fn draws_have_the_posterior_s_mean_and_covariance() {
     let targets = vec![[0.8, 0.5], [0.5, 0.8], [0.55, 0.85], [1.1, 0.5], [1.15, 0.6]];
     let ((mean, covariance), seeds) = (dense_posterior(&targets), (0..3000).collect::<Vec<u64>>());
-    let draws =
-        Draws { targets: &Targets::Scattered(targets), covariates: &[1.0; 5], seeds: &seeds };
+    let draws = Draws {
+        targets: &Targets::Scattered(targets),
+        slices: &[(0, vec![1.0; 5])],
+        seeds: &seeds,
+    };
     let draws = draws.map(&fitted(0.01).fit, |ratios, _| Ok(ratios), &Monitor::default()).unwrap();
     let scores =
         Mat::from_fn(3000, 5, |d, i| (draws[d][i].ln() - mean[i]) / covariance[(i, i)].sqrt());
@@ -133,5 +147,46 @@ fn draws_have_the_posterior_s_mean_and_covariance() {
             let correlation = covariance[(i, j)] / (covariance[(i, i)] * covariance[(j, j)]).sqrt();
             assert_close(products[(i, j)], correlation, 0.09);
         }
+    }
+}
+
+#[test]
+fn points_that_are_split_between_two_slices_of_one_field_give_the_fit_to_all() {
+    let (mut first, mut second) = (vec![], vec![]);
+    for (index, p) in points().into_iter().enumerate() {
+        if index % 4 == 0 { &mut first } else { &mut second }.push(p);
+    }
+    let sources = vec![source(0.25 * DENSITY, &first), source(0.75 * DENSITY, &second)];
+    let kernels = Kernels::new(vec![gaussian(VARIANCE, SCALE); 3]).unwrap();
+    let posterior = fit_sources(sources, Prior::Given(kernels), 0.01).fit;
+    let targets = random_targets(&mut generator(5), 200);
+    let (mean, covariance) = dense_posterior(&targets);
+    let marginals = posterior.marginals(&Targets::Scattered(targets), &Monitor::default()).unwrap();
+    for slice in 0..2 {
+        let (means, variances) = marginals.all(slice, &[1.0; 200]);
+        for i in 0..200 {
+            assert_close(means[i], mean[i], 0.03);
+            assert_close(variances[i] / covariance[(i, i)], 1.0, 0.06);
+        }
+    }
+}
+
+#[test]
+fn a_slice_that_was_not_seen_is_drawn_with_its_share_of_the_other() {
+    // The second field is 0.6 times the first, plus one of its own.
+    let kernels = [1.0, 0.6, 1.0].map(|share| gaussian(share * VARIANCE, SCALE)).to_vec();
+    let sources = vec![source(DENSITY, &points()), source(1e-9, &[])];
+    let posterior = fit_sources(sources, Prior::Given(Kernels::new(kernels).unwrap()), 0.02).fit;
+    let (targets, seeds) =
+        (Targets::Scattered(vec![[0.8, 0.5], [1.6, 0.5]]), (0..3000).collect::<Vec<u64>>());
+    // With z = 0, a draw is of the field alone.
+    let draws =
+        Draws { targets: &targets, slices: &[(0, vec![0.0; 2]), (1, vec![0.0; 2])], seeds: &seeds };
+    let draws = draws.map(&posterior, |ratios, _| Ok(ratios), &Monitor::default()).unwrap();
+    for target in 0..2 {
+        let own = |draw: &Vec<f64>| draw[2 + target].ln() - 0.6 * draw[target].ln();
+        assert_close(draws.iter().map(own).sum::<f64>() / 3000.0, 0.0, 0.06);
+        let variance = draws.iter().map(|draw| own(draw).powi(2)).sum::<f64>() / 3000.0;
+        assert_close(variance / (0.64 * VARIANCE), 1.0, 0.08);
     }
 }

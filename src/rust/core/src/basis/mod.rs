@@ -5,6 +5,7 @@
 //! the spread points `c_j = Σ φ_j(x_i)`, the *charge* `d = c − M r` stands for the measure
 //! `N − a ρ`, and its *potential* is `H d`, inside the window and outside.
 
+pub mod blocks;
 pub mod lattice;
 pub mod mesh;
 pub mod refine;

@@ -4,14 +4,15 @@
 //! that is linear in `V` takes one solve. The rest is an average over `x` that varies little, and is
 //! taken at a few places, each of which takes one solve for `V(x, ·)`.
 
-use super::posterior::Marginals;
+use super::covariance_error::CovarianceError;
+use super::posterior::{Coarse, Marginals};
 use super::quadrature::Quadrature;
 use super::system::System;
 use super::{Design, Posterior};
-use crate::basis::lattice::{PointMass, Sampler, TwoScale};
-use crate::basis::{KernelMatrix, Purpose};
+use crate::basis::lattice::Sampler;
+use crate::basis::Purpose;
 use crate::error::Result;
-use crate::geometry::{Cells, Rect, Targets};
+use crate::geometry::{Cells, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
 use crate::numerics::dense::{bilinear, times};
@@ -63,38 +64,36 @@ pub fn predict_counts(
     };
     let rules: Vec<_> = regions.par_iter().map(rule).collect::<Result<_>>()?;
     let places = Targets::Scattered(rules.iter().flat_map(|rule| &rule.places).copied().collect());
-    let (sampler, weights) = posterior.coarse_over(&places.bounds())?;
-    let purpose = Purpose { kernels, solves: regions.len() * (1 + PLACES) };
-    let kernel = TwoScale::new(&sampler.grid, kernels, monitor)?;
-    let mass = PointMass::new(&sampler, &weights, purpose, monitor)?;
-    let mixture = posterior.mixture.as_ref();
+    let coarse = posterior.coarse_over(&places.bounds(), monitor)?;
+    let mass = coarse.mass(Purpose { kernels, solves: regions.len() * (1 + PLACES) }, monitor)?;
     let counter = Counter {
         posterior,
         marginals: posterior.marginals(&places, monitor)?,
-        sampler: &sampler,
-        system: System { kernel: &kernel, mass: &mass, eliminated: None },
-        terms: mixture.map_or(Ok(vec![]), |mixture| mixture.terms(&sampler.grid, monitor))?,
+        coarse: &coarse,
+        system: System { kernel: &coarse.kernel, mass: &mass, eliminated: None },
+        doubt: CovarianceError::new(posterior, &coarse.grid, monitor)?,
         monitor,
     };
     let sizes = rules.iter().map(|rule| rule.places.len());
     let firsts: Vec<usize> =
         sizes.scan(0, |next, size| Some(std::mem::replace(next, *next + size))).collect();
     let regions = (regions, &rules, firsts).into_par_iter();
-    regions.map(|(region, rule, first)| counter.count(&region.design, rule, first)).collect()
+    regions.map(|(region, rule, first)| counter.count(region, rule, first)).collect()
 }
 
 struct Counter<'a> {
     posterior: &'a Posterior,
     marginals: Marginals<'a>,
-    sampler: &'a Sampler,
+    coarse: &'a Coarse,
     system: System<'a>,
-    terms: Vec<TwoScale>,
+    doubt: Option<CovarianceError<'a>>,
     monitor: &'a Monitor,
 }
 
 impl Counter<'_> {
     /// The places of the `rule` are those of the marginals from `first` on.
-    fn count(&self, design: &Design, rule: &Quadrature, first: usize) -> Result<Count> {
+    fn count(&self, region: &Region, rule: &Quadrature, first: usize) -> Result<Count> {
+        let (design, slice, grid) = (&region.design, region.missed.type_index, self.coarse.grid);
         let (p, covariance) = (design.columns(), &self.posterior.uncertainty.responses.covariance);
         // μ at each place, and the mean of z − g there.
         let (mut shares, mut gaps) =
@@ -102,7 +101,8 @@ impl Counter<'_> {
         let mut gap = vec![0.0; p];
         for piece in &rule.pieces {
             let z = design.row(piece.pixel);
-            let [mean, variance] = self.marginals.at(first + piece.place, |c| z[c], &mut gap);
+            let [mean, variance] =
+                self.marginals.at([slice, first + piece.place], |c| z[c], &mut gap);
             let weight = piece.mass * (mean + 0.5 * variance).exp();
             shares[piece.place] += weight;
             gaps[p * piece.place..]
@@ -121,17 +121,19 @@ impl Counter<'_> {
         }
         shares.iter_mut().for_each(|share| *share /= mean);
 
-        let own = Sampler::new(self.sampler.grid, rule.places.clone());
+        let own = Sampler::new(grid, rule.places.clone());
         // The relative variance is at least that of the level, 1 / n, and wrong by a residual squared.
-        let target = 0.1 / (1.0 + sum(&self.posterior.uncertainty.weights)).sqrt();
-        let (charge, field) = self.covariances(&own.spread(&shares), target)?;
+        let target = 0.1 / (1.0 + self.posterior.total_weight()).sqrt();
+        let (charge, field) =
+            self.covariances(&self.coarse.in_slice(slice, &own.spread(&shares)), target)?;
         let linear = dot(&charge, &field)
             + self.system.mass_product(&field, &mut vec![0.0; field.len()])
             + bilinear(&mean_gap, covariance, &mean_gap);
 
         let beyond_linear = |place: usize| -> Result<f64> {
-            let source = self.sampler.grid.spread(&rule.places[place..=place]);
-            let field = own.sample(&self.covariances(&source, 0.1)?.1);
+            let source = self.coarse.in_slice(slice, &grid.spread(&rule.places[place..=place]));
+            let field = own
+                .sample(&self.covariances(&source, 0.1)?.1[slice * grid.size()..][..grid.size()]);
             let slopes = times(covariance, &gaps[p * place..][..p]);
             let term = |(j, (share, field)): (usize, (&f64, f64))| {
                 let v = field + serial_dot(&gaps[p * j..][..p], &slopes);
@@ -141,7 +143,10 @@ impl Counter<'_> {
         };
         let beyond =
             strata(rule, &shares).into_par_iter().map(beyond_linear).collect::<Result<Vec<_>>>()?;
-        let (added, degrees_of_freedom) = self.covariance_error(charge, &mean_gap, linear)?;
+        let (added, degrees_of_freedom) = match &self.doubt {
+            Some(doubt) => doubt.of(&charge, &mean_gap, linear, self.monitor)?,
+            None => (0.0, f64::INFINITY),
+        };
         let variance = mean * mean * (linear + sum(&beyond) / PLACES as f64 + added);
         Ok(Count { expected, mean, variance, degrees_of_freedom })
     }
@@ -151,52 +156,6 @@ impl Counter<'_> {
         let charge = self.system.solve(source, None, None, target, self.monitor)?.0;
         let field = self.system.kernel.apply(&charge, self.monitor)?;
         Ok((charge, field))
-    }
-
-    /// What the error of `θ` adds to the `linear` variance through the mean, and the degrees of
-    /// freedom that it leaves. If `u` is the region's charge once `β` has moved too, its mean has
-    /// the slopes `uᵀ K_k d` and its variance `uᵀ K_k u`.
-    fn covariance_error(
-        &self,
-        mut charge: Vec<f64>,
-        gap: &[f64],
-        linear: f64,
-    ) -> Result<(f64, f64)> {
-        let Posterior { mixture: Some(mixture), uncertainty, .. } = self.posterior else {
-            return Ok((0.0, f64::INFINITY));
-        };
-        let mut taken = vec![0.0; uncertainty.grid.size()];
-        let responses = &uncertainty.responses;
-        for (response, shift) in responses.charges.iter().zip(times(&responses.covariance, gap)) {
-            taken.iter_mut().zip(response).for_each(|(sum, d)| *sum += shift * d);
-        }
-        charge.iter_mut().zip(self.moved(&taken)).for_each(|(u, taken)| *u -= taken);
-        let points = self.moved(&self.posterior.charge);
-        let slopes = |term: &TwoScale| {
-            let field = term.apply(&charge, self.monitor)?;
-            Ok((dot(&field, &points), dot(&field, &charge)))
-        };
-        let (means, variances): (Vec<f64>, Vec<f64>) =
-            self.terms.iter().map(slopes).collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        Ok((
-            bilinear(&means, &mixture.covariance, &means),
-            mixture.degrees_of_freedom(linear, &variances),
-        ))
-    }
-
-    /// A charge of the fit's lattice on this one, with each function's at its middle.
-    fn moved(&self, charge: &[f64]) -> Vec<f64> {
-        let (own, grid) = (&self.posterior.uncertainty.grid, &self.sampler.grid);
-        let ([x, y], Rect { min, max }) = ([0, 1].map(|axis| own.centres(axis)), grid.bounds());
-        let mut moved = vec![0.0; grid.size()];
-        for (index, charge) in charge.iter().enumerate() {
-            let p = [
-                x[index % x.len()].clamp(min[0], max[0]),
-                y[index / x.len()].clamp(min[1], max[1]),
-            ];
-            grid.for_each_function(p, |j, value| moved[j] += charge * value);
-        }
-        moved
     }
 }
 

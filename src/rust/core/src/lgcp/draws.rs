@@ -5,14 +5,14 @@
 //! of `β` then moves `η` by `(z − g)ᵀ (β − mean)`.
 
 use super::system::System;
-use super::{Posterior, Region};
-use crate::basis::lattice::{Convolution, Grid, PointMass, TwoScale};
+use super::{Curvature, Posterior, Region};
+use crate::basis::lattice::{Convolution, Grid};
 use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{Error, Result};
 use crate::geometry::{Cells, Point, Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::dense::cholesky;
-use crate::numerics::vector::{combine, sum};
+use crate::numerics::vector::{combine, dot, serial_dot};
 use crate::simulate::poisson::Stream;
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
@@ -30,14 +30,14 @@ const MOST_CELLS: f64 = 4e6;
 pub struct Draws<'a> {
     /// The places.
     pub targets: &'a Targets,
-    /// `z` there, column by column.
-    pub covariates: &'a [f64],
+    /// The slices that are wanted, each with its `z` at those places, column by column.
+    pub slices: &'a [(usize, Vec<f64>)],
     /// One for each draw, which depends on it alone.
     pub seeds: &'a [u64],
 }
 
 impl Draws<'_> {
-    /// What `keep` makes of `exp(η)` at the targets and of the draw's generator, for each seed.
+    /// What `keep` makes of `exp(η)` at the targets, slice after slice, and of the draw's generator, for each seed.
     pub fn map<T: Send>(
         &self,
         posterior: &Posterior,
@@ -46,34 +46,31 @@ impl Draws<'_> {
     ) -> Result<Vec<T>> {
         let (kernels, uncertainty, count) =
             (&posterior.kernels, &posterior.uncertainty, self.targets.len());
-        let (sampler, weights) = posterior.coarse_over(&self.targets.bounds())?;
-        let grid = sampler.grid;
-        let purpose = Purpose { kernels, solves: self.seeds.len() };
-        let mass = PointMass::new(&sampler, &weights, purpose, monitor)?;
-        let kernel = TwoScale::new(&grid, kernels, monitor)?;
-        let system = System { kernel: &kernel, mass: &mass, eliminated: None };
+        let coarse = posterior.coarse_over(&self.targets.bounds(), monitor)?;
+        let (grid, mass) =
+            (coarse.grid, coarse.mass(Purpose { kernels, solves: self.seeds.len() }, monitor)?);
+        let system = System { kernel: &coarse.kernel, mass: &mass, eliminated: None };
         let wide = holding_covariance(&grid, posterior);
         let prior = Convolution::new(&wide, kernels, monitor)?;
 
         let (marginals, p) =
             (posterior.marginals(self.targets, monitor)?, posterior.coefficients.len());
-        let (mut means, mut gaps) = (Vec::with_capacity(count), vec![0.0; count * p]);
-        // The variance within a cell is not drawn, and enters by its mean.
-        let unresolved = (posterior.prior_variance() - prior.variance()).max(0.0);
-        let mut typical = 0.0;
-        for target in 0..count {
-            let z = |c: usize| self.covariates[c * count + target];
-            means.push(marginals.at(target, z, &mut gaps[target * p..][..p])[0] + 0.5 * unresolved);
+        let (mut means, mut gaps) = (vec![], vec![0.0; self.slices.len() * count * p]);
+        for &(slice, ref covariates) in self.slices {
+            // The variance within a cell is not drawn, and enters by its mean.
+            let unresolved = (posterior.prior_variance(slice) - prior.variance(slice)).max(0.0);
+            for target in 0..count {
+                let (z, gap) =
+                    (|c: usize| covariates[c * count + target], &mut gaps[means.len() * p..][..p]);
+                means.push(marginals.at([slice, target], z, gap)[0] + 0.5 * unresolved);
+            }
         }
-        let places = Targets::Scattered(uncertainty.places.clone());
-        for (weight, r) in uncertainty
-            .weights
-            .iter()
-            .zip(uncertainty.grid.interpolate(&uncertainty.explained, &places))
-        {
-            typical += weight * (posterior.prior_variance() - r).max(0.0);
-        }
-        let target = ACCURACY * typical.max(1e-6 * sum(&weights)).sqrt();
+        let spread = |(slice, own): (usize, &Curvature)| {
+            let places = Targets::Scattered(own.places.clone());
+            dot(&own.weights, &uncertainty.field_variances(kernels, slice, &places))
+        };
+        let typical: f64 = uncertainty.curvature.iter().enumerate().map(spread).sum();
+        let target = ACCURACY * typical.max(1e-6 * posterior.total_weight()).sqrt();
         let mut root = uncertainty.responses.covariance.clone();
         if !cholesky(root.as_mut()) {
             return Err(Error::Invalid("the covariance of the coefficients is malformed".into()));
@@ -83,18 +80,22 @@ impl Draws<'_> {
             let mut rng = Pcg64::seed_from_u64(!seed);
             let mut normal = || rng.sample::<f64, _>(StandardNormal);
             let mut field = wide.transfer(&prior.draw(seed, monitor)?, &grid);
-            let noise: Vec<f64> = weights.iter().map(|weight| weight.sqrt() * normal()).collect();
-            let noise = sampler.spread(&noise);
+            let slices = coarse.slices.iter();
+            let noise: Vec<f64> =
+                slices.flat_map(|(own, sampler)| sampler.spread(&own.noise(&mut normal))).collect();
             let charge = system.solve(&noise, Some(&field), None, target, monitor)?.0;
-            combine(&mut field, &kernel.apply(&charge, monitor)?, |prior, update| prior + update);
+            combine(&mut field, &coarse.kernel.apply(&charge, monitor)?, |prior, update| {
+                prior + update
+            });
             let white: Vec<f64> = (0..p).map(|_| normal()).collect();
             let shifts: Vec<f64> =
                 (0..p).map(|c| (0..=c).map(|d| root[(c, d)] * white[d]).sum()).collect();
-            let mut values = grid.interpolate(&field, self.targets);
-            for (target, (value, mean)) in values.iter_mut().zip(&means).enumerate() {
-                let shift: f64 =
-                    gaps[target * p..][..p].iter().zip(&shifts).map(|(a, b)| a * b).sum();
-                *value = (mean + shift + *value).exp();
+            let of_slice = |&(slice, _): &(usize, _)| {
+                grid.interpolate(&field[slice * grid.size()..][..grid.size()], self.targets)
+            };
+            let mut values: Vec<f64> = self.slices.iter().flat_map(of_slice).collect();
+            for (index, (value, mean)) in values.iter_mut().zip(&means).enumerate() {
+                *value = (mean + serial_dot(&gaps[index * p..][..p], &shifts) + *value).exp();
             }
             keep(values, &mut rng)
         };
@@ -104,9 +105,12 @@ impl Draws<'_> {
 
 /// The grid, continued until its torus holds the covariance, up to twice its longer side.
 fn holding_covariance(grid: &Grid, posterior: &Posterior) -> Grid {
-    let (kernel, bounds) = (posterior.kernels.between(0, 0), grid.bounds());
-    let mut side = kernel.reach().min(2.0 * bounds.longest_side());
-    while side > grid.spacing && kernel.mean_at(side).abs() <= CUT * posterior.prior_variance() {
+    let (kernels, bounds) = (&posterior.kernels, grid.bounds());
+    let is_cut = |slice: usize, side: f64| {
+        kernels.between(slice, slice).mean_at(side).abs() <= CUT * posterior.prior_variance(slice)
+    };
+    let mut side = kernels.reach().min(2.0 * bounds.longest_side());
+    while side > grid.spacing && (0..kernels.types()).all(|slice| is_cut(slice, side)) {
         side *= 0.95;
     }
     grid.extended(&Rect { min: bounds.min, max: bounds.min.map(|v| v + side) })
@@ -142,5 +146,6 @@ pub fn draw_points(
         missed.parts.iter().try_for_each(|part| stream.cover(&cells, &rows, part, monitor))?;
         Ok(stream.points)
     };
-    Draws { targets: &targets, covariates: &covariates, seeds }.map(posterior, scatter, monitor)
+    Draws { targets: &targets, slices: &[(missed.type_index, covariates)], seeds }
+        .map(posterior, scatter, monitor)
 }

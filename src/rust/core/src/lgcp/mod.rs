@@ -1,7 +1,10 @@
 //! The log-Gaussian predictor: a variational posterior for the intensity `λ(x) exp(η(x))`, where
 //! `η = zᵀβ + Z` and `Z` is a Gaussian field with the covariance `C = log g`.
 //!
-//! The Gaussian nearest to the posterior has a mean `m` and a variance `v` with
+//! The field has one or more *slices*, such as one for each type of point. A [`Source`] observes
+//! each slice, and a [`Prior`] ties the slices together. Vectors hold slice after slice.
+//!
+//! For points, the Gaussian nearest to the posterior has a mean `m` and a variance `v` with
 //!
 //! ```text
 //! w = a exp(m + v / 2),      m = zᵀβ + C (N − w),      ∫ z d(N − w) = Λ β,      V = (C⁻¹ + w)⁻¹,
@@ -11,27 +14,42 @@
 //! added. This is the linear predictor's equation with the *weight* `w` in the place of `a`. So it
 //! has the same kernel matrix, with a new mass matrix at each step, and the same variances.
 
+mod ceiling;
 mod counts;
 mod covariance;
+mod covariance_error;
+mod curvature;
 mod design;
+mod discretised;
 mod draws;
 mod fit;
+mod forms;
 mod mean;
+mod mixture;
 mod pilot;
 mod posterior;
+mod problem;
 mod quadrature;
+mod responses;
+mod source;
+mod stage;
 mod start;
 mod system;
+mod tie;
 mod traces;
 mod uncertainty;
 
 pub use counts::{predict_counts, Count, Region};
-pub use covariance::Mixture;
+pub use curvature::Curvature;
 pub use design::Design;
 pub use draws::{draw_points, Draws};
-pub use fit::{fit, Problem};
+pub use fit::{fit, Fitted};
+pub use mixture::Mixture;
 pub use posterior::Posterior;
-pub use uncertainty::{Responses, Uncertainty};
+pub use problem::{Prior, Problem};
+pub use responses::Responses;
+pub use source::{Points, Records, Source};
+pub use uncertainty::Uncertainty;
 
 /// The degree of the splines.
 pub const DEGREE: usize = 3;

@@ -1,13 +1,15 @@
 //! A fitted posterior, and its mean and variance anywhere in the plane.
 
-use super::mean::cells_around_nodes;
+use super::curvature::{mass, Curvature};
 use super::{Mixture, Uncertainty};
-use crate::basis::lattice::{Convolution, Grid, Sampler};
-use crate::basis::KernelMatrix;
+use crate::basis::blocks::BlockMass;
+use crate::basis::lattice::{Convolution, Grid, Sampler, TwoScale};
+use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::dense::bilinear;
+use crate::numerics::vector::sum;
 use crate::process::Kernels;
 use rayon::prelude::*;
 
@@ -32,51 +34,77 @@ pub struct Posterior {
     pub charge: Vec<f64>,
     /// The mean of `β`.
     pub coefficients: Vec<f64>,
+    /// How many of those are levels that were tied to the counts.
+    pub tied: usize,
     /// The degrees of freedom that the error of `C` leaves to the variance of each.
     pub degrees_of_freedom: Vec<f64>,
     /// The variance.
     pub uncertainty: Uncertainty,
 }
 
-/// The field at some targets, before the covariates there are known.
+/// Each slice of the field at some targets, before the covariates there are known.
 pub struct Marginals<'a> {
     posterior: &'a Posterior,
-    means: Vec<f64>,
-    variances: Vec<f64>,
-    responses: Vec<Vec<f64>>,
+    means: Vec<Vec<f64>>,
+    variances: Vec<Vec<f64>>,
+    /// For each covariate.
+    responses: Vec<Vec<Vec<f64>>>,
+}
+
+/// The curvature on a lattice for covariances and draws.
+pub struct Coarse {
+    /// The lattice.
+    pub grid: Grid,
+    /// `K` on it.
+    pub kernel: TwoScale,
+    /// For each slice, its weights and `S` at their places.
+    pub slices: Vec<(Curvature, Sampler)>,
 }
 
 impl Posterior {
-    /// `C(0)`.
-    pub fn prior_variance(&self) -> f64 {
-        self.kernels.between(0, 0).at(0.0, 0.0)
+    /// `C(0)` of a slice.
+    pub fn prior_variance(&self, slice: usize) -> f64 {
+        self.kernels.between(slice, slice).at(0.0, 0.0)
+    }
+
+    /// `∫ w` over all slices.
+    pub fn total_weight(&self) -> f64 {
+        self.uncertainty.curvature.iter().map(|slice| sum(&slice.weights)).sum()
     }
 
     /// The field's mean, variance and responses at the targets.
     pub fn marginals(&self, targets: &Targets, monitor: &Monitor) -> Result<Marginals<'_>> {
         let Uncertainty { grid, responses, .. } = &self.uncertainty;
-        ensure_memory(8.0 * (4 + responses.fields.len()) as f64 * targets.len() as f64)?;
+        let arrays = (4 + responses.fields.len()) * self.kernels.types();
+        ensure_memory(8.0 * arrays as f64 * targets.len() as f64)?;
         let (near, indices) = targets.within(&grid.bounds().dilated(self.kernels.reach()));
         let wider = grid.extended(&near.bounds());
         let kernel = (wider != *grid && !near.is_empty())
             .then(|| Convolution::new(&wider, &self.kernels, monitor));
         let kernel = kernel.transpose()?;
-        let evaluate = |(charge, field): (&Vec<f64>, &Vec<f64>)| {
-            let values = match &kernel {
-                None => grid.interpolate(field, &near),
-                Some(kernel) => wider
-                    .interpolate(&kernel.apply(&grid.transfer(charge, &wider), monitor)?, &near),
+        let on = |grid: &Grid, field: &[f64]| {
+            let of_slice = |field: &[f64]| {
+                let mut all = vec![0.0; targets.len()];
+                indices
+                    .iter()
+                    .zip(grid.interpolate(field, &near))
+                    .for_each(|(&index, value)| all[index] = value);
+                all
             };
-            let mut all = vec![0.0; targets.len()];
-            indices.iter().zip(values).for_each(|(&index, value)| all[index] = value);
-            Ok(all)
+            field.chunks(grid.size()).map(of_slice).collect()
         };
-        let mut variances = self.uncertainty.explained_at(&self.kernels, targets, monitor)?;
-        variances.iter_mut().for_each(|r| *r = (self.prior_variance() - *r).max(0.0));
+        let evaluate = |(charge, field): (&Vec<f64>, &Vec<f64>)| match &kernel {
+            None => Ok(on(grid, field)),
+            Some(kernel) => Ok(on(&wider, &kernel.apply(&grid.transfer(charge, &wider), monitor)?)),
+        };
         Ok(Marginals {
             posterior: self,
+            variances: self.uncertainty.field_variances_anywhere(
+                &self.kernels,
+                targets,
+                monitor,
+            )?,
             means: evaluate((&self.charge, &self.field))?,
-            variances,
             responses: responses
                 .charges
                 .par_iter()
@@ -86,48 +114,70 @@ impl Posterior {
         })
     }
 
-    /// A lattice that covers `rect` too, for covariances and draws; and the weights, pooled on its cells.
-    pub fn coarse_over(&self, rect: &Rect) -> Result<(Sampler, Vec<f64>)> {
-        let Uncertainty { grid: own, window, places, weights, .. } = &self.uncertainty;
-        let cover = window.bounds().union(rect);
+    /// On a lattice that covers `rect` too.
+    pub fn coarse_over(&self, rect: &Rect, monitor: &Monitor) -> Result<Coarse> {
+        let Uncertainty { grid: own, curvature, .. } = &self.uncertainty;
+        let (cover, slices) = (self.uncertainty.bounds().union(rect), curvature.len() as f64);
         let resolving =
             self.mixture.as_ref().map_or(own.spacing, |m| SPACING_PER_SCALE * m.scales[0]);
-        let spacing = resolving.max((cover.area() / MOST_FUNCTIONS).sqrt());
+        let spacing = resolving.max((cover.area() * slices / MOST_FUNCTIONS).sqrt());
         let grid = Grid::covering(&cover, own.origin, spacing, own.degree);
-        ensure_memory(Convolution::bytes(&grid, &self.kernels) + 200.0 * grid.size() as f64)?;
-        let (cells, mut sums) = (cells_around_nodes(&grid), vec![[0.0; 3]; grid.size()]);
-        for (&p, weight) in places.iter().zip(weights) {
-            let sums = &mut sums[cells.index(p)];
-            *sums = [
-                sums[0] + weight * (p[0] - grid.origin[0]),
-                sums[1] + weight * (p[1] - grid.origin[1]),
-                sums[2] + weight,
-            ];
-        }
-        let pooled =
-            |sums: &[f64; 3]| ([0, 1].map(|i| grid.origin[i] + sums[i] / sums[2]), sums[2]);
-        let (places, weights) = sums.iter().filter(|sums| sums[2] > 0.0).map(pooled).unzip();
-        Ok((Sampler::new(grid, places), weights))
+        ensure_memory(
+            Convolution::bytes(&grid, &self.kernels) + 200.0 * slices * grid.size() as f64,
+        )?;
+        let of_slice = |slice: &Curvature| {
+            let lumped = slice.lumped(&grid);
+            let sampler = Sampler::new(grid, lumped.places.clone());
+            (lumped, sampler)
+        };
+        let kernel = TwoScale::new(&grid, &self.kernels, monitor)?;
+        Ok(Coarse { grid, kernel, slices: curvature.iter().map(of_slice).collect() })
+    }
+}
+
+impl Coarse {
+    /// `M`.
+    pub fn mass(&self, purpose: Purpose, monitor: &Monitor) -> Result<BlockMass<'_>> {
+        mass(
+            self.slices.iter().map(|(slice, sampler)| (sampler, &slice.weights[..])),
+            purpose,
+            monitor,
+        )
+    }
+
+    /// The vector that is `v` in one slice, and zero in the others.
+    pub fn in_slice(&self, slice: usize, v: &[f64]) -> Vec<f64> {
+        let mut all = vec![0.0; v.len() * self.slices.len()];
+        all[slice * v.len()..][..v.len()].copy_from_slice(v);
+        all
     }
 }
 
 impl Marginals<'_> {
-    /// Overwrites `gap` with `z − g` at a target, and returns the mean and the variance of `η` there.
-    pub fn at(&self, target: usize, z: impl Fn(usize) -> f64, gap: &mut [f64]) -> [f64; 2] {
+    /// Overwrites `gap` with `z − g` at a target of a slice, and returns the mean and the variance
+    /// of `η` there.
+    pub fn at(
+        &self,
+        [slice, target]: [usize; 2],
+        z: impl Fn(usize) -> f64,
+        gap: &mut [f64],
+    ) -> [f64; 2] {
         let Posterior { coefficients, uncertainty, .. } = self.posterior;
-        gap.iter_mut().enumerate().for_each(|(c, gap)| *gap = z(c) - self.responses[c][target]);
+        gap.iter_mut()
+            .enumerate()
+            .for_each(|(c, gap)| *gap = z(c) - self.responses[c][slice][target]);
         let effect = match coefficients.is_empty() {
-            true => -0.5 * self.posterior.prior_variance(),
+            true => -0.5 * self.posterior.prior_variance(slice),
             false => coefficients.iter().enumerate().map(|(c, beta)| beta * z(c)).sum(),
         };
         let added = bilinear(gap, &uncertainty.responses.covariance, gap);
-        [self.means[target] + effect, self.variances[target] + added]
+        [self.means[slice][target] + effect, self.variances[slice][target] + added]
     }
 
-    /// The means and the variances, for `covariates` that come column by column.
-    pub fn all(&self, covariates: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let (count, mut gap) = (self.means.len(), vec![0.0; self.responses.len()]);
-        let at = |target| self.at(target, |c| covariates[c * count + target], &mut gap);
+    /// The means and the variances of a slice, for `covariates` that come column by column.
+    pub fn all(&self, slice: usize, covariates: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let (count, mut gap) = (self.means[slice].len(), vec![0.0; self.responses.len()]);
+        let at = |target| self.at([slice, target], |c| covariates[c * count + target], &mut gap);
         (0..count).map(at).map(|[mean, variance]| (mean, variance)).unzip()
     }
 }

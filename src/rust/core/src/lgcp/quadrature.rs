@@ -8,12 +8,25 @@
 //! cells, but along an edge they add up to a term of the second order. Each `f″` is a difference of
 //! slopes between neighbours, so moving the places a little removes it at no cost.
 
-use super::Design;
+use super::{Design, DEGREE};
+use crate::basis::lattice::Grid;
 use crate::error::Result;
-use crate::geometry::{Cells, Point};
+use crate::geometry::{Cells, Point, Rect};
 use crate::monitor::Monitor;
 use crate::process::Measure;
 use rayon::prelude::*;
+
+/// The lattice of this spacing over `bounds`.
+pub fn grid_over(bounds: &Rect, spacing: f64) -> Grid {
+    Grid::covering(bounds, bounds.min, spacing, DEGREE)
+}
+
+/// Cells that are centred on the corners of a grid's own, since the finest wave of a cubic spline
+/// vanishes at the middles.
+pub fn cells_around_nodes(grid: &Grid) -> Cells {
+    let origin = grid.origin.map(|v| v - 0.5 * grid.spacing);
+    Cells { origin, sides: [grid.spacing; 2], dims: grid.cells.map(|n| n + 1) }
+}
 
 /// The part of a cell that lies in one pixel of the covariates.
 #[derive(Clone, Copy)]
@@ -94,10 +107,8 @@ impl Quadrature {
     /// masses. A link with the moment `q` and the length `d` parts its ends by dipoles of `q / 2 d`.
     fn match_second_moments(&mut self, axis: usize, effects: &[f64]) {
         let (cells, side) = (self.cells, self.cells.sides[axis]);
-        let (mut masses, mut shifts) = (vec![0.0; self.places.len()], vec![0.0; self.places.len()]);
-        self.pieces
-            .iter()
-            .for_each(|piece| masses[piece.place] += piece.mass * effects[piece.pixel]);
+        let (masses, mut shifts) =
+            (self.masses(|pixel| effects[pixel]), vec![0.0; self.places.len()]);
         let mut place_in = vec![usize::MAX; cells.size()];
         self.occupied.iter().enumerate().for_each(|(place, &cell)| place_in[cell] = place);
         let stride = [1, cells.dims[0]][axis];
@@ -124,6 +135,15 @@ impl Quadrature {
             place[axis] =
                 (place[axis] + shift).clamp(wall + 1e-6 * side, wall + (1.0 - 1e-6) * side);
         }
+    }
+
+    /// The exposure around each place, times `exp(zᵀβ)` for these `effects` on the pixels.
+    pub fn masses(&self, effects: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut masses = vec![0.0; self.places.len()];
+        self.pieces
+            .iter()
+            .for_each(|piece| masses[piece.place] += piece.mass * effects(piece.pixel));
+        masses
     }
 
     /// Values at the places, as an array over all cells.

@@ -1,16 +1,22 @@
-//! The first posterior, on a coarse lattice. Its covariance is final; its mean and variance are a start.
+//! The first posterior, on a coarse lattice. Its covariance, its penalty and its levels are final;
+//! its mean and variance are a start.
 
-use super::covariance::{estimate, Mixture};
-use super::mean::{grid_over, Discretised, Mean};
+use super::covariance::estimate;
+use super::discretised::{Discretised, Mean};
+use super::mean::Newton;
 use super::pilot::guess_variances;
-use super::uncertainty::{Responses, Uncertainty};
-use super::{Posterior, Problem};
+use super::quadrature::grid_over;
+use super::tie::Tie;
+use super::{Mixture, Posterior, Prior, Problem, Responses, Uncertainty};
 use crate::basis::lattice::TwoScale;
 use crate::basis::refine::first_spacing;
 use crate::basis::variance::ACCURACY;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
+use crate::numerics::vector::joined;
 use crate::process::{Exposure, Kernels, Moments};
+use crate::trend::Penalty;
+use faer::Mat;
 
 /// The spacing at which a mixture is fitted, over its shortest scale. The lattice then holds 98%
 /// of that scale's variance.
@@ -22,27 +28,42 @@ const CROWDED: f64 = 0.65;
 const MOST_FOR_SHORTER: f64 = 16_000.0;
 /// The tolerance of the first lattice for a covariance that is given. It only finds the weights.
 const FIRST_TOLERANCE: f64 = 0.05;
+/// The most adaptations of the penalty to such a covariance. Real data take up to about five.
+const MAX_ADAPTATIONS: usize = 30;
 
-/// The posterior, and its unknowns and iterations. No lattice has more functions than `limit`.
-pub fn first_fit(
-    problem: &Problem,
-    kernels: Option<Kernels>,
-    limit: f64,
-    monitor: &Monitor,
-) -> Result<(Posterior, [usize; 2])> {
-    let total = problem.exposure.summary(monitor)?.total;
-    if total <= 0.0 || (problem.points.is_empty() && problem.design.columns() > 0) {
+/// What the coarse lattice settles.
+pub struct First {
+    /// The start.
+    pub posterior: Posterior,
+    /// With its weights estimated.
+    pub penalty: Penalty,
+    /// What holds the levels, if they and the covariance were both estimated.
+    pub tie: Option<Tie>,
+    /// As [`Fitted`](super::Fitted) has it.
+    pub shortfall: f64,
+    /// Its unknowns and iterations.
+    pub work: [usize; 2],
+}
+
+/// No lattice has more unknowns than `limit`.
+pub fn first_fit(problem: &Problem, prior: Prior, limit: f64, monitor: &Monitor) -> Result<First> {
+    let records = || problem.sources.iter().map(|source| &source.records);
+    let expected = records()
+        .map(|records| Ok(records.exposure().summary(monitor)?.total))
+        .collect::<Result<Vec<_>>>()?;
+    let mut coefficients = vec![0.0; problem.penalty.precision.len()];
+    for (level, value) in coefficients.iter_mut().enumerate().take(problem.levels) {
+        let count: f64 =
+            problem.slices_of(level).map(|slice| problem.sources[slice].records.count()).sum();
+        *value = (count / expected[problem.slices_of(level)].iter().sum::<f64>()).ln();
+    }
+    if expected.iter().sum::<f64>() <= 0.0 || coefficients.iter().any(|level| !level.is_finite()) {
         return Err(Error::NoExposure);
     }
-    let mut coefficients = vec![0.0; problem.design.columns()];
-    coefficients
-        .iter_mut()
-        .take(1)
-        .for_each(|level| *level = (problem.points.len() as f64 / total).ln());
     let start = Start { problem, coefficients, limit, monitor };
-    match kernels {
-        Some(kernels) => start.with_covariance(kernels),
-        None => start.with_mixture(),
+    match prior {
+        Prior::Given(kernels) => start.with_covariance(kernels),
+        Prior::Estimated(couplings) => start.with_mixture(couplings),
     }
 }
 
@@ -55,71 +76,103 @@ struct Start<'a> {
 }
 
 impl<'a> Start<'a> {
-    fn with_covariance(&self, kernels: Kernels) -> Result<(Posterior, [usize; 2])> {
-        let (exposure, monitor) = (&self.problem.exposure, self.monitor);
-        let (bounds, exposure) =
-            (exposure.region.bounds(), Exposure::new(vec![exposure.clone()], monitor)?);
+    fn with_covariance(&self, kernels: Kernels) -> Result<First> {
+        let (bounds, monitor) = (self.problem.bounds(), self.monitor);
+        let exposures = self.problem.sources.iter().map(|source| source.records.exposure().clone());
+        let exposure = Exposure::new(exposures.collect(), monitor)?;
         let moments = Moments { exposure, kernels: kernels.clone(), groups: vec![bounds] };
         let mut spacing = first_spacing(&moments, FIRST_TOLERANCE);
         while self.size(spacing) > self.limit && spacing < bounds.longest_side() {
             spacing *= 1.2;
         }
-        let (on, mut mean) = self.lattice(spacing)?;
-        let (kernel, lift) =
-            (TwoScale::new(on.grid(), &kernels, monitor)?, vec![0.0; on.sampler.places.len()]);
-        let iterations =
-            on.solve((&kernels, &kernel), &mut mean, &lift, FIRST_TOLERANCE, monitor)?;
-        let responses =
-            Responses::find(&on, &on.weights(&mean, &lift), (&kernels, &kernel), None, monitor)?;
+        let on = self.lattice(spacing)?;
+        let (kernel, lift) = (TwoScale::new(&on.grid, &kernels, monitor)?, on.zeros());
+        let (mut mean, mut penalty) =
+            (on.flat(self.coefficients.clone()), self.problem.penalty.clone());
+        let (mut iterations, mut adaptations) = (0, 0..MAX_ADAPTATIONS);
+        let accuracy =
+            if penalty.roughness.is_empty() { FIRST_TOLERANCE } else { 0.02 * FIRST_TOLERANCE };
+        let responses = loop {
+            let newton = Newton {
+                on: &on,
+                kernels: &kernels,
+                kernel: &kernel,
+                penalty: &penalty,
+                held: None,
+            };
+            iterations += newton.solve(&mut mean, &lift, accuracy, monitor)?;
+            let found =
+                Responses::find(&newton, &on.expand(&mean, &lift, &penalty), None, monitor)?;
+            if penalty.adapt(&mean.coefficients, &found.covariance) || adaptations.next().is_none()
+            {
+                break found;
+            }
+        };
         let mut posterior = self.posterior(&on, kernels, mean, responses);
         posterior.uncertainty.explain(&posterior.kernels, monitor)?;
-        Ok((posterior, [on.grid().size(), iterations]))
+        let work = [posterior.field.len(), iterations];
+        Ok(First { posterior, penalty, tie: None, shortfall: 1.0, work })
     }
 
-    fn with_mixture(&self) -> Result<(Posterior, [usize; 2])> {
-        let region = &self.problem.exposure.region;
-        let mut mixture =
-            Mixture::ladder(self.problem.points.len(), region.area(), &region.bounds());
-        let (mut on, mut mean) = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?;
-        let mut is_near =
-            guess_variances(self.problem, on.grid().spacing, &mut mixture, self.monitor)?;
-        let found = loop {
+    fn with_mixture(&self, couplings: Vec<Mat<f64>>) -> Result<First> {
+        let (problem, monitor) = (self.problem, self.monitor);
+        let records = || problem.sources.iter().map(|source| &source.records);
+        let count = records().map(|records| records.count()).sum();
+        let area = records().map(|records| records.exposure().region.area()).fold(0.0, f64::max);
+        let mut mixture = Mixture::even(Mixture::ladder(count, area, &problem.bounds()), couplings);
+        let mut on = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?;
+        let (mut mean, mut penalty) = (on.flat(self.coefficients.clone()), problem.penalty.clone());
+        let mut is_near = guess_variances(problem, on.grid.spacing, &mut mixture, monitor)?;
+        let mut found = loop {
             // The scale is at most halved, and is not worth a new fit if it is cut by under a third.
-            let room = (MOST_FOR_SHORTER.min(self.limit) / on.grid().size() as f64).sqrt().min(2.0);
+            let room =
+                (MOST_FOR_SHORTER.min(self.limit) / self.size(on.grid.spacing)).sqrt().min(2.0);
             let crowded = if room < 1.5 { f64::INFINITY } else { CROWDED };
-            match estimate(&on, &mut mixture, &mut mean, (crowded, is_near), self.monitor)? {
+            match estimate(
+                &on,
+                (&mut mixture, &mut penalty),
+                &mut mean,
+                (crowded, is_near),
+                monitor,
+            )? {
                 Some(found) => break found,
                 None => (mixture, is_near) = (mixture.with_shorter(room), false),
             }
-            let finer = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?.0;
-            (mean, on) = (finer.adopt(on.grid(), &mean.field, &mean.coefficients), finer);
+            let finer = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?;
+            (mean, on) = (finer.adopt(&on.grid, &mean.field, &mean.coefficients), finer);
         };
-        let ([width, height], dims) = (on.grid().dims(), found.explained.dims);
+        let kernels = mixture.kernels()?;
+        let fasten = || {
+            Tie::fasten((&on, &found.expansion), &kernels, &mut mean, &mut found.responses, monitor)
+        };
+        let tie = (problem.levels > 0).then(fasten).transpose()?;
+
+        let mut posterior = self.posterior(&on, kernels, mean, found.responses);
+        let ([width, height], dims) = (on.grid.dims(), on.rules[0].quadrature.cells.dims);
         // The rule's cells are centred on all the functions but the outermost.
         let cell = |i: usize, axis: usize| i.clamp(1, dims[axis]) - 1;
-        let at = |index: usize| {
-            found.explained.values[cell(index % height, 1) * dims[0] + cell(index / height, 0)]
+        let on_grid = |values: &Vec<f64>| {
+            let at =
+                |index: usize| values[cell(index % height, 1) * dims[0] + cell(index / height, 0)];
+            on.grid.through((0..width * height).map(at).collect())
         };
-        let mut posterior = self.posterior(&on, mixture.kernels()?, mean, found.responses);
-        posterior.uncertainty.explained = on.grid().through((0..width * height).map(at).collect());
-        (posterior.mixture, posterior.degrees_of_freedom) =
-            (Some(mixture), found.degrees_of_freedom);
-        Ok((posterior, [width * height, found.iterations]))
+        posterior.uncertainty.explained =
+            found.explained.iter().map(on_grid).reduce(joined).unwrap_or_default();
+        (posterior.mixture, posterior.tied) = (Some(mixture), problem.levels);
+        posterior.degrees_of_freedom = found.degrees_of_freedom;
+        let work = [posterior.field.len(), found.iterations];
+        Ok(First { posterior, penalty, tie, shortfall: found.shortfall, work })
     }
 
     fn size(&self, spacing: f64) -> f64 {
-        grid_over(&self.problem.exposure.region.bounds(), spacing).size() as f64
+        grid_over(&self.problem.bounds(), spacing).size() as f64 * self.problem.sources.len() as f64
     }
 
-    /// A lattice, and a mean with no field.
-    fn lattice(&self, spacing: f64) -> Result<(Discretised<'a>, Mean)> {
+    fn lattice(&self, spacing: f64) -> Result<Discretised<'a>> {
         if self.size(spacing) > self.limit {
             return Err(Error::TooManyUnknowns { needed: self.size(spacing), limit: self.limit });
         }
-        let mut on = Discretised::new(self.problem, spacing, &self.coefficients, self.monitor)?;
-        on.bin_points();
-        let (field, coefficients) = (vec![0.0; on.grid().size()], self.coefficients.clone());
-        Ok((on, Mean { field, charge: vec![], coefficients }))
+        Discretised::new(self.problem, (spacing, true), &self.coefficients, self.monitor)
     }
 
     /// With a covariance that is known, and with `R` still to be found.
@@ -130,17 +183,25 @@ impl<'a> Start<'a> {
         mean: Mean,
         responses: Responses,
     ) -> Posterior {
+        let curvature = on.curvature(&on.weights(&mean, &on.zeros()));
         let uncertainty = Uncertainty {
-            grid: *on.grid(),
+            grid: on.grid,
             explained: vec![],
             responses,
-            places: on.sampler.places.clone(),
-            weights: on.weights(&mean, &vec![0.0; on.sampler.places.len()]).totals,
-            window: self.problem.exposure.region.clone(),
+            curvature,
             accuracy: 3.0 * ACCURACY,
         };
         let (Mean { field, charge, coefficients }, mixture) = (mean, None);
         let degrees_of_freedom = vec![f64::INFINITY; coefficients.len()];
-        Posterior { kernels, mixture, field, charge, coefficients, degrees_of_freedom, uncertainty }
+        Posterior {
+            kernels,
+            mixture,
+            field,
+            charge,
+            coefficients,
+            tied: 0,
+            degrees_of_freedom,
+            uncertainty,
+        }
     }
 }

@@ -3,7 +3,6 @@
 //! With `T = Sᵀ (∫ z w)` and `D = ∫ z zᵀ w + Λ`, eliminating `β` leaves `M − T D⁻¹ Tᵀ` in the place
 //! of `M`. It is positive semidefinite and no greater than `M`, so `M`'s preconditioner serves.
 
-use crate::basis::lattice::{PointMass, TwoScale};
 use crate::basis::{KernelMatrix, MassMatrix};
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -16,9 +15,9 @@ use faer::Mat;
 #[derive(Clone, Copy)]
 pub struct System<'a> {
     /// `K`.
-    pub kernel: &'a TwoScale,
+    pub kernel: &'a dyn KernelMatrix,
     /// `M`.
-    pub mass: &'a PointMass<'a>,
+    pub mass: &'a dyn MassMatrix,
     /// The columns of `T`, and `D⁻¹`.
     pub eliminated: Option<(&'a [Vec<f64>], &'a Mat<f64>)>,
 }

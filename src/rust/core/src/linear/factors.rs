@@ -3,8 +3,7 @@
 //! The charge obeys `(I + M K) d = c − M (f + β)`. It is affine in the few levels `β`, which the
 //! constraints `Σ (c − d) = n` then fix.
 
-use super::levels::Mean;
-use super::solver::Solution;
+use super::levels::{Mean, Solution};
 use crate::basis::system::System;
 use crate::basis::{Basis, ExplicitKernel, KernelMatrix, MassMatrix};
 use crate::error::{ensure_memory, Result};

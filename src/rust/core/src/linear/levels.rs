@@ -93,3 +93,14 @@ impl<'a, B: Basis> Constraints<'a, B> {
         }
     }
 }
+
+/// An approximate solution, held as `d = c − M r` and `β`.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// The charge `d`.
+    pub charge: Vec<f64>,
+    /// `β` for each type.
+    pub levels: Vec<f64>,
+    /// The steps that it took.
+    pub iterations: usize,
+}

@@ -1,7 +1,7 @@
 //! The linear predictor's system: assembled once, solved for any points.
 
 use super::factors::Factors;
-use super::levels::{Constraints, Mean};
+use super::levels::{Constraints, Mean, Solution};
 use super::predictor::{Fit, GroupFit};
 use crate::basis::system::{Space, System};
 use crate::basis::{Basis, KernelMatrix, Purpose};
@@ -13,17 +13,6 @@ use crate::process::{Moments, Pattern};
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 use std::ops::Range;
-
-/// An approximate solution, held as `d = c − M r` and `β`.
-#[derive(Clone, Debug)]
-pub struct Solution {
-    /// The charge `d`.
-    pub charge: Vec<f64>,
-    /// `β` for each type.
-    pub levels: Vec<f64>,
-    /// The steps that it took.
-    pub iterations: usize,
-}
 
 /// `M` and `K` for some moments.
 pub struct Solver<'a, B: Basis> {

@@ -8,6 +8,9 @@ use faer::linalg::matmul::matmul;
 use faer::perm::Perm;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
+/// A dense matrix, for users of this crate that have no other need of faer.
+pub type Matrix = Mat<f64>;
+
 /// `P A = L U`.
 pub struct Lu {
     factors: Mat<f64>,

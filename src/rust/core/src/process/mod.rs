@@ -2,6 +2,7 @@
 
 mod field;
 mod kernel;
+mod lags;
 mod measure;
 mod missed;
 mod moments;
@@ -10,6 +11,7 @@ mod pattern;
 
 pub use field::{Field, Patch};
 pub use kernel::{Kernel, Kernels};
+pub use lags::LagGrid;
 pub use measure::{Measure, Summary};
 pub use missed::Missed;
 pub use moments::{Exposure, Moments};

@@ -13,17 +13,13 @@
 use crate::error::{Error, Result};
 use crate::geometry::{separate_groups, CellList, Cells, Point, Rect};
 use crate::monitor::Monitor;
-use crate::numerics::fft::{fast_length, Fft2};
-use crate::process::{share_points, Measure, Pattern};
+use crate::process::{share_points, LagGrid, Measure, Pattern};
 use rayon::prelude::*;
-use rustfft::num_complex::Complex64;
 
 /// Rings that start within this many cells are counted one by one.
 const NEAR_CELLS: f64 = 8.0;
 /// Past this many distances, the close pairs of an even sample of the points stand for all.
 const NEAR_BUDGET: usize = 50_000_000;
-/// Radii, and directions in a quadrant, over which a near ring is integrated.
-const NODES: usize = 8;
 
 /// Ordered pairs in each ring, for one pair of types.
 #[derive(Clone, Debug, PartialEq)]
@@ -90,82 +86,6 @@ fn grid_spacing(groups: &[Rect], pattern: &Pattern) -> f64 {
     let cells = (8 * points).min((1 << 20) / pattern.len().max(1)).max(1 << 16);
     let longest = groups.iter().map(Rect::longest_side).fold(0.0, f64::max);
     (groups.iter().map(Rect::area).sum::<f64>() / cells as f64).sqrt().max(longest / 8192.0)
-}
-
-/// Correlations of arrays over cells, at the lags of the first quadrant.
-struct LagGrid {
-    cells: Cells,
-    lags: [usize; 2],
-    fft: Fft2,
-}
-
-impl LagGrid {
-    fn new(cells: Cells, reach: f64) -> Self {
-        let lags =
-            [0, 1].map(|axis| ((reach / cells.sides[axis]) as usize).min(cells.dims[axis]) + 2);
-        let fft = Fft2::new([0, 1].map(|axis| fast_length(cells.dims[axis] + lags[axis])));
-        Self { cells, lags, fft }
-    }
-
-    fn spectrum(&self, array: &[f64]) -> Vec<Complex64> {
-        self.fft.forward(array, self.cells.dims[0], 0, |_, value| value)
-    }
-
-    /// `Σ_j u_j v_(j + lag)`, averaged over the four reflections of each lag.
-    fn correlate(&self, u: &[Complex64], v: &[Complex64], monitor: &Monitor) -> Result<Vec<f64>> {
-        let [width, height] = self.fft.period();
-        let scale = 0.5 / (width * height) as f64;
-        let blank = vec![0.0; self.lags[0] * self.lags[1]];
-        let mut correlation = blank.clone();
-        self.fft.filter(&blank, self.lags, &mut correlation, monitor, |column, out, _| {
-            let power = |j: usize| (u[column * height + j] * v[column * height + j].conj()).re;
-            for (j, out) in out.iter_mut().enumerate() {
-                *out = (scale * (power(j) + power((height - j) % height))).into();
-            }
-        })?;
-        Ok(correlation)
-    }
-
-    /// Adds each lag, with its reflections, to the ring that holds it.
-    fn add_far_rings(&self, correlation: &[f64], edges: &[f64], sums: &mut [f64]) {
-        for (index, value) in correlation.iter().enumerate() {
-            let (i, j) = (index % self.lags[0], index / self.lags[0]);
-            let r = (i as f64 * self.cells.sides[0]).hypot(j as f64 * self.cells.sides[1]);
-            let ring = edges.partition_point(|&edge| edge <= r).checked_sub(1);
-            if let Some(sum) = ring.and_then(|ring| sums.get_mut(ring)) {
-                *sum += value * ((1 + i.min(1)) * (1 + j.min(1))) as f64;
-            }
-        }
-    }
-
-    /// Integrates over rings. For densities that are constant on cells, the correlation between
-    /// the lags is bilinear.
-    fn add_near_rings(&self, correlation: &[f64], edges: &[f64], sums: &mut [f64]) {
-        let sides = self.cells.sides;
-        let node = |i: usize, j: usize| match i < self.lags[0] && j < self.lags[1] {
-            true => correlation[j * self.lags[0] + i],
-            false => 0.0,
-        };
-        let at = |dx: f64, dy: f64| {
-            let (u, v) = (dx / sides[0], dy / sides[1]);
-            let (i, j) = ((u as usize).min(self.lags[0]), (v as usize).min(self.lags[1]));
-            let along = |j: usize| (1.0 - u.fract()) * node(i, j) + u.fract() * node(i + 1, j);
-            ((1.0 - v.fract()) * along(j) + v.fract() * along(j + 1)) / (sides[0] * sides[1])
-        };
-        let midpoints = |from: f64, to: f64| {
-            let step = (to - from).max(0.0) / NODES as f64;
-            (0..NODES).map(move |node| (from + step * (node as f64 + 0.5), step))
-        };
-        let around_circle = |r: f64| {
-            // In a strip narrower than the circle, only the directions along it have pairs.
-            let extent = |axis: usize| (sides[axis] * self.cells.dims[axis] as f64 / r).min(1.0);
-            let quadrant = midpoints(extent(0).acos(), extent(1).asin());
-            4.0 * r * quadrant.map(|(t, dt)| at(r * t.cos(), r * t.sin()) * dt).sum::<f64>()
-        };
-        for (ring, sum) in edges.windows(2).zip(sums) {
-            *sum += midpoints(ring[0], ring[1]).map(|(r, dr)| around_circle(r) * dr).sum::<f64>();
-        }
-    }
 }
 
 /// The pairs from the `own` points to the `other`'s, by ring. No point pairs with itself.

@@ -52,26 +52,45 @@ impl Convolution {
         9.0 * arrays * least_period(grid, kernels.reach()).iter().product::<f64>()
     }
 
-    /// The coefficients of a Gaussian field with the covariance `K`, for one type. Any negative part
-    /// of the spectrum is left out. They depend on the seed alone.
+    /// The coefficients of a Gaussian field with the covariance `K`. Any negative part of the
+    /// spectrum is left out. They depend on the seed alone.
     pub fn draw(&self, seed: u64, monitor: &Monitor) -> Result<Vec<f64>> {
-        let (height, spectrum) = (self.fft.period()[1], &self.spectra[0]);
-        let (blank, mut field) = (vec![0.0; self.grid.size()], vec![0.0; self.grid.size()]);
+        let (height, size) = (self.fft.period()[1], self.grid.size() * self.types);
+        let (blank, mut field) = (vec![0.0; size], vec![0.0; size]);
         self.fft.filter(&blank, self.grid.dims(), &mut field, monitor, |column, values, _| {
             let mut rng =
                 Pcg64::seed_from_u64(seed.wrapping_mul(1 << 16).wrapping_add(column as u64));
             // A column stands for its mirror image too, but for the two that are their own.
             let share = if column == 0 || column + 1 == self.fft.columns() { 1.0 } else { 0.5 };
-            for (value, power) in values.iter_mut().zip(&spectrum[column * height..]) {
-                let [re, im] = [(); 2].map(|()| rng.sample::<f64, _>(StandardNormal));
-                *value = (share * power.max(0.0)).sqrt() * Complex64::new(re, im);
+            let mut powers = vec![0.0; self.spectra.len()];
+            values.fill(0.0.into());
+            for j in 0..height {
+                let spectra = powers.iter_mut().zip(&self.spectra);
+                spectra
+                    .for_each(|(power, spectrum)| *power = share * spectrum[column * height + j]);
+                // Each type's noise enters the later ones by a column of the Cholesky factor.
+                for k in 0..self.types {
+                    let [re, im] = [(); 2].map(|()| rng.sample::<f64, _>(StandardNormal));
+                    let pivot = powers[Kernels::index(k, k)];
+                    if pivot
+                        > 1e-12
+                            * share
+                            * self.spectra[Kernels::index(k, k)][column * height + j].abs()
+                    {
+                        let noise = Complex64::new(re, im) / pivot.sqrt();
+                        (k..self.types).for_each(|l| {
+                            values[l * height + j] += powers[Kernels::index(k, l)] * noise
+                        });
+                        eliminate(&mut powers, k, self.types);
+                    }
+                }
             }
         })?;
         Ok(field)
     }
 
-    /// The variance of that field, on average over a cell.
-    pub fn variance(&self) -> f64 {
+    /// The variance of one type of that field, on average over a cell.
+    pub fn variance(&self, k: usize) -> f64 {
         let [gram_x, gram_y] = self.gram_spectra();
         let column = |(i, powers): (usize, &[f64])| {
             let images = if i == 0 || i + 1 == self.fft.columns() { 1.0 } else { 2.0 };
@@ -79,7 +98,7 @@ impl Convolution {
                 * gram_x[i]
                 * powers.iter().zip(&gram_y).map(|(p, g)| p.max(0.0) * g).sum::<f64>()
         };
-        self.spectra[0].chunks(gram_y.len()).enumerate().map(column).sum()
+        self.spectra[Kernels::index(k, k)].chunks(gram_y.len()).enumerate().map(column).sum()
     }
 
     /// Whether `I + √a ĥ √a` is positive definite for constant densities `a_k`, at every wave that
@@ -154,14 +173,18 @@ fn least_period(grid: &Grid, reach: f64) -> [f64; 2] {
     grid.cells.map(|cells| cells as f64 + reach.min(cells as f64 + 4.0) + grid.degree as f64)
 }
 
-/// Gaussian elimination on the packed triangle of a small symmetric matrix.
+/// One step of Gaussian elimination on the packed triangle of a small symmetric matrix.
+fn eliminate(matrix: &mut [f64], pivot: usize, order: usize) {
+    for (k, l) in (pivot + 1..order).flat_map(|k| (pivot + 1..=k).map(move |l| (k, l))) {
+        matrix[Kernels::index(k, l)] -= matrix[Kernels::index(k, pivot)]
+            * matrix[Kernels::index(l, pivot)]
+            / matrix[Kernels::index(pivot, pivot)];
+    }
+}
+
 fn has_positive_pivots(matrix: &mut [f64], order: usize) -> bool {
     (0..order).all(|pivot| {
-        let diagonal = matrix[Kernels::index(pivot, pivot)];
-        for (k, l) in (pivot + 1..order).flat_map(|k| (pivot + 1..=k).map(move |l| (k, l))) {
-            matrix[Kernels::index(k, l)] -=
-                matrix[Kernels::index(k, pivot)] * matrix[Kernels::index(l, pivot)] / diagonal;
-        }
-        diagonal > 0.0
+        eliminate(matrix, pivot, order);
+        matrix[Kernels::index(pivot, pivot)] > 0.0
     })
 }

@@ -8,7 +8,7 @@
 //! block of `V` is the inverse of the last block of a Cholesky factor times its transpose. That
 //! takes a fifth of the work of solving with `I + K M`, but needs `K` to be positive definite.
 
-use super::tile::{quadratic_form, splines_at, DEGREE};
+use super::quadratics::{quadratic_form, splines_at, DEGREE};
 use crate::basis::lattice::{Grid, Lags, Mass, SplineIndex};
 use crate::geometry::Point;
 use crate::numerics::dense::{cholesky, entries, inverse_from_factor};

@@ -13,10 +13,11 @@
 mod descent;
 mod evenness;
 mod inverted;
+mod quadratics;
 mod scale;
 mod tile;
 
-pub use tile::DEGREE;
+pub use quadratics::DEGREE;
 
 use super::refine::first_spacing;
 use crate::basis::lattice::{Grid, Lags, Mass};

@@ -3,7 +3,8 @@
 //! That depends on the exposure within a few cells only. Where the exposure is even, it is a
 //! function of the density and of the place within a cell, which is tabulated once.
 
-use super::tile::{Tile, DEGREE};
+use super::quadratics::DEGREE;
+use super::tile::Tile;
 use super::{Precision, ACCURACY};
 use crate::basis::lattice::{unresolved_spectrum, CellTable, Grid, Lags};
 use crate::error::Result;

@@ -2,6 +2,7 @@
 //! `k(x) = K φ(x)`, for all targets from one dense factorisation.
 
 use super::inverted::Inverted;
+use super::quadratics::{quadratic_form, splines_at, DEGREE};
 use crate::basis::lattice::{ActiveMass, CellTable, Grid, Lags, Mass, SplineIndex};
 use crate::error::Result;
 use crate::geometry::Point;
@@ -11,9 +12,6 @@ use crate::process::{Moments, Summary};
 use faer::Mat;
 use std::sync::{Arc, OnceLock};
 
-/// The degree of the splines. Quadratics are the cheapest for an error of a per cent.
-pub const DEGREE: usize = 2;
-const SPLINES: usize = (DEGREE + 1) * (DEGREE + 1);
 /// Targets that live on more functions are taken in parts, since the cost grows as their square.
 const MOST_NODES: usize = 600;
 
@@ -146,23 +144,4 @@ impl<'a> Solved<'a> {
         }
         Ok(explained)
     }
-}
-
-/// The index and the value of each function that lives at `p`.
-pub fn splines_at(grid: &Grid, p: Point) -> [(usize, f64); SPLINES] {
-    let (mut splines, mut count) = ([(0, 0.0); SPLINES], 0);
-    grid.for_each_function(p, |node, value| {
-        splines[count] = (node, value);
-        count += 1;
-    });
-    splines
-}
-
-/// `vᵀ A v`, for the indices and values of a sparse `v`.
-pub fn quadratic_form(matrix: &Mat<f64>, vector: [(usize, f64); SPLINES]) -> f64 {
-    let column = |&(j, b): &(usize, f64)| {
-        let entries = matrix.col_as_slice(j);
-        b * vector.iter().map(|&(i, a)| a * entries[i]).sum::<f64>()
-    };
-    vector.iter().map(column).sum()
 }

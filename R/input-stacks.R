@@ -1,0 +1,90 @@
+# Many points at one place: an address, or a flock that was entered row by row. They arrive
+# together, so a count varies by a factor more than a Poisson one does. That *dispersion* is the
+# mean size of the stack that a point is in. Both methods then weigh each point by its inverse.
+
+# Less dispersion than this changes an error by under an eighth, and is left to the pair correlation.
+least_dispersion <- 1.25
+# A stack of so many is mentioned however many other points there are.
+mentioned_stack <- 20
+
+#' How the points of some patterns are stacked
+#' @param patterns List of `ppp`, over the types.
+#' @return List: the `dispersion`, or 1; the `patterns` with one point in each stack, if there is
+#'   any dispersion; the number of points that are `stacked`; and the `largest` stack's size and place.
+#' @noRd
+find_stacks <- function(patterns) {
+  stacks <- list(dispersion = 1, patterns = patterns, stacked = 0, largest = list(size = 1))
+  if (all(vapply(patterns, function(X) anyDuplicated(X$x) == 0, NA))) {
+    return(stacks)
+  }
+  sizes <- lapply(patterns, function(X) tabulate(row_keys(list(X$x, X$y)), npoints(X)))
+  sites <- Map(function(X, sizes) X[sizes > 0], patterns, sizes)
+  sizes <- lapply(sizes, function(sizes) as.double(sizes[sizes > 0]))
+  all <- unlist(sizes, use.names = FALSE)
+  excess <- sum(all * (all - 1))
+  if (max(all) >= mentioned_stack || excess > (least_dispersion - 1) * sum(all)) {
+    rounded <- sum(mapply(rounded_pairs, sites, sizes))
+    top <- lapply(do.call(spatstat.geom::concatxy, unname(sites)), `[`, which.max(all))
+    stacks$largest <- c(top, size = max(all))
+    stacks$stacked <- sum(all[all > 1])
+    dispersion <- 1 + (excess - rounded) / sum(all)
+    if (dispersion > least_dispersion) {
+      stacks[c("dispersion", "patterns")] <- list(dispersion, sites)
+    }
+  }
+  stacks
+}
+
+#' The pairs at one place that rounded coordinates explain
+#'
+#' On a grid of rounded places, a pair is about as likely to share one as to be in neighbouring
+#' ones, of which there are eight.
+#' @param sites A `ppp` with no two points at one place.
+#' @param sizes Numeric vector: the points at each.
+#' @noRd
+rounded_pairs <- function(sites, sizes) {
+  if (npoints(sites) < 2) {
+    return(0)
+  }
+  step <- stats::quantile(spatstat.geom::nndist(sites), 0.1, names = FALSE)
+  near <- spatstat.geom::closepairs(sites, 1.5 * step, what = "indices")
+  sum(sizes[near$i] * sizes[near$j]) / 8
+}
+
+#' Says that points are stacked, and what was done about it
+#' @param stacks List, from `find_stacks()`.
+#' @param is_allowed_for Logical: whether the fit takes the dispersion into account.
+#' @noRd
+announce_stacks <- function(stacks, is_allowed_for) {
+  if (stacks$dispersion == 1 && stacks$largest$size < mentioned_stack) {
+    return()
+  }
+  found <- paste0(
+    as_count(stacks$stacked),
+    " points of `X` coincide with others: up to ",
+    as_count(stacks$largest$size),
+    " are together, ",
+    describe_places(stacks$largest[c("x", "y")]),
+    "."
+  )
+  remedy <- "If they are repeated records of one thing, or a stand-in for unknown places, drop them."
+  factor <- signif(stacks$dispersion, 2)
+  if (stacks$dispersion == 1) {
+    inform("coincident", found, "The map has a peak there.", remedy)
+  } else if (is_allowed_for) {
+    allowed <- paste(
+      "They are taken to come in groups, which makes variances",
+      factor,
+      "times larger."
+    )
+    inform("coincident", found, allowed, remedy)
+  } else {
+    warn(
+      "coincident",
+      found,
+      paste("`pcf` cannot describe that, so variances may be", factor, "times too small."),
+      "With `pcf = NULL` they are taken to come in groups.",
+      remedy
+    )
+  }
+}

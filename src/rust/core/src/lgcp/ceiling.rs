@@ -1,0 +1,164 @@
+//! A ceiling on the covariance, from the pairs of points that were seen.
+//!
+//! Clusters with empty ground between them call for a very low field there. A Gaussian is symmetric,
+//! so the likelihood alone would then expect peaks far above any that were seen. The ceiling keeps
+//! the model's pair correlation `exp(C)` near the data's, wherever the data can tell.
+//!
+//! For each scale, pairs are weighted by its Gaussian curve, and `G` is their number over that of a
+//! Poisson process with as many points. The model's `G − 1` may pass the data's by a little room.
+
+use super::discretised::Discretised;
+use super::mixture::Mixture;
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::numerics::vector::{serial_dot, sum};
+use crate::process::LagGrid;
+
+/// Rings of lags for each doubling of their squared length.
+const RINGS_PER_OCTAVE: f64 = 8.0;
+/// A `log G` within this of its limit counts as under it.
+const MARGIN: f64 = 0.003;
+
+/// The limits of each slice.
+pub struct Ceiling(Vec<Limits>);
+
+struct Limits {
+    rings: Vec<Ring>,
+    limits: Vec<Limit>,
+}
+
+/// The pairs at about one distance.
+struct Ring {
+    observed: f64,
+    /// Of a Poisson process.
+    expected: f64,
+    /// Each scale's curve there.
+    curves: Vec<f64>,
+}
+
+struct Limit {
+    scale: usize,
+    /// The most that `log G` may be.
+    most: f64,
+    /// The least that the data's `log G` may stand for, but for chance.
+    seen: f64,
+}
+
+impl Ceiling {
+    /// For a mixture with these `scales`.
+    pub fn new(on: &Discretised, scales: &[f64], monitor: &Monitor) -> Result<Self> {
+        let of_slice = |slice| Ok(Limits::new(rings(on, slice, scales, monitor)?, scales.len()));
+        (0..on.rules.len()).map(of_slice).collect::<Result<_>>().map(Self)
+    }
+
+    /// If these `variances` of the `mixture` break a limit, the tangent `slopes · θ ≤ limit` of
+    /// the one that they break most.
+    pub fn broken_by(&self, mixture: &Mixture, variances: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let breaches = self
+            .moments(mixture, variances)
+            .map(|(limit, moment, slopes)| (moment - limit.most, slopes));
+        let (breach, slopes) = breaches.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let limit = (serial_dot(&slopes, variances) - breach).max(0.0);
+        (breach > MARGIN).then_some((slopes, limit))
+    }
+
+    /// The greatest factor by which the data's `G` passes the `mixture`'s, beyond chance.
+    pub fn shortfall(&self, mixture: &Mixture) -> f64 {
+        let moments = self.moments(mixture, &mixture.variances);
+        moments.map(|(limit, moment, _)| limit.seen - moment).fold(0.0, f64::max).exp()
+    }
+
+    /// Each limit, with the model's `log G` and its slopes in `θ`.
+    fn moments<'a>(
+        &'a self,
+        mixture: &'a Mixture,
+        variances: &'a [f64],
+    ) -> impl Iterator<Item = (&'a Limit, f64, Vec<f64>)> {
+        self.0.iter().enumerate().flat_map(move |(slice, own)| {
+            let variances = mixture.between(variances, slice, slice);
+            // Clustering raises the square of the count too, which the data's `G` is divided by.
+            let (whole, whole_slopes) = own.log_pairs(&variances, |_| 1.0);
+            own.limits.iter().map(move |limit| {
+                let (near, mut slopes) = own.log_pairs(&variances, |ring| ring.curves[limit.scale]);
+                slopes
+                    .iter_mut()
+                    .zip(&whole_slopes)
+                    .for_each(|(slope, whole)| *slope = (*slope - whole).max(0.0));
+                (limit, near - whole, mixture.slopes_from(slice, &slopes))
+            })
+        })
+    }
+}
+
+impl Limits {
+    fn new(rings: Vec<Ring>, scales: usize) -> Self {
+        let total = |term: &dyn Fn(&Ring) -> f64| rings.iter().map(term).sum::<f64>();
+        let limit = |scale: usize| {
+            let expected = total(&|ring| ring.curves[scale] * ring.expected);
+            let share = expected / total(&|ring| ring.expected);
+            let excess =
+                (total(&|ring| ring.curves[scale] * ring.observed) / expected - 1.0).max(0.0);
+            let squares =
+                total(&|ring| ring.curves[scale].powi(2) * ring.observed.max(ring.expected));
+            let chance = 2.0 * (2.0 * squares).sqrt() / expected;
+            let room = 1.0 + 2.0 * share.sqrt();
+            let (most, seen) =
+                ((room * excess + chance).ln_1p(), (excess - chance).max(0.0).ln_1p());
+            (share < 1.0 / 12.0).then_some(Limit { scale, most, seen })
+        };
+        Self { limits: (0..scales).filter_map(limit).collect(), rings }
+    }
+
+    /// The logarithm of the mean of `exp(C)` over some `weighted` pairs, and its slopes.
+    fn log_pairs(&self, variances: &[f64], weighted: impl Fn(&Ring) -> f64) -> (f64, Vec<f64>) {
+        let (mut flat, mut pairs, mut slopes) = (0.0, 0.0, vec![0.0; variances.len()]);
+        for ring in &self.rings {
+            let expected = weighted(ring) * ring.expected;
+            let clustered = expected * serial_dot(&ring.curves, variances).min(300.0).exp();
+            (flat, pairs) = (flat + expected, pairs + clustered);
+            slopes
+                .iter_mut()
+                .zip(&ring.curves)
+                .for_each(|(slope, curve)| *slope += clustered * curve);
+        }
+        ((pairs / flat).ln(), slopes.iter().map(|slope| slope / pairs).collect())
+    }
+}
+
+/// The pairs of one slice, between the cells of its rule.
+fn rings(on: &Discretised, slice: usize, scales: &[f64], monitor: &Monitor) -> Result<Vec<Ring>> {
+    let (rule, records) = (&on.rules[slice].quadrature, &on.problem.sources[slice].records);
+    let (n, side) = (records.count(), rule.cells.sides[0]);
+    if n < 2.0 {
+        return Ok(vec![]);
+    }
+    let (masses, grid) =
+        (rule.on_cells(&rule.masses(|_| 1.0)), LagGrid::new(rule.cells, f64::INFINITY));
+    let pairs = |array: &[f64]| {
+        let spectrum = grid.spectrum(array);
+        grid.correlate(&spectrum, &spectrum, monitor)
+    };
+    let (observed, expected) = rayon::join(|| pairs(&records.counts(rule)), || pairs(&masses));
+    let (mut observed, expected) = (observed?, expected?);
+    observed[0] -= n;
+    let (factor, mut sums) = (n * (n - 1.0) / sum(&masses).powi(2), Vec::<[f64; 3]>::new());
+    for ((r, observed), (_, expected)) in grid.lags(&observed).zip(grid.lags(&expected)) {
+        let ring = (RINGS_PER_OCTAVE * (1.0 + (r / side).powi(2)).log2()) as usize;
+        sums.resize(sums.len().max(ring + 1), [0.0; 3]);
+        let expected = factor * expected.max(0.0);
+        sums[ring]
+            .iter_mut()
+            .zip([observed, expected, expected * r * r])
+            .for_each(|(sum, term)| *sum += term);
+    }
+    let ring = |&[observed, expected, squares]: &[f64; 3]| {
+        // Two points that are anywhere in their cells are this much further apart.
+        let square = squares / expected + side * side / 3.0;
+        Ring {
+            observed,
+            expected,
+            curves: scales.iter().map(|l| (-square / (l * l)).exp()).collect(),
+        }
+    };
+    Ok(sums.iter().filter(|sums| sums[1] > 0.0).map(ring).collect())
+}

@@ -1,0 +1,152 @@
+//! A problem on one lattice, and the expansion of its bound about a mean.
+
+use super::curvature::{mass, Curvature};
+use super::quadrature::{cells_around_nodes, grid_over};
+use super::source::{Rule, Slopes, Weights};
+use super::Problem;
+use crate::basis::blocks::BlockMass;
+use crate::basis::lattice::{Grid, Sampler};
+use crate::basis::Purpose;
+use crate::error::{ensure_memory, Error, Result};
+use crate::monitor::Monitor;
+use crate::numerics::vector::{joined, sum};
+use crate::trend::Penalty;
+
+/// The place, splines and pieces of a cell, and the solver's vectors.
+const BYTES_PER_CELL: f64 = 400.0;
+/// What each covariate adds to that.
+const BYTES_PER_COLUMN: f64 = 100.0;
+
+/// Values at the places of each slice's rule.
+pub type AtPlaces = Vec<Vec<f64>>;
+
+/// The splines, and the sources on them.
+pub struct Discretised<'a> {
+    /// What is fitted.
+    pub problem: &'a Problem,
+    /// The splines.
+    pub grid: Grid,
+    /// One for each source.
+    pub rules: Vec<Rule>,
+}
+
+/// `m`.
+#[derive(Clone, Debug, Default)]
+pub struct Mean {
+    /// The coefficients of the field.
+    pub field: Vec<f64>,
+    /// The charge whose potential that is, once Newton's method has converged.
+    pub charge: Vec<f64>,
+    /// `β`.
+    pub coefficients: Vec<f64>,
+}
+
+/// All that Newton's method knows of the data.
+pub struct Expansion {
+    /// Those of each slice.
+    pub weights: Vec<Weights>,
+    /// Those of all sources and of the penalty, added up.
+    pub slopes: Slopes,
+}
+
+impl Expansion {
+    /// `∫ w` over all slices.
+    pub fn total(&self) -> f64 {
+        self.weights.iter().map(|weights| sum(&weights.totals)).sum()
+    }
+}
+
+impl<'a> Discretised<'a> {
+    /// Integrates the exposures for about these `coefficients`, and spreads the records.
+    pub fn new(
+        problem: &'a Problem,
+        (spacing, is_coarse): (f64, bool),
+        coefficients: &[f64],
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let grid = grid_over(&problem.bounds(), spacing);
+        let bytes = BYTES_PER_CELL + BYTES_PER_COLUMN * coefficients.len() as f64;
+        ensure_memory(bytes * grid.size() as f64 * problem.sources.len() as f64)?;
+        let (cells, mut rules) = (cells_around_nodes(&grid), vec![]);
+        for source in &problem.sources {
+            let quadrature =
+                source.records.quadrature(cells, (&source.design, coefficients), monitor)?;
+            let sampler = Sampler::new(grid, quadrature.places.clone());
+            let charge = source.records.charge(&quadrature, &sampler, is_coarse);
+            rules.push(Rule { quadrature, sampler, charge });
+        }
+        match rules.iter().all(|rule| rule.sampler.places.is_empty()) {
+            true => Err(Error::NoExposure),
+            false => Ok(Self { problem, grid, rules }),
+        }
+    }
+
+    /// Zero at every place.
+    pub fn zeros(&self) -> AtPlaces {
+        self.rules.iter().map(|rule| vec![0.0; rule.sampler.places.len()]).collect()
+    }
+
+    /// A start for Newton's method: these coefficients, and no field.
+    pub fn flat(&self, coefficients: Vec<f64>) -> Mean {
+        Mean { field: vec![0.0; self.grid.size() * self.rules.len()], charge: vec![], coefficients }
+    }
+
+    /// A start for Newton's method: a mean from another lattice.
+    pub fn adopt(&self, grid: &Grid, field: &[f64], coefficients: &[f64]) -> Mean {
+        let slices = field.chunks(grid.size()).map(|field| self.grid.resample(grid, field));
+        Mean {
+            field: slices.reduce(joined).unwrap_or_default(),
+            charge: vec![],
+            coefficients: coefficients.to_vec(),
+        }
+    }
+
+    /// `w` in each slice, where `lift` is what the variance adds to `m`.
+    pub fn weights(&self, mean: &Mean, lift: &AtPlaces) -> Vec<Weights> {
+        let of_slice = |(slice, field): (usize, &[f64])| {
+            let trend = (&self.problem.sources[slice].design, &mean.coefficients[..]);
+            self.rules[slice].weights(field, trend, &lift[slice])
+        };
+        mean.field.chunks(self.grid.size()).enumerate().map(of_slice).collect()
+    }
+
+    /// The bound about `mean`, without the field's prior.
+    pub fn expand(&self, mean: &Mean, lift: &AtPlaces, penalty: &Penalty) -> Expansion {
+        let weights = self.weights(mean, lift);
+        let sources = self.problem.sources.iter().zip(&self.rules).zip(&weights);
+        let each = sources
+            .map(|((source, rule), weights)| source.records.slopes(rule, &source.design, weights));
+        let join = |all: Slopes, next: Slopes| Slopes {
+            gradient: joined(all.gradient, next.gradient),
+            score: all.score.iter().zip(next.score).map(|(a, b)| a + b).collect(),
+            columns: all.columns.into_iter().zip(next.columns).map(|(a, b)| joined(a, b)).collect(),
+            information: all.information + next.information,
+        };
+        let mut slopes = each.reduce(join).expect("bug: a problem has a source");
+        let pulls = penalty.gradient(&mean.coefficients);
+        slopes.score.iter_mut().zip(pulls).for_each(|(score, pull)| *score -= pull);
+        slopes.information += penalty.matrix();
+        Expansion { weights, slopes }
+    }
+
+    /// `M` for these weights.
+    pub fn mass<'w>(
+        &'w self,
+        weights: &'w [Weights],
+        purpose: Purpose,
+        monitor: &Monitor,
+    ) -> Result<BlockMass<'w>> {
+        let slices = self.rules.iter().zip(weights);
+        mass(slices.map(|(rule, weights)| (&rule.sampler, &weights.totals[..])), purpose, monitor)
+    }
+
+    /// What a posterior keeps of these weights.
+    pub fn curvature(&self, weights: &[Weights]) -> Vec<Curvature> {
+        let of_slice = |slice: usize| Curvature {
+            window: self.problem.sources[slice].records.exposure().region.clone(),
+            places: self.rules[slice].sampler.places.clone(),
+            weights: weights[slice].totals.clone(),
+        };
+        (0..self.rules.len()).map(of_slice).collect()
+    }
+}

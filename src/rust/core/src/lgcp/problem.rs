@@ -1,0 +1,44 @@
+//! What is fitted.
+
+use super::source::Source;
+use crate::geometry::Rect;
+use crate::process::Kernels;
+use crate::trend::Penalty;
+use faer::Mat;
+
+/// The data, and the prior of the coefficients.
+pub struct Problem {
+    /// One for each slice. Their designs have the same columns.
+    pub sources: Vec<Source>,
+    /// How many of the first columns are levels: none if the mean is known, one that is 1 in all
+    /// slices, or one for each slice.
+    pub levels: usize,
+    /// The prior of `β`.
+    pub penalty: Penalty,
+}
+
+/// The prior of the field.
+pub enum Prior {
+    /// Its covariance.
+    Given(Kernels),
+    /// The `couplings` of a [`Mixture`](super::Mixture), whose variances are estimated.
+    Estimated(Vec<Mat<f64>>),
+}
+
+impl Problem {
+    /// The multiple of `C(0)` that is taken off `η`, so that a known mean is that of `exp(η)`.
+    pub fn centring(&self) -> f64 {
+        0.5 * f64::from(self.levels == 0)
+    }
+
+    /// The slices that have this level.
+    pub fn slices_of(&self, level: usize) -> std::ops::Range<usize> {
+        level..if self.levels == 1 { self.sources.len() } else { level + 1 }
+    }
+
+    /// The rectangle around all observed windows.
+    pub fn bounds(&self) -> Rect {
+        let bounds = self.sources.iter().map(|source| source.records.exposure().region.bounds());
+        bounds.fold(Rect::EMPTY, |all, one| all.union(&one))
+    }
+}

@@ -1,0 +1,216 @@
+//! The mean and the variance on one lattice, each found for the other until they agree.
+
+use super::covariance::relaxed;
+use super::discretised::{AtPlaces, Discretised, Mean};
+use super::mean::Newton;
+use super::source::Weights;
+use super::tie::Tie;
+use super::{Posterior, Problem, Responses, Uncertainty};
+use crate::basis::lattice::TwoScale;
+use crate::basis::refine::{solver_accuracy, Goal};
+use crate::error::{Error, Result};
+use crate::geometry::Targets;
+use crate::monitor::Monitor;
+use crate::numerics::dense::bilinear;
+use crate::numerics::vector::dot;
+use crate::process::Kernels;
+use crate::trend::Penalty;
+
+/// The shares of the tolerance for the lattice, for the variances, and for their agreement with
+/// the mean. Their squares add up to less than one.
+pub const SHARES: [f64; 3] = [0.8, 0.45, 0.35];
+/// The RMS error of `v / 2`, over `v` and the accuracy asked of each scale. It and
+/// [`CONTRACTION`] are measured in `calibration.rs`.
+pub const VARIANCE_ERROR: f64 = 0.25;
+/// Beyond this accuracy it is the margins of the tiles that limit a variance.
+const BEST_ACCURACY: f64 = 0.002;
+/// A worse accuracy than this would show in the standard errors.
+const WORST_ACCURACY: f64 = 0.02;
+/// A round of variance and mean leaves at most about this share of what it changed.
+pub const CONTRACTION: f64 = 0.25;
+/// Real patterns take from one to three rounds.
+const MAX_ROUNDS: usize = 40;
+
+/// What is the same on every lattice.
+#[derive(Clone, Copy)]
+pub struct Model<'a> {
+    /// The data.
+    pub problem: &'a Problem,
+    /// `C`.
+    pub kernels: &'a Kernels,
+    /// The prior of `β`.
+    pub penalty: &'a Penalty,
+    /// What holds the levels.
+    pub tie: Option<&'a Tie>,
+}
+
+/// The mean on one lattice.
+pub struct Stage<'a> {
+    model: Model<'a>,
+    on: Discretised<'a>,
+    kernel: TwoScale,
+    /// `m`.
+    pub mean: Mean,
+    /// `v`.
+    variances: AtPlaces,
+}
+
+impl<'a> Stage<'a> {
+    /// Starts from a posterior on another lattice, or from the mean of a `coarser` stage.
+    pub fn new(
+        model: Model<'a>,
+        start: &Posterior,
+        coarser: Option<Self>,
+        spacing: f64,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let coarser = coarser.map(|stage| (stage.on.grid, stage.mean));
+        let on = Discretised::new(model.problem, (spacing, false), &start.coefficients, monitor)?;
+        let kernel = TwoScale::new(&on.grid, model.kernels, monitor)?;
+        let mean = match coarser {
+            Some((grid, mean)) => on.adopt(&grid, &mean.field, &mean.coefficients),
+            None => on.adopt(&start.uncertainty.grid, &start.field, &start.coefficients),
+        };
+        let mut stage = Self { model, variances: on.zeros(), on, kernel, mean };
+        stage.variances =
+            stage.variances_of(&start.uncertainty, &stage.on.weights(&stage.mean, &stage.lift()));
+        Ok(stage)
+    }
+
+    fn lift(&self) -> AtPlaces {
+        let of_slice = |(slice, variances): (usize, &Vec<f64>)| {
+            let centre =
+                self.on.problem.centring() * self.model.kernels.between(slice, slice).at(0.0, 0.0);
+            variances.iter().map(|v| 0.5 * v - centre).collect()
+        };
+        self.variances.iter().enumerate().map(of_slice).collect()
+    }
+
+    fn variances_of(&self, uncertainty: &Uncertainty, weights: &[Weights]) -> AtPlaces {
+        let of_slice = |(slice, weights): (usize, &Weights)| {
+            let places = Targets::Scattered(self.on.rules[slice].sampler.places.clone());
+            let added = uncertainty.responses.variances(&uncertainty.grid, slice, &places, weights);
+            let own = uncertainty.field_variances(self.model.kernels, slice, &places);
+            own.iter().zip(added).map(|(own, added)| own + added).collect()
+        };
+        weights.iter().enumerate().map(of_slice).collect()
+    }
+
+    fn newton(&self) -> Newton<'_> {
+        let Model { kernels, penalty, tie, .. } = self.model;
+        Newton {
+            on: &self.on,
+            kernels,
+            kernel: &self.kernel,
+            penalty,
+            held: tie.map(|tie| &tie.held),
+        }
+    }
+
+    /// Returns the iterations.
+    pub fn solve_mean(&mut self, tolerance: f64, monitor: &Monitor) -> Result<usize> {
+        let mut mean = std::mem::take(&mut self.mean);
+        let iterations =
+            self.newton().solve(&mut mean, &self.lift(), solver_accuracy(tolerance), monitor);
+        self.mean = mean;
+        iterations
+    }
+
+    /// The map of each slice, at probes on the lattice.
+    pub fn map(&self, uncertainty: &Uncertainty, probes: &Targets) -> Vec<Vec<f64>> {
+        let of_slice = |(slice, field): (usize, &[f64])| {
+            let design = &self.on.problem.sources[slice].design;
+            let responses = uncertainty.responses.at(&uncertainty.grid, slice, probes);
+            let at = |(index, (field, variance)): (usize, (&f64, f64))| {
+                let pixel = design.pixel(probes.get(index));
+                let gap: Vec<f64> =
+                    design.row(pixel).iter().zip(&responses).map(|(z, g)| z - g[index]).collect();
+                let variance = variance + bilinear(&gap, &uncertainty.responses.covariance, &gap);
+                (design.effect(pixel, &self.mean.coefficients) + field + 0.5 * variance).exp()
+            };
+            let variances = uncertainty.field_variances(self.model.kernels, slice, probes);
+            self.on
+                .grid
+                .interpolate(field, probes)
+                .iter()
+                .zip(variances)
+                .enumerate()
+                .map(at)
+                .collect()
+        };
+        self.mean.field.chunks(self.on.grid.size()).enumerate().map(of_slice).collect()
+    }
+
+    /// The greatest of the slices' variances, each averaged as the error of its `map` is.
+    pub fn typical_variance(
+        &self,
+        uncertainty: &Uncertainty,
+        map: &[Vec<f64>],
+        goal: &Goal,
+    ) -> f64 {
+        let of_slice = |(slice, (map, lambda)): (usize, (&Vec<f64>, &Vec<f64>))| {
+            let squares: Vec<f64> = map.iter().zip(lambda).map(|(a, b)| (a * b).powi(2)).collect();
+            let variances = uncertainty.field_variances(self.model.kernels, slice, &goal.probes);
+            dot(&squares, &variances) / squares.iter().sum::<f64>().max(f64::MIN_POSITIVE)
+        };
+        map.iter().zip(&goal.lambda).enumerate().map(of_slice).fold(0.0, f64::max)
+    }
+
+    /// Finds the variance for the mean, and then the mean for the variance. Returns whether it took
+    /// the whole change in the variance, as it does if the end `is_near`.
+    pub fn round(
+        &mut self,
+        uncertainty: &mut Uncertainty,
+        is_near: bool,
+        tolerance: f64,
+        monitor: &Monitor,
+    ) -> Result<bool> {
+        let Model { kernels, penalty, tie, .. } = self.model;
+        let expansion = self.on.expand(&self.mean, &self.lift(), penalty);
+        uncertainty.grid = self.on.grid;
+        uncertainty.curvature = self.on.curvature(&expansion.weights);
+        let earlier = uncertainty.responses.covariance.clone();
+        let (explained, responses) = rayon::join(
+            || uncertainty.explain(kernels, monitor),
+            || Responses::find(&self.newton(), &expansion, Some(&earlier), monitor),
+        );
+        uncertainty.responses = explained.and(responses)?;
+        tie.inspect(|tie| tie.widen(&mut uncertainty.responses.covariance));
+        let found = self.variances_of(uncertainty, &expansion.weights).concat();
+        // The last round takes the whole change, so that the mean is that of this very variance.
+        let is_near = is_near || found.iter().all(|&v| relaxed(1.0, v) == 1.0);
+        for (old, new) in self.variances.iter_mut().flatten().zip(found) {
+            *old = if is_near { new } else { *old + relaxed(new - *old, new) };
+        }
+        self.solve_mean(tolerance, monitor).map(|_| is_near)
+    }
+
+    /// Takes rounds until the map stays. Returns
+    /// the relative error that is left from both.
+    pub fn settle(
+        &mut self,
+        uncertainty: &mut Uncertainty,
+        goal: &Goal,
+        monitor: &Monitor,
+    ) -> Result<f64> {
+        let tolerance = goal.tolerance / SHARES[0];
+        let mut map = self.map(uncertainty, &goal.probes);
+        let typical = self.typical_variance(uncertainty, &map, goal);
+        let accuracy = (SHARES[1] * tolerance / (VARIANCE_ERROR * typical.max(0.1)))
+            .clamp(BEST_ACCURACY, WORST_ACCURACY);
+        let mut left = f64::INFINITY;
+        for round in 0..MAX_ROUNDS {
+            monitor.report(format!("posterior variances, round {}", round + 1));
+            uncertainty.accuracy = accuracy;
+            let is_near =
+                self.round(uncertainty, left <= 10.0 * tolerance, goal.tolerance, monitor)?;
+            let before = std::mem::replace(&mut map, self.map(uncertainty, &goal.probes));
+            left = CONTRACTION * goal.distance(&before, &map);
+            let noise = VARIANCE_ERROR * typical * accuracy;
+            if is_near && left <= (SHARES[2] * tolerance).max(0.5 * noise) {
+                return Ok(left.hypot(noise));
+            }
+        }
+        Err(Error::NoConvergence { iterations: MAX_ROUNDS, residual: left / tolerance })
+    }
+}

@@ -1,0 +1,130 @@
+//! Ties each level to the number of points that were seen.
+//!
+//! Far from the data the mean intensity is `a exp(zᵀβ + (C(0) + zᵀΣz) / 2)`. The likelihood finds
+//! that through the shape of a log-normal, which other processes do not have. So each level is moved
+//! until this intensity meets an equation that holds on average for any process:
+//!
+//! ```text
+//! Σ u(x_i) = ∫ u · intensity,      u = 1 / (1 + H a),      h = exp(C) − 1.
+//! ```
+//!
+//! The weight `u` is about the linear predictor's: a point counts for less where it has more
+//! company. The level then has at least the variance of that estimate.
+
+use super::discretised::{Discretised, Expansion, Mean};
+use super::responses::Responses;
+use crate::basis::lattice::TwoScale;
+use crate::basis::KernelMatrix;
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::numerics::dense::{bilinear, inverse};
+use crate::numerics::vector::{combine, dot, sum};
+use crate::process::{Kernel, Kernels};
+use faer::Mat;
+
+/// What holds the levels where they were put.
+pub struct Tie {
+    /// The levels' columns of `Σ⁻¹`. Holding their products with `β` leaves the other coefficients
+    /// where they were.
+    pub held: Mat<f64>,
+    /// The least variance of each level.
+    variances: Vec<f64>,
+    /// How far each was moved.
+    pub shifts: Vec<f64>,
+}
+
+/// The sums of one slice's equation.
+struct Weighted {
+    /// `u` at the places.
+    u: Vec<f64>,
+    /// `Σ u(x_i)`.
+    seen: f64,
+    /// Its mean and its variance.
+    moments: [f64; 2],
+}
+
+impl Tie {
+    /// Moves the levels of a `mean`, about which the bound has this `expansion`, and its field with
+    /// them; and widens the covariance of the `responses`.
+    pub fn fasten(
+        (on, expansion): (&Discretised, &Expansion),
+        kernels: &Kernels,
+        mean: &mut Mean,
+        responses: &mut Responses,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (problem, levels) = (on.problem, 0..on.problem.levels);
+        let weighted = |slice| Weighted::new((on, expansion), slice, kernels, mean, monitor);
+        let slices = (0..on.rules.len()).map(weighted).collect::<Result<Vec<_>>>()?;
+        let total = |level: usize, term: &dyn Fn(usize) -> f64| {
+            problem.slices_of(level).map(term).sum::<f64>()
+        };
+        let variance = |level: usize| {
+            let [mean, variance] = [0, 1].map(|i| total(level, &|slice| slices[slice].moments[i]));
+            (variance / (mean * mean)).ln_1p()
+        };
+        let held = inverse(responses.covariance.clone()).subcols(0, problem.levels).to_owned();
+        let mut tie =
+            Self { held, variances: levels.clone().map(variance).collect(), shifts: vec![] };
+        tie.widen(&mut responses.covariance);
+
+        let far = |slice: usize| {
+            let (design, prior) =
+                (&problem.sources[slice].design, kernels.between(slice, slice).at(0.0, 0.0));
+            let effect = |pixel: usize| {
+                let added = bilinear(design.row(pixel), &responses.covariance, design.row(pixel));
+                (design.effect(pixel, &mean.coefficients) + 0.5 * (prior + added)).exp()
+            };
+            let effects: Vec<f64> = (0..design.pixels()).map(effect).collect();
+            dot(&on.rules[slice].quadrature.masses(|pixel| effects[pixel]), &slices[slice].u)
+        };
+        let shift =
+            |level: usize| (total(level, &|slice| slices[slice].seen) / total(level, &far)).ln();
+        tie.shifts = levels.map(shift).collect();
+        for (level, &shift) in tie.shifts.iter().enumerate() {
+            mean.coefficients[level] += shift;
+            combine(&mut mean.field, &responses.fields[level], |field, g| field - shift * g);
+            combine(&mut mean.charge, &responses.charges[level], |charge, d| charge - shift * d);
+        }
+        Ok(tie)
+    }
+
+    /// Raises the variance that each level has, given the other coefficients, to its least.
+    pub fn widen(&self, covariance: &mut Mat<f64>) {
+        let levels = self.variances.len();
+        let own = inverse(inverse(covariance.clone()).submatrix(0, 0, levels, levels).to_owned());
+        for (level, least) in self.variances.iter().enumerate() {
+            covariance[(level, level)] += (least - own[(level, level)]).max(0.0);
+        }
+    }
+}
+
+impl Weighted {
+    fn new(
+        (on, expansion): (&Discretised, &Expansion),
+        slice: usize,
+        kernels: &Kernels,
+        mean: &Mean,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (source, rule, c) =
+            (&on.problem.sources[slice], &on.rules[slice], kernels.between(slice, slice));
+        let h = Kernel::isotropic(c.reach(), |r| c.at(r, 0.0).exp_m1())?.into();
+        let (h, effects) =
+            (TwoScale::new(&on.grid, &h, monitor)?, source.design.effects(&mean.coefficients));
+        let mut trend = rule.quadrature.masses(|pixel| effects[pixel]);
+        let factor = source.records.count() / sum(&trend);
+        trend.iter_mut().for_each(|mass| *mass *= factor);
+        let company = h.apply(&rule.sampler.spread(&trend), monitor)?;
+        let splines: Vec<f64> =
+            company.iter().map(|company| 1.0 / (1.0 + company.max(0.0))).collect();
+        let u = rule.sampler.sample(&splines);
+        // The gradient is the charge of the records less that of the weight.
+        let gradient = &expansion.slopes.gradient[slice * splines.len()..][..splines.len()];
+        let seen = dot(&splines, gradient) + dot(&u, &expansion.weights[slice].totals);
+        combine(&mut trend, &u, |mass, u| mass * u);
+        let charge = rule.sampler.spread(&trend);
+        let variance = dot(&trend, &u) + dot(&charge, &h.apply(&charge, monitor)?);
+        Ok(Self { u, seen, moments: [sum(&trend), variance] })
+    }
+}

@@ -1,0 +1,55 @@
+skip_if_not_installed("spatstat.random")
+
+flocks <- withr::with_seed(1, spatstat.random::rThomas(30, 0.05, 8))[holed_square]
+rows <- flocks[rep(seq_len(npoints(flocks)), 6)]
+
+test_that("flocks of six have six times the total and the error of single points", {
+  for (method in c("linear", "lgcp")) {
+    single <- quiet_fit(flocks, method = method)
+    said <- capture_messages(sixfold <- local_intensity(rows, method = method))
+    expect_match(said, "coincide with others: up to 6 ", all = FALSE)
+    columns <- c("total", "se")
+    expect_relative(
+      predict_count(sixfold, hole)[columns],
+      6 * predict_count(single, hole)[columns],
+      0.03
+    )
+    map <- function(fit) allow_negative(predict(fit, locations = spots, se = TRUE))
+    expect_relative(map(sixfold), 6 * map(single), 0.03)
+    expect_output(print(sixfold), "Points in groups")
+  }
+})
+
+test_that("one address with many points leaves the total near the density", {
+  even <- withr::with_seed(2, spatstat.random::runifpoint(400, holed_square))
+  stacked <- even[c(1:400, rep(1, 59))]
+  # The dispersion is the mean size of a point's stack.
+  expect_relative(find_stacks(list(stacked))$dispersion, (399 + 60^2) / 459, 0.02)
+  for (method in c("linear", "lgcp")) {
+    count <- predict_count(quiet_fit(stacked, method = method), hole)
+    expect_relative(count$total, 459 * 0.09 / 0.91, 0.2)
+  }
+})
+
+test_that("rounded coordinates are not taken for groups", {
+  even <- withr::with_seed(3, spatstat.random::runifpoint(3000))
+  rounded <- ppp(round(40 * even$x) / 40, round(40 * even$y) / 40, check = FALSE)
+  expect_gt(sum(duplicated(rounded)), 1000)
+  expect_identical(find_stacks(list(rounded))$dispersion, 1)
+})
+
+test_that("a given pair correlation keeps its meaning, with a warning", {
+  expect_warning(
+    fit <- quiet_fit(rows, pcf = no_correlation),
+    "too small",
+    class = "ppkrige_coincident"
+  )
+  expected <- npoints(rows) * 0.09 / 0.91
+  expect_relative(predict_count(fit, hole)$se, sqrt(expected / 0.91), 0.001)
+})
+
+test_that("a fold of flocks is fitted as flocks", {
+  fit <- quiet_fit(rows)
+  again <- refit_to(fit, list(rows[owin(c(0, 1), c(0, 0.7))]), NULL)
+  expect_relative(again$dispersion, 6, 0.05)
+})
