@@ -11,6 +11,7 @@ reference:
   - predict.local_intensity
   - predict_count
   - predict_replicates
+  - area_counts
 - title: Topics
   desc: How the inputs are read, and what the map means.
   contents:
@@ -53,6 +54,7 @@ reference:
 - title: Look at a fit
   contents:
   - plot.local_intensity
+  - plot.ppkrige_terms
   - summary.local_intensity
   - weight_function
   - plot.weight_function

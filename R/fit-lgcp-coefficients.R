@@ -12,6 +12,8 @@ fewest_df <- 4
 #' intercept includes half the variance of the field, which its error takes as known. They keep the
 #' model's own meaning: if it left out a constant `detection`, so does its intercept.
 #'
+#' With several types, each has an intercept of its own, which takes in the terms of `marks` alone.
+#'
 #' The level is always estimated, so a model without an intercept gains one. The other coefficients
 #' have a weak normal prior around the model's own estimates. For any combination of the terms, its
 #' standard deviation is the change that multiplies the intensity by \eqn{e} over one standard
@@ -109,9 +111,14 @@ coefficient_posterior <- function(fit) {
   if (count == 0) {
     return(list(estimate = numeric(), covariance = matrix(0, 0, 0), df = numeric()))
   }
-  start <- starting_coefficients(fit)
-  map <- unscaling_matrix(fit$effects, names(start))
-  changes <- replace(fit$solution$coefficients, 1, log_level(fit))
+  has_types <- level_count(fit) > 1
+  start <- if (has_types) type_coefficients(fit) else starting_coefficients(fit)
+  map <- unscaling_matrix(
+    fit$effects,
+    names(start),
+    if (has_types) names(start)[seq_along(fit$patterns)]
+  )
+  changes <- replace(fit$solution$coefficients, seq_len(level_count(fit)), log_level(fit))
   covariance <- matrix(fit$solution$covariance, count)
   list(
     estimate = start + drop(map %*% changes),
@@ -148,15 +155,40 @@ starting_coefficients <- function(fit) {
   c(if (needs_intercept) c(`(Intercept)` = 0), surface$value$coefficients[own])
 }
 
+#' The same for several types: an intercept for each, and then the columns that vary in a window
+#' @inheritParams coefficient_table
+#' @noRd
+type_coefficients <- function(fit) {
+  own <- shared_coefficients(fit)
+  names <- fit$effects$names
+  intercept <- function(surface, pattern) {
+    if (length(own) == 0) {
+      return(if (surface$kind == "constant" && isTRUE(surface$estimated)) log(surface$value) else 0)
+    }
+    at <- probe_points(Window(pattern), 64)
+    design <- model_design(surface, at$x, at$y)$design[, setdiff(own, names), drop = FALSE]
+    sum(colMeans(design, na.rm = TRUE) * surface$value$coefficients[colnames(design)])
+  }
+  intercepts <- mapply(intercept, fit$lambda, fit$patterns)
+  names(intercepts) <- paste0("(Intercept):", names(fit$patterns))
+  c(intercepts, if (length(names) > 0) fit$lambda[[1]]$value$coefficients[names])
+}
+
 #' The matrix that turns coefficients of z into those of a model's own columns
 #' @param effects List, from `fixed_effects()`.
 #' @param names Character vector: the model's coefficients.
+#' @param intercepts Character vector: those among them of several types. Or `NULL`.
 #' @noRd
-unscaling_matrix <- function(effects, names) {
+unscaling_matrix <- function(effects, names, intercepts) {
   map <- matrix(0, length(names), effects$count, dimnames = list(names, NULL))
+  levels <- seq_len(max(length(intercepts), 1))
+  at_zero <- cbind(
+    diag(length(levels)),
+    -matrix(effects$centre, length(levels)) %*% effects$scaling
+  )
   unit <- effects$unit %||% c(`(Intercept)` = 1)
-  map[names(unit), ] <- outer(unit, c(1, -effects$centre %*% effects$scaling))
-  map[effects$names, -1] <- map[effects$names, -1] + effects$scaling
+  map[intercepts %||% names(unit), ] <- if (is.null(intercepts)) unit %*% at_zero else at_zero
+  map[effects$names, -levels] <- map[effects$names, -levels] + effects$scaling
   map
 }
 
@@ -165,28 +197,34 @@ unscaling_matrix <- function(effects, names) {
 #' @noRd
 log_level <- function(fit) {
   if (fit$effects$count == 0) {
-    return(0)
+    return(numeric(length(fit$patterns)))
   }
-  fit$solution$coefficients[1] + field_variance(fit) / 2 + log(surface_scale(fit$lambda[[1]]))
+  types <- seq_along(fit$patterns)
+  scales <- vapply(fit$lambda, surface_scale, 0, USE.NAMES = FALSE)
+  fit$solution$coefficients[types] + field_variance(fit, types) / 2 + log(scales)
 }
 
 #' The variance of the field, `C(0)`
+#' @param k Integer vector: the types.
 #' @inheritParams coefficient_table
 #' @noRd
-field_variance <- function(fit) fit$solution$kernels[[1]]$values[1]
+field_variance <- function(fit, k) {
+  vapply(fit$solution$kernels[k * (k + 1) / 2], function(C) C$values[1], 0)
+}
 
 #' The distance past which the field's correlation stays below a tenth, or `NA` with no field
 #'
 #' The correlation of an anisotropic field is first averaged over the directions.
+#' @param k Whole number: the type.
 #' @inheritParams coefficient_table
 #' @noRd
-field_range <- function(fit) {
-  kernel <- fit$solution$kernels[[1]]
-  if (field_variance(fit) <= 0) {
+field_range <- function(k, fit) {
+  kernel <- fit$solution$kernels[[k * (k + 1) / 2]]
+  if (field_variance(fit, k) <= 0) {
     return(NA_real_)
   }
   r <- kernel$reach * from_core(rust_kernel_distances(kernel$rays))
-  correlation <- c(rowMeans(matrix(kernel$values, length(r))) / field_variance(fit), 0)
+  correlation <- c(rowMeans(matrix(kernel$values, length(r))) / field_variance(fit, k), 0)
   around <- max(which(correlation > 0.1)) + 0:1
   stats::approx(correlation[around], c(r, kernel$reach)[around], 0.1)$y
 }

@@ -1,4 +1,5 @@
-# The fixed effects z(x)'b of the log-Gaussian method. The first column of z is 1, for the level.
+# The fixed effects z(x)'b of the log-Gaussian method. The first columns of z are the levels:
+# each is 1 for one type.
 # The others are a model's columns, standardised. b is the change from its Poisson estimates.
 
 # The prior standard deviation of that change, for a standardised column. One standard deviation of
@@ -15,43 +16,114 @@ design_pixels <- 2^20
 #' Which coefficients a fit estimates with its field, and how their columns are scaled
 #' @param fit A `local_intensity`, solved or not.
 #' @return List: `count`, the columns of z; the `names`, `centre` and `scaling` of those after the
-#'   first; the `origin` and `step` of their pixels; `unit`, from `unit_combination()`; the
-#'   smooth that `owns` each of the last columns; and the `penalty`, from `core_penalty()`.
+#'   levels; the `origin` and `step` of their pixels; `unit`, from `unit_combination()`; the smooth
+#'   that `owns` each of the last columns; and the `penalty`, from `core_penalty()`.
 #' @noRd
 fixed_effects <- function(fit) {
-  surface <- fit$lambda[[1]]
-  window <- Window(fit$patterns[[1]])
-  known <- fit$moments$mean == "known"
-  own <- if (!known) refitted_coefficients(surface)
+  levels <- if (fit$moments$mean == "known") 0 else length(fit$patterns)
+  own <- if (levels > 0) shared_coefficients(fit)
+  probes <- lapply(fit$patterns, function(pattern) {
+    probe_points(Window(pattern), 4096 / length(fit$patterns))
+  })
+  parts <- if (length(own) > 0) type_designs(fit, probes, own)
   names <- setdiff(own, "(Intercept)")
-  effects <- list(count = if (known) 0 else 1 + length(names), names = names)
-  if (length(names) == 0) {
-    penalty <- core_penalty(numeric(effects$count))
-    return(c(effects, list(centre = numeric(), scaling = diag(0), penalty = penalty)))
+  if (levels > 1) {
+    # What is the same all over each type's window belongs to the levels.
+    varies <- function(name) any(vapply(parts, function(part) stats::sd(part[, name]) > 0, NA))
+    names <- Filter(varies, names)
   }
-  probes <- probe_points(window, 4096)
-  columns <- model_design(surface, probes$x, probes$y)$design[, own, drop = FALSE]
-  columns <- columns[stats::complete.cases(columns), , drop = FALSE]
-  centre <- colMeans(columns)[names]
-  trend <- surface$value
-  directions <- penalised_directions(trend$smooths, columns[, names, drop = FALSE])
+  effects <- list(count = as.double(levels + length(names)), names = names)
+  if (length(names) == 0) {
+    return(c(
+      effects,
+      list(centre = numeric(), scaling = diag(0), penalty = core_penalty(numeric(levels)))
+    ))
+  }
+  centres <- do.call(
+    rbind,
+    lapply(unname(parts), function(part) colMeans(part[, names, drop = FALSE]))
+  )
+  centred <- function(parts) {
+    do.call(
+      rbind,
+      lapply(seq_along(parts), function(k) {
+        sweep(parts[[k]][, names, drop = FALSE], 2, centres[k, ])
+      })
+    )
+  }
+  columns <- centred(parts)
+  trend <- fit$lambda[[1]]$value
+  directions <- penalised_directions(trend$smooths, columns)
   free <- directions$free
   if (ncol(free) > 0) {
     free <- free %*%
-      standardising_matrix(columns[, names, drop = FALSE] %*% free, drop(centre %*% free))
-    free <- narrow_unbounded(free, columns[, names, drop = FALSE], fit)
+      standardising_matrix(columns %*% free, drop(apply(abs(centres), 2, max) %*% abs(free)))
+    places <- lapply(seq_along(parts), seen_places, fit = fit)
+    free <- narrow_unbounded(free, columns, centred(type_designs(fit, places, own)))
   }
   # A roughness is that of the whole coefficient, and not of its change.
   rough <- crossprod(directions$rough, trend$coefficients[names]) / colSums(directions$rough^2)
-  precision <- c(0, rep(coefficient_prior_sd^-2, ncol(free)))
+  precision <- c(numeric(levels), rep(coefficient_prior_sd^-2, ncol(free)))
   standard <- list(
-    centre = centre,
+    centre = if (levels > 1) centres else centres[1, ],
     scaling = unname(cbind(free, directions$rough)),
-    unit = unit_combination(columns[, setdiff(own, smooth_coefficients(trend)), drop = FALSE]),
+    unit = if (levels == 1) {
+      unit_combination(parts[[1]][, setdiff(own, smooth_coefficients(trend)), drop = FALSE])
+    },
     owns = if (length(trend$smooths) > 0) directions$owns,
     penalty = core_penalty(precision, directions$roughness, -rough, trend$smoothing)
   )
-  c(effects, standard, design_grid(surface, window, smooth_pixels(fit)))
+  window <- unite(lapply(fit$patterns, Window))
+  c(effects, standard, design_grid(fit$lambda[[1]], window, smooth_pixels(fit)))
+}
+
+#' How many of the first columns of z are levels
+#' @inheritParams fixed_effects
+#' @noRd
+level_count <- function(fit) min(fit$effects$count, length(fit$patterns))
+
+#' Some columns of each type's design, at those of its places where they are known
+#' @param places List over the types, each with `x` and `y`.
+#' @param names Character vector: the columns.
+#' @inheritParams fixed_effects
+#' @noRd
+type_designs <- function(fit, places, names) {
+  of_type <- function(surface, at) {
+    design <- model_design(without_exposure(surface), at$x, at$y, known_values(at))$design[,
+      names,
+      drop = FALSE
+    ]
+    design[stats::complete.cases(design), , drop = FALSE]
+  }
+  Map(of_type, fit$lambda, places)
+}
+
+#' A model's surface with an exposure of 1, which has the same design and needs no polygons
+#' @inheritParams refitted_coefficients
+#' @noRd
+without_exposure <- function(surface) {
+  if (exposure_covariate %in% names(surface$value$covariates)) {
+    surface$value$covariates[[exposure_covariate]] <- 1
+  }
+  surface
+}
+
+#' The coefficients that are fitted again with the field: those of one model of all the types
+#' @inheritParams fixed_effects
+#' @noRd
+shared_coefficients <- function(fit) {
+  surface <- fit$lambda[[1]]
+  is_shared <- all(vapply(
+    fit$lambda,
+    function(other) identical(other[["signature"]], surface[["signature"]]),
+    NA
+  ))
+  own <- refitted_coefficients(surface)
+  if (length(own) > 0 && is_shared && length(fit$patterns) == max(length(surface$value$types), 1)) {
+    own
+  } else {
+    character()
+  }
 }
 
 #' How many pixels the terms that are not images need over the window's frame
@@ -62,7 +134,7 @@ fixed_effects <- function(fit) {
 #' @noRd
 smooth_pixels <- function(fit) {
   patches <- length(fit$moments$exposure[[1]]$factors[[1]]$values)
-  wanted <- max(10 * npoints(fit$patterns[[1]]), patches / 4)
+  wanted <- max(10 * sum(seen_counts(fit)), patches / 4)
   min(max(wanted, fewest_design_pixels), design_pixels / 2)
 }
 
@@ -71,19 +143,18 @@ smooth_pixels <- function(fit) {
 #' The prior is then the same however a model is written. Scaling each column alone would pin the
 #' difference of two that are nearly collinear, such as x and x^2 far from the origin, to its
 #' Poisson estimate. Places that lie too far out get more weight, until they no longer do.
-#' @param columns Matrix, with a row for each place.
-#' @param centre Numeric vector: the mean of each column.
+#' @param deviations Matrix of centred columns, with a row for each place.
+#' @param centre Numeric vector: the size of what was taken from each.
 #' @noRd
-standardising_matrix <- function(columns, centre) {
-  deviations <- sweep(columns, 2, centre)
+standardising_matrix <- function(deviations, centre) {
   spread <- sqrt(colMeans(deviations^2))
   spread[spread <= 1e-12 * abs(centre)] <- 1
   deviations <- sweep(deviations, 2, spread, "/")
-  widest <- widest_deviation^2 + ncol(columns) - 1
-  weights <- rep(1 / nrow(columns), nrow(columns))
+  widest <- widest_deviation^2 + ncol(deviations) - 1
+  weights <- rep(1 / nrow(deviations), nrow(deviations))
   for (round in 1:20) {
-    axes <- svd(deviations * sqrt(weights), nu = 0, nv = ncol(columns))
-    lengths <- c(axes$d, numeric(ncol(columns) - length(axes$d)))
+    axes <- svd(deviations * sqrt(weights), nu = 0, nv = ncol(deviations))
+    lengths <- c(axes$d, numeric(ncol(deviations) - length(axes$d)))
     # Along an axis on which the columns do not vary, any scale will do.
     scaling <- axes$v %*% (t(axes$v) / replace(lengths, lengths < 1e-10, 1))
     excess <- rowSums((deviations %*% scaling)^2) / widest
@@ -95,19 +166,14 @@ standardising_matrix <- function(columns, centre) {
   scaling / spread
 }
 
-#' The names of the coefficients that are fitted again with the field
+#' The names of a surface's coefficients, if they can be fitted again
 #'
-#' Those of a Gibbs model describe its trend and not its intensity, and those of a multitype model
-#' are shared with other types. These are kept.
+#' Those of a Gibbs model describe its trend and not its intensity, so they are kept.
 #' @param surface List, from `as_surface()`.
 #' @noRd
 refitted_coefficients <- function(surface) {
   trend <- if (surface$kind == "model" && isTRUE(surface$estimated)) surface$value
-  if (is.null(trend$gibbs) && is.null(trend$types)) {
-    as.character(names(trend$coefficients))
-  } else {
-    character()
-  }
+  if (is.null(trend$gibbs)) as.character(names(trend$coefficients)) else character()
 }
 
 #' The weights with which a model's columns add up to 1, or `NULL` if there are none
@@ -152,36 +218,43 @@ design_grid <- function(surface, window, pixels) {
 
 #' z at some places, with the mean of each column in a model's gaps; `NULL` if it has no column
 #' @param x,y Numeric vectors.
+#' @param k Whole number: the type.
 #' @inheritParams fixed_effects
+#' @inheritParams model_design
 #' @noRd
-effect_values <- function(fit, x, y) {
+effect_values <- function(fit, x, y, k = 1, known = list()) {
   effects <- fit$effects
   if (effects$count == 0) {
     return(NULL)
   }
-  values <- matrix(1, length(x), effects$count)
-  if (effects$count == 1) {
+  levels <- seq_len(level_count(fit))
+  values <- matrix(0, length(x), effects$count)
+  values[, k] <- 1
+  if (effects$count == length(levels)) {
     return(values)
   }
-  surface <- fit$lambda[[1]]
+  surface <- without_exposure(fit$lambda[[k]])
   size <- ceiling(design_limit / length(surface$value$coefficients))
   for (before in size * (seq_len(ceiling(length(x) / size)) - 1)) {
     rows <- (before + 1):min(before + size, length(x))
-    columns <- model_design(surface, x[rows], y[rows])$design[, effects$names, drop = FALSE]
-    deviations <- sweep(columns, 2, effects$centre)
-    values[rows, -1] <- replace(deviations, !is.finite(deviations), 0) %*% effects$scaling
+    columns <- model_design(surface, x[rows], y[rows], keep_rows(known, rows))$design[,
+      effects$names,
+      drop = FALSE
+    ]
+    deviations <- sweep(columns, 2, rbind(effects$centre)[k, ])
+    values[rows, -levels] <- replace(deviations, !is.finite(deviations), 0) %*% effects$scaling
   }
   values
 }
 
 #' z on the pixels that cover a box, as the core reads it
 #' @param box A box.
-#' @inheritParams fixed_effects
+#' @inheritParams effect_values
 #' @noRd
-effect_design <- function(fit, box) {
+effect_design <- function(fit, box, k) {
   effects <- fit$effects
-  if (effects$count <= 1) {
-    return(list(frame = box, dims = c(1, 1), values = effect_values(fit, 0, 0)))
+  if (effects$count == level_count(fit)) {
+    return(list(frame = box, dims = c(1, 1), values = effect_values(fit, 0, 0, k)))
   }
   sides <- box[c(2, 4)] - box[c(1, 3)]
   step <- effects$step * ceiling(sqrt(prod(sides / effects$step + 2) / design_pixels))
@@ -191,7 +264,7 @@ effect_design <- function(fit, box) {
   low <- pmin(effects$origin + step * first, box[c(1, 3)])
   high <- pmax(effects$origin + step * (first + dims), box[c(2, 4)])
   centres <- function(axis) low[axis] + step[axis] * (seq_len(dims[axis]) - 0.5)
-  values <- effect_values(fit, rep(centres(1), each = dims[2]), rep.int(centres(2), dims[1]))
+  values <- effect_values(fit, rep(centres(1), each = dims[2]), rep.int(centres(2), dims[1]), k)
   list(frame = c(low[1], high[1], low[2], high[2]), dims = dims, values = values)
 }
 
@@ -202,7 +275,7 @@ effect_design <- function(fit, box) {
 #' @param pattern A `ppp`.
 #' @noRd
 effect_sums <- function(design, pattern) {
-  if (length(design$values) <= 1) {
+  if (prod(design$dims) == 1) {
     return(as.double(design$values) * npoints(pattern))
   }
   frame <- design$frame

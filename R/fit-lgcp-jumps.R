@@ -18,7 +18,7 @@ has_stray_jumps <- function(surface) {
 #' @inheritParams on_design_pixels
 #' @noRd
 jumps_inside <- function(design, fit) {
-  if (fit$effects$count <= 1) {
+  if (fit$effects$count == level_count(fit)) {
     return(FALSE)
   }
   image <- finest_covariate(fit$lambda[[1]]$value)
@@ -29,11 +29,11 @@ jumps_inside <- function(design, fit) {
 #' The sum of z over the points; at the points themselves, if pixels are only a sample of z
 #' @inheritParams on_design_pixels
 #' @noRd
-point_sums <- function(design, fit) {
-  pattern <- fit$patterns[[1]]
+point_sums <- function(design, fit, k) {
+  pattern <- fit$patterns[[k]]
   pixels <- spatstat.geom::area(Window(pattern)) / prod(cell_size(design))
   if (jumps_inside(design, fit) && pixels >= fair_sample) {
-    colSums(effect_values(fit, pattern$x, pattern$y))
+    colSums(effect_values(fit, pattern$x, pattern$y, k))
   } else {
     effect_sums(design, pattern)
   }
@@ -42,16 +42,16 @@ point_sums <- function(design, fit) {
 #' Measures whose intensity jumps where a design does
 #' @param measures List of measures, each with the intensity as its first factor.
 #' @param design List, from `effect_design()`.
-#' @inheritParams fixed_effects
+#' @inheritParams effect_values
 #' @noRd
-on_design_pixels <- function(measures, design, fit) {
+on_design_pixels <- function(measures, design, fit, k) {
   if (!jumps_inside(design, fit)) {
     return(measures)
   }
   pixels <- grid_targets(design$frame[c(1, 3)], cell_size(design), design$dims)
-  values <- over_targets(pixels, function(x, y) surface_values(fit$lambda[[1]], x, y))
+  values <- over_targets(pixels, function(x, y) surface_values(fit$lambda[[k]], x, y))
   # True gaps have been refused. In slivers the design takes its mean, and so does the trend.
-  values[!is.finite(values)] <- 1 / point_spacing(fit$patterns[[1]])^2
+  values[!is.finite(values)] <- 1 / point_spacing(fit$patterns[[k]])^2
   field <- c(design[c("frame", "dims")], list(values = values))
   lapply(measures, function(measure) {
     measure$factors[[1]] <- field

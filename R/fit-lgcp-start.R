@@ -12,39 +12,36 @@ start_probes <- 2^15
 #' @inheritParams solve_fit
 #' @noRd
 with_finite_start <- function(inputs) {
-  surface <- inputs$lambda[[1]]
-  pattern <- inputs$patterns[[1]]
-  own <- refitted_coefficients(surface)
-  own <- setdiff(own, if (length(own) > 0) smooth_coefficients(surface$value))
-  if (length(own) < 2 || npoints(pattern) == 0 || spans_columns(surface, pattern, own)) {
+  own <- shared_coefficients(inputs)
+  own <- setdiff(own, if (length(own) > 0) smooth_coefficients(inputs$lambda[[1]]$value))
+  seen <- seen_counts(inputs)
+  if (length(own) < 2 || any(seen == 0)) {
     return(inputs)
   }
-  probes <- probe_points(Window(pattern), start_probes)
-  parts <- model_design(surface, probes$x, probes$y)
-  rows <- which(is.finite(log_trend(parts, parts$coefficients)))
-  fitted <- exp(log_trend(parts, parts$coefficients))[rows]
-  rest <- exp(log_trend(parts, replace(parts$coefficients, own, 0)))[rows]
-  share <- 1 / (npoints(pattern) + 1)
+  places <- lapply(seq_along(seen), seen_places, fit = inputs)
+  if (qr(do.call(rbind, type_designs(inputs, places, own)), tol = 1e-11)$rank == length(own)) {
+    return(inputs)
+  }
+  of_type <- function(surface, pattern, count) {
+    probes <- probe_points(Window(pattern), start_probes / length(seen))
+    parts <- model_design(surface, probes$x, probes$y)
+    rows <- which(is.finite(log_trend(parts, parts$coefficients)))
+    fitted <- exp(log_trend(parts, parts$coefficients))[rows]
+    rest <- exp(log_trend(parts, replace(parts$coefficients, own, 0)))[rows]
+    counts <- count * fitted / mean(fitted) + rest / mean(rest)
+    cbind(counts, log((count + 1) * rest / mean(fitted)), parts$design[rows, own, drop = FALSE])
+  }
+  table <- do.call(rbind, Map(of_type, inputs$lambda, inputs$patterns, seen))
   matched <- suppressWarnings(stats::glm.fit(
-    parts$design[rows, own, drop = FALSE],
-    (1 - share) * fitted / mean(fitted) + share * rest / mean(rest),
-    offset = log(rest / mean(fitted)),
+    table[, -(1:2), drop = FALSE],
+    table[, 1],
+    offset = table[, 2],
     family = stats::quasipoisson()
   ))$coefficients
   # A class that no probe meets starts from no effect.
-  inputs$lambda[[1]] <- with_coefficients(surface, replace(matched, is.na(matched), 0))
+  inputs$lambda <- lapply(inputs$lambda, with_coefficients, replace(matched, is.na(matched), 0))
   inputs$exposure <- NULL
   inputs
-}
-
-#' Whether some columns of a model are linearly independent at the points
-#' @param pattern A `ppp`.
-#' @param columns Character vector: their names.
-#' @inheritParams refitted_coefficients
-#' @noRd
-spans_columns <- function(surface, pattern, columns) {
-  design <- model_design(surface, pattern$x, pattern$y)$design[, columns, drop = FALSE]
-  qr(design[stats::complete.cases(design), , drop = FALSE], tol = 1e-11)$rank == length(columns)
 }
 
 # The greatest prior standard deviation of the log intensity in a class with no points. Little may
@@ -54,12 +51,9 @@ empty_class_sd <- 2
 #' A scaling of the columns, narrowed along each combination that is the same at every point
 #' @param scaling Matrix, from `standardising_matrix()`.
 #' @param columns Matrix with named columns: the design all over the window.
-#' @inheritParams fixed_effects
+#' @param seen The same where points were recorded.
 #' @noRd
-narrow_unbounded <- function(scaling, columns, fit) {
-  pattern <- fit$patterns[[1]]
-  seen <- model_design(fit$lambda[[1]], pattern$x, pattern$y)$design
-  seen <- seen[stats::complete.cases(seen), colnames(columns), drop = FALSE]
+narrow_unbounded <- function(scaling, columns, seen) {
   if (nrow(seen) <= ncol(scaling)) {
     return(scaling)
   }

@@ -25,7 +25,7 @@ check_strain <- function(fit) {
       remedy
     )
   }
-  excess <- sum(seen_totals(fit)) / sum(vapply(fit$patterns, npoints, 0))
+  excess <- sum(seen_totals(fit)) / sum(seen_counts(fit))
   if (length(fit$strain$shifts) > 0 && abs(log(excess)) > log(most_excess)) {
     warn(
       "misfit",

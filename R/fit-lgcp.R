@@ -6,45 +6,48 @@
 #' @return `fit`, solved and with its class.
 #' @noRd
 solve_lgcp <- function(fit, settings) {
-  pattern <- fit$patterns[[1]]
-  check_level_estimable(pattern, settings$mean)
-  given <- length(fit$pcf) > 0
+  check_levels_estimable(fit, settings$mean)
   fit$effects <- fixed_effects(fit)
-  design <- effect_design(fit, core_frame(Window(pattern)))
-  exposure <- on_design_pixels(fit$moments$exposure, design, fit)[[1]]
-  # Points in groups say as much as fewer single ones would, in a smaller exposure.
-  exposure$factors[[1]] <- scale_field(exposure$factors[[1]], 1 / fit$dispersion)
-  source <- list(
-    design = design,
-    exposure = exposure,
-    points = core_points(pattern),
-    worth = 1 / fit$dispersion,
-    sums = point_sums(design, fit)
-  )
-  problem <- list(
-    sources = list(source),
-    levels = min(fit$effects$count, 1),
-    penalty = fit$effects$penalty
-  )
-  prior <- if (given) {
-    list(kernels = lapply(fit$moments$kernels, covariance_table))
-  } else {
-    list(couplings = 1)
-  }
-  found <- from_lgcp_core(rust_lgcp_fit(problem, prior, fit_goal(fit), settings$control))
-  fit <- structure(c(fit, found$solved), class = c("ppkrige_lgcp", "local_intensity"))
-  fit$expected <- fit$expected * fit$dispersion
-  fit$effects$penalty <- NULL
-  fit$effects$freedom <- found$freedom
-  if (!given) {
+  fit <- solve_field(fit, "lgcp", lapply(fit$moments$kernels, covariance_table), settings)
+  if (length(fit$pcf) == 0) {
     field <- fit$solution
-    fit$pcf <- list(structure(field_pcf(field$scales, field$variances), origin = "points"))
+    pcf_of <- function(s, t) {
+      structure(field_pcf(field$scales, pair_variances(field, s, t)), origin = "points")
+    }
+    pairs <- type_pairs(length(fit$patterns))
+    fit$pcf <- Map(pcf_of, pairs[, 1], pairs[, 2])
     fit$moments$kernels <- lapply(field$kernels, function(C) {
       replace(C, "values", list(expm1(C$values)))
     })
-    fit$strain <- found[c("shifts", "shortfall")]
   }
-  structure(fit, aim = fit$tolerance)
+  structure(fit, class = c("ppkrige_lgcp", "local_intensity"), aim = fit$tolerance)
+}
+
+#' Fits a Gaussian field, and the `effects` of a fit
+#' @param kind String: "lgcp", or "linear" for the identity link.
+#' @param kernels List of tables: the covariance. With none, it is estimated.
+#' @inheritParams solve_lgcp
+#' @noRd
+solve_field <- function(fit, kind, kernels, settings) {
+  data <- core_sources(fit)
+  problem <- list(
+    kind = kind,
+    sources = data$sources,
+    levels = as.double(level_count(fit)),
+    penalty = fit$effects$penalty
+  )
+  prior <- if (length(kernels) > 0) {
+    list(kernels = kernels)
+  } else {
+    list(couplings = type_couplings(fit))
+  }
+  found <- from_lgcp_core(rust_lgcp_fit(problem, prior, fit_goal(fit), settings$control))
+  fit <- c(fit, found$solved)
+  fit$expected <- data$expected %||% (fit$expected * fit$dispersion)
+  fit$effects$penalty <- NULL
+  fit$effects$freedom <- found$freedom
+  fit$strain <- if (length(kernels) == 0) found[c("shifts", "shortfall")]
+  fit
 }
 
 #' As `from_core()`, with the advice that suits this method if it did not converge
@@ -63,15 +66,15 @@ from_lgcp_core <- function(reply) {
 }
 
 #' Refuses to estimate a level from no points, where its flat prior leaves no posterior
-#' @param pattern A `ppp`.
 #' @param mean String.
+#' @inheritParams solve_lgcp
 #' @noRd
-check_level_estimable <- function(pattern, mean) {
-  if (npoints(pattern) == 0 && mean != "known") {
+check_levels_estimable <- function(fit, mean) {
+  if (any(seen_counts(fit) == 0) && mean != "known") {
     abort(
       "no_points",
       "There are no points from which `method = \"lgcp\"` could estimate the level.",
-      "Pass `lambda` and `pcf`, with `mean = \"known\"`."
+      "Pass `lambda` and `pcf`, with `mean = \"known\"`. Or drop a type that is empty."
     )
   }
 }

@@ -13,6 +13,29 @@ solve_linear <- function(fit, settings) {
   structure(c(fit, from_core(reply)), class = "local_intensity", aim = goal$tolerance)
 }
 
+#' The same for counts by area, as a field whose covariance is g - 1 and whose link is the identity
+#' @inheritParams solve_lgcp
+#' @noRd
+solve_linear_counts <- function(fit, settings) {
+  if (any(vapply(fit$moments$kernels, function(h) h$values[1] < 0, NA))) {
+    abort(
+      "inhibitory",
+      "Counts by area need a clustered process, and `pcf` shows inhibition.",
+      "Use `pcf = NULL`."
+    )
+  }
+  count <- as.double(settings$mean != "known")
+  fit$effects <- list(count = count, penalty = core_penalty(numeric(count)))
+  fit <- solve_field(fit, "linear", fit$moments$kernels, settings)
+  if (length(fit$pcf) == 0) {
+    g <- field_pcf(fit$solution$scales, fit$solution$variances)
+    body(g) <- bquote(1 + log(.(body(g))))
+    fit$pcf <- list(structure(g, origin = "points"))
+    fit$moments$kernels <- fit$solution$kernels
+  }
+  structure(fit, class = c("ppkrige_linear_counts", "local_intensity"), aim = fit$tolerance)
+}
+
 #' The error that a map may have, if only the counts in some regions must keep to the tolerance
 #'
 #' The error of a lattice changes sign from cell to cell, so it averages out over a region that is

@@ -9,13 +9,17 @@ solve_method <- function(method, inputs, window, settings) UseMethod("solve_meth
 
 #' @export
 solve_method.ppkrige_method_linear <- function(method, inputs, window, settings) {
-  solve_linear(unsolved_fit(inputs, window, settings), settings)
+  fit <- unsolved_fit(inputs, window, settings)
+  if (is.null(fit[["records"]])) solve_linear(fit, settings) else solve_linear_counts(fit, settings)
 }
 
 #' @export
 solve_method.ppkrige_method_lgcp <- function(method, inputs, window, settings) {
   if (settings$mean != "known") {
     inputs <- with_finite_start(inputs)
+  }
+  if (is.null(inputs$exposure) && !is.null(inputs[["records"]])) {
+    inputs <- with_area_exposure(inputs, settings)
   }
   solve_lgcp(unsolved_fit(inputs, window, settings), settings)
 }
@@ -26,7 +30,7 @@ solve_method.ppkrige_method_lgcp <- function(method, inputs, window, settings) {
 seen_totals <- function(fit) UseMethod("seen_totals")
 
 #' @export
-seen_totals.local_intensity <- function(fit) unname(vapply(fit$patterns, npoints, 0))
+seen_totals.local_intensity <- function(fit) unname(seen_counts(fit))
 
 #' @export
 seen_totals.ppkrige_lgcp <- function(fit) {
@@ -41,6 +45,11 @@ method_summary <- function(fit) UseMethod("method_summary")
 #' @export
 method_summary.local_intensity <- function(fit) {
   list(levels = fit$solution$levels * vapply(fit$lambda, surface_scale, 0))
+}
+
+#' @export
+method_summary.ppkrige_linear_counts <- function(fit) {
+  list(levels = (1 + sum(fit$solution$coefficients)) * surface_scale(fit$lambda[[1]]))
 }
 
 #' @export

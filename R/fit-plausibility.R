@@ -5,7 +5,8 @@
 #' @param origins List over the types, from `read_patterns()`.
 #' @noRd
 check_plausible <- function(fit, origins) {
-  for (k in seq_along(fit$patterns)) {
+  announce_coarseness(fit)
+  for (k in seq_along(origins)) {
     fields <- fit$moments$exposure[[k]]$factors
     check_points_possible(fit$lambda[[k]], fields[[1]], fit$patterns[[k]], origins[[k]])
     if (!is.null(fit$detection[[k]])) {

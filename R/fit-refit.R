@@ -52,7 +52,7 @@ check_refittable <- function(fit) {
 #' @return List: `level` and `variance`, with a number for each type.
 #' @noRd
 trend_levels <- function(fit) {
-  seen <- unname(vapply(fit$patterns, npoints, 0L))
+  seen <- unname(seen_counts(fit))
   if (fit$moments$mean == "known") {
     return(list(level = 1 + 0 * seen, variance = 0 * seen))
   }

@@ -33,7 +33,7 @@ summary.local_intensity <- function(object, ...) {
   scale <- vapply(fit$lambda, surface_scale, 0)
   own <- method_summary(fit)
   types <- data.frame(
-    observed = vapply(fit$patterns, npoints, 0L),
+    observed = seen_counts(fit),
     expected = fit$expected / scale,
     level = own$levels,
     row.names = names(fit$patterns)
@@ -43,6 +43,7 @@ summary.local_intensity <- function(object, ...) {
     fit[c("method", "basis", "spacing", "tolerance", "error")],
     list(solves = data.frame(unknowns = fit$unknowns, iterations = fit$iterations)),
     if (!is.null(fit[["transects"]])) fit["transects"],
+    if (!is.null(fit[["records"]])) list(areas = sum(!is.na(fit$records$count))),
     if (fit$dispersion > 1) fit["dispersion"],
     own[names(own) != "levels"]
   )
@@ -88,8 +89,14 @@ Window.local_intensity <- function(X, ...) {
 #' @noRd
 headline <- function(x) {
   types <- if (nrow(x$types) > 1) paste(" of", nrow(x$types), "types")
+  areas <- if (!is.null(x$areas)) paste(", counted in", count_of(x$areas, "area"))
   c(
-    paste0("Local intensity predicted from ", count_of(sum(x$types$observed), "point"), types),
+    paste0(
+      "Local intensity predicted from ",
+      count_of(sum(x$types$observed), "point"),
+      types,
+      areas
+    ),
     if (!is.null(x$transects)) describe_detection(x$transects),
     if (any(x$scale != 1)) paste("Intensity: `lambda` times", toString(signif(x$scale, 3))),
     if (!is.null(x$dispersion)) paste("Points in groups: variances times", signif(x$dispersion, 3)),
@@ -117,11 +124,13 @@ headline <- function(x) {
 #' @param fit A `ppkrige_lgcp`.
 #' @noRd
 posterior_summary <- function(fit) {
+  types <- seq_along(fit$patterns)
   field <- list(
-    variance = field_variance(fit),
-    range = field_range(fit),
+    variance = stats::setNames(field_variance(fit, types), names(fit$patterns)),
+    range = stats::setNames(vapply(types, field_range, 0, fit), names(fit$patterns)),
     estimated = length(fit$solution$variances) > 0
   )
+  field$shared <- if (length(types) > 1) fit$solution$kernels[[2]]$values[1]
   smooths <- if (!is.null(fit$effects$owns)) fit$lambda[[1]]$value$smooths
   table <- coefficient_table(fit)
   summary <- list(
@@ -137,16 +146,23 @@ posterior_summary <- function(fit) {
 #' @param unit A `unitname`.
 #' @noRd
 describe_field <- function(field, unit) {
+  ranges <- paste(
+    ", range",
+    signif(field$range, 3),
+    summary(unit)$plural,
+    "(to a correlation of 0.1)"
+  )
   source <- if (field$estimated) "estimated" else "held fixed"
   c(
     paste("Method: log-Gaussian Cox process, with its covariance", source),
     paste0(
-      "Field: variance ",
+      "Field",
+      if (!is.null(field$shared)) paste(" of", names(field$variance)),
+      ": variance ",
       signif(field$variance, 3),
       " (of the log intensity)",
-      if (!is.na(field$range)) {
-        paste(", range", signif(field$range, 3), summary(unit)$plural, "(to a correlation of 0.1)")
-      }
-    )
+      ifelse(is.na(field$range), "", ranges)
+    ),
+    if (!is.null(field$shared)) paste("The types share a variance of", signif(field$shared, 3))
   )
 }

@@ -36,12 +36,13 @@ local_intensity <- function(
   detection = NULL,
   basis = lattice_basis(),
   tolerance = 0.005,
-  threads = NULL
+  threads = NULL,
+  marks = NULL
 ) {
   check_dots(list(...), character(), local_intensity)
   settings <- check_settings(mean, basis, tolerance, threads, method)
   places <- list(window = window)
-  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, data, places, settings)
+  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, data, marks, places, settings)
   if (!is.null(window)) {
     window <- target_window(window, inputs)
   }
@@ -85,6 +86,7 @@ solve_fit <- function(inputs, window, settings) {
       "Accept that error, or raise `options(ppkrige.max_unknowns)`."
     )
   }
+  fit$nodes <- NULL
   structure(fit, aim = NULL)
 }
 

@@ -29,7 +29,10 @@ map_targets <- function(fit, window = NULL, locations = NULL, pixels = list(), o
 #' @inheritParams map_targets
 #' @noRd
 map_window <- function(fit) {
-  fit[["window"]] %||% fit[["survey"]]$region %||% common_frame(fit$patterns)
+  fit[["window"]] %||%
+    fit[["survey"]]$region %||%
+    fit[["records"]]$region %||%
+    common_frame(fit$patterns)
 }
 
 #' The class of map that is wanted: "im", "terra" or "stars"

@@ -129,6 +129,36 @@ shape_parts <- function(shape) {
 #' @noRd
 polygon_class <- function(shape) replace(class(shape), 2, "POLYGON")
 
+#' A layer's geometries, with any that are not valid repaired, as published districts often need
+#' @inheritParams layer_geometry
+#' @noRd
+repaired_geometry <- function(layer, name) {
+  geometry <- layer_geometry(layer, name)
+  # Each attribute of a layer comes with the same polygons.
+  found <- remembered("repaired", geometry, {
+    invalid <- which(sf::st_is_valid(geometry) %in% FALSE)
+    repair <- function(shape) {
+      parts <- shape_parts(sf::st_make_valid(shape))
+      sf::st_multipolygon(Filter(function(part) inherits(part, "POLYGON"), parts))
+    }
+    shapes <- replace(unclass(geometry), invalid, lapply(geometry[invalid], repair))
+    list(geometry = if (length(invalid) > 0) sf::st_sfc(shapes) else geometry, invalid = invalid)
+  })
+  if (length(found$invalid) > 0) {
+    inform(
+      "repaired",
+      paste0(
+        "Polygons of ",
+        backquote(name),
+        " were not valid, and were repaired: ",
+        describe_rows(found$invalid),
+        "."
+      )
+    )
+  }
+  found$geometry
+}
+
 #' The polygons of each feature of a layer. Clipping leaves lines and points, which have no area.
 #' @inheritParams layer_geometry
 #' @return List with an element for each feature: a list, perhaps empty, of plane `POLYGON`s.
@@ -208,8 +238,24 @@ layer_window <- function(layer, name) {
 #' @return List of `owin`, with `NULL` for a feature that has no area; perhaps without names.
 #' @noRd
 layer_regions <- function(layer, name) {
-  windows <- lapply(layer_polygons(layer, name), polygons_window, crs_unit(crs_of(layer, name)))
+  windows <- feature_windows(layer, name)
   stats::setNames(windows, Find(are_labels, layer_attributes(layer), nomatch = names(windows)))
+}
+
+#' The same windows, without names
+#' @inheritParams layer_geometry
+#' @noRd
+feature_windows <- function(layer, name) {
+  geometry <- repaired_geometry(layer, name)
+  unit <- crs_unit(crs_of(layer, name))
+  # Areas, their attributes and the regions of a table are often the same polygons.
+  question <- list(lapply(geometry, identity), unit)
+  windows <- remembered(
+    "windows",
+    question,
+    hold_conditions(lapply(layer_polygons(geometry, name), polygons_window, unit))
+  )
+  release_conditions(windows)
 }
 
 #' Whether a column gives each row a name of its own

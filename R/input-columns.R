@@ -15,7 +15,7 @@ are_serial <- function(values) length(values) >= 20 && anyDuplicated(values) == 
 count_advice <- c(
   "Each row is one point, whatever its count, so totals are numbers of rows.",
   "Pass a row for each object, at its own place.",
-  "If only plots have counts, `sf::st_sample(plots, counts)` scatters that many points in each."
+  "If only plots or districts have counts, pass their polygons to `area_counts()`."
 )
 time_advice <- c(
   "All times are pooled, so maps and totals are for the whole period.",

@@ -179,10 +179,7 @@ polygon_covariate <- function(layer, name, observed) {
   if (length(attributes) > 1) {
     abort("bad_argument", paste(backquote(name), "has several attributes."), "Pass it as `data`.")
   }
-  shapes <- layer_polygons(layer, name)
-  unit <- crs_unit(crs_of(layer, name))
-  # Each attribute comes with the same polygons.
-  windows <- remembered("windows", list(shapes, unit), lapply(shapes, polygons_window, unit))
+  windows <- feature_windows(layer, name)
   kept <- !vapply(windows, is.null, NA)
   if (!any(kept)) {
     abort_empty_window(name)

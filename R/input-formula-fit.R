@@ -1,20 +1,18 @@
 # The Poisson fit of a formula. It is the trend of the linear method, and the start of the other.
 
-# The share of the window's area that goes to the points themselves, so that the likelihood is
-# bounded even if no node is like one of them. It draws the coefficients towards zero by as much.
-data_share <- 1e-4
 # A column is a combination of the earlier ones if it is within this share of its size of one.
 rank_tolerance <- 1e-11
 
 #' The surfaces that a formula gives for some points
 #' @param recipe List: the formula as `trend`, its `covariates`, and the `quadrature`.
-#' @param patterns List of `ppp`, over the types.
-#' @param detection List of surfaces or `NULL`s, over the types.
+#' @param inputs List: the `patterns`, their `detection`, and any `records`.
 #' @return List of surfaces, over the types.
 #' @noRd
-fit_formula <- function(recipe, patterns, detection) {
+fit_formula <- function(recipe, inputs) {
+  patterns <- inputs$patterns
+  detection <- inputs$detection
   types <- names(patterns)
-  nodes <- formula_nodes(patterns, recipe$quadrature$cells)
+  nodes <- formula_nodes(inputs, recipe$quadrature$cells)
   built <- with_near_origins(formula_terms(recipe$trend, recipe$covariates, nodes, types))
   nodes <- lapply(nodes, `[`, built$rows)
   chances <- node_detection(nodes, detection)
@@ -48,31 +46,9 @@ fit_formula <- function(recipe, patterns, detection) {
   stats::setNames(lapply(seq_along(patterns), of_type), types)
 }
 
-#' The points, and a node in each cell of each type's window
-#' @param cells List, from `quadrature_cells()`.
-#' @inheritParams fit_formula
-#' @return List of vectors: `x`, `y`, the `type`, the `area` that each stands for, and the `count`.
-#' @noRd
-formula_nodes <- function(patterns, cells) {
-  windows <- lapply(patterns, Window)
-  covered <- lapply(unique(windows), covered_cells, cells)
-  of_type <- function(pattern, k) {
-    nodes <- covered[[Position(function(w) identical(w, windows[[k]]), unique(windows))]]
-    n <- npoints(pattern)
-    list(
-      x = c(pattern$x, nodes$x),
-      y = c(pattern$y, nodes$y),
-      type = rep(k, n + length(nodes$x)),
-      area = c(rep(data_share * sum(nodes$area) / n, n), (1 - data_share) * nodes$area),
-      count = rep(1:0, c(n, length(nodes$x)))
-    )
-  }
-  do.call(Map, c(c, unname(Map(of_type, patterns, seq_along(patterns)))))
-}
-
 #' The probability of detection at each node; zero in the slivers where it is not known
 #' @param nodes List, from `formula_nodes()`.
-#' @inheritParams fit_formula
+#' @param detection List of surfaces or `NULL`s, over the types.
 #' @noRd
 node_detection <- function(nodes, detection) {
   chances <- rep(1, length(nodes$x))
@@ -90,7 +66,9 @@ node_detection <- function(nodes, detection) {
 #' @noRd
 regress <- function(trend, values, nodes) {
   offset <- Reduce(`+`, lapply(values[trend$offsets], as.double), numeric(length(nodes$x)))
-  if (sum(nodes$count) == 0 || !any(nodes$area > 0)) {
+  ends <- c(which(diff(nodes$run) != 0), length(nodes$run))
+  seen <- sum(nodes$count[ends])
+  if (seen == 0 || !any(nodes$area > 0)) {
     abort("bad_model", "The formula is zero or unknown at every point.", "Check its offsets.")
   }
   check_coefficient_count(ncol(design_columns(trend, lapply(values, take_rows, 1), 1)), "X")
@@ -98,6 +76,12 @@ regress <- function(trend, values, nodes) {
   directions <- penalised_directions(trend$smooths, design)
   free <- design %*% directions$free
   factors <- qr(free[nodes$area > 0, , drop = FALSE], tol = rank_tolerance)
+  if (length(ends) < length(offset)) {
+    check_identified(
+      rowsum(nodes$area * free, nodes$run) / drop(rowsum(nodes$area, nodes$run)),
+      factors$rank
+    )
+  }
   kept <- factors$pivot[seq_len(factors$rank)]
   # Orthonormal columns keep Newton's method accurate, however the terms are scaled.
   root <- qr.R(factors)[seq_along(kept), seq_along(kept), drop = FALSE] / sqrt(nrow(free))
@@ -110,14 +94,15 @@ regress <- function(trend, values, nodes) {
 
   # The fit starts from the constant that expects the points, if the columns can make one.
   masses <- nodes$area * exp(offset - max(offset))
-  level <- log(sum(nodes$count) / sum(masses)) - max(offset)
+  level <- log(seen / sum(masses)) - max(offset)
   start <- level *
     colMeans(columns[nodes$area > 0, , drop = FALSE]) *
     (seq_len(ncol(basis)) <= length(kept))
   regression <- list(
     design = columns,
     masses = nodes$area * exp(offset + drop(columns %*% start)),
-    sums = drop(nodes$count %*% columns),
+    ends = as.double(ends),
+    counts = as.double(nodes$count[ends]),
     penalty = core_penalty(0 * kept, directions$roughness, 0 * directions$owns)
   )
   reply <- rust_poisson_fit(regression, core_control())
@@ -141,6 +126,24 @@ regress <- function(trend, values, nodes) {
     trend <- without_aliases(trend, lapply(values, take_rows, searched), length(searched))
   }
   trend
+}
+
+#' Refuses a formula whose terms vary within the areas, but not independently between them
+#' @param means Matrix: the mean of each column in each area.
+#' @param rank Whole number: that of the columns themselves.
+#' @noRd
+check_identified <- function(means, rank) {
+  if (qr(means[is.finite(rowSums(means)), , drop = FALSE], tol = rank_tolerance)$rank < rank) {
+    abort(
+      "bad_model",
+      paste0(
+        "The counts of ",
+        count_of(nrow(means), "area"),
+        " cannot tell the formula's terms apart."
+      ),
+      "Use fewer terms, and only covariates whose averages differ between the areas."
+    )
+  }
 }
 
 #' Says which classes of a trend's terms were searched and hold no point

@@ -14,7 +14,7 @@ formula_terms <- function(formula, covariates, nodes, types) {
   trend <- list(covariates = covariates, scope = environment(formula))
   trend$types <- types
   data <- list2DF(evaluate_term(
-    covariate_columns(trend, nodes$x, nodes$y, types[nodes$type]),
+    covariate_columns(trend, nodes$x, nodes$y, types[nodes$type], known_values(nodes)),
     "data",
     "formula"
   ))

@@ -42,57 +42,65 @@ abort_formula <- function(cause) {
   )
 }
 
-#' The intensity that a formula gives for each type
-#' @param trend A formula with no left side.
+#' The covariates of a formula, read and checked against the points
 #' @param covariates Named list, from `find_covariates()`, in the fit's CRS.
+#' @param patterns List of `ppp`, over the types.
 #' @param origins List over the types, from `read_patterns()`.
-#' @inheritParams fit_formula
 #' @inheritParams crop_raster
-#' @return List of surfaces.
 #' @noRd
-formula_surfaces <- function(trend, covariates, patterns, detection, area, origins) {
-  if (any(vapply(patterns, npoints, 0) == 0)) {
-    abort(
-      "no_points",
-      "`X`, or one of its types, has no points to which the formula can be fitted.",
-      "Drop an empty type. Or pass `lambda` and `pcf`, with `mean = \"known\"`."
-    )
-  }
-  if ("marks" %in% all.vars(trend) && is.null(names(patterns))) {
-    abort("bad_formula", "The formula names `marks`, but `X` has no types.", "Make them a factor.")
-  }
+read_covariates <- function(covariates, patterns, area, origins) {
   observed <- common_frame(patterns)
   read <- function(name) read_covariate(covariates[[name]], name, observed, area)
   covariates <- freeze(lapply(stats::setNames(nm = as.character(names(covariates))), read))
   for (k in seq_along(patterns)) {
     Map(check_coverage, covariates, names(covariates), patterns[k], origins[k])
   }
+  covariates
+}
+
+#' The intensity that a formula gives for each type
+#' @param trend A formula with no left side.
+#' @param covariates Named list, from `read_covariates()`.
+#' @inheritParams fit_formula
+#' @return List of surfaces.
+#' @noRd
+formula_surfaces <- function(trend, covariates, inputs) {
+  if (any(seen_counts(inputs) == 0)) {
+    abort(
+      "no_points",
+      "`X`, or one of its types, has no points to which the formula can be fitted.",
+      "Drop an empty type. Or pass `lambda` and `pcf`, with `mean = \"known\"`."
+    )
+  }
+  if ("marks" %in% all.vars(trend) && is.null(names(inputs$patterns))) {
+    abort("bad_formula", "The formula names `marks`, but `X` has no types.", "Make them a factor.")
+  }
   home <- formula_home(list(trend = trend))
   environment(trend) <- frozen_scope(list(trend), home, c(names(covariates), "x", "y", "marks"))
-  resolved <- c(covariates, lapply(Filter(length, unname(detection)), `[[`, "value"))
-  cells <- quadrature_cells(unite(lapply(patterns, Window)), resolved, all.vars(trend))
+  resolved <- c(covariates, lapply(Filter(length, unname(inputs$detection)), `[[`, "value"))
+  cells <- quadrature_cells(unite(lapply(inputs$patterns, Window)), resolved, all.vars(trend))
   recipe <- list(
     fitter = "formula",
     trend = trend,
     covariates = covariates,
     quadrature = list(cells = cells)
   )
-  surfaces <- fit_formula(recipe, patterns, detection)
+  surfaces <- fit_formula(recipe, inputs)
   announce_zeros(surfaces[[1]]$value$zeros)
   announce_models(surfaces)
   surfaces
 }
 
-#' The surfaces of a formula, fitted to other points
-#' @inheritParams refit_model_surfaces
+#' The surfaces of a formula, fitted to other records. A type that has none keeps its own.
+#' @param inputs List, as for `fit_formula()`, with those surfaces as `lambda`.
 #' @noRd
-refit_formula <- function(surfaces, patterns, detection) {
-  seen <- vapply(patterns, npoints, 0) > 0
+refit_formula <- function(inputs) {
+  seen <- seen_counts(inputs) > 0
   if (any(seen)) {
-    refitted <- suppressMessages(fit_formula(surface_recipe(surfaces[[1]]), patterns, detection))
-    surfaces[seen] <- refitted[seen]
+    refitted <- suppressMessages(fit_formula(surface_recipe(inputs$lambda[[1]]), inputs))
+    inputs$lambda[seen] <- refitted[seen]
   }
-  surfaces
+  inputs$lambda
 }
 
 #' Says from where covariates are measured, if they were moved

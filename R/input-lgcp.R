@@ -1,30 +1,30 @@
-# The inputs of the log-Gaussian method: one type of points, and a `pcf` whose logarithm is the
-# covariance of the field.
+# The inputs of the log-Gaussian method: a `pcf` whose logarithm is the covariance of the field.
 
-#' Refuses a basis that the log-Gaussian method does not have
+#' Refuses a basis that a fit with a lattice of its own cannot use
 #' @param basis A `ppkrige_basis`.
+#' @param user String: what has such a lattice.
 #' @noRd
-check_lgcp_basis <- function(basis) {
-  if (basis$kind != "lattice" || basis$degree != lattice_basis()$degree) {
+check_lattice_basis <- function(basis, user) {
+  if (basis$kind != "lattice" || basis$degree != 3) {
     abort(
       "method",
-      paste0("`method = \"lgcp\"` cannot use this `basis`: ", format(basis), "."),
-      "It chooses a lattice of its own, of which `lattice_basis(spacing = )` can fix the spacing.",
-      "Leave out `basis`, or use `method = \"linear\"`."
+      paste0(user, " cannot use this `basis`: ", format(basis), "."),
+      "The fit chooses a lattice of its own, of which `lattice_basis(spacing = )` can fix the spacing.",
+      "Leave out `basis`. Only the linear method on points takes any other."
     )
   }
 }
 
-#' Refuses several types of points
+#' Refuses what the method does not take with several types
+#' @param mean String.
 #' @inheritParams resolve_pcf
 #' @noRd
-check_one_type <- function(patterns) {
-  if (length(patterns) > 1) {
+check_field_types <- function(patterns, pcf, mean) {
+  if (length(patterns) > 1 && (!is.null(pcf) || mean == "common")) {
     abort(
       "method",
-      paste0("`method = \"lgcp\"` takes one type of points, and `X` has ", length(patterns), "."),
-      "Fit each type of `split(X)` on its own, or all points as one with `unmark(X)`.",
-      "`method = \"linear\"` predicts the types from each other."
+      "With several types, `method = \"lgcp\"` estimates the covariance, and a level for each.",
+      paste("Leave out", if (is.null(pcf)) "`mean`," else "`pcf`,", "or use `method = \"linear\"`.")
     )
   }
 }
@@ -69,8 +69,11 @@ refit_field_pcf <- function(pcfs, patterns, lambda, detection) {
 #' @inheritParams resolve_pcf
 #' @noRd
 default_field_pcfs <- function(patterns) {
-  enough <- npoints(patterns[[1]]) >= fewest_points
-  if (enough) list() else list(structure(poisson_pcf(), origin = "points"))
+  enough <- sum(vapply(patterns, npoints, 0)) >= fewest_points
+  rep(
+    list(structure(poisson_pcf(), origin = "points")),
+    if (enough) 0 else nrow(type_pairs(length(patterns)))
+  )
 }
 
 #' A pair correlation if its logarithm is a covariance, or else a near one whose logarithm is

@@ -9,17 +9,17 @@ as_method <- function(name) structure(list(name = name), class = paste0("ppkrige
 #' Refuses inputs that a method does not take
 #' @param method From `as_method()`.
 #' @param patterns List of `ppp`, over the types.
-#' @param basis A `ppkrige_basis`.
+#' @inheritParams resolve_inputs
 #' @noRd
-check_method_inputs <- function(method, patterns, basis) UseMethod("check_method_inputs")
+check_method_inputs <- function(method, patterns, pcf, settings) UseMethod("check_method_inputs")
 
 #' @export
-check_method_inputs.ppkrige_method_linear <- function(method, patterns, basis) invisible()
+check_method_inputs.ppkrige_method_linear <- function(method, patterns, pcf, settings) invisible()
 
 #' @export
-check_method_inputs.ppkrige_method_lgcp <- function(method, patterns, basis) {
-  check_lgcp_basis(basis)
-  check_one_type(patterns)
+check_method_inputs.ppkrige_method_lgcp <- function(method, patterns, pcf, settings) {
+  check_lattice_basis(settings$basis, "`method = \"lgcp\"`")
+  check_field_types(patterns, pcf, settings$mean)
 }
 
 #' Whether a model `X` brings its pair correlation to a method

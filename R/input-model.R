@@ -62,7 +62,7 @@ refit_model_surfaces <- function(surfaces, patterns, detection) {
   types <- names(surfaces)
   names(patterns) <- types
   if (identical(surfaces[[1]][["recipe"]]$fitter, "formula")) {
-    return(refit_formula(surfaces, patterns, detection))
+    return(refit_formula(list(lambda = surfaces, patterns = patterns, detection = detection)))
   }
   stale <- !vapply(surfaces, function(surface) is.null(surface[["recipe"]]), NA)
   signature <- NULL

@@ -10,10 +10,25 @@
 #' value for all types. `pcf` is a square list-matrix with the types as its row and column names.
 #' Types are matched by name, never by position.
 #'
-#' sf or terra points have types if they have only one attribute, and it is a factor.
+#' `marks` names the column that holds the types. Without it, sf or terra points have types if they
+#' have only one attribute, and it is a factor.
 #'
 #' A map is then an `imlist`, or with `locations` a data frame with a column for each type. With
 #' `mean = "common"`, one level is estimated for all types.
+#'
+#' @section With the log-Gaussian method:
+#' `method = "lgcp"` fits a field that the types share, and one for each. It estimates their
+#' covariances and a level for each type, so it takes neither `pcf` nor `mean = "common"`. Types that
+#' avoid each other need the linear method, since a shared field can only bring them together. The
+#' time grows as the cube of the number of types. A formula or a multitype `ppm` is estimated again
+#' with the fields, and separate models of each type keep their shapes.
+#'
+#' @section Cases and controls:
+#' `type = "risk"` with `relative_to = "control"` gives the *relative risk* of each other type: its
+#' intensity over that of the controls, divided by the ratio of their numbers. So 1 is the average,
+#' and 2 is twice as many cases for each control. Its error is that of both types, less what they
+#' share. [predict()][predict.local_intensity], [plot()][plot.local_intensity],
+#' [predict_exceedance()], [predict_quantile()] and [predict_count()] all take these two arguments.
 #'
 #' @name ppkrige-types
 #' @seealso `vignette("types")`

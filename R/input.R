@@ -8,11 +8,16 @@
 #'   when `X` has types; `pcf`, the upper triangle of pair correlations, column by column;
 #'   the `dispersion` of stacked points; `crs`, if any argument has one; and the `origins` from `read_patterns()`.
 #' @noRd
-resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, settings) {
+resolve_inputs <- function(X, lambda, pcf, detection, observed, data, marks, places, settings) {
   formula <- formula_parts(X, lambda, data)
   if (!is.null(formula)) {
     X <- formula$X
   }
+  if (is_area_counts(X)) {
+    check_unused(list(detection = detection, observed = observed, marks = marks))
+    return(resolve_counts(X, formula, lambda, pcf, places, settings))
+  }
+  X <- with_marks(X, marks)
   layer <- observed_layer(X, observed, detection)
   given <- list(X = X, observed = layer, lambda = lambda, detection = detection)
   given$data <- formula$covariates
@@ -24,7 +29,7 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
   }
   read <- survey %||% read_patterns(given$X, given$observed)
   patterns <- read$patterns
-  check_method_inputs(settings$method, patterns, settings$basis)
+  check_method_inputs(settings$method, patterns, pcf, settings)
   announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
   given <- align_functions(given, patterns, crs)
@@ -36,7 +41,8 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
     places$window <- places$window %||% survey$region
     # The study area is found only if a raster is large.
     delayedAssign("area", study_area(patterns, crs, places))
-    formula_surfaces(formula$trend, given$data, patterns, detection, area, read$origins)
+    covariates <- read_covariates(given$data, patterns, area, read$origins)
+    formula_surfaces(formula$trend, covariates, list(patterns = patterns, detection = detection))
   }
   announce_aliases(lambda)
   stacks <- find_stacks(patterns)
@@ -47,6 +53,19 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, places, se
   inputs$dispersion <- if (is.null(pcf)) stacks$dispersion else 1
   inputs$crs <- crs
   c(inputs, read["origins"], survey$keep)
+}
+
+#' Refuses arguments that describe points, beside counts by area
+#' @param arguments Named list.
+#' @noRd
+check_unused <- function(arguments) {
+  for (name in names(Filter(Negate(is.null), arguments))) {
+    abort(
+      "bad_argument",
+      paste(backquote(name), "has no meaning for counts by area."),
+      "The areas are what was observed, and their `exposure` can hold an effort or a detection."
+    )
+  }
 }
 
 #' The rectangle around the observed windows and the places where a call is to predict

@@ -39,7 +39,7 @@ plan_problem <- function(fit, outlines, windows, control) {
     list(regions = unname(Map(as_target, windows, region_measures(fit, windows))))
   }
   request <- c(list(intensity = c(list(lambda), field)), aim)
-  list(moments = moments, request = request, is_approximate = !is.null(ratio))
+  list(moments = moments, request = request, is_approximate = !is.null(c(ratio, fit[["records"]])))
 }
 
 #' The `kernels` of that problem, and the `ratio` by which its intensity differs from `lambda`
@@ -95,10 +95,12 @@ map_aim <- function(fit, ratio) {
 remaining_errors <- function(fit, variances, own, distances, is_approximate) {
   mismatch <- sqrt(fit$dispersion * variances[1] / own$field) - 1
   if (is_approximate) {
-    inform(
-      "approximate",
-      "The plan is approximate: the error of a log-Gaussian fit depends on what is found."
-    )
+    cause <- if (is.null(fit[["records"]])) {
+      "the error of a log-Gaussian fit depends on what is found."
+    } else {
+      "it starts from the fit's own error, and then treats counted points as located."
+    }
+    inform("approximate", paste("The plan is approximate:", cause))
   } else if (isTRUE(abs(mismatch) > most_plan_mismatch)) {
     warn(
       "tolerance",

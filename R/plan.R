@@ -115,6 +115,7 @@ plan_survey <- function(
 #' @noRd
 check_plannable <- function(fit) {
   fit <- check_fit(fit)
+  check_exposure_defined(fit, "plan")
   if (length(fit$patterns) > 1) {
     abort(
       "bad_types",

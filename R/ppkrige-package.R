@@ -16,7 +16,7 @@
 #' | Error | Arguments | `bad_argument`, `bad_function`, `bad_mesh`, `bad_types`, `invalid` |
 #' | Error | Coordinates | `crs`, `swapped_axes`, `datum_grid`, `units` |
 #' | Error | Windows | `empty_window`, `different_window`, `outside_window`, `gap` |
-#' | Error | Points | `no_points`, `few_points` |
+#' | Error | Points | `no_points`, `few_points`, `bad_counts` |
 #' | Error | What one method lacks | `method` |
 #' | Error | Intensity | `bad_intensity`, `bad_detection` |
 #' | Error | Surveys | `bad_distances`, `useless_candidates` |
@@ -26,19 +26,21 @@
 #' | Error | Files and saved fits | `file`, `download`, `checksum`, `no_data`, `format`, `unsaved` |
 #' | Warning | Coordinates | `crs`, `degrees`, `distortion`, `far`, `units` |
 #' | Warning | The settings of sf and PROJ | `axis_order`, `datum_grid` |
-#' | Warning | Points | `unused_column`, `region` |
+#' | Warning | Points | `unused_column`, `region`, `coincident` |
 #' | Warning | Windows | `gap`, `mask` |
 #' | Warning | Intensity | `scale`, `impossible_points`, `extrapolation`, `unresolved` |
 #' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
 #' | Warning | Surveys | `flat_detection`, `misfit_detection`, `moved`, `winding` |
 #' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance`, `repeated_points` |
+#' | Warning | Models | `aliased`, `misfit` |
 #' | Warning | Saved fits | `format`, `unsaved` |
 #' | Warning | Covariates | `no_data_code`, `masked_name` |
 #' | Message | Choices made for you | `default`, `detection`, `gap`, `scale`, `subset` |
-#' | Message | Covariates | `cropped`, `empty_class`, `categories` |
+#' | Message | Covariates | `cropped`, `empty_class`, `categories`, `aliased`, `origin`, `no_band` |
+#' | Message | Points and counts | `coincident`, `fractional`, `coarse_areas`, `overlap` |
 #' | Message | `lambda` or `pcf` was changed | `rescaled`, `not_lgcp`, `weakened` |
 #' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan` |
-#' | Message | Places were changed | `projected`, `units`, `geometry`, `empty_rows` |
+#' | Message | Places were changed | `projected`, `units`, `geometry`, `empty_rows`, `repaired` |
 #' | Message | How places were read | `degrees`, `great_circles`, `datum_grid`, `unused_column` |
 #'
 #' An error in a fit that [cross_validate()] or [check_accuracy()] makes has `refit` as well as its

@@ -18,7 +18,11 @@ check_totals.local_intensity <- function(fit, windows, moments, control) invisib
 
 #' @export
 check_totals.ppkrige_lgcp <- function(fit, windows, moments, control) {
-  if (!any(abs(fit$strain$shifts %||% 0) > suspect_shift) || sum(moments$missed) < 1) {
+  if (
+    !any(abs(fit$strain$shifts %||% 0) > suspect_shift) ||
+      sum(moments$missed) < 1 ||
+      !is.null(fit[["records"]])
+  ) {
     return()
   }
   fit$tolerance <- check_fit_tolerance
@@ -32,8 +36,15 @@ check_totals.ppkrige_lgcp <- function(fit, windows, moments, control) {
         lattice_basis(),
         method = "linear"
       )
-      parts <- unlist(lapply(region_measures(other, windows), `[[`, "parts"), recursive = FALSE)
-      predict_measures(other, list(list(type = 1, parts = unname(parts))), control)
+      measures <- split(
+        region_measures(other, windows),
+        rep(seq_along(fit$patterns), each = length(windows))
+      )
+      joined <- function(own) {
+        list(type = own[[1]]$type, parts = unname(unlist(lapply(own, `[[`, "parts"), FALSE)))
+      }
+      each <- predict_measures(other, lapply(unname(measures), joined), control)
+      list(missed = sum(each$missed), variance = sum(sqrt(each$variance))^2)
     })),
     ppkrige_error = function(e) NULL
   )

@@ -9,7 +9,10 @@
 #'   `certain` to be part of the total, to which `missed` is added; and the part of the variance
 #'   that is due to `detection`.
 #' @noRd
-count_moments <- function(fit, windows, control) {
+count_moments <- function(fit, windows, control) UseMethod("count_moments", records_of(fit))
+
+#' @export
+count_moments.ppkrige_points <- function(fit, windows, control) {
   measures_of <- function(fit) region_measures(fit, windows)
   moments <- predict_measures(fit, measures_of(fit), control)
   moments$observed <- unlist(lapply(fit$patterns, count_points, windows), use.names = FALSE)
@@ -74,15 +77,4 @@ detection_errors <- function(fit, measures_of, moments, control) {
   lesser <- suppressMessages(refit_to(fit, fit$patterns, fit[["window"]], estimate = FALSE))
   missed <- predict_measures(lesser, measures_of(lesser), control)$missed
   cv * abs(missed - moments$missed) / step
-}
-
-#' The central interval for each expected number present: log-normal, with Student's tails
-#' @param moments List, from `count_moments()`.
-#' @inheritParams missed_interval
-#' @noRd
-present_interval <- function(moments, level) {
-  mean <- pmax(moments$missed, least_mean_in_se * sqrt(moments$variance))
-  spread <- sqrt(log_variance(mean, moments$variance))
-  df <- pmax(moments$df, fewest_df)
-  lapply(central_tails(level), function(p) mean * exp(spread * stats::qt(p, df) - spread^2 / 2))
 }

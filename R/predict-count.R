@@ -15,6 +15,9 @@
 #' For a survey by [transects()], the error of a fitted detection function is included. With
 #' `recount = TRUE`, `total` is the expected number present, which may be less than `observed`.
 #'
+#' For [area_counts()], `observed` is the count of the areas that a region holds whole. `missed` is
+#' the rest: its share of each area that it cuts across, and what lies outside the counted areas.
+#'
 #' A point on the border between regions that do not overlap is counted once, in the region whose
 #' frame is centred furthest north, or else furthest west. So regions that tile an area add up to
 #' it. Regions that overlap each count all of their points. A feature or a tile that has no area,
@@ -26,8 +29,16 @@
 #'   image or raster of categories, with a region for each. They may lie inside, outside or across
 #'   the observed window.
 #' @param level Number between 0 and 1: the coverage of the interval.
+#' @param type String: `"total"` for the number of points. `"expected"` is the integral of the local
+#'   intensity, which is that number without its Poisson chance. `"risk"` is that integral over the
+#'   region's exposure: that of [area_counts()], a formula's offset, a `lambda` that you gave, or else
+#'   the region's area.
+#' @param threshold `NULL`, or a positive number. It adds the column `exceedance`: the probability
+#'   that the quantity is above it, which for `"total"` is in steps of 0.005.
 #' @inheritParams predict_local_intensity
-#' @return A data frame with a row for each region, and for each type if there are several:
+#' @return A data frame with a row for each region, and for each type if there are several. For
+#'   `"expected"` and `"risk"` it has the `estimate`, its `se`, and the `lower` and `upper` ends of
+#'   its interval, which is log-normal with Student's tails. For `"total"` it has:
 #'   \describe{
 #'     \item{`region`, `type`}{The region's name or number, and the type if there are several.}
 #'     \item{`observed`}{The points seen in it.}
@@ -44,39 +55,79 @@
 #' predict_count(fit, list(hole = hole, plot = Window(X)))
 #' npoints(X[hole])
 #' @export
-predict_count <- function(fit, regions, level = 0.95, threads = NULL) {
+predict_count <- function(
+  fit,
+  regions,
+  level = 0.95,
+  threads = NULL,
+  type = c("total", "expected", "risk"),
+  threshold = NULL,
+  relative_to = NULL
+) {
   fit <- check_fit(fit)
   level <- check_number(level, "level", below = 1)
+  type <- check_choice(type, "type", c("total", "expected", "risk"))
+  threshold <- if (!is.null(threshold)) check_number(threshold, "threshold")
+  reference <- reference_type(fit, relative_to, type)
+  control <- core_control(threads)
   windows <- as_regions(regions, fit)
   check_region_support(fit, windows)
-  moments <- count_moments(fit, windows, core_control(threads))
-  check_totals(fit, windows, moments, core_control(threads))
-  if (any(moments$missed < 0)) {
+  columns <- if (type == "total") {
+    total_columns(fit, windows, level, threshold, control)
+  } else {
+    expected_columns(fit, windows, type, level, threshold, reference, control)
+  }
+  has_area <- attr(windows, "has_area")
+  types <- setdiff(seq_along(fit$patterns), reference)
+  labels <- list(region = rep(names(has_area), length(types)))
+  labels$type <- rep(names(fit$patterns)[types], each = length(has_area))
+  rows <- rep(unname(has_area), length(types))
+  nothing <- rep(if (type == "risk") NA else 0L, length(rows))
+  data.frame(labels, lapply(columns, function(column) replace(nothing, rows, column)))
+}
+
+#' The table of `predict_count()` for the number of points, without its labels
+#' @inheritParams expected_columns
+#' @noRd
+total_columns <- function(fit, windows, level, threshold, control) {
+  moments <- count_moments(fit, windows, control)
+  check_totals(fit, windows, moments, control)
+  warn_negative_counts(moments$missed, "missed")
+  interval_at <- function(level) {
+    ends <- if (is_recounted(fit)) {
+      present_interval(moments, level)
+    } else {
+      missed_interval(fit, moments, level)
+    }
+    lapply(ends, function(end) moments$certain + pmin(end, moments[["most"]] %||% Inf))
+  }
+  columns <- list(
+    observed = moments$observed,
+    missed = moments$missed + (moments$certain - moments$observed),
+    total = moments$certain + moments$missed,
+    se = sqrt(moments$variance)
+  )
+  columns <- c(columns, interval_at(level))
+  if (!is.null(threshold)) {
+    # The share of the quantiles at 0.25%, 0.75%, ..., 99.75% that are above it.
+    above <- function(level) Reduce(`+`, lapply(interval_at(level), `>`, threshold))
+    columns$exceedance <- Reduce(`+`, lapply(seq(0.005, 0.995, by = 0.01), above)) / 200
+  }
+  columns
+}
+
+#' Warns of predicted counts that are negative
+#' @param counts Numeric vector.
+#' @param kind String: what they are called.
+#' @noRd
+warn_negative_counts <- function(counts, kind) {
+  if (any(counts < 0)) {
     warn(
       "negative",
-      paste(sum(moments$missed < 0), "of the predicted missed counts are negative."),
+      paste(sum(counts < 0), "of the predicted", kind, "counts are negative."),
       "A linear predictor can dip near clusters, or beside the points of a regular pattern.",
       "The intervals never go below what was observed.",
       "For a clustered pattern, `method = \"lgcp\"` predicts no negative count."
     )
   }
-  se <- sqrt(moments$variance)
-  interval <- if (is_recounted(fit)) {
-    present_interval(moments, level)
-  } else {
-    missed_interval(fit, moments, level)
-  }
-  has_area <- attr(windows, "has_area")
-  labels <- list(region = rep(names(has_area), length(fit$patterns)))
-  labels$type <- rep(names(fit$patterns), each = length(has_area))
-  counts <- list(
-    observed = moments$observed,
-    missed = moments$missed + (moments$certain - moments$observed),
-    total = moments$certain + moments$missed,
-    se = se,
-    lower = moments$certain + interval$lower,
-    upper = moments$certain + interval$upper
-  )
-  rows <- rep(unname(has_area), length(fit$patterns))
-  data.frame(labels, lapply(counts, function(column) replace(integer(length(rows)), rows, column)))
 }

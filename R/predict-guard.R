@@ -40,8 +40,7 @@ check_region_support <- function(fit, windows) {
 #' @noRd
 check_extrapolation <- function(fit, k, values, targets) {
   lambda <- simplest_surface(fit$lambda[[k]])
-  pattern <- fit$patterns[[k]]
-  window <- Window(pattern)
+  window <- Window(fit$patterns[[k]])
   top <- if (lambda$kind == "constant") 0 else max(values, 0, na.rm = TRUE)
   if (top <= wild_factor * fit$expected[k] / spatstat.geom::area(window)) {
     return()
@@ -49,8 +48,7 @@ check_extrapolation <- function(fit, k, values, targets) {
   # A narrow peak inside the window is found by the points, or by the highest targets.
   high <- c(which.max(values), thin_evenly(which(values > top / wild_factor), 2000))
   high <- high[targets_inside(targets, high, window)]
-  some <- thin_evenly(seq_along(pattern$x), 2000)
-  at <- Map(c, probe_points(window), list(pattern$x[some], pattern$y[some]))
+  at <- Map(c, probe_points(window), lapply(seen_places(fit, k)[c("x", "y")], thin_evenly, 2000))
   peak <- max(values[high], surface_values(lambda, at$x, at$y), na.rm = TRUE)
   if (peak > 0 && top > wild_factor * peak) {
     warn(
@@ -90,7 +88,7 @@ check_coefficient_spread.ppkrige_lgcp <- function(fit, k, values, targets) {
     which.max(values)
   )
   at <- target_places(targets, some)
-  z <- effect_values(fit, at$x, at$y)
+  z <- effect_values(fit, at$x, at$y, k)
   wide <- which(rowSums((z %*% matrix(fit$solution$covariance, ncol(z))) * z) > limit)
   if (length(wide) == 0) {
     return()
@@ -98,10 +96,10 @@ check_coefficient_spread.ppkrige_lgcp <- function(fit, k, values, targets) {
   # Near the data the field takes up part of that variance.
   wide <- thin_evenly(wide, 200)
   places <- list(count = length(wide), core = core_points(lapply(at, `[`, wide)))
-  log_ratio <- log_ratio_posterior(fit, places, core_control())
+  log_ratio <- log_ratio_posterior(fit, places, core_control())[[k]]
   mean <- values[some[wide]] * exp(log_ratio$mean + log_ratio$variance / 2)
-  is_high <- mean * point_spacing(fit$patterns[[k]])^2 > 1
-  if (any(is_high & log_ratio$variance > field_variance(fit) + limit, na.rm = TRUE)) {
+  is_high <- mean * spatstat.geom::area(Window(fit$patterns[[k]])) > fit$expected[k]
+  if (any(is_high & log_ratio$variance > field_variance(fit, k) + limit, na.rm = TRUE)) {
     warn(
       "extrapolation",
       paste("In places, uncertain coefficients raise the mean over", wild_factor, "times."),

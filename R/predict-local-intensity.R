@@ -6,7 +6,6 @@
 #' two points lie a given distance apart, sets how far that reaches.
 #'
 #' Only `X` is needed. The rest is estimated from the points, and a message says what was chosen.
-#' Duplicated points are kept.
 #'
 #' @section Where to read on:
 #' | To | Read |
@@ -16,14 +15,16 @@
 #' | Give a trend or a fitted model | [ppkrige-intensity] |
 #' | Use covariates | [ppkrige-formulas] |
 #' | Allow for missed points | [ppkrige-detection], [transects()] |
-#' | Map several types | [ppkrige-types] |
+#' | Use counts by district or plot | [area_counts()] |
+#' | Map several types, or cases against controls | [ppkrige-types] |
 #' | Use polygons, rasters, units or longitude and latitude | [ppkrige-windows], [ppkrige-gis] |
 #' | Check a model | [residuals()][residuals.local_intensity], [cross_validate()] |
 #' | Control the numerical error | [ppkrige-tolerance] |
 #'
 #' @param X The observed points: a pattern (`ppp`) whose window is where they were looked for; a
 #'   fitted model (`ppm`, `kppm`, `dppm`); or sf or terra points or a table of coordinates, with
-#'   `observed`. Or a list of these, named by type. Or a formula such as `nests ~ elevation`.
+#'   `observed`. Or a list of these, named by type. Or [area_counts()]. Or a formula such as
+#'   `nests ~ elevation`.
 #' @param lambda The [trend][ppkrige-intensity] of all points, seen or not: a number, a
 #'   `function(x, y)`, an image (`im`), a raster or a fitted model. `NULL` means that of a model
 #'   `X`, or else a constant.
@@ -41,8 +42,11 @@
 #'   Or a survey from [transects()], with any points.
 #' @param locations Places at which to predict, in place of pixels: a `ppp`, sf or terra points, or
 #'   a [table][ppkrige-gis] with columns `x` and `y`.
-#' @param type String: `"intensity"`; `"ratio"`, which is that over the trend; or `"missed"`, the
-#'   intensity of the points that went unseen.
+#' @param type String: `"intensity"`; `"ratio"`, which is that over the trend; `"missed"`, the
+#'   intensity of the points that went unseen; or `"risk"`, the intensity over its
+#'   [exposure][area_counts] or a formula's offset.
+#' @param relative_to String: a type against which `"risk"` [measures the others][ppkrige-types].
+#' @param marks String: the column of `X` that holds the types of its points.
 #' @param se Logical: whether to return standard errors too.
 #' @param positive Logical: whether to raise [negative values][ppkrige-linear] to just above zero.
 #' @param output String: the class of the map, `"im"`, `"terra"` or `"stars"`. `NULL` means that of
@@ -84,7 +88,7 @@ predict_local_intensity <- function(
   method = c("linear", "lgcp"),
   observed = NULL,
   locations = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "risk"),
   se = FALSE,
   positive = FALSE,
   output = NULL,
@@ -92,13 +96,15 @@ predict_local_intensity <- function(
   detection = NULL,
   basis = lattice_basis(),
   tolerance = 0.005,
-  threads = NULL
+  threads = NULL,
+  marks = NULL,
+  relative_to = NULL
 ) {
   raster <- check_dots(list(...), raster_arguments, predict_local_intensity)
   settings <- check_settings(mean, basis, tolerance, threads, method)
-  request <- check_request(type, se, positive)
+  request <- check_request(type, se, positive, relative_to)
   places <- list(window = window, locations = locations)
-  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, data, places, settings)
+  inputs <- resolve_inputs(X, lambda, pcf, detection, observed, data, marks, places, settings)
   if (!is.null(window)) {
     inputs$window <- target_window(window, inputs)
   }

@@ -7,7 +7,7 @@
 #' @inheritParams predict_local_intensity
 #' @param ... For `predict()`: `dimyx`, `eps` or `xy`, which set the pixels as in
 #'   [spatstat.geom::as.mask()]. For `as.im()`: arguments for `predict()`.
-#' @param type String: `"intensity"`, `"ratio"` or `"missed"`, which [predict_local_intensity()]
+#' @param type String: `"intensity"`, `"ratio"`, `"missed"` or `"risk"`, which [predict_local_intensity()]
 #'   describes. Or `"terms"`, for [the effect of each covariate][plot.ppkrige_terms].
 #' @param W An `owin`: `as.im()`'s name for `window`.
 #' @inherit predict_local_intensity return
@@ -21,19 +21,23 @@ predict.local_intensity <- function(
   window = NULL,
   ...,
   locations = NULL,
-  type = c("intensity", "ratio", "missed", "terms"),
+  type = c("intensity", "ratio", "missed", "risk", "terms"),
   se = FALSE,
   positive = FALSE,
   output = NULL,
-  threads = NULL
+  threads = NULL,
+  relative_to = NULL
 ) {
   fit <- check_fit(object, "object")
   raster <- check_dots(list(...), raster_arguments, predict.local_intensity)
   if (is.character(type) && length(type) == 1 && isTRUE(type == "terms")) {
-    check_no_places(c(raster, list(window = window, locations = locations, output = output)))
+    check_no_places(c(
+      raster,
+      list(window = window, locations = locations, output = output, relative_to = relative_to)
+    ))
     return(covariate_effects(fit))
   }
-  request <- check_request(if (missing(type)) "intensity" else type, se, positive)
+  request <- check_request(if (missing(type)) "intensity" else type, se, positive, relative_to)
   targets <- map_targets(fit, window, locations, raster, output)
   predict_at(fit, targets, request, core_control(threads))
 }
@@ -51,11 +55,12 @@ as.im.local_intensity <- function(X, W = NULL, ...) {
 #' What is to be mapped, checked
 #' @inheritParams predict_local_intensity
 #' @noRd
-check_request <- function(type, se, positive) {
+check_request <- function(type, se, positive, relative_to = NULL) {
   list(
-    type = check_choice(type, "type", c("intensity", "ratio", "missed")),
+    type = check_choice(type, "type", c("intensity", "ratio", "missed", "risk")),
     se = check_flag(se, "se"),
-    positive = check_flag(positive, "positive")
+    positive = check_flag(positive, "positive"),
+    relative_to = relative_to
   )
 }
 
@@ -66,9 +71,14 @@ check_request <- function(type, se, positive) {
 #' @param control List, from `core_control()`.
 #' @noRd
 predict_at <- function(fit, targets, request, control) {
-  scales <- checked_scales(fit, targets, request$type)
-  scaled <- function(ratios) stats::setNames(Map(`*`, ratios, scales), names(fit$patterns))
-  ratios <- predict_ratios(fit, targets, request$se, control)
+  reference <- reference_type(fit, request$relative_to, request$type)
+  scales <- mapped_scales(fit, targets, request$type, reference)
+  scaled <- function(ratios) Map(`*`, scales, ratios)
+  ratios <- if (is.null(reference)) {
+    predict_ratios(fit, targets, request$se, control)
+  } else {
+    lognormal_moments(log_ratio_posterior(fit, targets, control, reference), request$se)
+  }
   estimate <- treat_negatives(scaled(ratios$estimate), request$positive)
   map <- wrap_map(estimate, targets, if (request$se) scaled(ratios$se))
   if (is.null(targets$mask) || targets$output != "im") {
@@ -82,14 +92,29 @@ predict_at <- function(fit, targets, request, control) {
   map
 }
 
+#' What turns the ratios into the maps that are asked for, named as those maps are
+#' @param reference Whole number from `reference_type()`, or `NULL`.
+#' @inheritParams ratio_scale
+#' @noRd
+mapped_scales <- function(fit, targets, type, reference) {
+  if (is.null(reference)) {
+    return(stats::setNames(checked_scales(fit, targets, type), names(fit$patterns)))
+  }
+  types <- names(fit$patterns)[-reference]
+  stats::setNames(relative_scales(fit, targets, reference), if (length(types) > 1) types)
+}
+
 #' For each type, what turns its ratio into the quantity asked for; checked for gaps and support
 #' @inheritParams ratio_scale
 #' @noRd
 checked_scales <- function(fit, targets, type) {
+  check_exposure_defined(fit, type)
   scales <- lapply(seq_along(fit$patterns), function(k) ratio_scale(fit, k, targets, type))
   check_prediction_gaps(fit, scales, targets, targets$by_default)
   for (k in which(type != "ratio" & lengths(scales) == targets$count)) {
-    check_support(fit, k, scales[[k]], targets)
+    # A risk is judged as the intensity of an even exposure.
+    judged <- if (type == "risk") as_risk_fit(fit, k) else fit
+    check_support(judged, k, scales[[k]], targets)
   }
   scales
 }
@@ -103,10 +128,10 @@ ratio_scale <- function(fit, k, targets, type) {
   if (type == "ratio") {
     return(reference_ratio(fit, k, targets))
   }
-  surface <- fit$lambda[[k]]
+  surface <- if (type == "risk") risk_surface(fit$lambda[[k]]) else fit$lambda[[k]]
   lambda <- over_targets(targets, function(x, y) surface_values(surface, x, y))
   lambda <- check_surface_values(lambda, surface$name)
-  if (type == "intensity") {
+  if (type != "missed") {
     return(lambda)
   }
   if (is_recounted(fit)) {

@@ -21,18 +21,25 @@ predict_ratios.ppkrige_lgcp <- function(fit, targets, se, control = core_control
   lognormal_moments(log_ratio_posterior(fit, targets, control), se)
 }
 
+#' @export
+predict_ratios.ppkrige_linear_counts <- function(fit, targets, se, control = core_control()) {
+  field <- log_ratio_posterior(fit, targets, control)[[1]]
+  list(estimate = list(1 + field$mean), se = if (se) list(sqrt(field$variance)))
+}
+
 #' The factor by which a fit's own coefficients change the shape of `lambda`, at any level
 #' @param at List: `x` and `y`.
+#' @param k Whole number: the type.
 #' @inheritParams predict_ratios
 #' @noRd
-trend_ratio <- function(fit, at) UseMethod("trend_ratio")
+trend_ratio <- function(fit, at, k = 1) UseMethod("trend_ratio")
 
 #' @export
-trend_ratio.local_intensity <- function(fit, at) 1
+trend_ratio.local_intensity <- function(fit, at, k = 1) 1
 
 #' @export
-trend_ratio.ppkrige_lgcp <- function(fit, at) {
-  effects <- effect_values(fit, at$x, at$y)
+trend_ratio.ppkrige_lgcp <- function(fit, at, k = 1) {
+  effects <- effect_values(fit, at$x, at$y, k, known_values(at))
   if (is.null(effects)) 1 else exp(drop(effects %*% fit$solution$coefficients))
 }
 
@@ -48,11 +55,11 @@ reference_ratio.local_intensity <- function(fit, k, targets) surface_scale(fit$l
 
 #' @export
 reference_ratio.ppkrige_lgcp <- function(fit, k, targets) {
-  if (fit$effects$count == 0 || length(refitted_coefficients(fit$lambda[[k]])) == 0) {
+  if (fit$effects$count == 0 || length(shared_coefficients(fit)) == 0) {
     return(NextMethod())
   }
-  change <- over_targets(targets, function(x, y) trend_ratio(fit, list(x = x, y = y)))
-  exp(-field_variance(fit) / 2) / change
+  change <- over_targets(targets, function(x, y) trend_ratio(fit, list(x = x, y = y), k))
+  exp(-field_variance(fit, k) / 2) / change
 }
 
 #' The central interval for a ratio
@@ -97,22 +104,11 @@ predict_measures.local_intensity <- function(fit, measures, control = core_contr
 
 #' @export
 predict_measures.ppkrige_lgcp <- function(fit, measures, control = core_control()) {
-  none <- numeric(length(measures))
-  moments <- list(expected = none, missed = none, variance = none, df = none + Inf)
-  some <- which(lengths(lapply(measures, `[[`, "parts")) > 0)
-  if (length(some) > 0) {
-    regions <- lapply(measures[some], with_design, fit)
-    found <- from_lgcp_core(rust_lgcp_counts(fit$solution, regions, control))
-    moments <- Map(replace, moments, list(some), found[names(moments)])
-  }
-  # So far the variance is that of the integrated intensity. Given that, the count is Poisson.
-  if (fit$solution$tied > 0) {
-    moments$df <- pmax(moments$df, fewest_tied_df)
-  }
-  moments$chance <- fit$dispersion * moments$missed
-  moments$variance <- moments$variance + moments$chance
-  moments
+  field_measures(fit, measures, control)
 }
+
+#' @export
+predict_measures.ppkrige_linear_counts <- predict_measures.ppkrige_lgcp
 
 #' The central interval for each missed count
 #' @param moments List, from `predict_measures()`.
@@ -138,5 +134,9 @@ missed_interval.local_intensity <- function(fit, moments, level) {
 
 #' @export
 missed_interval.ppkrige_lgcp <- function(fit, moments, level) {
+  # A share of a count that is known varies less than a Poisson count does.
+  if (any(moments$variance < moments$missed)) {
+    return(NextMethod())
+  }
   mixed_poisson_interval(moments$missed, moments$variance, moments$df, level)
 }

@@ -3,12 +3,16 @@
 #' The intensity of the missed points for every region and type, the regions running fastest
 #' @param fit A `local_intensity`.
 #' @param windows List of `owin`.
+#' @param is_whole Logical: whether it is that of all points, as where objects can be recorded again.
 #' @noRd
-region_measures <- function(fit, windows) {
+region_measures <- function(fit, windows, is_whole = is_recounted(fit)) {
   measures <- lapply(seq_along(fit$patterns), function(k) {
     seen <- exact_outline(Window(fit$patterns[[k]]))
     lapply(unname(windows), function(window) {
-      list(type = as.double(k), parts = missed_measures(fit, k, exact_outline(window), seen))
+      list(
+        type = as.double(k),
+        parts = missed_measures(fit, k, exact_outline(window), seen, is_whole)
+      )
     })
   })
   unlist(measures, recursive = FALSE)
@@ -18,8 +22,9 @@ region_measures <- function(fit, windows) {
 #' @param fit A `local_intensity`.
 #' @param k Whole number: the type.
 #' @param region,seen `owin`s that are not masks: the region, and the type's window.
+#' @inheritParams region_measures
 #' @noRd
-missed_measures <- function(fit, k, region, seen) {
+missed_measures <- function(fit, k, region, seen, is_whole) {
   # Clipping rounds coordinates, which leaves slivers along shared edges.
   has_area <- function(window) {
     !spatstat.geom::is.empty(window) &&
@@ -28,8 +33,7 @@ missed_measures <- function(fit, k, region, seen) {
   spatstat.geom::unitname(region) <- unitname(seen)
   measures <- list()
   # It rounds in proportion to the extent of both windows, so a distant region is not clipped.
-  # Where objects can be recorded again, none that was seen is known to be there still.
-  meets <- !is_recounted(fit) && box_gap(core_frame(region), core_frame(seen)) == 0
+  meets <- !is_whole && box_gap(core_frame(region), core_frame(seen)) == 0
   outside <- if (meets) clip_windows(spatstat.geom::setminus.owin, region, seen) else region
   if (has_area(outside)) {
     spatstat.geom::Frame(outside) <- spatstat.geom::boundingbox(outside)

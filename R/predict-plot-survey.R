@@ -155,3 +155,18 @@ draw_key <- function(box, unit, outline, hatched) {
     plot = outline
   )
 }
+
+#' Draws the borders of counted areas, more faintly the more there are
+#' @param windows List of `owin`, or `NULL`.
+#' @param image An `im`: the map.
+#' @noRd
+draw_borders <- function(windows, image) {
+  if (length(windows) > 0) {
+    box <- core_frame(image)
+    graphics::clip(box[1], box[2], box[3], box[4])
+    on.exit(do.call(graphics::clip, as.list(graphics::par("usr"))))
+    colour <- grDevices::adjustcolor(outline_colour, min(4 / sqrt(length(windows)), 0.4))
+    edges <- polygon_edges(windows, box)[c("x0", "y0", "x1", "y1")]
+    do.call(graphics::segments, c(edges, list(col = colour, lwd = 0.5)))
+  }
+}

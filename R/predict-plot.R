@@ -27,15 +27,16 @@ plot.local_intensity <- function(
   x,
   ...,
   window = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "risk"),
   se = FALSE,
   positive = FALSE,
   main = NULL,
   points = TRUE,
-  outline = TRUE
+  outline = TRUE,
+  relative_to = NULL
 ) {
   x <- check_fit(x, "x")
-  request <- check_request(type, se, positive)
+  request <- check_request(type, se, positive, relative_to)
   request$positive <- positive || se
   check_flag(points, "points")
   check_flag(outline, "outline")
@@ -50,8 +51,13 @@ plot.local_intensity <- function(
   if (se) {
     map <- map$se
   }
+  quantity <- if (is.null(relative_to)) request$type else "relative"
+  patterns <- x$patterns[setdiff(
+    seq_along(x$patterns),
+    reference_type(x, relative_to, request$type)
+  )]
   if (is.null(main)) {
-    main <- plot_title(request$type, se, names(x$patterns))
+    main <- plot_title(quantity, se, names(patterns))
   }
 
   images <- if (is.im(map)) list(map) else map
@@ -64,18 +70,14 @@ plot.local_intensity <- function(
     graphics::par(mar = if (is_default) map_margins else pmax(margins, map_margins))
     on.exit(restore_margins(margins))
   }
-  measure <- plot_unit(request$type, unitname(x$patterns[[1]]))
+  measure <- plot_unit(quantity, unitname(x$patterns[[1]]))
   draw <- function(image, pattern, title) {
     draw_map(image, dots[!is_raster])
     draw_heading(core_frame(image), title, measure, dots)
+    draw_borders(if (outline) x[["records"]]$windows, image)
     draw_survey(pattern, image, points, outline)
   }
-  Map(
-    draw,
-    images,
-    x$patterns,
-    if (is.language(main)) list(main) else rep_len(main, length(images))
-  )
+  Map(draw, images, patterns, if (is.language(main)) list(main) else rep_len(main, length(images)))
   invisible(map)
 }
 
@@ -118,7 +120,9 @@ plot_title <- function(type, se, types) {
   quantity <- c(
     intensity = "Local intensity",
     ratio = "Ratio to the trend",
-    missed = "Missed intensity"
+    missed = "Missed intensity",
+    risk = "Risk",
+    relative = "Relative risk"
   )
   paste0(quantity[[type]], if (se) ", standard error", if (!is.null(types)) paste0(": ", types))
 }
@@ -130,6 +134,10 @@ plot_title <- function(type, se, types) {
 plot_unit <- function(type, unit) {
   if (type == "ratio") {
     "times the trend"
+  } else if (type == "relative") {
+    "times the average"
+  } else if (type == "risk") {
+    "points per unit of exposure"
   } else if (unit$multiplier == 1) {
     paste("points per square", unit$singular)
   } else {

@@ -1,44 +1,92 @@
 # The posterior of the log ratio z(x)'b + Z(x) of a log-Gaussian fit, which is Gaussian.
 
-#' The posterior `mean` and `variance` of the log ratio at some targets
+#' For each type, the posterior `mean` and `variance` of the log ratio at some targets
+#' @param reference Whole number or `NULL`. If given, they are those of each other type's log ratio
+#'   less this type's.
 #' @inheritParams predict_ratios
 #' @noRd
-log_ratio_posterior <- function(fit, targets, control) {
-  slices <- list(target_effects(fit, targets))
-  from_lgcp_core(rust_lgcp_moments(fit$solution, targets$core, slices, control))[[1]]
+log_ratio_posterior <- function(fit, targets, control, reference = NULL) {
+  request <- list(slices = target_effects(fit, targets))
+  if (!is.null(reference)) {
+    own <- request$slices[[reference]]$values
+    less <- function(slice, index) {
+      list(type = as.double(index), values = if (!is.null(own)) slice$values - own)
+    }
+    others <- request$slices[-reference]
+    request <- list(
+      slices = Map(less, others, seq_along(others)),
+      reference = list(type = as.double(reference))
+    )
+  }
+  from_lgcp_core(rust_lgcp_moments(fit$solution, targets$core, request, control))
 }
 
-#' z at the targets, as the core reads it
+#' z of each type at the targets, as the core reads it
 #' @inheritParams predict_ratios
 #' @noRd
 target_effects <- function(fit, targets) {
-  if (fit$effects$count == 1) {
-    return(list(type = 1, values = rep(1, targets$count)))
+  has_columns <- fit$effects$count > level_count(fit)
+  at <- if (has_columns) {
+    target_places(targets, seq_len(targets$count))
+  } else {
+    list(x = numeric(targets$count))
   }
-  at <- if (fit$effects$count > 1) target_places(targets, seq_len(targets$count))
-  list(type = 1, values = effect_values(fit, at$x, at$y))
+  lapply(as.double(seq_along(fit$patterns)), function(k) {
+    list(type = k, values = effect_values(fit, at$x, at$y, k))
+  })
 }
 
-#' A measure of missed points, with z on pixels that cover it
+#' A measure of points, with z on pixels that cover it
 #' @param measure List: `type` and `parts`, of which there is at least one.
 #' @inheritParams predict_ratios
 #' @noRd
 with_design <- function(measure, fit) {
   rings <- unlist(lapply(measure$parts, function(part) part$region$rings), recursive = FALSE)
   ends <- vapply(rings, box_of_points, numeric(4))
-  measure$design <- effect_design(fit, c(range(ends[1:2, ]), range(ends[3:4, ])))
+  measure$design <- effect_design(fit, c(range(ends[1:2, ]), range(ends[3:4, ])), measure$type)
   # Regions often follow the borders of polygons, where a pixel brings in the neighbour's trend.
-  if (!any(vapply(raster_sources(fit$lambda[[1]]), is_polygon_lookup, NA))) {
-    measure$parts <- on_design_pixels(measure$parts, measure$design, fit)
+  if (!any(vapply(raster_sources(fit$lambda[[measure$type]]), is_polygon_lookup, NA))) {
+    measure$parts <- on_design_pixels(measure$parts, measure$design, fit, measure$type)
   }
   measure
 }
 
-#' The mean and perhaps the standard deviation of the ratio, as `predict_ratios()` gives them
-#' @param log_ratio List, from `log_ratio_posterior()`.
+#' The moments of measures of points, as `predict_measures()` gives them, under a Gaussian field
+#' @inheritParams predict_measures
+#' @noRd
+field_measures <- function(fit, measures, control) {
+  none <- numeric(length(measures))
+  moments <- list(expected = none, missed = none, variance = none, df = none + Inf)
+  some <- which(lengths(lapply(measures, `[[`, "parts")) > 0)
+  if (length(some) > 0) {
+    regions <- lapply(measures[some], with_design, fit)
+    found <- from_lgcp_core(rust_lgcp_counts(
+      fit$solution,
+      regions,
+      single_sums(length(some)),
+      control
+    ))
+    moments <- Map(replace, moments, list(some), found[names(moments)])
+  }
+  moments$df <- field_freedom(fit, moments$df)
+  # So far the variance is that of the integrated intensity. Given that, the count is Poisson.
+  moments$chance <- fit$dispersion * pmax(moments$missed, 0)
+  moments$variance <- moments$variance + moments$chance
+  moments
+}
+
+#' The degrees of freedom of some variances
+#' @param df Numeric vector: Satterthwaite's, from the core.
 #' @inheritParams predict_ratios
 #' @noRd
-lognormal_moments <- function(log_ratio, se) {
-  mean <- exp(log_ratio$mean + log_ratio$variance / 2)
-  list(estimate = list(mean), se = if (se) list(mean * sqrt(expm1(log_ratio$variance))))
+field_freedom <- function(fit, df) if (fit$solution$tied > 0) pmax(df, fewest_tied_df) else df
+
+#' The mean and perhaps the standard deviation of each ratio, as `predict_ratios()` gives them
+#' @param log_ratios List, from `log_ratio_posterior()`.
+#' @inheritParams predict_ratios
+#' @noRd
+lognormal_moments <- function(log_ratios, se) {
+  means <- lapply(log_ratios, function(own) exp(own$mean + own$variance / 2))
+  errors <- if (se) Map(function(mean, own) mean * sqrt(expm1(own$variance)), means, log_ratios)
+  list(estimate = means, se = errors)
 }

@@ -12,13 +12,14 @@
 #'
 #' @param fit A fit, from [local_intensity()] with `method = "lgcp"`.
 #' @param threshold One or more positive numbers, in points for each square unit of `X`. For
-#'   `type = "ratio"` they are multiples of `lambda`.
+#'   `type = "ratio"` they are multiples of the trend, and for `"risk"` they are risks.
 #' @param p One or more probabilities between 0 and 1.
 #' @inheritParams predict.local_intensity
 #' @inheritParams predict_local_intensity
 #' @param ... `dimyx`, `eps` or `xy`, which set the pixels as in [spatstat.geom::as.mask()].
 #' @return An image (`im`), or with `locations` a numeric vector. Several values of `threshold` or
-#'   `p` give an `imlist`, or a data frame, with an element for each. `output` asks for a raster.
+#'   `p` give an `imlist`, or a data frame, with an element for each, and for each type.
+#'   `output` asks for a raster.
 #' @examples
 #' X <- spatstat.data::redwood
 #' X <- X[setminus.owin(Window(X), owin(c(0.3, 0.7), c(-0.7, -0.3)))]
@@ -32,21 +33,22 @@ predict_exceedance <- function(
   window = NULL,
   ...,
   locations = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "risk"),
   output = NULL,
-  threads = NULL
+  threads = NULL,
+  relative_to = NULL
 ) {
   fit <- check_method(fit, "lgcp", "predict_exceedance")
   raster <- check_dots(list(...), raster_arguments, predict_exceedance)
   type <- check_request(type, FALSE, FALSE)$type
-  power <- if (type == "ratio") 0 else -2
+  power <- if (type %in% c("ratio", "risk")) 0 else -2
   threshold <- if (!missing(threshold)) threshold
   threshold <- drop_units(threshold, unitname(fit$patterns[[1]]), power, "threshold")
   threshold <- check_numbers(threshold, "threshold")
   targets <- map_targets(fit, window, locations, raster, output)
   names(threshold) <- paste0("above_", signif(threshold, 6))
   exceeds <- function(value, ...) stats::plnorm(value, ..., lower.tail = FALSE)
-  map_posterior(fit, targets, type, exceeds, threshold, core_control(threads))
+  map_posterior(fit, targets, type, exceeds, threshold, relative_to, core_control(threads))
 }
 
 #' @rdname predict_exceedance
@@ -57,9 +59,10 @@ predict_quantile <- function(
   window = NULL,
   ...,
   locations = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "risk"),
   output = NULL,
-  threads = NULL
+  threads = NULL,
+  relative_to = NULL
 ) {
   fit <- check_method(fit, "lgcp", "predict_quantile")
   raster <- check_dots(list(...), raster_arguments, predict_quantile)
@@ -67,7 +70,7 @@ predict_quantile <- function(
   p <- check_numbers(if (!missing(p)) p, "p", below = 1)
   targets <- map_targets(fit, window, locations, raster, output)
   names(p) <- paste0("quantile_", signif(p, 6))
-  map_posterior(fit, targets, type, stats::qlnorm, p, core_control(threads))
+  map_posterior(fit, targets, type, stats::qlnorm, p, relative_to, core_control(threads))
 }
 
 #' Insists on one or more positive numbers
@@ -86,20 +89,41 @@ check_numbers <- function(values, name, below = Inf) {
 #' @param values Named numeric vector.
 #' @param type String: the quantity.
 #' @inheritParams predict_ratios
+#' @inheritParams predict.local_intensity
 #' @noRd
-map_posterior <- function(fit, targets, type, f, values, control) {
-  scale <- posterior_scale(fit, targets, type, length(values))
-  log_ratio <- log_ratio_posterior(fit, targets, control)
-  columns <- lapply(values, f, log(scale) + log_ratio$mean, sqrt(log_ratio$variance))
-  wrap_map(if (length(values) == 1) unname(columns) else columns, targets, name = names(values)[1])
+map_posterior <- function(fit, targets, type, f, values, relative_to, control) {
+  reference <- reference_type(fit, relative_to, type)
+  scales <- posterior_scales(fit, targets, type, length(values), reference)
+  of_type <- function(scale, log_ratio) {
+    lapply(values, f, log(scale) + log_ratio$mean, sqrt(log_ratio$variance))
+  }
+  columns <- joined_maps(Map(
+    of_type,
+    scales,
+    log_ratio_posterior(fit, targets, control, reference)
+  ))
+  wrap_map(
+    if (length(columns) == 1) unname(columns) else columns,
+    targets,
+    name = names(columns)[1]
+  )
 }
 
-#' What turns the ratio into the quantity asked for, checked for gaps and for the size of the maps
-#' @param maps Whole number: how many maps there will be.
-#' @inheritParams map_posterior
+#' One list of maps, each named after its type too if there are several
+#' @param maps List over the types of named lists.
 #' @noRd
-posterior_scale <- function(fit, targets, type, maps) {
-  pixels <- as.double(targets$count) * maps
+joined_maps <- function(maps) {
+  labels <- unlist(lapply(maps, names), use.names = FALSE)
+  prefixes <- if (length(maps) > 1) paste0(rep(names(maps), lengths(maps)), "_")
+  stats::setNames(unlist(unname(maps), recursive = FALSE), paste0(prefixes, labels))
+}
+
+#' As `mapped_scales()`, once the size of the maps is checked
+#' @param maps Whole number: how many maps there will be of each type.
+#' @inheritParams mapped_scales
+#' @noRd
+posterior_scales <- function(fit, targets, type, maps, reference = NULL) {
+  pixels <- as.double(targets$count) * maps * length(fit$patterns)
   check_size(pixels, "pixels", "The maps would have", "Ask for fewer maps or pixels at a time")
-  checked_scales(fit, targets, type)[[1]]
+  mapped_scales(fit, targets, type, reference)
 }

@@ -39,7 +39,7 @@ predict_replicates <- function(
   output = NULL,
   threads = NULL
 ) {
-  fit <- check_method(fit, "linear", "predict_replicates")
+  fit <- check_located(check_method(fit, "linear", "predict_replicates"), "predict_replicates")
   raster <- check_dots(list(...), raster_arguments, predict_replicates)
   request <- check_request(type, FALSE, positive)
   points <- replicate_points(patterns, fit)

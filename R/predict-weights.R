@@ -39,7 +39,7 @@
 #' predict(fit, locations = data.frame(x = 0.45, y = -0.5))
 #' @export
 weight_function <- function(fit, at, ..., of = NULL, locations = NULL, threads = NULL) {
-  fit <- check_method(fit, "linear", "weight_function")
+  fit <- check_located(check_method(fit, "linear", "weight_function"), "weight_function")
   raster <- check_dots(list(...), raster_arguments, weight_function)
   type <- predicted_type(fit, of)
   at <- weight_places(at, fit)

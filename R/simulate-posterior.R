@@ -15,8 +15,8 @@
 #'   generator is afterwards put back as it was, as in [stats::simulate()].
 #' @param ... For maps: `dimyx`, `eps` or `xy`, which set the pixels as in
 #'   [spatstat.geom::as.mask()].
-#' @param type String: `"points"` for the missed points. `"intensity"`, `"ratio"` and `"missed"`
-#'   draw the maps whose means [predict()][predict.local_intensity] gives.
+#' @param type String: `"points"` for the missed points. `"intensity"`, `"ratio"`, `"missed"` and
+#'   `"risk"` draw the maps whose means [predict()][predict.local_intensity] gives.
 #' @param window Where to draw, in any form that [predict_local_intensity()] takes. `NULL` means the
 #'   `window` of the fit. For points, `lambda` must be defined all over it.
 #' @param locations For maps: places at which to draw, in place of pixels.
@@ -25,7 +25,7 @@
 #' @inheritParams predict_local_intensity
 #' @return A list with an element for each draw, even if there is one: a `solist` of `ppp`, an
 #'   `imlist`, or with `locations` a data frame. Its attribute `"seed"` is as in
-#'   [stats::simulate()].
+#'   [stats::simulate()]. With several types, patterns are marked, and each draw has a map for each.
 #' @examples
 #' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
 #' X <- spatstat.data::redwood
@@ -40,7 +40,7 @@ simulate.local_intensity <- function(
   nsim = 1,
   seed = NULL,
   ...,
-  type = c("points", "intensity", "ratio", "missed"),
+  type = c("points", "intensity", "ratio", "missed", "risk"),
   window = NULL,
   locations = NULL,
   output = NULL,
@@ -49,7 +49,7 @@ simulate.local_intensity <- function(
   fit <- check_method(object, "lgcp", "simulate", "object")
   raster <- check_dots(list(...), raster_arguments, simulate.local_intensity)
   nsim <- check_whole(nsim, "nsim", 1, 1e6)
-  type <- check_choice(type, "type", c("points", "intensity", "ratio", "missed"))
+  type <- check_choice(type, "type", c("points", "intensity", "ratio", "missed", "risk"))
   control <- core_control(threads)
   if (!is.null(seed)) {
     check_whole(seed, "seed", -.Machine$integer.max, .Machine$integer.max)
@@ -110,15 +110,26 @@ draw_names <- function(nsim) paste0("sim_", seq_len(nsim))
 #' @inheritParams map_posterior
 #' @noRd
 draw_maps <- function(fit, targets, type, seeds, control) {
-  scale <- posterior_scale(fit, targets, type, length(seeds))
-  slices <- list(target_effects(fit, targets))
+  scales <- posterior_scales(fit, targets, type, length(seeds))
   request <- list(seeds = unname(seeds))
-  draws <- from_lgcp_core(rust_lgcp_draws(fit$solution, targets$core, slices, request, control))
+  draws <- from_lgcp_core(rust_lgcp_draws(
+    fit$solution,
+    targets$core,
+    target_effects(fit, targets),
+    request,
+    control
+  ))
+  scale <- unlist(lapply(scales, rep_len, targets$count), use.names = FALSE)
   # One at a time, so that the draws are never held twice.
   for (i in seq_along(draws)) {
     draws[[i]] <- draws[[i]] * scale
   }
-  wrap_map(stats::setNames(draws, names(seeds)), targets)
+  names(draws) <- names(seeds)
+  if (length(scales) > 1) {
+    of_type <- function(k) lapply(draws, `[`, (k - 1) * targets$count + seq_len(targets$count))
+    draws <- joined_maps(stats::setNames(lapply(seq_along(scales), of_type), names(scales)))
+  }
+  wrap_map(draws, targets)
 }
 
 #' Draws of the missed points in a window
@@ -133,19 +144,35 @@ draw_points <- function(fit, window, output, seeds, control) {
   window <- if (is.null(window)) map_window(fit) else target_window(window, fit)
   spatstat.geom::unitname(window) <- unitname(fit$patterns[[1]])
   check_region_support(fit, list(window))
-  measure <- region_measures(fit, list(window))[[1]]
-  points <- rep(list(core_points(NULL)), length(seeds))
-  if (length(measure$parts) > 0) {
-    expected <- length(seeds) * predict_measures(fit, list(measure), control)$missed
+  check_exposure_defined(fit, "points")
+  measures <- region_measures(fit, list(window))
+  some <- which(lengths(lapply(measures, `[[`, "parts")) > 0)
+  points <- rep(list(list()), length(seeds))
+  if (length(some) > 0) {
+    expected <- length(seeds) * sum(predict_measures(fit, measures, control)$missed)
     check_size(expected, "points", "The draws would have about", "Lower `nsim`, or shrink `window`")
     request <- list(seeds = unname(seeds), limit = size_limit("points"))
-    region <- with_design(measure, fit)
-    points <- from_lgcp_core(rust_lgcp_points(fit$solution, region, request, control))
+    regions <- lapply(measures[some], with_design, fit)
+    points <- from_lgcp_core(rust_lgcp_points(fit$solution, regions, request, control))
   }
-  patterns <- lapply(points, function(at) spatstat.geom::ppp(at$x, at$y, window, check = FALSE))
+  types <- names(fit$patterns)
+  as_pattern <- function(parts) {
+    along <- function(axis) lapply(parts, `[[`, axis)
+    marks <- if (!is.null(types)) factor(rep(types[some], lengths(along("x"))), types)
+    spatstat.geom::ppp(
+      as.double(unlist(along("x"))),
+      as.double(unlist(along("y"))),
+      window,
+      marks = marks,
+      check = FALSE
+    )
+  }
+  patterns <- lapply(points, as_pattern)
   if (is.null(output)) {
     spatstat.geom::as.solist(stats::setNames(patterns, names(seeds)))
   } else {
-    points_as_sf(patterns, fit)
+    layer <- points_as_sf(patterns, fit)
+    layer$type <- unlist(lapply(patterns, spatstat.geom::marks))
+    layer
   }
 }

@@ -142,32 +142,6 @@ strip_rings <- function(segments, width) {
 #' @noRd
 window_rings <- function(window) core_region(exact_outline(window))$rings
 
-#' The box around some rings
-#' @inheritParams unite_rings
-#' @noRd
-box_of_rings <- function(rings) {
-  c(range(unlist(lapply(rings, `[[`, "x"))), range(unlist(lapply(rings, `[[`, "y"))))
-}
-
-#' The union of some rings in one pass, where `union.owin()` would take one for each
-#' @param rings List of rings, anticlockwise around land.
-#' @param within List of rings to which the union is cut, or `NULL`.
-#' @return List of rings, which is empty if no area is left.
-#' @noRd
-unite_rings <- function(rings, within = NULL) {
-  box <- box_of_rings(c(rings, within))
-  polyclip::polyclip(
-    rings,
-    within %||% rings[1],
-    if (is.null(within)) "union" else "intersection",
-    fillA = "nonzero",
-    fillB = "nonzero",
-    eps = 1e-12 * box_diameter(box),
-    x0 = box[1],
-    y0 = box[3]
-  )
-}
-
 #' Every pair of a place and a segment that may be within some distance of each other
 #' @param at List: `x` and `y`.
 #' @param reach Number.

@@ -64,10 +64,14 @@ check_flag <- function(value, name) {
 #' @param choices Character vector, the default first.
 #' @noRd
 check_choice <- function(value, name, choices) {
-  if (identical(value, choices)) {
+  if (length(value) > 1 && identical(value, choices[seq_along(value)])) {
     return(choices[1])
   }
-  found <- if (is.character(value) && length(value) == 1) pmatch(value, choices) else NA
+  found <- if (is.character(value) && length(value) == 1) {
+    c(which(choices == value), which(nzchar(value) & startsWith(choices, value)))[1]
+  } else {
+    NA
+  }
   if (is.na(found)) {
     abort_argument(name, paste("one of", toString(dQuote(choices, FALSE))), value)
   }

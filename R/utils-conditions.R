@@ -117,3 +117,33 @@ describe_rows <- function(rows, owners = NULL) {
 describe_origins <- function(origins, chosen) {
   describe_rows(origins$row[chosen], origins$owner[chosen])
 }
+
+#' Runs code whose result may be discarded, and keeps its messages and warnings for later
+#' @param code Expression.
+#' @return List: the `value` and the `conditions`.
+#' @noRd
+hold_conditions <- function(code) {
+  conditions <- list()
+  hold <- function(restart) {
+    function(condition) {
+      conditions[[length(conditions) + 1]] <<- condition
+      tryInvokeRestart(restart)
+    }
+  }
+  value <- withCallingHandlers(
+    code,
+    message = hold("muffleMessage"),
+    warning = hold("muffleWarning")
+  )
+  list(value = value, conditions = conditions)
+}
+
+#' Signals what was held, and gives the value
+#' @param held List, from `hold_conditions()`.
+#' @noRd
+release_conditions <- function(held) {
+  for (condition in held$conditions) {
+    if (inherits(condition, "warning")) warning(condition) else message(condition)
+  }
+  held$value
+}

@@ -10,6 +10,7 @@
 #' | `ppkrige.max_pixels` | 7e7 | Pixels of a map, or `locations` |
 #' | `ppkrige.max_vertices` | 2e6 | Vertices of a window, or of a mask's outline |
 #' | `ppkrige.max_types` | 16 | Types of points |
+#' | `ppkrige.max_areas` | 1e5 | Areas in [area_counts()] |
 #'
 #' `ppkrige.max_unknowns` also limits the memory of a [mesh][mesh_basis], which may take 200 bytes
 #' for each unknown that the option allows. That is 2 GB by default.
@@ -25,7 +26,14 @@
 #' options(old)
 NULL
 
-default_limits <- c(points = 2e7, unknowns = 1e7, pixels = 7e7, vertices = 2e6, types = 16)
+default_limits <- c(
+  points = 2e7,
+  unknowns = 1e7,
+  pixels = 7e7,
+  vertices = 2e6,
+  types = 16,
+  areas = 1e5
+)
 
 #' The limit in force: the user's option, or else the default
 #' @param what String: a name in `default_limits`.

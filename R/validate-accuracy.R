@@ -59,7 +59,7 @@ check_accuracy <- function(
   refit = FALSE,
   threads = NULL
 ) {
-  fit <- check_fit(fit)
+  fit <- check_located(check_fit(fit), "check_accuracy")
   nsim <- check_whole(nsim, "nsim", 2, 1e6)
   level <- check_number(level, "level", below = 1)
   refit <- check_flag(refit, "refit")

@@ -19,6 +19,14 @@ check_fits <- function(fit) {
   fits <- Map(check_fit, unclass(fit), type_labels("fit", labels))
   for (k in seq_along(fits)[-1]) {
     difference <- data_difference(fits[[1]]$patterns, fits[[k]]$patterns)
+    if (
+      !identical(
+        fits[[1]][["records"]][c("windows", "count")],
+        fits[[k]][["records"]][c("windows", "count")]
+      )
+    ) {
+      difference <- "their areas or their counts."
+    }
     if (!is.null(difference)) {
       abort(
         "bad_argument",

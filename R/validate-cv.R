@@ -123,25 +123,47 @@ cross_validate <- function(
   level <- check_number(level, "level", below = 1)
   floor <- check_number(floor, "floor", below = 1)
   control <- core_control(threads)
-  sample <- new_sample(fits, newdata, observed, detection, types, folds)
-  scored <- sample$patterns %||% fits[[1]]$patterns[hidden_types(fits[[1]], types)]
-  outlines <- lapply(scored, function(pattern) exact_outline(Window(pattern)))
-  plan <- plan_blocks(fits[[1]], blocks, folds, outlines, is_new = !is.null(sample))
-  counts <- if (is.null(sample)) {
-    over_fits(fits, check_refittable)
-    over_fits(fits, hidden_counts, plan, level, threads)
-  } else {
-    over_fits(fits, sample_counts, sample, plan, level, control)
-  }
-  counts <- label_counts(counts, plan, names(scored))
+  request <- list(blocks = blocks, folds = folds, types = types, level = level, threads = threads)
+  request <- c(request, list(newdata = newdata, observed = observed, detection = detection))
+  scored <- score_fits(fits, request, control)
   result <- list(
-    scores = score_counts(counts, floor),
-    counts = counts,
-    blocks = plan$shown,
+    scores = score_counts(scored$counts, floor),
+    counts = scored$counts,
+    blocks = scored$blocks,
     level = level,
     floor = floor
   )
   structure(result, class = "ppkrige_cross_validation")
+}
+
+#' The `counts` that some fits predict without them, and the `blocks` that those are of
+#' @param fits List, from `check_fits()`.
+#' @param request List: the other arguments of `cross_validate()`.
+#' @param control List, from `core_control()`.
+#' @noRd
+score_fits <- function(fits, request, control) UseMethod("score_fits", records_of(fits[[1]]))
+
+#' @export
+score_fits.ppkrige_points <- function(fits, request, control) {
+  types <- request$types
+  sample <- new_sample(
+    fits,
+    request$newdata,
+    request$observed,
+    request$detection,
+    types,
+    request$folds
+  )
+  scored <- sample$patterns %||% fits[[1]]$patterns[hidden_types(fits[[1]], types)]
+  outlines <- lapply(scored, function(pattern) exact_outline(Window(pattern)))
+  plan <- plan_blocks(fits[[1]], request$blocks, request$folds, outlines, is_new = !is.null(sample))
+  counts <- if (is.null(sample)) {
+    over_fits(fits, check_refittable)
+    over_fits(fits, hidden_counts, plan, request$level, request$threads)
+  } else {
+    over_fits(fits, sample_counts, sample, plan, request$level, control)
+  }
+  list(counts = label_counts(counts, plan, names(scored)), blocks = plan$shown)
 }
 
 #' The counts of all blocks, each predicted by a fit without its fold
@@ -264,8 +286,15 @@ predict_blocks <- function(trained, targets, members, level, moments_of = predic
       measures <- c(measures, list(list(type = as.double(k), parts = parts)))
     }
   }
-  rows <- do.call(rbind, rows)
-  moments <- moments_of(trained, measures)
+  beside_predictions(do.call(rbind, rows), trained, moments_of(trained, measures), level)
+}
+
+#' Some true counts, with their predictions by a fit and by its trend
+#' @param rows Data frame with the `type` and the `count` of each.
+#' @param moments List, as from `predict_measures()`.
+#' @inheritParams predict_blocks
+#' @noRd
+beside_predictions <- function(rows, trained, moments, level) {
   se <- sqrt(moments$variance)
   levels <- trend_levels(trained)
   trend <- moments$expected * levels$level[rows$type]

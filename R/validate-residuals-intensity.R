@@ -57,7 +57,7 @@ recorded_intensities <- function(fit, places, of, control) {
     ratio <- switch(
       of,
       lambda = 1,
-      trend = trend_ratio(fit, at),
+      trend = trend_ratio(fit, at, k),
       local = predict_ratios(fit, place_targets(at), FALSE, control)$estimate[[k]]
     )
     surfaces <- Filter(Negate(is.null), list(fit$lambda[[k]], fit$detection[[k]]))

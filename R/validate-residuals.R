@@ -66,6 +66,9 @@ residuals.local_intensity <- function(
   type <- check_choice(type, "type", names(residual_kinds))
   of <- check_choice(of, "of", c("trend", "local"))
   control <- core_control(threads)
+  if (!is.null(fit[["records"]])) {
+    return(count_residuals(fit, type, of, control))
+  }
   schemes <- fit_quadratures(fit, eps)
   left_out <- if (of == "local" && type != "raw") left_out_shares(fit, type, control) else list(1)
   values <- quadrature_intensities(fit, schemes, of, control)
@@ -90,6 +93,9 @@ fitted.local_intensity <- function(
   check_flag(dataonly, "dataonly")
   check_flag(positive, "positive")
   control <- core_control(threads)
+  if (!is.null(fit[["records"]])) {
+    return(treat_negatives(list(fitted_counts(fit, type, control)), positive)[[1]])
+  }
   values <- if (dataonly && type == "local") {
     recorded_intensities(fit, fit$patterns, type, control)
   } else {

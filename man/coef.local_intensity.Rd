@@ -36,6 +36,8 @@ The coefficients describe the logarithm of the mean intensity, as those of \code
 intercept includes half the variance of the field, which its error takes as known. They keep the
 model's own meaning: if it left out a constant \code{detection}, so does its intercept.
 
+With several types, each has an intercept of its own, which takes in the terms of \code{marks} alone.
+
 The level is always estimated, so a model without an intercept gains one. The other coefficients
 have a weak normal prior around the model's own estimates. For any combination of the terms, its
 standard deviation is the change that multiplies the intensity by \eqn{e} over one standard

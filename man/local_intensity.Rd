@@ -17,13 +17,15 @@ local_intensity(
   detection = NULL,
   basis = lattice_basis(),
   tolerance = 0.005,
-  threads = NULL
+  threads = NULL,
+  marks = NULL
 )
 }
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
 fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
-\code{observed}. Or a list of these, named by type. Or a formula such as \code{nests ~ elevation}.}
+\code{observed}. Or a list of these, named by type. Or \code{\link[=area_counts]{area_counts()}}. Or a formula such as
+\code{nests ~ elevation}.}
 
 \item{lambda}{The \link[=ppkrige-intensity]{trend} of all points, seen or not: a number, a
 \verb{function(x, y)}, an image (\code{im}), a raster or a fitted model. \code{NULL} means that of a model
@@ -60,6 +62,8 @@ recorded: a number, a \verb{function(x, y)}, an image or a raster. \code{NULL} m
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
+
+\item{marks}{String: the column of \code{X} that holds the types of its points.}
 }
 \value{
 An object of class \code{local_intensity}, with methods for \code{\link[=predict]{predict()}}, \code{\link[=print]{print()}},

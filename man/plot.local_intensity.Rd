@@ -8,12 +8,13 @@
   x,
   ...,
   window = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "risk"),
   se = FALSE,
   positive = FALSE,
   main = NULL,
   points = TRUE,
-  outline = TRUE
+  outline = TRUE,
+  relative_to = NULL
 )
 }
 \arguments{

@@ -4,13 +4,48 @@
 \alias{ppkrige-formulas}
 \title{Formulas}
 \description{
-\code{X} may be a formula such as \code{nests ~ elevation + vegetation}, with the points on its left and
-the covariates in \code{data}. It is fitted as a Poisson model, as \code{\link[spatstat.model:ppm]{spatstat.model::ppm()}} would on a
-fine grid, and then serves as any other model does. A formula may name \code{x}, \code{y} and \code{marks}, use
-\code{.} for all of \code{data}, and hold terms such as \code{log()}, \code{poly()}, \code{offset()} and mgcv's \code{s()}. A
-\code{detection} that varies becomes an offset without your asking. \link{ppkrige-covariates} says how
-covariates are read.
+\code{X} may be a formula such as \code{nests ~ elevation + vegetation}, with the points or the
+\link[=area_counts]{counts} on its left, and the covariates in \code{data}. It gives the logarithm of the
+trend. The linear method fits it as a Poisson model. \code{method = "lgcp"} fits it together with the
+clustering, and gives \link[=coef.local_intensity]{coefficients} and \link[=plot.ppkrige_terms]{effects} with
+their errors. \link{ppkrige-covariates} says how covariates are read.
 }
+\details{
+\tabular{ll}{
+   To \tab Write \cr
+   Use the coordinates, or the type of a point \tab \code{x}, \code{y}, \code{marks} \cr
+   Use all of \code{data} \tab \code{.} \cr
+   Use a layer with any name \tab Its name in backticks \cr
+   Transform a covariate \tab \code{log(z)}, \code{poly(z, 2)}, \code{cut(z, 3)} \cr
+   Let the data choose a curve \tab mgcv's \code{s(z)}, \code{s(z, by = f)}, \code{te(z, w)}, \code{ti()} or \code{t2()} \cr
+   Give each block a random effect \tab \verb{(1 \| block)} \cr
+   Allow for the people at risk \tab \code{offset(log(people))} \cr
+}
+
+
+A \code{detection} that varies is allowed for without your asking. An offset may be minus infinity,
+where nobody lives. Any other term must be finite all over the observed window. A term that is a
+combination of the others is left out, and you are told. A formula may have 300 coefficients.
+}
+\section{Smooths and random effects}{
+
+A \emph{smooth} is a curve with many coefficients and a penalty on its roughness. The weight of that
+penalty is estimated. With no field, the result is that of \code{mgcv::gam(method = "REML")}. With
+\code{method = "lgcp"} the weight is estimated beside the field, so that clusters are not mistaken for
+wiggles, and the error of the curve reaches maps and counts. The linear method takes its Poisson
+estimate as known, which for clustered points is too wiggly.
+
+A random effect is a smooth of classes. A block of the covariate where nobody looked gets the
+average, with the spread of the other blocks as its error.
+}
+
+\section{Powers of large numbers}{
+
+The third power of a northing agrees with a quadratic to about twelve digits, so rounding would
+lose it. Where that would happen, the covariate is measured from the middle of its range, and a
+message gives that origin. The trend is the same, and the coefficients refer to the new origin.
+}
+
 \examples{
 X <- spatstat.data::redwood
 local_intensity(X ~ x, pcf = function(r) 1 + 1.5 * exp(-(r / 0.09)^2))

@@ -12,9 +12,10 @@ probability of each value of the local intensity, given the points that were see
 \details{
 \tabular{lll}{
     \tab \code{"linear"} \tab \code{"lgcp"} \cr
-   Patterns \tab Clustered or regular, of one type or several \tab Clustered, of one type \cr
+   Patterns \tab Clustered or regular \tab Clustered \cr
    The map \tab Can be negative \tab Is never negative \cr
    A model's coefficients \tab Are taken as known \tab Are \link[=coef.local_intensity]{estimated again} \cr
+   Relative risks of \link[=ppkrige-types]{several types} \tab No \tab Yes \cr
    Probabilities and quantiles \tab No \tab \code{\link[=predict_exceedance]{predict_exceedance()}}, \code{\link[=predict_quantile]{predict_quantile()}} \cr
    Draws of maps and points \tab No \tab \link[=simulate.local_intensity]{simulate()} \cr
    \code{\link[=weight_function]{weight_function()}}, \code{\link[=predict_replicates]{predict_replicates()}}, \code{\link[=mesh_basis]{mesh_basis()}} \tab Yes \tab No \cr
@@ -22,7 +23,7 @@ probability of each value of the local intensity, given the points that were see
 
 
 Use \code{"lgcp"} for a clustered pattern when you need a positive map, a probability, draws, or
-errors for coefficients. Use \code{"linear"} for a regular pattern, for several types, or when speed
+errors for coefficients. Use \code{"linear"} for a regular pattern, for many types, or when speed
 matters most. The CRPS of \code{\link[=cross_validate]{cross_validate()}} compares the two on your data.
 }
 \section{The log-Gaussian model}{
@@ -39,8 +40,7 @@ there is no \eqn{b}, and the field is shifted so that \code{lambda} is the mean 
 
 The map is the posterior mean, and \code{se = TRUE} gives the posterior standard deviation. The
 posterior is approximated by the Gaussian distribution of \eqn{b} and \eqn{Z} that is nearest to
-it, which is called variational. With an estimated level, the map times \code{detection} adds up over
-the observed window to the number of points. A fit uses no random numbers of R's, and
+it, which is called variational. A fit uses no random numbers of R's, and
 \code{tolerance} chooses its lattice. The change to a model's coefficients acts on pixels: those of
 its finest image, and at least 128 by 128 if it has other terms. The reported error leaves out
 their effect, so pass a covariate with narrow features as an image.
@@ -57,6 +57,38 @@ A given \code{pcf} is held fixed. Its logarithm must be a covariance, which that
 or of \code{\link[=fit_pcf]{fit_pcf()}} seldom is exactly. The nearest sum of Gaussian curves then takes its place, and
 a message gives the relative RMS difference in \eqn{g - 1}. Above 5\% that is a warning, and above
 30\%, as for a regular pattern, an error. All three have the class \code{ppkrige_not_lgcp}.
+}
+
+\section{Patterns that are not log-Gaussian}{
+
+Tight clusters with empty ground between them call for a very low field in the gaps. A Gaussian
+field is symmetric, so it would then also have peaks far above any that were seen, and totals far
+from the data would be wrong. When the covariance is estimated, two rules prevent that.
+\itemize{
+\item The model may not expect many more close pairs of points than the data have.
+\item The level is set so that, far from the data, the map has the mean density that was observed. It
+has at least the error that the linear method would give to that density.
+}
+
+Maps, counts, quantiles and draws all come from the model that results. The price is that the map,
+times \code{detection}, adds up over the observed window to a little more than the number of points:
+about 1\% more for real patterns, and up to 10\% for very tight clusters. With a given \code{pcf} neither
+rule applies, and the map adds up exactly.
+
+A warning of class \code{ppkrige_misfit} says when the model still contradicts the data. That is when
+the data have over 3 times the close pairs that it expects, when the map's sum is off by over 15\%,
+or when \code{\link[=predict_count]{predict_count()}} differs from the linear method by over twice that method's error. Take
+totals from the linear method then.
+}
+
+\section{Many points at one place}{
+
+Cases at one address, or a flock that was entered row by row, arrive together. So counts vary more
+than those of single points, by a factor that is called the \emph{dispersion}: the mean size of the stack
+that a point is in, less what rounded coordinates explain. With \code{pcf = NULL} and a dispersion above
+1.25, both methods estimate the clustering of the stacks, weigh each point by one over the
+dispersion, and widen the errors to match. A message says so. A given \code{pcf} is used as it is, with
+a warning. Points that \link[=simulate.local_intensity]{simulate()} draws are never stacked.
 }
 
 \examples{

@@ -15,11 +15,30 @@ with an element or a layer named after each type. \code{detection} and \code{obs
 value for all types. \code{pcf} is a square list-matrix with the types as its row and column names.
 Types are matched by name, never by position.
 
-sf or terra points have types if they have only one attribute, and it is a factor.
+\code{marks} names the column that holds the types. Without it, sf or terra points have types if they
+have only one attribute, and it is a factor.
 
 A map is then an \code{imlist}, or with \code{locations} a data frame with a column for each type. With
 \code{mean = "common"}, one level is estimated for all types.
 }
+\section{With the log-Gaussian method}{
+
+\code{method = "lgcp"} fits a field that the types share, and one for each. It estimates their
+covariances and a level for each type, so it takes neither \code{pcf} nor \code{mean = "common"}. Types that
+avoid each other need the linear method, since a shared field can only bring them together. The
+time grows as the cube of the number of types. A formula or a multitype \code{ppm} is estimated again
+with the fields, and separate models of each type keep their shapes.
+}
+
+\section{Cases and controls}{
+
+\code{type = "risk"} with \code{relative_to = "control"} gives the \emph{relative risk} of each other type: its
+intensity over that of the controls, divided by the ratio of their numbers. So 1 is the average,
+and 2 is twice as many cases for each control. Its error is that of both types, less what they
+share. \link[=predict.local_intensity]{predict()}, \link[=plot.local_intensity]{plot()},
+\code{\link[=predict_exceedance]{predict_exceedance()}}, \code{\link[=predict_quantile]{predict_quantile()}} and \code{\link[=predict_count]{predict_count()}} all take these two arguments.
+}
+
 \examples{
 # Maples, surveyed in the west alone, from hickories surveyed everywhere
 trees <- split(spatstat.data::lansing)

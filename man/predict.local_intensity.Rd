@@ -10,11 +10,12 @@
   window = NULL,
   ...,
   locations = NULL,
-  type = c("intensity", "ratio", "missed", "terms"),
+  type = c("intensity", "ratio", "missed", "risk", "terms"),
   se = FALSE,
   positive = FALSE,
   output = NULL,
-  threads = NULL
+  threads = NULL,
+  relative_to = NULL
 )
 
 \method{as.im}{local_intensity}(X, W = NULL, ...)
@@ -32,7 +33,7 @@ estimated.}
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
 a \link[=ppkrige-gis]{table} with columns \code{x} and \code{y}.}
 
-\item{type}{String: \code{"intensity"}, \code{"ratio"} or \code{"missed"}, which \code{\link[=predict_local_intensity]{predict_local_intensity()}}
+\item{type}{String: \code{"intensity"}, \code{"ratio"}, \code{"missed"} or \code{"risk"}, which \code{\link[=predict_local_intensity]{predict_local_intensity()}}
 describes. Or \code{"terms"}, for \link[=plot.ppkrige_terms]{the effect of each covariate}.}
 
 \item{se}{Logical: whether to return standard errors too.}
@@ -44,6 +45,8 @@ a raster \code{window}, or else \code{"im"}.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
+
+\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.}
 
 \item{W}{An \code{owin}: \code{as.im()}'s name for \code{window}.}
 }

@@ -4,7 +4,15 @@
 \alias{predict_count}
 \title{Predict the number of points in regions}
 \usage{
-predict_count(fit, regions, level = 0.95, threads = NULL)
+predict_count(
+  fit,
+  regions,
+  level = 0.95,
+  threads = NULL,
+  type = c("total", "expected", "risk"),
+  threshold = NULL,
+  relative_to = NULL
+)
 }
 \arguments{
 \item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}}.}
@@ -18,9 +26,21 @@ the observed window.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
+
+\item{type}{String: \code{"total"} for the number of points. \code{"expected"} is the integral of the local
+intensity, which is that number without its Poisson chance. \code{"risk"} is that integral over the
+region's exposure: that of \code{\link[=area_counts]{area_counts()}}, a formula's offset, a \code{lambda} that you gave, or else
+the region's area.}
+
+\item{threshold}{\code{NULL}, or a positive number. It adds the column \code{exceedance}: the probability
+that the quantity is above it, which for \code{"total"} is in steps of 0.005.}
+
+\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.}
 }
 \value{
-A data frame with a row for each region, and for each type if there are several:
+A data frame with a row for each region, and for each type if there are several. For
+\code{"expected"} and \code{"risk"} it has the \code{estimate}, its \code{se}, and the \code{lower} and \code{upper} ends of
+its interval, which is log-normal with Student's tails. For \code{"total"} it has:
 \describe{
 \item{\code{region}, \code{type}}{The region's name or number, and the type if there are several.}
 \item{\code{observed}}{The points seen in it.}
@@ -46,6 +66,9 @@ regions still add up.
 
 For a survey by \code{\link[=transects]{transects()}}, the error of a fitted detection function is included. With
 \code{recount = TRUE}, \code{total} is the expected number present, which may be less than \code{observed}.
+
+For \code{\link[=area_counts]{area_counts()}}, \code{observed} is the count of the areas that a region holds whole. \code{missed} is
+the rest: its share of each area that it cuts across, and what lies outside the counted areas.
 
 A point on the border between regions that do not overlap is counted once, in the region whose
 frame is centred furthest north, or else furthest west. So regions that tile an area add up to
@@ -76,7 +99,7 @@ For the interval, the count is Poisson with a random mean, which is the integral
 intensity over the region. The logarithm of that integral is taken as normal, with the mean and
 variance that match its posterior moments. If the covariance of the field was estimated, the
 normal is widened to Student's t, whose degrees of freedom (Satterthwaite's) reflect the error of
-that estimate, and are at least 4. A survey by \code{\link[=transects]{transects()}} can lower them. The quantiles are
+that estimate, and are at least 12, or 4 for a known mean. A survey by \code{\link[=transects]{transects()}} can lower them. The quantiles are
 found by quadrature, so no random numbers are used.
 }
 

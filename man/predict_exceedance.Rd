@@ -11,9 +11,10 @@ predict_exceedance(
   window = NULL,
   ...,
   locations = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "risk"),
   output = NULL,
-  threads = NULL
+  threads = NULL,
+  relative_to = NULL
 )
 
 predict_quantile(
@@ -22,16 +23,17 @@ predict_quantile(
   window = NULL,
   ...,
   locations = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "risk"),
   output = NULL,
-  threads = NULL
+  threads = NULL,
+  relative_to = NULL
 )
 }
 \arguments{
 \item{fit}{A fit, from \code{\link[=local_intensity]{local_intensity()}} with \code{method = "lgcp"}.}
 
 \item{threshold}{One or more positive numbers, in points for each square unit of \code{X}. For
-\code{type = "ratio"} they are multiples of \code{lambda}.}
+\code{type = "ratio"} they are multiples of the trend, and for \code{"risk"} they are risks.}
 
 \item{window}{Where to predict, in any form that \code{\link[=predict_local_intensity]{predict_local_intensity()}} takes. A raster
 gives a raster on the same grid. \code{NULL} means the \code{window} of the fit, over which its error was
@@ -42,7 +44,7 @@ estimated.}
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
 a \link[=ppkrige-gis]{table} with columns \code{x} and \code{y}.}
 
-\item{type}{String: \code{"intensity"}, \code{"ratio"} or \code{"missed"}, which \code{\link[=predict_local_intensity]{predict_local_intensity()}}
+\item{type}{String: \code{"intensity"}, \code{"ratio"}, \code{"missed"} or \code{"risk"}, which \code{\link[=predict_local_intensity]{predict_local_intensity()}}
 describes. Or \code{"terms"}, for \link[=plot.ppkrige_terms]{the effect of each covariate}.}
 
 \item{output}{String: the class of the map, \code{"im"}, \code{"terra"} or \code{"stars"}. \code{NULL} means that of
@@ -51,11 +53,14 @@ a raster \code{window}, or else \code{"im"}.}
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
 
+\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.}
+
 \item{p}{One or more probabilities between 0 and 1.}
 }
 \value{
 An image (\code{im}), or with \code{locations} a numeric vector. Several values of \code{threshold} or
-\code{p} give an \code{imlist}, or a data frame, with an element for each. \code{output} asks for a raster.
+\code{p} give an \code{imlist}, or a data frame, with an element for each, and for each type.
+\code{output} asks for a raster.
 }
 \description{
 A fit with \code{method = "lgcp"} has a \emph{posterior distribution} at each place: the values that the

@@ -14,7 +14,7 @@ predict_local_intensity(
   method = c("linear", "lgcp"),
   observed = NULL,
   locations = NULL,
-  type = c("intensity", "ratio", "missed"),
+  type = c("intensity", "ratio", "missed", "risk"),
   se = FALSE,
   positive = FALSE,
   output = NULL,
@@ -22,13 +22,16 @@ predict_local_intensity(
   detection = NULL,
   basis = lattice_basis(),
   tolerance = 0.005,
-  threads = NULL
+  threads = NULL,
+  marks = NULL,
+  relative_to = NULL
 )
 }
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
 fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
-\code{observed}. Or a list of these, named by type. Or a formula such as \code{nests ~ elevation}.}
+\code{observed}. Or a list of these, named by type. Or \code{\link[=area_counts]{area_counts()}}. Or a formula such as
+\code{nests ~ elevation}.}
 
 \item{lambda}{The \link[=ppkrige-intensity]{trend} of all points, seen or not: a number, a
 \verb{function(x, y)}, an image (\code{im}), a raster or a fitted model. \code{NULL} means that of a model
@@ -55,8 +58,9 @@ Or a survey from \code{\link[=transects]{transects()}}, with any points.}
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
 a \link[=ppkrige-gis]{table} with columns \code{x} and \code{y}.}
 
-\item{type}{String: \code{"intensity"}; \code{"ratio"}, which is that over the trend; or \code{"missed"}, the
-intensity of the points that went unseen.}
+\item{type}{String: \code{"intensity"}; \code{"ratio"}, which is that over the trend; \code{"missed"}, the
+intensity of the points that went unseen; or \code{"risk"}, the intensity over its
+\link[=area_counts]{exposure} or a formula's offset.}
 
 \item{se}{Logical: whether to return standard errors too.}
 
@@ -77,6 +81,10 @@ recorded: a number, a \verb{function(x, y)}, an image or a raster. \code{NULL} m
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
+
+\item{marks}{String: the column of \code{X} that holds the types of its points.}
+
+\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.}
 }
 \value{
 An image (\code{im}) of the values at pixel centres, in the unit of \code{X}; with \code{locations}, a
@@ -91,7 +99,6 @@ two points lie a given distance apart, sets how far that reaches.
 }
 \details{
 Only \code{X} is needed. The rest is estimated from the points, and a message says what was chosen.
-Duplicated points are kept.
 }
 \section{Where to read on}{
 \tabular{ll}{
@@ -101,7 +108,8 @@ Duplicated points are kept.
    Give a trend or a fitted model \tab \link{ppkrige-intensity} \cr
    Use covariates \tab \link{ppkrige-formulas} \cr
    Allow for missed points \tab \link{ppkrige-detection}, \code{\link[=transects]{transects()}} \cr
-   Map several types \tab \link{ppkrige-types} \cr
+   Use counts by district or plot \tab \code{\link[=area_counts]{area_counts()}} \cr
+   Map several types, or cases against controls \tab \link{ppkrige-types} \cr
    Use polygons, rasters, units or longitude and latitude \tab \link{ppkrige-windows}, \link{ppkrige-gis} \cr
    Check a model \tab \link[=residuals.local_intensity]{residuals()}, \code{\link[=cross_validate]{cross_validate()}} \cr
    Control the numerical error \tab \link{ppkrige-tolerance} \cr

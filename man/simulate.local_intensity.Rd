@@ -9,7 +9,7 @@
   nsim = 1,
   seed = NULL,
   ...,
-  type = c("points", "intensity", "ratio", "missed"),
+  type = c("points", "intensity", "ratio", "missed", "risk"),
   window = NULL,
   locations = NULL,
   output = NULL,
@@ -27,8 +27,8 @@ generator is afterwards put back as it was, as in \code{\link[stats:simulate]{st
 \item{...}{For maps: \code{dimyx}, \code{eps} or \code{xy}, which set the pixels as in
 \code{\link[spatstat.geom:as.mask]{spatstat.geom::as.mask()}}.}
 
-\item{type}{String: \code{"points"} for the missed points. \code{"intensity"}, \code{"ratio"} and \code{"missed"}
-draw the maps whose means \link[=predict.local_intensity]{predict()} gives.}
+\item{type}{String: \code{"points"} for the missed points. \code{"intensity"}, \code{"ratio"}, \code{"missed"} and
+\code{"risk"} draw the maps whose means \link[=predict.local_intensity]{predict()} gives.}
 
 \item{window}{Where to draw, in any form that \code{\link[=predict_local_intensity]{predict_local_intensity()}} takes. \code{NULL} means the
 \code{window} of the fit. For points, \code{lambda} must be defined all over it.}
@@ -44,7 +44,7 @@ depend on it.}
 \value{
 A list with an element for each draw, even if there is one: a \code{solist} of \code{ppp}, an
 \code{imlist}, or with \code{locations} a data frame. Its attribute \code{"seed"} is as in
-\code{\link[stats:simulate]{stats::simulate()}}.
+\code{\link[stats:simulate]{stats::simulate()}}. With several types, patterns are marked, and each draw has a map for each.
 }
 \description{
 Each draw is one way that things may be, given the points that were seen. Compute anything from

@@ -84,5 +84,6 @@ test_that("swapped axes, metres called degrees, and invalid polygons are refused
     c(16.3, 16.4, 16.4, 16.3, 16.3),
     c(45.1, 45.2, 45.1, 45.2, 45.1)
   )))
-  expect_error(predict_count(fit, sf::st_sfc(bow, crs = 4326)), "not valid")
+  expect_error(predict(fit, sf::st_sfc(bow, crs = 4326)), "not valid")
+  expect_message(predict_count(fit, sf::st_sfc(bow, crs = 4326)), class = "ppkrige_repaired")
 })

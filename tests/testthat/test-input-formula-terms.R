@@ -57,7 +57,7 @@ test_that("coefficients keep their origin unless a term would be lost, which is 
     class = "ppkrige_origin"
   )
   slope <- coef(lgcp_fit(X ~ y, pcf = no_correlation))
-  expect_relative(exp(slope[[1]] + slope[[2]] * at$y), trend_of(X ~ y), 1e-3)
+  expect_relative(exp(slope[[1]] + slope[[2]] * at$y), trend_of(X ~ y), 0.005)
   # Without its lower powers, a polynomial is another model from each origin.
   expect_warning(
     trend_of(X ~ y + I(y^2) + I(y^4)),

@@ -2,19 +2,16 @@
 
 use crate::fit::{read_goal, write_refined};
 use crate::posterior::{read_posterior, write_posterior};
-use crate::read::{self, array, each, get, malformed, number, numbers};
+use crate::problem::{read_prior, read_problem, read_regions, read_slice};
+use crate::read::{self, each, get, malformed, number, numbers};
 use crate::run::run;
-use crate::trend::read_penalty;
 use crate::write::{self, reply};
 use extendr_api::prelude::*;
 use ppkrige_core::error::{ensure_memory, Result};
 use ppkrige_core::geometry::Targets;
-use ppkrige_core::lgcp::{
-    self, Count, Design, Draws, Fitted, Points, Posterior, Prior, Problem, Region, Source,
-};
-use ppkrige_core::process::Missed;
+use ppkrige_core::lgcp::{self, Draws, Fitted, Posterior, Source, Sum};
 
-// `problem` is `list(sources, levels, penalty)`, and `prior` is `list(kernels)` or `list(couplings)`.
+// `problem` is `list(kind, sources, levels, penalty)`, and `prior` is `list(kernels)` or `list(couplings)`.
 #[extendr]
 fn rust_lgcp_fit(problem: Robj, prior: Robj, goal: Robj, control: Robj) -> List {
     reply(|| {
@@ -38,14 +35,28 @@ fn rust_lgcp_fit(problem: Robj, prior: Robj, goal: Robj, control: Robj) -> List 
     })
 }
 
-// For each of `slices`, `list(mean, variance)` of the logarithm of the ratio.
+// For each of `request$slices`, `list(mean, variance)` of η. With `request$reference = list(type)`,
+// the slices are the differences of the other types from that one.
 #[extendr]
-fn rust_lgcp_moments(solution: Robj, targets: Robj, slices: Robj, control: Robj) -> List {
+fn rust_lgcp_moments(solution: Robj, targets: Robj, request: Robj, control: Robj) -> List {
     reply(|| {
         let (posterior, targets) = (read_posterior(&solution)?, read::targets(&targets)?);
-        let slices = read_slices(&slices, &posterior, &targets)?;
+        let (slices, reference) = (
+            read_slices(&get(&request, "slices"), &posterior, &targets)?,
+            get(&request, "reference"),
+        );
+        let reference =
+            (!reference.is_null()).then(|| read_slice(&reference, &posterior)).transpose()?;
+        if reference.is_some()
+            && slices.iter().any(|(slice, _)| slice + 1 == posterior.kernels.types())
+        {
+            return Err(malformed("slices"));
+        }
         let moments: Vec<_> = run(&control, |monitor| {
-            let marginals = posterior.marginals(&targets, monitor)?;
+            let marginals = match reference {
+                Some(reference) => lgcp::contrasts(&posterior, reference, &targets, monitor)?,
+                None => posterior.marginals(&targets, monitor)?,
+            };
             Ok(slices.iter().map(|(slice, covariates)| marginals.all(*slice, covariates)).collect())
         })?;
         let write = |(mean, variance): &(Vec<f64>, Vec<f64>)| {
@@ -55,20 +66,21 @@ fn rust_lgcp_moments(solution: Robj, targets: Robj, slices: Robj, control: Robj)
     })
 }
 
-// `list(expected, missed, variance, df)`, each with a number for every one of `regions`.
+// `list(expected, missed)` for each of the regions, and `list(variance, df)` for each of the `sums`,
+// which is a list of `list(regions, coefficients)`.
 #[extendr]
-fn rust_lgcp_counts(solution: Robj, regions: Robj, control: Robj) -> List {
+fn rust_lgcp_counts(solution: Robj, regions: Robj, sums: Robj, control: Robj) -> List {
     reply(|| {
         let posterior = read_posterior(&solution)?;
-        let regions = each(&regions, |region| read_region(region, &posterior))?;
-        let counts = run(&control, |monitor| lgcp::predict_counts(&posterior, &regions, monitor))?;
-        let column =
-            |part: fn(&Count) -> f64| write::numbers(&counts.iter().map(part).collect::<Vec<_>>());
+        let regions = read_regions(&regions, &posterior)?;
+        let sums = each(&sums, |sum| read_sum(sum, regions.len()))?;
+        let counts =
+            run(&control, |monitor| lgcp::predict_counts(&posterior, &regions, &sums, monitor))?;
         Ok(list!(
-            expected = column(|count| count.expected),
-            missed = column(|count| count.mean),
-            variance = column(|count| count.variance),
-            df = column(|count| count.degrees_of_freedom)
+            expected = write::numbers(&counts.expected),
+            missed = write::numbers(&counts.means),
+            variance = write::numbers(&counts.variances),
+            df = write::numbers(&counts.degrees_of_freedom)
         ))
     })
 }
@@ -94,42 +106,23 @@ fn rust_lgcp_draws(
     })
 }
 
-// The points missed in a region, for each seed of `request = list(seeds, limit)`.
+// The points missed in each of the regions, for each seed of `request = list(seeds, limit)`.
 #[extendr]
-fn rust_lgcp_points(solution: Robj, region: Robj, request: Robj, control: Robj) -> List {
+fn rust_lgcp_points(solution: Robj, regions: Robj, request: Robj, control: Robj) -> List {
     reply(|| {
         let posterior = read_posterior(&solution)?;
-        let (region, seeds) = (read_region(&region, &posterior)?, read_seeds(&request)?);
+        let regions = read_regions(&regions, &posterior)?;
+        let seeds = read_seeds(&request)?;
         let limit = number(&request, "limit")? as usize;
         let patterns = run(&control, |monitor| {
-            lgcp::draw_points(&posterior, &region, &seeds, limit, monitor)
+            lgcp::draw_points(&posterior, &regions, &seeds, limit, monitor)
         })?;
-        Ok(List::from_values(patterns.iter().map(|points| write::points(points))))
+        Ok(List::from_values(
+            patterns
+                .iter()
+                .map(|draw| List::from_values(draw.iter().map(|points| write::points(points)))),
+        ))
     })
-}
-
-/// `list(frame, dims, values)`, with this many covariates.
-fn read_design(list: &Robj, columns: usize) -> Result<Design> {
-    let dims = array(list, "dims")?.map(|n| n as usize);
-    let design = Design::new(read::rect(list, "frame")?, dims, &numbers(list, "values")?)?;
-    Some(design).filter(|design| design.columns() == columns).ok_or_else(|| malformed("design"))
-}
-
-/// `list(type, parts, design)`.
-fn read_region(list: &Robj, posterior: &Posterior) -> Result<Region> {
-    Ok(Region {
-        missed: Missed {
-            type_index: read_slice(list, posterior)?,
-            parts: each(&get(list, "parts"), read::measure)?,
-        },
-        design: read_design(&get(list, "design"), posterior.coefficients.len())?,
-    })
-}
-
-/// The `type` of a list, counted from 1.
-fn read_slice(list: &Robj, posterior: &Posterior) -> Result<usize> {
-    let slice = (number(list, "type")? as usize).checked_sub(1);
-    slice.filter(|&slice| slice < posterior.kernels.types()).ok_or_else(|| malformed("type"))
 }
 
 /// A list of `list(type, values)`: a slice, and its `z` as a matrix with a row for each target.
@@ -147,39 +140,13 @@ fn read_slices(
     })
 }
 
-fn read_problem(list: &Robj) -> Result<Problem> {
-    let (penalty, levels) =
-        (read_penalty(&get(list, "penalty"))?, number(list, "levels")? as usize);
-    let columns = penalty.precision.len();
-    let sources = each(&get(list, "sources"), |source| read_source(source, columns))?;
-    let has_levels = levels <= columns && (levels == 0) == (columns == 0);
-    match !sources.is_empty() && has_levels && (levels <= 1 || levels == sources.len()) {
-        true => Ok(Problem { sources, levels, penalty }),
-        false => Err(malformed("problem")),
-    }
-}
-
-/// `list(design, exposure, points, worth, sums)`.
-fn read_source(list: &Robj, columns: usize) -> Result<Source> {
-    let records = Points {
-        exposure: read::measure(&get(list, "exposure"))?,
-        points: read::points(&get(list, "points"))?,
-        worth: number(list, "worth")?,
-        sums: read::sized(list, "sums", columns)?,
+fn read_sum(list: &Robj, regions: usize) -> Result<Sum> {
+    let indices = numbers(list, "regions")?;
+    let term = |(&index, c): (&f64, f64)| {
+        (index as usize).checked_sub(1).filter(|&index| index < regions).map(|index| (index, c))
     };
-    Ok(Source { records: Box::new(records), design: read_design(&get(list, "design"), columns)? })
-}
-
-fn read_prior(list: &Robj, slices: usize) -> Result<Prior> {
-    let couplings = read::squares(list, "couplings", slices)?;
-    if !couplings.is_empty() {
-        return Ok(Prior::Estimated(couplings));
-    }
-    let kernels = Some(read::kernels(&get(list, "kernels"))?);
-    kernels
-        .filter(|kernels| kernels.types() == slices)
-        .map(Prior::Given)
-        .ok_or_else(|| malformed("kernels"))
+    let terms = indices.iter().zip(read::sized(list, "coefficients", indices.len())?).map(term);
+    terms.collect::<Option<_>>().ok_or_else(|| malformed("sums"))
 }
 
 fn read_seeds(request: &Robj) -> Result<Vec<u64>> {

@@ -11,6 +11,7 @@ mod mesh;
 mod numerics;
 mod pairs;
 mod posterior;
+mod problem;
 mod read;
 mod run;
 mod simulate;

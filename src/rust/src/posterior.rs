@@ -5,7 +5,7 @@ use crate::write;
 use extendr_api::prelude::*;
 use ppkrige_core::basis::lattice::Grid;
 use ppkrige_core::error::Result;
-use ppkrige_core::lgcp::{Curvature, Mixture, Posterior, Responses, Uncertainty, DEGREE};
+use ppkrige_core::lgcp::{Curvature, Link, Mixture, Posterior, Responses, Uncertainty, DEGREE};
 use ppkrige_core::numerics::dense::{entries, square};
 use ppkrige_core::process::Kernel;
 
@@ -17,7 +17,7 @@ pub fn write_posterior(posterior: &Posterior) -> List {
         mixture.as_ref().map_or(().into(), |m| write::numbers(&part(m)))
     };
     list!(
-        kind = "lgcp",
+        kind = if posterior.link == Link::Log { "lgcp" } else { "linear" },
         origin = write::numbers(&grid.origin),
         spacing = grid.spacing,
         cells = write::numbers(&grid.cells.map(|n| n as f64)),
@@ -48,19 +48,25 @@ fn write_kernel(kernel: &Kernel) -> List {
     )
 }
 
-fn write_curvature(Curvature { window, places, weights }: &Curvature) -> List {
+fn write_curvature(Curvature { window, places, weights, ends }: &Curvature) -> List {
     list!(
         window =
             list!(rings = List::from_values(window.rings.iter().map(|ring| write::points(ring)))),
         places = write::points(places),
-        weights = write::numbers(weights)
+        weights = write::numbers(weights),
+        ends = write::numbers(&ends.iter().map(|&end| end as f64).collect::<Vec<_>>())
     )
 }
 
 fn read_curvature(list: &Robj) -> Result<Curvature> {
     let (places, window) =
         (read::points(&get(list, "places"))?, read::region(&get(list, "window"))?);
-    Ok(Curvature { weights: sized(list, "weights", places.len())?, places, window })
+    Ok(Curvature {
+        weights: sized(list, "weights", places.len())?,
+        ends: read::ends(list, "ends", places.len())?,
+        places,
+        window,
+    })
 }
 
 /// Reads and checks what [`write_posterior`] wrote.
@@ -103,6 +109,7 @@ pub fn read_posterior(list: &Robj) -> Result<Posterior> {
     };
     let explained = sized(list, "explained", unknowns)?;
     Ok(Posterior {
+        link: read_link(list)?,
         kernels,
         mixture: read_mixture(list, slices)?,
         field: sized(list, "field", unknowns)?,
@@ -112,6 +119,15 @@ pub fn read_posterior(list: &Robj) -> Result<Posterior> {
         tied,
         uncertainty: Uncertainty { grid, explained, responses, curvature, accuracy },
     })
+}
+
+/// The `kind` of a list.
+pub fn read_link(list: &Robj) -> Result<Link> {
+    match &read::text(list, "kind")?[..] {
+        "lgcp" => Ok(Link::Log),
+        "linear" => Ok(Link::Identity),
+        _ => Err(malformed("kind")),
+    }
 }
 
 fn read_mixture(list: &Robj, slices: usize) -> Result<Option<Mixture>> {

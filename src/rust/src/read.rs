@@ -58,6 +58,14 @@ pub fn sized(list: &Robj, name: &str, len: usize) -> Result<Vec<f64>> {
     Some(numbers(list, name)?).filter(|values| values.len() == len).ok_or_else(|| malformed(name))
 }
 
+/// Where each run of a vector of this length ends. There may be no runs.
+pub fn ends(list: &Robj, name: &str, len: usize) -> Result<Vec<usize>> {
+    let ends: Vec<usize> = numbers(list, name)?.into_iter().map(|end| end as usize).collect();
+    (ends.is_sorted() && ends.last().is_none_or(|&last| last == len))
+        .then_some(ends)
+        .ok_or_else(|| malformed(name))
+}
+
 /// Square matrices of this `order`, one after another in a vector.
 pub fn squares(list: &Robj, name: &str, order: usize) -> Result<Vec<Matrix>> {
     let (values, size) = (numbers(list, name)?, order.saturating_mul(order).max(1));

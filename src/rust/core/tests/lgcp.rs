@@ -9,11 +9,12 @@ use faer::{Col, Mat};
 use ppkrige_core::basis::refine::{Goal, Refined};
 use ppkrige_core::geometry::{Point, Rect, Targets};
 use ppkrige_core::lgcp::{
-    fit, predict_counts, Design, Draws, Points, Posterior, Prior, Problem, Region, Source,
+    fit, predict_counts, Design, Draws, Extent, Link, Points, Posterior, Prior, Problem, Region,
+    Source,
 };
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::numerics::quadrature::gauss;
-use ppkrige_core::process::{Kernels, Missed};
+use ppkrige_core::process::Kernels;
 use ppkrige_core::trend::Penalty;
 
 const DENSITY: f64 = 200.0;
@@ -45,7 +46,8 @@ fn fit_sources(sources: Vec<Source>, prior: Prior, tolerance: f64) -> Refined<Po
         (random_targets(&mut generator(4), 1000), vec![vec![1.0; 1000]; sources.len()]);
     let goal =
         Goal { tolerance, spacing: None, limit: 1e6, probes: Targets::Scattered(probes), lambda };
-    let problem = Problem { sources, levels: 1, penalty: Penalty::diagonal(vec![0.0]) };
+    let problem =
+        Problem { sources, levels: 1, penalty: Penalty::diagonal(vec![0.0]), link: Link::Log };
     fit(&problem, prior, &goal, &Monitor::default()).unwrap().map(|fitted| fitted.posterior)
 }
 
@@ -121,11 +123,12 @@ fn a_count_has_the_moments_of_a_sum_of_log_normals() {
     let parts = Col::from_fn(144, |i| masses[i] * (mean[i] + 0.5 * covariance[(i, i)]).exp());
     let variance =
         parts.transpose() * Mat::from_fn(144, 144, |i, j| covariance[(i, j)].exp_m1()) * &parts;
-    let missed = Missed { type_index: 0, parts: vec![uniform(BESIDE.into(), DENSITY)] };
-    let regions = [Region { missed, design: level_only() }];
-    let count = predict_counts(&fitted(0.005).fit, &regions, &Monitor::default()).unwrap()[0];
-    assert_close(count.mean / parts.sum(), 1.0, 0.01);
-    assert_close((count.variance / variance).sqrt(), 1.0, 0.05);
+    let extent = Extent::Parts(vec![uniform(BESIDE.into(), DENSITY)]);
+    let (regions, sums) =
+        ([Region { slice: 0, extent, design: level_only().into() }], [vec![(0, 1.0)]]);
+    let counts = predict_counts(&fitted(0.005).fit, &regions, &sums, &Monitor::default()).unwrap();
+    assert_close(counts.means[0] / parts.sum(), 1.0, 0.01);
+    assert_close((counts.variances[0] / variance).sqrt(), 1.0, 0.05);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use faer::linalg::solvers::DenseSolveCore;
 use faer::{Col, Mat, Side};
 use ppkrige_core::basis::refine::Goal;
 use ppkrige_core::geometry::{Cells, Point, Targets};
-use ppkrige_core::lgcp::{fit, Design, Mixture, Points, Prior, Problem, Source};
+use ppkrige_core::lgcp::{fit, Design, Link, Mixture, Points, Prior, Problem, Source};
 use ppkrige_core::monitor::Monitor;
 use ppkrige_core::trend::Penalty;
 use rand::Rng;
@@ -40,8 +40,12 @@ fn estimated(points: &[Point]) -> Mixture {
     };
     let source =
         Source { records: Box::new(records), design: Design::new(UNIT, [1, 1], &[1.0]).unwrap() };
-    let problem =
-        Problem { sources: vec![source], levels: 1, penalty: Penalty::diagonal(vec![0.0]) };
+    let problem = Problem {
+        sources: vec![source],
+        levels: 1,
+        penalty: Penalty::diagonal(vec![0.0]),
+        link: Link::Log,
+    };
     let probes = Targets::Scattered(random_points(&mut generator(4), 100));
     let goal =
         Goal { tolerance: 0.1, spacing: None, limit: 1e6, probes, lambda: vec![vec![1.0; 100]] };

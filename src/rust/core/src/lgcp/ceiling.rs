@@ -5,22 +5,38 @@
 //! the model's pair correlation `exp(C)` near the data's, wherever the data can tell.
 //!
 //! For each scale, pairs are weighted by its Gaussian curve, and `G` is their number over that of a
-//! Poisson process with as many points. The model's `G − 1` may pass the data's by a little room.
+//! Poisson process with as many points. The model's `G − 1` may be a multiple of the data's. The
+//! likelihood is the better guide for a pattern that is log-Gaussian, so that multiple starts loose.
+//! A fit that presses against it is not of such a pattern, and the ceiling then drops to the data's.
 
 use super::discretised::Discretised;
-use super::mixture::Mixture;
+use super::{Link, Mixture};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::vector::{serial_dot, sum};
 use crate::process::LagGrid;
 
+/// The multiples, before and after it drops. Log-Gaussian patterns get up to about 1.6.
+const ROOM: [f64; 2] = [1.8, 1.0];
+/// It drops once it has held back this many steps in a row.
+const PRESSED: usize = 3;
+/// The standard errors of the data's `G` that are allowed on top.
+const ERRORS: f64 = 2.0;
+/// A scale whose curve holds more than this share of all pairs is seen too few times to be limited.
+const GREATEST_SHARE: f64 = 1.0 / 12.0;
 /// Rings of lags for each doubling of their squared length.
 const RINGS_PER_OCTAVE: f64 = 8.0;
+/// Records show the pairs of a scale that is this many times their blur.
+const SHARP: f64 = 3.0;
 /// A `log G` within this of its limit counts as under it.
 const MARGIN: f64 = 0.003;
 
 /// The limits of each slice.
-pub struct Ceiling(Vec<Limits>);
+pub struct Ceiling {
+    slices: Vec<Limits>,
+    /// The steps in a row that it has held back, until it drops.
+    pressed: usize,
+}
 
 struct Limits {
     rings: Vec<Ring>,
@@ -38,8 +54,8 @@ struct Ring {
 
 struct Limit {
     scale: usize,
-    /// The most that `log G` may be.
-    most: f64,
+    /// The most that `log G` may be, before and after the ceiling drops.
+    most: [f64; 2],
     /// The least that the data's `log G` may stand for, but for chance.
     seen: f64,
 }
@@ -47,16 +63,39 @@ struct Limit {
 impl Ceiling {
     /// For a mixture with these `scales`.
     pub fn new(on: &Discretised, scales: &[f64], monitor: &Monitor) -> Result<Self> {
-        let of_slice = |slice| Ok(Limits::new(rings(on, slice, scales, monitor)?, scales.len()));
-        (0..on.rules.len()).map(of_slice).collect::<Result<_>>().map(Self)
+        let of_slice = |slice: usize| {
+            let blur = on.problem.sources[slice].records.detail().blur;
+            let first = scales.partition_point(|&scale| scale < SHARP * blur);
+            Ok(Limits::new(rings(on, slice, scales, monitor)?, first..scales.len()))
+        };
+        // Only an exponential has a tail that needs one.
+        (0..on.rules.len())
+            .filter(|_| on.problem.link == Link::Log)
+            .map(of_slice)
+            .collect::<Result<_>>()
+            .map(|slices| Self { slices, pressed: 0 })
+    }
+
+    /// Notes whether a step `was_held` back. Returns whether the ceiling has just dropped.
+    pub fn note_step(&mut self, was_held: bool) -> bool {
+        let is_loose = self.pressed < PRESSED;
+        if is_loose {
+            self.pressed = if was_held { self.pressed + 1 } else { 0 };
+        }
+        is_loose && self.pressed == PRESSED
+    }
+
+    /// Whether it held back the last step, and has yet to drop.
+    pub fn is_dropping(&self) -> bool {
+        (1..PRESSED).contains(&self.pressed)
     }
 
     /// If these `variances` of the `mixture` break a limit, the tangent `slopes · θ ≤ limit` of
     /// the one that they break most.
     pub fn broken_by(&self, mixture: &Mixture, variances: &[f64]) -> Option<(Vec<f64>, f64)> {
-        let breaches = self
-            .moments(mixture, variances)
-            .map(|(limit, moment, slopes)| (moment - limit.most, slopes));
+        let breaches = self.moments(mixture, variances).map(|(limit, moment, slopes)| {
+            (moment - limit.most[usize::from(self.pressed == PRESSED)], slopes)
+        });
         let (breach, slopes) = breaches.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let limit = (serial_dot(&slopes, variances) - breach).max(0.0);
         (breach > MARGIN).then_some((slopes, limit))
@@ -74,7 +113,7 @@ impl Ceiling {
         mixture: &'a Mixture,
         variances: &'a [f64],
     ) -> impl Iterator<Item = (&'a Limit, f64, Vec<f64>)> {
-        self.0.iter().enumerate().flat_map(move |(slice, own)| {
+        self.slices.iter().enumerate().flat_map(move |(slice, own)| {
             let variances = mixture.between(variances, slice, slice);
             // Clustering raises the square of the count too, which the data's `G` is divided by.
             let (whole, whole_slopes) = own.log_pairs(&variances, |_| 1.0);
@@ -91,7 +130,7 @@ impl Ceiling {
 }
 
 impl Limits {
-    fn new(rings: Vec<Ring>, scales: usize) -> Self {
+    fn new(rings: Vec<Ring>, scales: std::ops::Range<usize>) -> Self {
         let total = |term: &dyn Fn(&Ring) -> f64| rings.iter().map(term).sum::<f64>();
         let limit = |scale: usize| {
             let expected = total(&|ring| ring.curves[scale] * ring.expected);
@@ -100,13 +139,13 @@ impl Limits {
                 (total(&|ring| ring.curves[scale] * ring.observed) / expected - 1.0).max(0.0);
             let squares =
                 total(&|ring| ring.curves[scale].powi(2) * ring.observed.max(ring.expected));
-            let chance = 2.0 * (2.0 * squares).sqrt() / expected;
-            let room = 1.0 + 2.0 * share.sqrt();
-            let (most, seen) =
-                ((room * excess + chance).ln_1p(), (excess - chance).max(0.0).ln_1p());
-            (share < 1.0 / 12.0).then_some(Limit { scale, most, seen })
+            let chance = ERRORS * (2.0 * squares).sqrt() / expected;
+            // The window holds about 1 / share patches, which give the excess an error of its root.
+            let most = ROOM.map(|room| ((room + ERRORS * share.sqrt()) * excess + chance).ln_1p());
+            let seen = (excess - chance).max(0.0).ln_1p();
+            (share < GREATEST_SHARE).then_some(Limit { scale, most, seen })
         };
-        Self { limits: (0..scales).filter_map(limit).collect(), rings }
+        Self { limits: scales.filter_map(limit).collect(), rings }
     }
 
     /// The logarithm of the mean of `exp(C)` over some `weighted` pairs, and its slopes.

@@ -1,154 +1,183 @@
-//! The mean and variance of `Λ = ∫ b exp(η)`, the intensity of what was missed in a region.
+//! The variance of sums `Σ c_i Λ_i` of integrals: a count, a share of one, or a ratio to first order.
 //!
-//! With `μ = b exp(m + v / 2)`, the mean is `∫ μ` and the variance is `∫∫ μ μ (exp(V) − 1)`. The term
-//! that is linear in `V` takes one solve. The rest is an average over `x` that varies little, and is
-//! taken at a few places, each of which takes one solve for `V(x, ·)`.
+//! With `μ = Σ c_i b_i exp(m + v / 2)`, the variance is `∫∫ μ μ (exp(V) − 1)`. The term that is linear
+//! in `V` takes one solve. The rest is an average over `x` that varies little, and is taken at a few
+//! places, each of which takes one solve for `V(x, ·)`.
 
 use super::covariance_error::CovarianceError;
-use super::posterior::{Coarse, Marginals};
-use super::quadrature::Quadrature;
+use super::integral::{Integral, Region};
+use super::posterior::Coarse;
 use super::system::System;
-use super::{Design, Posterior};
+use super::{Link, Posterior};
 use crate::basis::lattice::Sampler;
 use crate::basis::Purpose;
 use crate::error::Result;
-use crate::geometry::{Cells, Targets};
+use crate::geometry::Targets;
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
 use crate::numerics::dense::{bilinear, times};
-use crate::numerics::vector::{dot, serial_dot, sum};
-use crate::process::Missed;
+use crate::numerics::vector::{combine, dot, serial_dot, sum};
 use rayon::prelude::*;
 
-/// The fewest cells across a region.
-const CELLS_ACROSS: f64 = 24.0;
-/// The most cells in one.
-const MOST_CELLS: f64 = 2e6;
 /// Places for the terms beyond the linear one, which they give to about a tenth.
 const PLACES: usize = 6;
+/// Those terms need no solve where bounds on them lie within this share of the linear one.
+const CLOSE_BOUNDS: f64 = 0.03;
 
-/// Where points were missed, and the covariates there.
-pub struct Region {
-    /// `b`.
-    pub missed: Missed,
-    /// `z`.
-    pub design: Design,
+/// The index of a region and its coefficient, for each term of a sum.
+pub type Sum = Vec<(usize, f64)>;
+
+/// What is known of some integrals, and of sums of them.
+#[derive(Clone, Debug, Default)]
+pub struct Counts {
+    /// `∫ b` for each region.
+    pub expected: Vec<f64>,
+    /// The mean of each region's integral.
+    pub means: Vec<f64>,
+    /// The variance of each sum.
+    pub variances: Vec<f64>,
+    /// The degrees of freedom that the error of `C` leaves to those variances.
+    pub degrees_of_freedom: Vec<f64>,
 }
 
-/// What is known of `Λ`.
-#[derive(Clone, Copy, Debug)]
-pub struct Count {
-    /// `∫ b`.
-    pub expected: f64,
-    /// Its mean.
-    pub mean: f64,
-    /// Its variance.
-    pub variance: f64,
-    /// The degrees of freedom that the error of `C` leaves to that variance.
-    pub degrees_of_freedom: f64,
-}
-
-/// The count in each region.
+/// The variance of a sum over several slices is only the linear term, which is that of a contrast
+/// of logarithms: the other terms nearly cancel.
 pub fn predict_counts(
     posterior: &Posterior,
     regions: &[Region],
+    sums: &[Sum],
     monitor: &Monitor,
-) -> Result<Vec<Count>> {
-    let (kernels, uncertainty) = (&posterior.kernels, &posterior.uncertainty);
-    let rule = |Region { missed, design }: &Region| {
-        let bounds = Some(missed.bounds()).filter(|bounds| bounds.area() > 0.0);
-        let bounds = bounds.unwrap_or(uncertainty.grid.bounds());
-        let spacing = (0.7 * uncertainty.grid.spacing).min(bounds.longest_side() / CELLS_ACROSS);
-        let cells = Cells::filling(&bounds, spacing.max((bounds.area() / MOST_CELLS).sqrt()));
-        Quadrature::new(cells, &missed.parts, (design, &posterior.coefficients), monitor)
-    };
-    let rules: Vec<_> = regions.par_iter().map(rule).collect::<Result<_>>()?;
+) -> Result<Counts> {
+    let rules: Vec<_> = regions
+        .par_iter()
+        .map(|region| region.quadrature(posterior, monitor))
+        .collect::<Result<_>>()?;
     let places = Targets::Scattered(rules.iter().flat_map(|rule| &rule.places).copied().collect());
+    let marginals = posterior.marginals(&places, monitor)?;
+    let sizes = rules.iter().map(|rule| rule.places.len());
+    let firsts: Vec<usize> =
+        sizes.scan(0, |next, size| Some(std::mem::replace(next, *next + size))).collect();
+    let integrals = (regions, rules, firsts).into_par_iter();
+    let integrals: Vec<_> = integrals
+        .map(|(region, rule, first)| Integral::new(region, rule, &marginals, first))
+        .collect();
+    let (expected, means) =
+        integrals.iter().map(|integral| (integral.expected, integral.mean)).unzip();
+    if sums.is_empty() {
+        return Ok(Counts { expected, means, ..Counts::default() });
+    }
     let coarse = posterior.coarse_over(&places.bounds(), monitor)?;
-    let mass = coarse.mass(Purpose { kernels, solves: regions.len() * (1 + PLACES) }, monitor)?;
+    let mass = coarse.mass(
+        Purpose { kernels: &posterior.kernels, solves: sums.len() * (1 + PLACES) },
+        monitor,
+    )?;
     let counter = Counter {
         posterior,
-        marginals: posterior.marginals(&places, monitor)?,
         coarse: &coarse,
         system: System { kernel: &coarse.kernel, mass: &mass, eliminated: None },
         doubt: CovarianceError::new(posterior, &coarse.grid, monitor)?,
         monitor,
     };
-    let sizes = rules.iter().map(|rule| rule.places.len());
-    let firsts: Vec<usize> =
-        sizes.scan(0, |next, size| Some(std::mem::replace(next, *next + size))).collect();
-    let regions = (regions, &rules, firsts).into_par_iter();
-    regions.map(|(region, rule, first)| counter.count(region, rule, first)).collect()
+    let of_sum = |sum: &Sum| {
+        counter.variance(&sum.iter().map(|&(index, c)| (&integrals[index], c)).collect::<Vec<_>>())
+    };
+    let (variances, degrees_of_freedom) =
+        sums.par_iter().map(of_sum).collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    Ok(Counts { expected, means, variances, degrees_of_freedom })
 }
 
 struct Counter<'a> {
     posterior: &'a Posterior,
-    marginals: Marginals<'a>,
     coarse: &'a Coarse,
     system: System<'a>,
     doubt: Option<CovarianceError<'a>>,
     monitor: &'a Monitor,
 }
 
+/// A term of a sum, on the counter's lattice.
+struct Term<'a> {
+    integral: &'a Integral,
+    sampler: Sampler,
+    /// `μ` at its places, over `∫ |μ|` of the whole sum.
+    shares: Vec<f64>,
+}
+
 impl Counter<'_> {
-    /// The places of the `rule` are those of the marginals from `first` on.
-    fn count(&self, region: &Region, rule: &Quadrature, first: usize) -> Result<Count> {
-        let (design, slice, grid) = (&region.design, region.missed.type_index, self.coarse.grid);
-        let (p, covariance) = (design.columns(), &self.posterior.uncertainty.responses.covariance);
-        // μ at each place, and the mean of z − g there.
-        let (mut shares, mut gaps) =
-            (vec![0.0; rule.places.len()], vec![0.0; p * rule.places.len()]);
-        let mut gap = vec![0.0; p];
-        for piece in &rule.pieces {
-            let z = design.row(piece.pixel);
-            let [mean, variance] =
-                self.marginals.at([slice, first + piece.place], |c| z[c], &mut gap);
-            let weight = piece.mass * (mean + 0.5 * variance).exp();
-            shares[piece.place] += weight;
-            gaps[p * piece.place..]
-                .iter_mut()
-                .zip(&gap)
-                .for_each(|(sum, gap)| *sum += weight * gap);
+    /// The variance of a sum, and its degrees of freedom.
+    fn variance(&self, sum_of: &[(&Integral, f64)]) -> Result<(f64, f64)> {
+        let size: f64 = sum_of.iter().map(|(integral, c)| c.abs() * sum(&integral.slopes)).sum();
+        if size <= 0.0 {
+            return Ok((0.0, f64::INFINITY));
         }
-        let (expected, mean) = (rule.pieces.iter().map(|piece| piece.mass).sum(), sum(&shares));
-        if mean <= 0.0 {
-            return Ok(Count { expected, mean, variance: 0.0, degrees_of_freedom: f64::INFINITY });
+        let (grid, covariance) =
+            (self.coarse.grid, &self.posterior.uncertainty.responses.covariance);
+        let (mut source, mut gap) =
+            (vec![0.0; grid.size() * self.coarse.slices.len()], vec![0.0; covariance.nrows()]);
+        let mut terms = vec![];
+        for &(integral, c) in sum_of {
+            let shares: Vec<f64> = integral.slopes.iter().map(|slope| c * slope / size).collect();
+            let sampler = Sampler::new(grid, integral.rule.places.clone());
+            combine(
+                &mut source[integral.slice * grid.size()..][..grid.size()],
+                &sampler.spread(&shares),
+                |a, b| a + b,
+            );
+            for (gaps, share) in integral.gaps.chunks(gap.len().max(1)).zip(&shares) {
+                gap.iter_mut().zip(gaps).for_each(|(sum, gap)| *sum += share * gap);
+            }
+            terms.push(Term { integral, sampler, shares });
         }
-        let mean_gap: Vec<f64> =
-            (0..p).map(|c| gaps[c..].iter().step_by(p).sum::<f64>() / mean).collect();
-        for (gaps, share) in gaps.chunks_mut(p.max(1)).zip(&shares) {
-            gaps.iter_mut().for_each(|gap| *gap /= share.max(f64::MIN_POSITIVE));
-        }
-        shares.iter_mut().for_each(|share| *share /= mean);
-
-        let own = Sampler::new(grid, rule.places.clone());
-        // The relative variance is at least that of the level, 1 / n, and wrong by a residual squared.
-        let target = 0.1 / (1.0 + self.posterior.total_weight()).sqrt();
+        // The relative variance is about that of the level at least, 1 / n, and wrong by a residual squared.
         let (charge, field) =
-            self.covariances(&self.coarse.in_slice(slice, &own.spread(&shares)), target)?;
+            self.covariances(&source, 0.1 / (1.0 + self.posterior.total_weight()).sqrt())?;
         let linear = dot(&charge, &field)
-            + self.system.mass_product(&field, &mut vec![0.0; field.len()])
-            + bilinear(&mean_gap, covariance, &mean_gap);
-
-        let beyond_linear = |place: usize| -> Result<f64> {
-            let source = self.coarse.in_slice(slice, &grid.spread(&rule.places[place..=place]));
-            let field = own
-                .sample(&self.covariances(&source, 0.1)?.1[slice * grid.size()..][..grid.size()]);
-            let slopes = times(covariance, &gaps[p * place..][..p]);
-            let term = |(j, (share, field)): (usize, (&f64, f64))| {
-                let v = field + serial_dot(&gaps[p * j..][..p], &slopes);
-                share * (v.exp_m1() - v)
-            };
-            Ok(shares.iter().zip(field).enumerate().map(term).sum())
-        };
-        let beyond =
-            strata(rule, &shares).into_par_iter().map(beyond_linear).collect::<Result<Vec<_>>>()?;
+            + self.system.mass_product(&field, &mut source)
+            + bilinear(&gap, covariance, &gap);
         let (added, degrees_of_freedom) = match &self.doubt {
-            Some(doubt) => doubt.of(&charge, &mean_gap, linear, self.monitor)?,
+            Some(doubt) => doubt.of(&charge, &gap, linear, self.monitor)?,
             None => (0.0, f64::INFINITY),
         };
-        let variance = mean * mean * (linear + sum(&beyond) / PLACES as f64 + added);
-        Ok(Count { expected, mean, variance, degrees_of_freedom })
+        Ok((
+            size * size * (linear + self.beyond_linear(&terms, linear)? + added),
+            degrees_of_freedom,
+        ))
+    }
+
+    /// `∫∫ μ μ (exp(V) − 1 − V)` for the shares of some terms, given `∫∫ μ μ V`.
+    fn beyond_linear(&self, terms: &[Term], linear: f64) -> Result<f64> {
+        let slice = terms[0].integral.slice;
+        if self.posterior.link == Link::Identity
+            || terms.iter().any(|term| term.integral.slice != slice)
+        {
+            return Ok(0.0);
+        }
+        // The covariance is the same everywhere at one extreme, and all or nothing at the other.
+        let pointwise: f64 =
+            terms.iter().map(|term| sum(&term.shares).abs() * term.integral.pointwise).sum();
+        let [least, most] =
+            [linear, pointwise.max(linear)].map(|v| (v.exp_m1() - v) / v.max(f64::MIN_POSITIVE));
+        if most - least <= CLOSE_BOUNDS {
+            return Ok(0.5 * (least + most) * linear);
+        }
+        let (grid, covariance) =
+            (self.coarse.grid, &self.posterior.uncertainty.responses.covariance);
+        let p = covariance.nrows();
+        let around = |(own, place): (&Term, usize)| -> Result<f64> {
+            let source =
+                self.coarse.in_slice(slice, &grid.spread(&own.sampler.places[place..=place]));
+            let field = &self.covariances(&source, 0.1)?.1[slice * grid.size()..][..grid.size()];
+            let slopes = times(covariance, &own.integral.gaps[p * place..][..p]);
+            let of_term = |term: &Term| {
+                let at = |(j, (share, field)): (usize, (&f64, f64))| {
+                    let v = field + serial_dot(&term.integral.gaps[p * j..][..p], &slopes);
+                    share * (v.exp_m1() - v)
+                };
+                term.shares.iter().zip(term.sampler.sample(field)).enumerate().map(at).sum::<f64>()
+            };
+            Ok(own.shares[place].signum() * terms.iter().map(of_term).sum::<f64>())
+        };
+        let beyond = strata(terms).into_par_iter().map(around).collect::<Result<Vec<_>>>()?;
+        Ok((sum(&beyond) / PLACES as f64).max(0.0))
     }
 
     /// The charge and the coefficients of the field's covariance with `Σ source_j Z_j`, given `β`.
@@ -159,26 +188,17 @@ impl Counter<'_> {
     }
 }
 
-/// Places that each stand for an equal share. They are the middles of equal runs along Morton's
-/// curve, which keeps each run together.
-fn strata(rule: &Quadrature, shares: &[f64]) -> Vec<usize> {
-    let code = |&place: &usize| {
-        let (cell, width) = (rule.occupied[place], rule.cells.dims[0]);
-        let bits = |bit: usize| {
-            ((((cell % width) >> bit) & 1) | ((((cell / width) >> bit) & 1) << 1)) << (2 * bit)
-        };
-        (0..24).map(bits).sum::<usize>()
-    };
-    let mut order: Vec<usize> = (0..shares.len()).collect();
-    order.sort_by_cached_key(code);
-    let mut before = 0.0;
-    let sums: Vec<f64> = order
+/// Places that each stand for an equal part of `∫ |μ|`: the middles of equal runs of them all.
+fn strata<'a>(terms: &'a [Term]) -> Vec<(&'a Term<'a>, usize)> {
+    let order: Vec<_> = terms
         .iter()
-        .map(|&place| {
-            before += shares[place];
-            before
-        })
+        .flat_map(|term| term.integral.curve().into_iter().map(move |place| (term, place)))
         .collect();
+    let running = |before: &mut f64, &(term, place): &(&Term, usize)| {
+        *before += term.shares[place].abs();
+        Some(*before)
+    };
+    let sums: Vec<f64> = order.iter().scan(0.0, running).collect();
     let middle = |run: usize| sums.partition_point(|&sum| sum < (run as f64 + 0.5) / PLACES as f64);
     (0..PLACES).map(|run| order[middle(run).min(order.len() - 1)]).collect()
 }

@@ -10,7 +10,7 @@ use super::forms::Forms;
 use super::mean::Newton;
 use super::system::System;
 use super::traces::explain;
-use super::{Mixture, Responses};
+use super::{Link, Mixture, Responses};
 use crate::basis::lattice::TwoScale;
 use crate::basis::Purpose;
 use crate::error::{Error, Result};
@@ -25,6 +25,8 @@ use faer::Mat;
 /// `τ`. Variances of logarithms have no unit, and one above 2 at a single scale is rare. Without
 /// it the longest scale, of which a window holds only a few patches, can run away.
 const PRIOR_RATE: f64 = 2.0;
+/// The rate for the identity link, whose variances are about the exponential of those, less 1.
+const LINEAR_PRIOR_RATE: f64 = 0.5;
 /// Real patterns take from 5 to 20 rounds.
 const MAX_ROUNDS: usize = 100;
 /// The fit ends when a step would raise the bound by less than this: a fifth of a standard error.
@@ -69,7 +71,9 @@ pub fn estimate(
         || mixture.terms(&on.grid, monitor),
         || Ceiling::new(on, &mixture.scales, monitor),
     );
-    let (terms, ceiling, size) = (terms?, ceiling?, mixture.variances.len());
+    let (terms, mut ceiling, size) = (terms?, ceiling?, mixture.variances.len());
+    let is_linear = on.problem.link == Link::Identity;
+    let rate = if is_linear { LINEAR_PRIOR_RATE } else { PRIOR_RATE };
     let (mut lift, mut responses, mut information, mut iterations) = (on.zeros(), None, None, 0);
     let (mut last_step, mut damping, mut gain) = (vec![0.0; size], 1.0_f64, f64::INFINITY);
     for round in 0..MAX_ROUNDS {
@@ -94,7 +98,7 @@ pub fn estimate(
                 let is_far =
                     gain > 1.0 && last_step.iter().any(|step: &f64| step.abs() > LONG_STEP);
                 if is_far || round % 4 == 0 {
-                    let constants = (on.problem.centring(), PRIOR_RATE * PRIOR_RATE);
+                    let constants = (on.problem.centring(), rate * rate);
                     information =
                         Some(forms.information((system, slopes), mixture, constants, monitor)?);
                 }
@@ -105,11 +109,15 @@ pub fn estimate(
         let information = information.as_ref().expect("bug: the first round finds it");
 
         let slope = |(k, centred): (usize, f64)| {
-            0.5 * (forms.energies[k] - traces[k] + forms.returned(k, &found)) - centred - PRIOR_RATE
+            0.5 * (forms.energies[k] - traces[k] + forms.returned(k, &found)) - centred - rate
         };
         let gradient: Vec<f64> =
             centring_slopes(on, &expansion, mixture).into_iter().enumerate().map(slope).collect();
-        let mut step = newton_step(information, &gradient, mixture, &ceiling);
+        let (mut step, was_held) = newton_step(information, &gradient, mixture, &ceiling);
+        if ceiling.note_step(was_held) {
+            (step, last_step) =
+                (newton_step(information, &gradient, mixture, &ceiling).0, vec![0.0; size]);
+        }
         gain = 0.5 * bilinear(&step, information, &step);
         let shortest =
             |variances: &[f64], slice: usize| mixture.between(variances, slice, slice)[0];
@@ -123,7 +131,8 @@ pub fn estimate(
             penalty.adapt(&mean.coefficients, &found.covariance) || round > MAX_ROUNDS / 2;
         let least = LEAST_CHANGE * mixture.variances.iter().sum::<f64>().clamp(0.2, 1.0);
         if is_smooth
-            && moved <= 2.0 * MEAN_ACCURACY
+            && !ceiling.is_dropping()
+            && (is_linear || moved <= 2.0 * MEAN_ACCURACY)
             && (damping * gain < LEAST_GAIN || step.iter().all(|change| change.abs() < least))
         {
             mixture.covariance = error_of(information, &gradient, &mixture.variances);
@@ -144,7 +153,8 @@ pub fn estimate(
         // A step that turns back on the last one shows that the curvature was too low.
         let has_turned = bilinear(&step, information, &last_step) < -gain;
         damping = if has_turned { 0.6 * damping } else { (1.25 * damping).min(1.0) };
-        let share = damping / step.iter().fold(1.0, |most, change| change.max(most));
+        let longest = if is_linear { 1.0 + mixture.variances.iter().sum::<f64>() } else { 1.0 };
+        let share = damping / step.iter().fold(1.0, |most, change| (change / longest).max(most));
         mixture
             .variances
             .iter_mut()
@@ -204,7 +214,8 @@ pub fn relaxed(change: f64, variance: f64) -> f64 {
     change / (0.5 + 0.25 * variance).max(1.0)
 }
 
-/// The step that is best for the quadratic model, among those that keep `θ ≥ 0` and under the ceiling.
+/// The step that is best for the quadratic model, among those that keep `θ ≥ 0` and under the
+/// ceiling; and whether the ceiling held it back.
 ///
 /// With `H = L Lᵀ`, the new `θ` is the non-negative solution of `Lᵀ θ = Lᵀ (old + H⁻¹ gradient)`.
 /// Where that breaks the ceiling, a tangent of it joins as a stiff equation with a slack of its own.
@@ -213,7 +224,7 @@ fn newton_step(
     gradient: &[f64],
     mixture: &Mixture,
     ceiling: &Ceiling,
-) -> Vec<f64> {
+) -> (Vec<f64>, bool) {
     let (n, variances, mut factor) = (gradient.len(), &mixture.variances, information.clone());
     cholesky(factor.as_mut());
     let upper = Mat::from_fn(n, n, |i, j| if i <= j { factor[(j, i)] } else { 0.0 });
@@ -234,7 +245,12 @@ fn newton_step(
                 tangents.push(slopes);
                 sides.push(stiffness * limit);
             }
-            None => return new.iter().zip(variances).map(|(new, old)| new - old).collect(),
+            None => {
+                return (
+                    new.iter().zip(variances).map(|(new, old)| new - old).collect(),
+                    !tangents.is_empty(),
+                )
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The curvature that a source gives to its slice, in a form that needs neither its records nor
 //! a lattice. Variances, counts and draws all follow from it.
 
-use super::quadrature::cells_around_nodes;
+use super::quadrature::{cells_around_nodes, runs, Node, Quadrature};
 use crate::basis::blocks::BlockMass;
 use crate::basis::lattice::{Grid, PointMass, Sampler};
 use crate::basis::{MassMatrix, Purpose};
@@ -19,6 +19,8 @@ pub struct Curvature {
     pub places: Vec<Point>,
     /// `∫ w` around each.
     pub weights: Vec<f64>,
+    /// Where each run of places ends whose points were counted together. Located points have none.
+    pub ends: Vec<usize>,
 }
 
 impl Curvature {
@@ -39,31 +41,33 @@ impl Curvature {
         Ok(measure)
     }
 
-    /// With the places in each of those cells joined at their centroid.
+    /// With the places in each of those cells joined at their centroid, but for those of two runs.
     pub fn lumped(&self, grid: &Grid) -> Self {
-        let (cells, mut sums) = (cells_around_nodes(grid), vec![[0.0; 3]; grid.size()]);
-        for (&p, weight) in self.places.iter().zip(&self.weights) {
-            let sums = &mut sums[cells.index(p)];
-            *sums = [
-                sums[0] + weight * (p[0] - grid.origin[0]),
-                sums[1] + weight * (p[1] - grid.origin[1]),
-                sums[2] + weight,
-            ];
-        }
-        let lump = |sums: &[f64; 3]| ([0, 1].map(|i| grid.origin[i] + sums[i] / sums[2]), sums[2]);
-        let (places, weights) = sums.iter().filter(|sums| sums[2] > 0.0).map(lump).unzip();
-        Self { window: self.window.clone(), places, weights }
+        let whole = [self.places.len()];
+        let node = |i: usize| Node { place: self.places[i], mass: self.weights[i], row: 0 };
+        let nodes = runs(if self.ends.is_empty() { &whole } else { &self.ends });
+        let nodes: Vec<Vec<Node>> = nodes.map(|run| run.map(node).collect()).collect();
+        let rule = Quadrature::of_nodes(cells_around_nodes(grid), &nodes, |_| 1.0);
+        let (weights, ends) = (rule.masses(|_| 1.0), rule.ends[..self.ends.len()].to_vec());
+        Self { window: self.window.clone(), places: rule.places, weights, ends }
     }
 
     /// Values at the places whose covariance is the curvature, from standard `normal` ones.
     pub fn noise(&self, normal: &mut impl FnMut() -> f64) -> Vec<f64> {
-        self.weights.iter().map(|weight| weight.sqrt() * normal()).collect()
+        if self.ends.is_empty() {
+            return self.weights.iter().map(|weight| weight.sqrt() * normal()).collect();
+        }
+        let of_run = |weights: &[f64]| {
+            let factor = normal() / weights.iter().sum::<f64>().max(f64::MIN_POSITIVE).sqrt();
+            weights.iter().map(|weight| factor * weight).collect::<Vec<_>>()
+        };
+        runs(&self.ends).map(|run| &self.weights[run]).flat_map(of_run).collect()
     }
 }
 
-/// `M`, from the sampler and the weights of each slice.
+/// `M`, from the sampler, the weights and the ends of each slice.
 pub fn mass<'a>(
-    slices: impl Iterator<Item = (&'a Sampler, &'a [f64])>,
+    slices: impl Iterator<Item = (&'a Sampler, (&'a [f64], &'a [usize]))>,
     purpose: Purpose,
     monitor: &Monitor,
 ) -> Result<BlockMass<'a>> {

@@ -11,7 +11,7 @@ pub struct Design {
     frame: Rect,
     dims: [usize; 2],
     columns: usize,
-    rows: Vec<f64>,
+    values: Vec<f64>,
 }
 
 impl Design {
@@ -23,7 +23,20 @@ impl Design {
         }
         let columns = matrix.len() / pixels;
         let row = |pixel: usize| matrix.iter().skip(pixel).step_by(pixels).copied();
-        Ok(Self { frame, dims, columns, rows: (0..pixels).flat_map(row).collect() })
+        Ok(Self { frame, dims, columns, values: (0..pixels).flat_map(row).collect() })
+    }
+
+    /// With further rows, column by column, for nodes that have covariates of their own. The first
+    /// has the index that [`Design::rows`] gave before.
+    pub fn with_rows(mut self, matrix: &[f64]) -> Self {
+        let count = matrix.len() / self.columns.max(1);
+        self.values.extend((0..count).flat_map(|row| matrix.iter().skip(row).step_by(count)));
+        self
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        (self.values.len() / self.columns.max(1)).max(self.pixels())
     }
 
     /// The number of covariates.
@@ -32,7 +45,7 @@ impl Design {
     }
 
     /// The number of pixels.
-    pub fn pixels(&self) -> usize {
+    fn pixels(&self) -> usize {
         self.dims[0] * self.dims[1]
     }
 
@@ -53,7 +66,7 @@ impl Design {
 
     /// `z` on a pixel.
     pub fn row(&self, pixel: usize) -> &[f64] {
-        &self.rows[pixel * self.columns..][..self.columns]
+        &self.values[pixel * self.columns..][..self.columns]
     }
 
     /// `zᵀβ` on a pixel.
@@ -61,9 +74,9 @@ impl Design {
         serial_dot(self.row(pixel), coefficients)
     }
 
-    /// `exp(zᵀβ)` on every pixel.
+    /// `exp(zᵀβ)` on every row.
     pub fn effects(&self, coefficients: &[f64]) -> Vec<f64> {
-        (0..self.pixels()).map(|pixel| self.effect(pixel, coefficients).exp()).collect()
+        (0..self.rows()).map(|pixel| self.effect(pixel, coefficients).exp()).collect()
     }
 
     /// The same measure, in pieces that each lie in one pixel.

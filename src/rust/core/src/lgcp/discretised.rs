@@ -3,7 +3,7 @@
 use super::curvature::{mass, Curvature};
 use super::quadrature::{cells_around_nodes, grid_over};
 use super::source::{Rule, Slopes, Weights};
-use super::Problem;
+use super::{Link, Problem};
 use crate::basis::blocks::BlockMass;
 use crate::basis::lattice::{Grid, Sampler};
 use crate::basis::Purpose;
@@ -81,6 +81,11 @@ impl<'a> Discretised<'a> {
         }
     }
 
+    /// Whether any slice's points were counted together.
+    pub fn is_pooled(&self) -> bool {
+        self.rules.iter().any(|rule| !rule.quadrature.ends.is_empty())
+    }
+
     /// Zero at every place.
     pub fn zeros(&self) -> AtPlaces {
         self.rules.iter().map(|rule| vec![0.0; rule.sampler.places.len()]).collect()
@@ -104,13 +109,23 @@ impl<'a> Discretised<'a> {
     /// `w` in each slice, where `lift` is what the variance adds to `m`.
     pub fn weights(&self, mean: &Mean, lift: &AtPlaces) -> Vec<Weights> {
         let of_slice = |(slice, field): (usize, &[f64])| {
-            let trend = (&self.problem.sources[slice].design, &mean.coefficients[..]);
-            self.rules[slice].weights(field, trend, &lift[slice])
+            let (rule, design) = (&self.rules[slice], &self.problem.sources[slice].design);
+            match self.problem.link {
+                Link::Log => rule.weights(field, (design, &mean.coefficients), &lift[slice]),
+                Link::Identity => {
+                    let zeros = |like: &[f64]| vec![0.0; like.len()];
+                    rule.weights(
+                        &zeros(field),
+                        (design, &zeros(&mean.coefficients)),
+                        &zeros(&lift[slice]),
+                    )
+                }
+            }
         };
         mean.field.chunks(self.grid.size()).enumerate().map(of_slice).collect()
     }
 
-    /// The bound about `mean`, without the field's prior.
+    /// The bound about `mean`, without the field's prior. For the identity link it is about zero.
     pub fn expand(&self, mean: &Mean, lift: &AtPlaces, penalty: &Penalty) -> Expansion {
         let weights = self.weights(mean, lift);
         let sources = self.problem.sources.iter().zip(&self.rules).zip(&weights);
@@ -137,7 +152,13 @@ impl<'a> Discretised<'a> {
         monitor: &Monitor,
     ) -> Result<BlockMass<'w>> {
         let slices = self.rules.iter().zip(weights);
-        mass(slices.map(|(rule, weights)| (&rule.sampler, &weights.totals[..])), purpose, monitor)
+        mass(
+            slices.map(|(rule, weights)| {
+                (&rule.sampler, (&weights.totals[..], &rule.quadrature.ends[..]))
+            }),
+            purpose,
+            monitor,
+        )
     }
 
     /// What a posterior keeps of these weights.
@@ -146,6 +167,7 @@ impl<'a> Discretised<'a> {
             window: self.problem.sources[slice].records.exposure().region.clone(),
             places: self.rules[slice].sampler.places.clone(),
             weights: weights[slice].totals.clone(),
+            ends: self.rules[slice].quadrature.ends.clone(),
         };
         (0..self.rules.len()).map(of_slice).collect()
     }

@@ -5,7 +5,7 @@
 //! of `β` then moves `η` by `(z − g)ᵀ (β − mean)`.
 
 use super::system::System;
-use super::{Curvature, Posterior, Region};
+use super::{Curvature, Extent, Posterior, Region};
 use crate::basis::lattice::{Convolution, Grid};
 use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{Error, Result};
@@ -67,7 +67,13 @@ impl Draws<'_> {
         }
         let spread = |(slice, own): (usize, &Curvature)| {
             let places = Targets::Scattered(own.places.clone());
-            dot(&own.weights, &uncertainty.field_variances(kernels, slice, &places))
+            let located = dot(&own.weights, &uncertainty.field_variances(kernels, slice, &places));
+            // A count knows its own mean to within its Poisson error.
+            if own.ends.is_empty() {
+                located
+            } else {
+                located.min(own.ends.len() as f64)
+            }
         };
         let typical: f64 = uncertainty.curvature.iter().enumerate().map(spread).sum();
         let target = ACCURACY * typical.max(1e-6 * posterior.total_weight()).sqrt();
@@ -116,36 +122,51 @@ fn holding_covariance(grid: &Grid, posterior: &Posterior) -> Grid {
     grid.extended(&Rect { min: bounds.min, max: bounds.min.map(|v| v + side) })
 }
 
-/// For each seed, the points that were missed in a region. Fails past `limit` points.
+/// For each seed, the points that were missed in each region, under one draw of the field. Fails past
+/// `limit` points.
 pub fn draw_points(
     posterior: &Posterior,
-    Region { missed, design }: &Region,
+    regions: &[Region],
     seeds: &[u64],
     limit: usize,
     monitor: &Monitor,
-) -> Result<Vec<Vec<Point>>> {
-    let bounds = missed.bounds();
+) -> Result<Vec<Vec<Vec<Point>>>> {
+    let bounds = regions.iter().fold(Rect::EMPTY, |all, region| all.union(&region.bounds()));
     if bounds.area() == 0.0 {
-        return Ok(vec![vec![]; seeds.len()]);
+        return Ok(vec![vec![vec![]; regions.len()]; seeds.len()]);
     }
     // η is taken as constant on cells that resolve both the field and the covariates.
-    let spacing = (0.5 * posterior.uncertainty.grid.spacing).min(design.resolution());
-    let cells = Cells::filling(&bounds, spacing.max((bounds.area() / MOST_CELLS).sqrt()));
+    let resolutions = regions.iter().map(|region| region.design.resolution());
+    let spacing = resolutions.fold(0.5 * posterior.uncertainty.grid.spacing, f64::min);
+    let cells = Cells::filling(
+        &bounds,
+        spacing.max((bounds.area() * regions.len() as f64 / MOST_CELLS).sqrt()),
+    );
     let [x, y]: [Vec<f64>; 2] = [0, 1].map(|axis| {
         (0..cells.dims[axis]).map(|i| cells.line(axis, i) + 0.5 * cells.sides[axis]).collect()
     });
     let targets = Targets::Grid(x, y);
-    let column = |c: usize| (0..cells.size()).map(move |target| (c, target));
-    let covariate = |(c, target): (usize, usize)| design.row(design.pixel(targets.get(target)))[c];
-    let covariates: Vec<f64> = (0..design.columns()).flat_map(column).map(covariate).collect();
-    let scatter = |ratios: Vec<f64>, rng: &mut Pcg64| {
-        let [width, height] = cells.dims;
-        let rows: Vec<f64> =
-            (0..ratios.len()).map(|i| ratios[i % width * height + i / width]).collect();
-        let mut stream = Stream::new(rng, limit);
-        missed.parts.iter().try_for_each(|part| stream.cover(&cells, &rows, part, monitor))?;
-        Ok(stream.points)
+    let covariates = |Region { slice, design, .. }: &Region| {
+        let column = |c: usize| (0..cells.size()).map(move |target| (c, target));
+        let covariate =
+            |(c, target): (usize, usize)| design.row(design.pixel(targets.get(target)))[c];
+        (*slice, (0..design.columns()).flat_map(column).map(covariate).collect())
     };
-    Draws { targets: &targets, slices: &[(missed.type_index, covariates)], seeds }
-        .map(posterior, scatter, monitor)
+    let scatter = |ratios: Vec<f64>, rng: &mut Pcg64| {
+        let of_region = |(region, ratios): (&Region, &[f64])| {
+            let (Extent::Parts(parts), [width, height]) = (&region.extent, cells.dims) else {
+                return Err(Error::Invalid(
+                    "points are drawn in polygons, and not at nodes".into(),
+                ));
+            };
+            let rows: Vec<f64> =
+                (0..ratios.len()).map(|i| ratios[i % width * height + i / width]).collect();
+            let mut stream = Stream::new(&mut *rng, limit);
+            parts.iter().try_for_each(|part| stream.cover(&cells, &rows, part, monitor))?;
+            Ok(stream.points)
+        };
+        regions.iter().zip(ratios.chunks(cells.size())).map(of_region).collect()
+    };
+    let slices: Vec<_> = regions.iter().map(covariates).collect();
+    Draws { targets: &targets, slices: &slices, seeds }.map(posterior, scatter, monitor)
 }

@@ -1,8 +1,9 @@
 //! The posterior mean on one lattice, for given variances, by Newton's method.
 
 use super::discretised::{AtPlaces, Discretised, Mean};
-use super::source::Slopes;
+use super::source::{Slopes, Weights};
 use super::system::System;
+use super::Link;
 use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
@@ -15,9 +16,36 @@ use faer::Mat;
 use rayon::prelude::*;
 
 /// A damped step raises a logarithm by about 1 or more, so this many span the range of doubles.
-const MAX_STEPS: usize = 200;
+const MAX_STEPS: usize = 300;
 /// Each solve is this much more accurate than the step is expected to be long.
 const FORCING: f64 = 0.05;
+
+/// The progress of steps that have only the expected curvature, and so converge linearly. They are
+/// measured place by place, since a pooled mass cannot see a change within an area.
+#[derive(Default)]
+struct Scoring {
+    last: Vec<f64>,
+    /// The share of a step that is taken.
+    damping: f64,
+}
+
+impl Scoring {
+    /// The RMS error that a step with these `changes` leaves, if the later ones shrink as it did.
+    fn left_by(&mut self, changes: Vec<f64>, total: f64) -> f64 {
+        let before = if self.last.is_empty() { 0.0 } else { dot(&self.last, &self.last) };
+        let (square, mut rate) = (dot(&changes, &changes), 0.5);
+        if before > 0.0 {
+            // Along the last step, the bound has this many times the expected curvature.
+            let curvature = (1.0 - dot(&changes, &self.last) / before) / self.damping;
+            self.damping = curvature.clamp(1.0, 20.0).recip();
+            rate = (square / before).sqrt().clamp(0.2, 0.8);
+        } else {
+            self.damping = 1.0;
+        }
+        self.last = changes;
+        (square / total).sqrt() * rate / (1.0 - rate)
+    }
+}
 
 /// The equations of the mean.
 pub struct Newton<'a> {
@@ -44,7 +72,11 @@ impl Newton<'_> {
         monitor: &Monitor,
     ) -> Result<usize> {
         let Self { on, kernels, kernel, penalty, .. } = *self;
-        let (mut iterations, mut expected) = (0, 0.3);
+        let (mut iterations, mut expected, mut scoring) = (0, 0.3, Scoring::default());
+        if on.problem.link == Link::Identity {
+            // One step from zero solves equations that are linear.
+            (*mean, expected) = (on.flat(vec![0.0; mean.coefficients.len()]), 0.0);
+        }
         for _ in 0..MAX_STEPS {
             let expansion = on.expand(mean, lift, penalty);
             let total = expansion.total();
@@ -69,8 +101,18 @@ impl Newton<'_> {
             let left = score.iter().zip(&columns).map(|(s, column)| s - dot(column, &step));
             let shifts = times(&inverse, &left.collect::<Vec<_>>());
 
+            if on.problem.link == Link::Identity {
+                (mean.field, mean.coefficients) = (step, shifts);
+                return Ok(iterations);
+            }
             let rise = self.greatest_rise(&step, &shifts);
-            let share = safe_share(rise);
+            let mut share = safe_share(rise);
+            let left = on
+                .is_pooled()
+                .then(|| scoring.left_by(self.changes(&step, &shifts, &expansion.weights), total));
+            if left.is_some_and(|left| left > accuracy) {
+                share *= scoring.damping;
+            }
             combine(&mut mean.field, &step, |field, step| field + share * step);
             combine(&mut mean.coefficients, &shifts, |beta, shift| beta + share * shift);
             let square =
@@ -78,6 +120,7 @@ impl Newton<'_> {
             let length = (square.max(0.0) / total).sqrt();
             // What a whole step leaves is half its square, which its peak bounds.
             expected = if share < 1.0 { length.min(1.0) } else { 0.5 * length * rise.max(length) };
+            expected = left.map_or(expected, |left| left.clamp(expected, 1.0_f64.max(expected)));
             if share == 1.0 && slack <= accuracy && expected <= accuracy {
                 return Ok(iterations);
             }
@@ -93,6 +136,21 @@ impl Newton<'_> {
         let moved = product(free.as_ref(), held.as_ref());
         let among = inverse(product(held.transpose(), moved.as_ref()));
         free - product(product(moved.as_ref(), among.as_ref()).as_ref(), moved.transpose())
+    }
+
+    /// What a step adds to `η` at each place, times the root of the weight there.
+    fn changes(&self, field: &[f64], shifts: &[f64], weights: &[Weights]) -> Vec<f64> {
+        let of_slice = |(slice, field): (usize, &[f64])| {
+            let (Weights { totals, moments, .. }, mut values) =
+                (&weights[slice], self.on.rules[slice].sampler.sample(field));
+            for (place, (value, total)) in values.iter_mut().zip(totals).enumerate() {
+                let moved: f64 =
+                    moments.iter().zip(shifts).map(|(moments, shift)| moments[place] * shift).sum();
+                *value = (*value * total + moved) / total.max(f64::MIN_POSITIVE).sqrt();
+            }
+            values
+        };
+        field.chunks(self.on.grid.size()).enumerate().flat_map(of_slice).collect()
     }
 
     fn greatest_rise(&self, field: &[f64], shifts: &[f64]) -> f64 {

@@ -14,7 +14,10 @@
 //! added. This is the linear predictor's equation with the *weight* `w` in the place of `a`. So it
 //! has the same kernel matrix, with a new mass matrix at each step, and the same variances.
 
+#[cfg(test)]
+mod calibration;
 mod ceiling;
+mod contrast;
 mod counts;
 mod covariance;
 mod covariance_error;
@@ -24,9 +27,11 @@ mod discretised;
 mod draws;
 mod fit;
 mod forms;
+mod integral;
 mod mean;
 mod mixture;
 mod pilot;
+mod pooled;
 mod posterior;
 mod problem;
 mod quadrature;
@@ -39,16 +44,19 @@ mod tie;
 mod traces;
 mod uncertainty;
 
-pub use counts::{predict_counts, Count, Region};
+pub use contrast::contrasts;
+pub use counts::{predict_counts, Counts, Sum};
 pub use curvature::Curvature;
 pub use design::Design;
 pub use draws::{draw_points, Draws};
 pub use fit::{fit, Fitted};
+pub use integral::{Extent, Region};
 pub use mixture::Mixture;
 pub use posterior::Posterior;
-pub use problem::{Prior, Problem};
+pub use problem::{Link, Prior, Problem};
+pub use quadrature::Node;
 pub use responses::Responses;
-pub use source::{Points, Records, Source};
+pub use source::{Areas, Points, Records, Source};
 pub use uncertainty::Uncertainty;
 
 /// The degree of the splines.

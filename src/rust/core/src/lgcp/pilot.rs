@@ -3,7 +3,7 @@
 
 use super::covariance::estimate;
 use super::discretised::Discretised;
-use super::{Design, Mixture, Problem, Records, Source};
+use super::{Design, Link, Mixture, Problem, Records, Source};
 use crate::error::{Error, Result};
 use crate::geometry::Cells;
 use crate::monitor::Monitor;
@@ -58,8 +58,12 @@ fn fit_block(
     }
     let design = Design::new(records.exposure().region.bounds(), [1, 1], &[1.0])?;
     let mut penalty = Penalty::diagonal(vec![0.0]);
-    let problem =
-        Problem { sources: vec![Source { records, design }], levels: 1, penalty: penalty.clone() };
+    let problem = Problem {
+        sources: vec![Source { records, design }],
+        levels: 1,
+        penalty: penalty.clone(),
+        link: Link::Log,
+    };
     let on = Discretised::new(&problem, (spacing, true), &coefficients, monitor)?;
     let mut mean = on.flat(coefficients);
     estimate(&on, (mixture, &mut penalty), &mut mean, (f64::INFINITY, false), monitor).map(drop)

@@ -1,7 +1,7 @@
 //! A fitted posterior, and its mean and variance anywhere in the plane.
 
 use super::curvature::{mass, Curvature};
-use super::{Mixture, Uncertainty};
+use super::{Link, Mixture, Uncertainty};
 use crate::basis::blocks::BlockMass;
 use crate::basis::lattice::{Convolution, Grid, Sampler, TwoScale};
 use crate::basis::{KernelMatrix, Purpose};
@@ -9,7 +9,7 @@ use crate::error::{ensure_memory, Result};
 use crate::geometry::{Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::dense::bilinear;
-use crate::numerics::vector::sum;
+use crate::numerics::vector::{shift, sum};
 use crate::process::Kernels;
 use rayon::prelude::*;
 
@@ -24,6 +24,8 @@ const SPACING_PER_SCALE: f64 = 0.7;
 /// The Gaussian posterior of `η`.
 #[derive(Clone, Debug)]
 pub struct Posterior {
+    /// What `η` stands for.
+    pub link: Link,
     /// `C`.
     pub kernels: Kernels,
     /// Its terms, if it was estimated.
@@ -44,11 +46,11 @@ pub struct Posterior {
 
 /// Each slice of the field at some targets, before the covariates there are known.
 pub struct Marginals<'a> {
-    posterior: &'a Posterior,
-    means: Vec<Vec<f64>>,
-    variances: Vec<Vec<f64>>,
+    pub(super) posterior: &'a Posterior,
+    pub(super) means: Vec<Vec<f64>>,
+    pub(super) variances: Vec<Vec<f64>>,
     /// For each covariate.
-    responses: Vec<Vec<Vec<f64>>>,
+    pub(super) responses: Vec<Vec<Vec<f64>>>,
 }
 
 /// The curvature on a lattice for covariances and draws.
@@ -74,6 +76,14 @@ impl Posterior {
 
     /// The field's mean, variance and responses at the targets.
     pub fn marginals(&self, targets: &Targets, monitor: &Monitor) -> Result<Marginals<'_>> {
+        let marginals = self.means(targets, monitor)?;
+        let variances =
+            self.uncertainty.field_variances_anywhere(&self.kernels, targets, monitor)?;
+        Ok(Marginals { variances, ..marginals })
+    }
+
+    /// The same without the variances. A known mean is centred.
+    pub(super) fn means(&self, targets: &Targets, monitor: &Monitor) -> Result<Marginals<'_>> {
         let Uncertainty { grid, responses, .. } = &self.uncertainty;
         let arrays = (4 + responses.fields.len()) * self.kernels.types();
         ensure_memory(8.0 * arrays as f64 * targets.len() as f64)?;
@@ -97,14 +107,17 @@ impl Posterior {
             None => Ok(on(grid, field)),
             Some(kernel) => Ok(on(&wider, &kernel.apply(&grid.transfer(charge, &wider), monitor)?)),
         };
+        let mut means: Vec<Vec<f64>> = evaluate((&self.charge, &self.field))?;
+        if self.coefficients.is_empty() && self.link == Link::Log {
+            means
+                .iter_mut()
+                .enumerate()
+                .for_each(|(slice, means)| shift(means, -0.5 * self.prior_variance(slice)));
+        }
         Ok(Marginals {
             posterior: self,
-            variances: self.uncertainty.field_variances_anywhere(
-                &self.kernels,
-                targets,
-                monitor,
-            )?,
-            means: evaluate((&self.charge, &self.field))?,
+            variances: vec![],
+            means,
             responses: responses
                 .charges
                 .par_iter()
@@ -139,7 +152,9 @@ impl Coarse {
     /// `M`.
     pub fn mass(&self, purpose: Purpose, monitor: &Monitor) -> Result<BlockMass<'_>> {
         mass(
-            self.slices.iter().map(|(slice, sampler)| (sampler, &slice.weights[..])),
+            self.slices
+                .iter()
+                .map(|(slice, sampler)| (sampler, (&slice.weights[..], &slice.ends[..]))),
             purpose,
             monitor,
         )
@@ -166,10 +181,7 @@ impl Marginals<'_> {
         gap.iter_mut()
             .enumerate()
             .for_each(|(c, gap)| *gap = z(c) - self.responses[c][slice][target]);
-        let effect = match coefficients.is_empty() {
-            true => -0.5 * self.posterior.prior_variance(slice),
-            false => coefficients.iter().enumerate().map(|(c, beta)| beta * z(c)).sum(),
-        };
+        let effect: f64 = coefficients.iter().enumerate().map(|(c, beta)| beta * z(c)).sum();
         let added = bilinear(gap, &uncertainty.responses.covariance, gap);
         [self.means[slice][target] + effect, self.variances[slice][target] + added]
     }

@@ -15,6 +15,29 @@ pub struct Problem {
     pub levels: usize,
     /// The prior of `β`.
     pub penalty: Penalty,
+    /// How `η` multiplies the exposure.
+    pub link: Link,
+}
+
+/// The ratio of the intensity to its exposure, as a function of `η`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Link {
+    /// `exp(η)`.
+    Log,
+    /// `1 + η`, with `w` held at `a`. The posterior mean is then the best linear predictor for the
+    /// pair correlation `1 + C`, and its variance is that predictor's error. Counts in areas get
+    /// their linear method in this way.
+    Identity,
+}
+
+impl Link {
+    /// The mean of the ratio, for this mean and variance of `η`.
+    pub fn mean(self, mean: f64, variance: f64) -> f64 {
+        match self {
+            Self::Log => (mean + 0.5 * variance).exp(),
+            Self::Identity => 1.0 + mean,
+        }
+    }
 }
 
 /// The prior of the field.
@@ -28,7 +51,7 @@ pub enum Prior {
 impl Problem {
     /// The multiple of `C(0)` that is taken off `η`, so that a known mean is that of `exp(η)`.
     pub fn centring(&self) -> f64 {
-        0.5 * f64::from(self.levels == 0)
+        0.5 * f64::from(self.levels == 0 && self.link == Link::Log)
     }
 
     /// The slices that have this level.

@@ -15,6 +15,7 @@ use crate::geometry::{Cells, Point, Rect};
 use crate::monitor::Monitor;
 use crate::process::Measure;
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// The lattice of this spacing over `bounds`.
 pub fn grid_over(bounds: &Rect, spacing: f64) -> Grid {
@@ -39,7 +40,23 @@ pub struct Piece {
     pub mass: f64,
 }
 
-/// A rule for one measure.
+/// A mass at a place, for measures that come as a rule of their own.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    /// Where it is.
+    pub place: Point,
+    /// Its exposure.
+    pub mass: f64,
+    /// Its row of the design.
+    pub row: usize,
+}
+
+/// The ranges that have these `ends`, from zero.
+pub fn runs(ends: &[usize]) -> impl Iterator<Item = Range<usize>> + '_ {
+    std::iter::once(&0).chain(ends).zip(ends).map(|(&start, &end)| start..end)
+}
+
+/// A rule for one measure, or for several in turn.
 pub struct Quadrature {
     /// All cells.
     pub cells: Cells,
@@ -49,9 +66,41 @@ pub struct Quadrature {
     pub places: Vec<Point>,
     /// The pieces, place after place.
     pub pieces: Vec<Piece>,
+    /// Where the places of each measure end, if there are several.
+    pub ends: Vec<usize>,
 }
 
 impl Quadrature {
+    fn empty(cells: Cells) -> Self {
+        Self { cells, occupied: vec![], places: vec![], pieces: vec![], ends: vec![] }
+    }
+
+    /// Joins the nodes that each of some `measures` has in a cell, at their centroid once they are
+    /// multiplied by the `effect` of their rows.
+    pub fn of_nodes(cells: Cells, measures: &[Vec<Node>], effect: impl Fn(usize) -> f64) -> Self {
+        let mut all = Self::empty(cells);
+        for nodes in measures {
+            let nodes = nodes.iter().filter(|node| node.mass > 0.0);
+            let mut sorted: Vec<_> = nodes.map(|node| (cells.index(node.place), node)).collect();
+            sorted.sort_by_key(|&(cell, _)| cell);
+            for cell in sorted.chunk_by(|a, b| a.0 == b.0) {
+                let (mut centre, mut total, place) = ([0.0; 2], 0.0, all.places.len());
+                for (_, node) in cell {
+                    let weight = node.mass * effect(node.row).clamp(1e-30, 1e30);
+                    total += weight;
+                    centre = [0, 1].map(|axis| {
+                        centre[axis] + weight / total * (node.place[axis] - centre[axis])
+                    });
+                    all.pieces.push(Piece { place, pixel: node.row, mass: node.mass });
+                }
+                all.occupied.push(cell[0].0);
+                all.places.push(centre);
+            }
+            all.ends.push(all.places.len());
+        }
+        all
+    }
+
     /// For the sum of the `parts`. Its places are centroids once that is multiplied by `exp(zᵀβ)`, for
     /// these `coefficients`.
     pub fn new(
@@ -73,7 +122,7 @@ impl Quadrature {
                 });
             }
             found.sort_by_key(|&(i, pixel, ..)| (i, pixel));
-            let mut row = Self { cells, occupied: vec![], places: vec![], pieces: vec![] };
+            let mut row = Self::empty(cells);
             for cell in found.chunk_by(|a, b| a.0 == b.0) {
                 let weight = |part: &(usize, usize, f64, Point)| part.2 * effects[part.1];
                 let (place, total) = (row.places.len(), cell.iter().map(weight).sum::<f64>());
@@ -90,7 +139,7 @@ impl Quadrature {
             monitor.check().map(|()| row)
         };
         let rows = (0..cells.dims[1]).into_par_iter().with_min_len(8).map(row);
-        let mut all = Self { cells, occupied: vec![], places: vec![], pieces: vec![] };
+        let mut all = Self::empty(cells);
         for row in rows.collect::<Result<Vec<_>>>()? {
             let before = all.places.len();
             all.pieces.extend(
@@ -149,7 +198,7 @@ impl Quadrature {
     /// Values at the places, as an array over all cells.
     pub fn on_cells(&self, values: &[f64]) -> Vec<f64> {
         let mut array = vec![0.0; self.cells.size()];
-        self.occupied.iter().zip(values).for_each(|(&cell, &value)| array[cell] = value);
+        self.occupied.iter().zip(values).for_each(|(&cell, &value)| array[cell] += value);
         array
     }
 }

@@ -5,9 +5,11 @@ use super::discretised::{AtPlaces, Discretised, Mean};
 use super::mean::Newton;
 use super::source::Weights;
 use super::tie::Tie;
-use super::{Posterior, Problem, Responses, Uncertainty};
+use super::uncertainty::error_scale;
+use super::{Link, Posterior, Problem, Responses, Uncertainty};
 use crate::basis::lattice::TwoScale;
 use crate::basis::refine::{solver_accuracy, Goal};
+use crate::basis::variance::ACCURACY;
 use crate::error::{Error, Result};
 use crate::geometry::Targets;
 use crate::monitor::Monitor;
@@ -19,7 +21,7 @@ use crate::trend::Penalty;
 /// The shares of the tolerance for the lattice, for the variances, and for their agreement with
 /// the mean. Their squares add up to less than one.
 pub const SHARES: [f64; 3] = [0.8, 0.45, 0.35];
-/// The RMS error of `v / 2`, over `v` and the accuracy asked of each scale. It and
+/// The RMS error of `v / 2`, over its [`error_scale`] and the accuracy asked of each scale. It and
 /// [`CONTRACTION`] are measured in `calibration.rs`.
 pub const VARIANCE_ERROR: f64 = 0.25;
 /// Beyond this accuracy it is the margins of the tiles that limit a variance.
@@ -126,7 +128,10 @@ impl<'a> Stage<'a> {
                 let gap: Vec<f64> =
                     design.row(pixel).iter().zip(&responses).map(|(z, g)| z - g[index]).collect();
                 let variance = variance + bilinear(&gap, &uncertainty.responses.covariance, &gap);
-                (design.effect(pixel, &self.mean.coefficients) + field + 0.5 * variance).exp()
+                self.on
+                    .problem
+                    .link
+                    .mean(design.effect(pixel, &self.mean.coefficients) + field, variance)
             };
             let variances = uncertainty.field_variances(self.model.kernels, slice, probes);
             self.on
@@ -141,7 +146,7 @@ impl<'a> Stage<'a> {
         self.mean.field.chunks(self.on.grid.size()).enumerate().map(of_slice).collect()
     }
 
-    /// The greatest of the slices' variances, each averaged as the error of its `map` is.
+    /// The [`error_scale`] of the variances, averaged as the error of a `map` is, in the worst slice.
     pub fn typical_variance(
         &self,
         uncertainty: &Uncertainty,
@@ -151,7 +156,8 @@ impl<'a> Stage<'a> {
         let of_slice = |(slice, (map, lambda)): (usize, (&Vec<f64>, &Vec<f64>))| {
             let squares: Vec<f64> = map.iter().zip(lambda).map(|(a, b)| (a * b).powi(2)).collect();
             let variances = uncertainty.field_variances(self.model.kernels, slice, &goal.probes);
-            dot(&squares, &variances) / squares.iter().sum::<f64>().max(f64::MIN_POSITIVE)
+            let scales: Vec<f64> = variances.into_iter().map(error_scale).collect();
+            dot(&squares, &scales) / squares.iter().sum::<f64>().max(f64::MIN_POSITIVE)
         };
         map.iter().zip(&goal.lambda).enumerate().map(of_slice).fold(0.0, f64::max)
     }
@@ -198,6 +204,11 @@ impl<'a> Stage<'a> {
         let typical = self.typical_variance(uncertainty, &map, goal);
         let accuracy = (SHARES[1] * tolerance / (VARIANCE_ERROR * typical.max(0.1)))
             .clamp(BEST_ACCURACY, WORST_ACCURACY);
+        if self.on.problem.link == Link::Identity {
+            // The mean does not depend on the variance.
+            uncertainty.accuracy = ACCURACY;
+            return self.round(uncertainty, true, goal.tolerance, monitor).map(|_| 0.0);
+        }
         let mut left = f64::INFINITY;
         for round in 0..MAX_ROUNDS {
             monitor.report(format!("posterior variances, round {}", round + 1));

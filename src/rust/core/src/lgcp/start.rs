@@ -7,7 +7,7 @@ use super::mean::Newton;
 use super::pilot::guess_variances;
 use super::quadrature::grid_over;
 use super::tie::Tie;
-use super::{Mixture, Posterior, Prior, Problem, Responses, Uncertainty};
+use super::{Link, Mixture, Posterior, Prior, Problem, Responses, Uncertainty};
 use crate::basis::lattice::TwoScale;
 use crate::basis::refine::first_spacing;
 use crate::basis::variance::ACCURACY;
@@ -57,8 +57,13 @@ pub fn first_fit(problem: &Problem, prior: Prior, limit: f64, monitor: &Monitor)
             problem.slices_of(level).map(|slice| problem.sources[slice].records.count()).sum();
         *value = (count / expected[problem.slices_of(level)].iter().sum::<f64>()).ln();
     }
-    if expected.iter().sum::<f64>() <= 0.0 || coefficients.iter().any(|level| !level.is_finite()) {
+    if expected.iter().sum::<f64>() <= 0.0
+        || (problem.link == Link::Log && coefficients.iter().any(|level| !level.is_finite()))
+    {
         return Err(Error::NoExposure);
+    }
+    if problem.link == Link::Identity {
+        coefficients.fill(0.0);
     }
     let start = Start { problem, coefficients, limit, monitor };
     match prior {
@@ -117,7 +122,8 @@ impl<'a> Start<'a> {
     fn with_mixture(&self, couplings: Vec<Mat<f64>>) -> Result<First> {
         let (problem, monitor) = (self.problem, self.monitor);
         let records = || problem.sources.iter().map(|source| &source.records);
-        let count = records().map(|records| records.count()).sum();
+        let count = records().map(|records| records.detail().places).sum();
+        let blur = records().map(|records| records.detail().blur).fold(f64::INFINITY, f64::min);
         let area = records().map(|records| records.exposure().region.area()).fold(0.0, f64::max);
         let mut mixture = Mixture::even(Mixture::ladder(count, area, &problem.bounds()), couplings);
         let mut on = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?;
@@ -127,7 +133,8 @@ impl<'a> Start<'a> {
             // The scale is at most halved, and is not worth a new fit if it is cut by under a third.
             let room =
                 (MOST_FOR_SHORTER.min(self.limit) / self.size(on.grid.spacing)).sqrt().min(2.0);
-            let crowded = if room < 1.5 { f64::INFINITY } else { CROWDED };
+            let crowded =
+                if room < 1.5 || mixture.scales[0] < 2.0 * blur { f64::INFINITY } else { CROWDED };
             match estimate(
                 &on,
                 (&mut mixture, &mut penalty),
@@ -145,7 +152,7 @@ impl<'a> Start<'a> {
         let fasten = || {
             Tie::fasten((&on, &found.expansion), &kernels, &mut mean, &mut found.responses, monitor)
         };
-        let tie = (problem.levels > 0).then(fasten).transpose()?;
+        let tie = (problem.levels > 0 && problem.link == Link::Log).then(fasten).transpose()?;
 
         let mut posterior = self.posterior(&on, kernels, mean, found.responses);
         let ([width, height], dims) = (on.grid.dims(), on.rules[0].quadrature.cells.dims);
@@ -158,7 +165,8 @@ impl<'a> Start<'a> {
         };
         posterior.uncertainty.explained =
             found.explained.iter().map(on_grid).reduce(joined).unwrap_or_default();
-        (posterior.mixture, posterior.tied) = (Some(mixture), problem.levels);
+        (posterior.mixture, posterior.tied) =
+            (Some(mixture), tie.as_ref().map_or(0, |tie| tie.shifts.len()));
         posterior.degrees_of_freedom = found.degrees_of_freedom;
         let work = [posterior.field.len(), found.iterations];
         Ok(First { posterior, penalty, tie, shortfall: found.shortfall, work })
@@ -194,6 +202,7 @@ impl<'a> Start<'a> {
         let (Mean { field, charge, coefficients }, mixture) = (mean, None);
         let degrees_of_freedom = vec![f64::INFINITY; coefficients.len()];
         Posterior {
+            link: self.problem.link,
             kernels,
             mixture,
             field,

@@ -17,10 +17,13 @@ use crate::basis::lattice::TwoScale;
 use crate::basis::KernelMatrix;
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::numerics::dense::{bilinear, inverse};
+use crate::numerics::dense::{bilinear, inverse, times};
 use crate::numerics::vector::{combine, dot, sum};
 use crate::process::{Kernel, Kernels};
 use faer::Mat;
+
+/// The share of its variance by which one level's equation may differ from the others'.
+const OWN_ERROR: f64 = 0.1;
 
 /// What holds the levels where they were put.
 pub struct Tie {
@@ -75,12 +78,12 @@ impl Tie {
                 let added = bilinear(design.row(pixel), &responses.covariance, design.row(pixel));
                 (design.effect(pixel, &mean.coefficients) + 0.5 * (prior + added)).exp()
             };
-            let effects: Vec<f64> = (0..design.pixels()).map(effect).collect();
+            let effects: Vec<f64> = (0..design.rows()).map(effect).collect();
             dot(&on.rules[slice].quadrature.masses(|pixel| effects[pixel]), &slices[slice].u)
         };
         let shift =
             |level: usize| (total(level, &|slice| slices[slice].seen) / total(level, &far)).ln();
-        tie.shifts = levels.map(shift).collect();
+        tie.shifts = tie.reconciled(&levels.map(shift).collect::<Vec<_>>(), &responses.covariance);
         for (level, &shift) in tie.shifts.iter().enumerate() {
             mean.coefficients[level] += shift;
             combine(&mut mean.field, &responses.fields[level], |field, g| field - shift * g);
@@ -89,13 +92,34 @@ impl Tie {
         Ok(tie)
     }
 
-    /// Raises the variance that each level has, given the other coefficients, to its least.
+    /// Raises the variance that each level has, given the other coefficients, to its least. Levels
+    /// that are correlated with it move too, so that a difference which is well known stays so.
     pub fn widen(&self, covariance: &mut Mat<f64>) {
-        let levels = self.variances.len();
-        let own = inverse(inverse(covariance.clone()).submatrix(0, 0, levels, levels).to_owned());
         for (level, least) in self.variances.iter().enumerate() {
-            covariance[(level, level)] += (least - own[(level, level)]).max(0.0);
+            let own = self.among_levels(covariance);
+            let factor = (least - own[(level, level)]).max(0.0) / own[(level, level)].powi(2);
+            for (c, d) in (0..own.nrows()).flat_map(|c| (0..own.nrows()).map(move |d| (c, d))) {
+                covariance[(c, d)] += factor * own[(c, level)] * own[(d, level)];
+            }
         }
+    }
+
+    /// Shifts with the same sum as those that are `wanted`. They keep any difference between levels
+    /// that the likelihood knows better than these equations do, as it does for types that share a field.
+    fn reconciled(&self, wanted: &[f64], covariance: &Mat<f64>) -> Vec<f64> {
+        let own = self.among_levels(covariance);
+        let noisy = Mat::from_fn(wanted.len(), wanted.len(), |c, d| {
+            own[(c, d)] + f64::from(c == d) * OWN_ERROR * self.variances[c]
+        });
+        let shifts = times(&own, &times(&inverse(noisy), wanted));
+        let rest = (sum(wanted) - sum(&shifts)) / wanted.len() as f64;
+        shifts.iter().map(|shift| shift + rest).collect()
+    }
+
+    /// The covariance of the levels, given the other coefficients.
+    fn among_levels(&self, covariance: &Mat<f64>) -> Mat<f64> {
+        let levels = self.variances.len();
+        inverse(inverse(covariance.clone()).submatrix(0, 0, levels, levels).to_owned())
     }
 }
 

@@ -6,9 +6,11 @@
 //! what it changes, which is local, from small tiles solved at both levels.
 
 use super::discretised::Discretised;
+use super::pooled;
 use super::source::Weights;
 use super::Mixture;
 use crate::error::{Error, Result};
+use crate::geometry::Targets;
 use crate::monitor::Monitor;
 use crate::numerics::dense::cholesky;
 use crate::numerics::vector::serial_dot;
@@ -84,7 +86,21 @@ pub fn explain(
     mixture: &Mixture,
     monitor: &Monitor,
 ) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
-    let [width, height] = on.rules[0].quadrature.cells.dims;
+    let cells = on.rules[0].quadrature.cells;
+    let [width, height] = cells.dims;
+    if on.is_pooled() {
+        let middle = |cell: usize| {
+            [cells.line(0, cell % width), cells.line(1, cell / width)]
+                .map(|v| v + 0.5 * cells.sides[0])
+        };
+        let middles = Targets::Scattered((0..cells.size()).map(middle).collect());
+        return pooled::explain(
+            &on.curvature(weights),
+            (&mixture.kernels()?, Some(mixture)),
+            &middles,
+            monitor,
+        );
+    }
     let slices = on.rules.iter().zip(weights);
     let values =
         slices.flat_map(|(rule, weights)| rule.quadrature.on_cells(&weights.totals)).collect();

@@ -2,6 +2,8 @@
 //! the [`Responses`] add the error of `β`.
 
 use super::curvature::Curvature;
+use super::pooled;
+use super::quadrature::grid_over;
 use super::responses::Responses;
 use crate::basis::lattice::Grid;
 use crate::basis::variance::{explained_variance, Precision};
@@ -13,6 +15,13 @@ use crate::process::{Exposure, Kernels, Moments};
 
 /// Below this variance the map, `exp(m + v / 2)`, needs no more digits of it.
 const VARIANCE_FLOOR: f64 = 0.5;
+/// Pooled places are joined, and their `R` is interpolated, on cells of this share of the kernels' scale.
+const POOLED_SPACING: f64 = 0.7;
+
+/// What the error of a `variance` is in proportion to, at any one accuracy.
+pub fn error_scale(variance: f64) -> f64 {
+    Precision { share: 1.0, floor: VARIANCE_FLOOR }.allowance(variance)
+}
 
 /// All that the posterior variance follows from.
 #[derive(Clone, Debug)]
@@ -44,11 +53,49 @@ impl Uncertainty {
 
     /// Finds `R` on the lattice, from the weights.
     pub fn explain(&mut self, kernels: &Kernels, monitor: &Monitor) -> Result<()> {
-        let nodes = Targets::Grid(self.grid.centres(0), self.grid.centres(1));
-        let slices = self.solved_at(kernels, &nodes, monitor)?.into_iter();
-        self.explained =
-            slices.map(|values| self.grid.through(values)).reduce(joined).unwrap_or_default();
+        let grid = self.pooled_grid(kernels).unwrap_or(self.grid);
+        let nodes = Targets::Grid(grid.centres(0), grid.centres(1));
+        let splines = |values| match grid.through(values) {
+            own if grid == self.grid => own,
+            coarse => self.grid.resample(&grid, &coarse),
+        };
+        let slices = self.solved_at(kernels, &nodes, VARIANCE_FLOOR, monitor)?.into_iter();
+        self.explained = slices.map(splines).reduce(joined).unwrap_or_default();
         Ok(())
+    }
+
+    /// For each slice, `R` at any targets, with an error in proportion to the variance that is left.
+    pub(super) fn explained_closely(
+        &self,
+        kernels: &Kernels,
+        targets: &Targets,
+        monitor: &Monitor,
+    ) -> Result<Vec<Vec<f64>>> {
+        self.solved_at(kernels, targets, 0.0, monitor)
+    }
+
+    /// The lattice on which pooled counts are lumped; `None` if the points are located.
+    fn pooled_grid(&self, kernels: &Kernels) -> Option<Grid> {
+        let scale = |slice: usize| {
+            let kernel = kernels.between(slice, slice);
+            // Where the kernel has lost a third of its height, or less if the accuracy asks for that.
+            let height = kernel.at(0.0, 0.0);
+            let lost = (height / 3.0).min(3.0 * self.accuracy * height.max(1.0));
+            let radii = std::iter::successors(Some(self.grid.spacing), |r| Some(1.1 * r));
+            let mut radii = radii.take_while(|&r| r < self.bounds().longest_side() / 12.0);
+            radii
+                .find(|&r| height - kernel.mean_at(r) > lost)
+                .unwrap_or(self.bounds().longest_side() / 12.0)
+        };
+        self.curvature.iter().any(|slice| !slice.ends.is_empty()).then(|| {
+            let spacing =
+                POOLED_SPACING * (0..kernels.types()).map(scale).fold(f64::INFINITY, f64::min);
+            if spacing > self.grid.spacing {
+                grid_over(&self.grid.bounds(), spacing)
+            } else {
+                self.grid
+            }
+        })
     }
 
     /// The variance of one slice given `β`, at targets on the lattice.
@@ -81,7 +128,7 @@ impl Uncertainty {
             all
         };
         Ok(self
-            .solved_at(kernels, &places, monitor)?
+            .solved_at(kernels, &places, VARIANCE_FLOOR, monitor)?
             .into_iter()
             .enumerate()
             .map(of_slice)
@@ -93,13 +140,18 @@ impl Uncertainty {
         &self,
         kernels: &Kernels,
         targets: &Targets,
+        floor: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Vec<f64>>> {
         let slices = self.curvature.len();
         if targets.is_empty() {
             return Ok(vec![vec![]; slices]);
         }
-        let precision = Precision { share: self.accuracy, floor: VARIANCE_FLOOR };
+        if let Some(grid) = self.pooled_grid(kernels) {
+            let lumped: Vec<_> = self.curvature.iter().map(|slice| slice.lumped(&grid)).collect();
+            return Ok(pooled::explain(&lumped, (kernels, None), targets, monitor)?.0);
+        }
+        let precision = Precision { share: self.accuracy, floor };
         let moments = self.moments(kernels, monitor)?;
         let all = explained_variance(&moments, &moments.groups[0], targets, precision, monitor)?;
         Ok((0..slices)

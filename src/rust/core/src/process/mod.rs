@@ -3,6 +3,7 @@
 mod field;
 mod kernel;
 mod lags;
+mod lumps;
 mod measure;
 mod missed;
 mod moments;
@@ -12,6 +13,7 @@ mod pattern;
 pub use field::{Field, Patch};
 pub use kernel::{Kernel, Kernels};
 pub use lags::LagGrid;
+pub use lumps::{cells_over, lumps, Lump};
 pub use measure::{Measure, Summary};
 pub use missed::Missed;
 pub use moments::{Exposure, Moments};

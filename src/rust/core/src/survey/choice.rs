@@ -5,7 +5,6 @@
 //! their covariance and `C` is their covariance with the targets, then making them takes
 //! `tr(C S⁻¹ Cᵀ)` from the targets' variance, and `V Φ S⁻¹ Φᵀ V` from `V`.
 
-use super::lumps::Lump;
 use crate::basis::lattice::{Grid, Lags, SplineIndex};
 use crate::error::Result;
 use crate::geometry::{Point, Rect, Targets};
@@ -13,7 +12,7 @@ use crate::linear::Mean;
 use crate::monitor::Monitor;
 use crate::numerics::dense::{inverse, product, subtract_product};
 use crate::numerics::vector::{serial_dot, vectorised};
-use crate::process::{Kernel, Kernels};
+use crate::process::{Kernel, Kernels, Lump};
 use faer::Mat;
 use std::collections::BTreeMap;
 use std::f64::consts::PI;

@@ -5,7 +5,7 @@
 
 mod choice;
 mod effort;
-mod lumps;
+mod image;
 mod plan;
 mod remaining;
 

@@ -1,14 +1,13 @@
 //! Chooses searches one by one, each for the most variance that it removes for its cost.
 
 use super::choice::{Count, Model};
-use super::lumps::{cells_over, lumps, Lump};
 use super::remaining::{variances_by_step, Start};
 use crate::basis::variance::variance_spacing;
 use crate::error::{Error, Result};
 use crate::geometry::{Cells, Point, Rect, Region, Targets};
 use crate::linear::Mean;
 use crate::monitor::Monitor;
-use crate::process::{Field, Measure, Missed, Moments};
+use crate::process::{cells_over, lumps, Field, Lump, Measure, Missed, Moments};
 use rayon::prelude::*;
 use std::sync::Arc;
 

@@ -1,12 +1,12 @@
 //! The variance that remains after some searches, by the code that gives a fit its own.
 
-use super::lumps::{cells_over, image, Lump};
+use super::image::image;
 use super::{Aim, Survey};
 use crate::error::{Error, Result};
 use crate::geometry::{Cells, Rect};
 use crate::linear::{count_variances, ratio_variances};
 use crate::monitor::Monitor;
-use crate::process::{Missed, Moments};
+use crate::process::{cells_over, Lump, Missed, Moments};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,4 +1,4 @@
-//! The trend of a Poisson process, by Newton's method on a quadrature.
+//! The trend of a Poisson process, by Fisher's scoring on a quadrature.
 
 use super::Penalty;
 use crate::error::{Error, Result};
@@ -30,21 +30,24 @@ pub fn safe_share(rise: f64) -> f64 {
     }
 }
 
-/// The log likelihood `Σ_i z(x_i)ᵀβ − Σ_nodes mass exp(zᵀβ)`.
+/// The log likelihood `Σ y log Λ − Λ` of counts `y`. Each has a run of nodes, over which its mean is
+/// `Λ = Σ mass exp(zᵀβ)`. A located point is a run of one node, as is the empty ground of a cell.
 pub struct Regression<'a> {
     /// `z`, column by column, with a row for each node.
     pub design: &'a [f64],
     /// The mass of each node.
     pub masses: &'a [f64],
-    /// `Σ z(x_i)`.
-    pub sums: &'a [f64],
+    /// Where each run ends.
+    pub ends: &'a [usize],
+    /// `y`.
+    pub counts: &'a [f64],
 }
 
 impl Regression<'_> {
     /// The coefficients, from zero; and their covariance. The weights of the `penalty` are estimated.
     pub fn fit(&self, penalty: &mut Penalty, monitor: &Monitor) -> Result<(Vec<f64>, Mat<f64>)> {
-        let (mut coefficients, mut is_settled) = (vec![0.0; self.sums.len()], false);
-        let (mut weights, mut gain) = (self.masses.to_vec(), f64::INFINITY);
+        let (mut coefficients, mut is_settled) = (vec![0.0; self.matrix().ncols()], false);
+        let (mut weights, mut gain, mut damping) = (self.masses.to_vec(), f64::INFINITY, 1.0);
         for _ in 0..MAX_STEPS {
             monitor.check()?;
             let (score, information) = self.slopes(&weights);
@@ -55,6 +58,7 @@ impl Regression<'_> {
                 let step = times(&covariance, &gradient);
                 (0.5 * serial_dot(&step, &gradient), step, covariance)
             };
+            let before = gain;
             let (mut step, mut covariance);
             (gain, step, covariance) = newton(penalty);
             if !is_settled && gain < NEAR_GAIN {
@@ -67,8 +71,10 @@ impl Regression<'_> {
             }
             let rises =
                 product(self.matrix(), MatRef::from_column_major_slice(&step, step.len(), 1));
-            let share =
-                safe_share(rises.col_as_slice(0).iter().fold(0.0, |most, rise| rise.max(most)));
+            // Scoring can overshoot where the covariates vary within a run.
+            damping *= if is_settled && gain > before && gain < NEAR_GAIN { 0.7 } else { 1.0 };
+            let share = damping
+                * safe_share(rises.col_as_slice(0).iter().fold(0.0, |most, rise| rise.max(most)));
             coefficients.iter_mut().zip(step).for_each(|(beta, step)| *beta += share * step);
             if is_settled && gain < LEAST_GAIN {
                 return Ok((coefficients, covariance));
@@ -82,22 +88,36 @@ impl Regression<'_> {
     }
 
     fn matrix(&self) -> MatRef<'_, f64> {
-        MatRef::from_column_major_slice(self.design, self.masses.len(), self.sums.len())
+        MatRef::from_column_major_slice(
+            self.design,
+            self.masses.len(),
+            self.design.len() / self.masses.len().max(1),
+        )
     }
 
     /// The gradient and the curvature, where the nodes have these expected counts.
     fn slopes(&self, weights: &[f64]) -> (Vec<f64>, Mat<f64>) {
-        let (p, size) = (self.sums.len(), CHUNK / 8);
-        // The last column holds the sums of the others.
-        let of_chunk = |(chunk, weights): (usize, &[f64])| {
-            let z = self.matrix().subrows(chunk * size, weights.len());
-            let weighted = Mat::from_fn(weights.len(), p + 1, |i, c| {
-                weights[i] * if c < p { z[(i, c)] } else { 1.0 }
+        let (design, size) = (self.matrix(), CHUNK / 8);
+        let p = design.ncols();
+        // With a row √Λ z̄ for each run, the last column holds (y − Λ) / √Λ.
+        let of_chunk = |(chunk, counts): (usize, &[f64])| {
+            let run = |i: usize| {
+                (chunk * size + i).checked_sub(1).map_or(0, |before| self.ends[before])
+                    ..self.ends[chunk * size + i]
+            };
+            let roots: Vec<f64> = (0..counts.len())
+                .map(|i| weights[run(i)].iter().sum::<f64>().max(1e-300).sqrt())
+                .collect();
+            let rows = Mat::from_fn(counts.len(), p + 1, |i, c| match c < p {
+                true => {
+                    run(i).map(|node| weights[node] * design[(node, c)]).sum::<f64>() / roots[i]
+                }
+                false => counts[i] / roots[i] - roots[i],
             });
-            product(z.transpose(), weighted.as_ref())
+            product(rows.subcols(0, p).transpose(), rows.as_ref())
         };
-        let parts: Vec<_> = weights.par_chunks(size).enumerate().map(of_chunk).collect();
+        let parts: Vec<_> = self.counts.par_chunks(size).enumerate().map(of_chunk).collect();
         let sums = parts.iter().fold(Mat::<f64>::zeros(p, p + 1), |sum, part| sum + part);
-        ((0..p).map(|c| self.sums[c] - sums[(c, p)]).collect(), sums.subcols(0, p).to_owned())
+        (sums.col_as_slice(p).to_vec(), sums.subcols(0, p).to_owned())
     }
 }

@@ -7,7 +7,7 @@ use crate::basis::{MassMatrix, Purpose};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::monitor::Monitor;
-use crate::numerics::vector::{in_tasks, ordered_sum, vectorised, CHUNK};
+use crate::numerics::vector::{in_tasks, ordered_sum, serial_dot, vectorised, CHUNK};
 use crate::process::Summary;
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -127,14 +127,17 @@ impl Sampler {
 pub struct PointMass<'a> {
     sampler: &'a Sampler,
     weights: &'a [f64],
+    ends: &'a [usize],
     preconditioner: Option<TwoLevel>,
 }
 
 impl<'a> PointMass<'a> {
-    /// For `weights` at about one place in each cell.
+    /// For `weights` at about one place in each cell. If there are `ends`, the places up to each
+    /// are *pooled*: only their sum `Λ` was counted, and they give `Λ p pᵀ` with `p = w / Λ`. That is
+    /// no greater than their diagonal matrix, whose preconditioner therefore serves.
     pub fn new(
         sampler: &'a Sampler,
-        weights: &'a [f64],
+        (weights, ends): (&'a [f64], &'a [usize]),
         purpose: Purpose,
         monitor: &Monitor,
     ) -> Result<Self> {
@@ -143,12 +146,25 @@ impl<'a> PointMass<'a> {
         let table =
             |step| vec![CellTable::of_points(&grid.coarsened(step), &sampler.places, weights)];
         let preconditioner = TwoLevel::new(grid, table, &[summary], purpose, monitor)?;
-        Ok(Self { sampler, weights, preconditioner })
+        Ok(Self { sampler, weights, ends, preconditioner })
     }
 }
 
 impl MassMatrix for PointMass<'_> {
     fn product(&self, v: &[f64], out: &mut [f64]) -> f64 {
+        if !self.ends.is_empty() {
+            let mut values = self.sampler.sample(v);
+            for (&start, &end) in std::iter::once(&0).chain(self.ends).zip(self.ends) {
+                let (weights, values) = (&self.weights[start..end], &mut values[start..end]);
+                values.fill(
+                    serial_dot(weights, values)
+                        / weights.iter().sum::<f64>().max(f64::MIN_POSITIVE),
+                );
+            }
+            return self.sampler.scatter(out, |i, _| {
+                [self.weights[i] * values[i], self.weights[i] * values[i] * values[i]]
+            });
+        }
         let width = self.sampler.grid.dims()[0];
         self.sampler.scatter(
             out,

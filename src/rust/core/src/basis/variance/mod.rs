@@ -56,7 +56,8 @@ impl Precision {
     /// The most by which the floor multiplies a variance's allowance.
     const SLACK: f64 = 5.0;
 
-    fn allowance(self, variance: f64) -> f64 {
+    /// The error that one scale may have in this variance.
+    pub fn allowance(self, variance: f64) -> f64 {
         self.share * self.floor.min(Self::SLACK * variance).max(variance)
     }
 }

@@ -1,8 +1,10 @@
 //! What was recorded of one slice of the field. Each kind of record is a file here, and nothing
 //! else knows one kind from another.
 
+mod areas;
 mod points;
 
+pub use areas::Areas;
 pub use points::Points;
 
 use super::quadrature::Quadrature;
@@ -31,7 +33,13 @@ pub trait Records: Send + Sync {
     /// How many points were recorded.
     fn count(&self) -> f64;
 
-    /// A rule on these cells for those integrals, for about this `trend`.
+    /// How finely they show where those were.
+    fn detail(&self) -> Detail {
+        Detail { places: self.count(), blur: 0.0 }
+    }
+
+    /// A rule on these cells for those integrals, for about this `trend`. If it has `ends`, the
+    /// curvature is pooled over each of its runs.
     fn quadrature(
         &self,
         cells: Cells,
@@ -54,6 +62,14 @@ pub trait Records: Send + Sync {
     fn typical_block(&self, _blocks: &Cells) -> Option<Box<dyn Records>> {
         None
     }
+}
+
+/// The finest field that some records can show.
+pub struct Detail {
+    /// About how many places they tell apart.
+    pub places: f64,
+    /// The width of the region in which a typical point may have been.
+    pub blur: f64,
 }
 
 /// A source on a lattice.

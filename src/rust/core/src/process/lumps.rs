@@ -1,15 +1,16 @@
-//! Measures as masses at points, and as images. Plots can then be added and taken away without
-//! clipping one polygon by another.
+//! Measures as masses at points.
 
+use super::Measure;
 use crate::error::Result;
 use crate::geometry::{Cells, Point, Rect};
 use crate::monitor::Monitor;
-use crate::process::{Field, Measure};
 
 /// The mass of a measure in one small cell, at its centroid.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lump {
+    /// The centroid.
     pub place: Point,
+    /// The mass.
     pub mass: f64,
 }
 
@@ -36,17 +37,4 @@ pub fn lumps(measure: &Measure, cells: &Cells, monitor: &Monitor) -> Result<Vec<
 pub fn cells_over(rect: &Rect, anchor: Point, side: f64) -> Cells {
     let min = [0, 1].map(|i| anchor[i] + side * ((rect.min[i] - anchor[i]) / side + 1e-6).floor());
     Cells::covering(&Rect { min, max: rect.max.map(|v| v - 1e-6 * side) }, side)
-}
-
-/// The measure that is even on each of the `cells`, and has these lumps' masses there. A lump may
-/// be negative, but a cell may not.
-pub fn image(cells: &Cells, lumps: impl Iterator<Item = Lump>) -> Result<Measure> {
-    let (mut densities, area) = (vec![0.0; cells.size()], cells.sides[0] * cells.sides[1]);
-    for Lump { place: [x, y], mass } in lumps {
-        densities[cells.locate(0, x) * cells.dims[1] + cells.locate(1, y)] += mass / area;
-    }
-    densities.iter_mut().for_each(|density| *density = density.max(0.0));
-    let frame = Rect { min: cells.origin, max: [0, 1].map(|i| cells.line(i, cells.dims[i])) };
-    let field = Field::new(frame, cells.dims, densities, vec![], vec![])?;
-    Ok(Measure { region: frame.into(), factors: [field].into() })
 }

@@ -1,0 +1,316 @@
+# Counts by area as the records of a fit. docs/format.md lists their elements.
+
+# The covariate by which an exposure enters a formula as an offset.
+exposure_covariate <- ".exposure"
+# Areas that fill this share of their frame are a region's districts, and not plots in it.
+district_cover <- 1 / 3
+# The fewest counts from which a covariance is estimated.
+fewest_areas <- 5
+# An area overlaps others if they hold more than this share of it.
+most_shared <- 0.2
+
+#' The inputs of a fit to counts by area
+#' @param X A `ppkrige_area_counts`.
+#' @param formula List, from `formula_parts()`; or `NULL`.
+#' @inheritParams resolve_inputs
+#' @noRd
+resolve_counts <- function(X, formula, lambda, pcf, places, settings) {
+  if (!is.null(lambda) && !is.null(X$exposure)) {
+    abort(
+      "bad_argument",
+      "`X` has an `exposure`, so `lambda` must be NULL.",
+      "For a known risk, use a formula: `X ~ offset(log(risk))`."
+    )
+  }
+  check_lattice_basis(settings$basis, "Counts by area")
+  given <- list(X = X$areas, lambda = lambda)
+  given$exposure <- if (!is.numeric(X$exposure)) X$exposure
+  given$data <- formula$covariates
+  Map(check_present, c(given, list(pcf = pcf), places), c(names(given), "pcf", names(places)))
+  crs <- common_crs(c(given, places))
+  given <- align_arguments(given, crs)
+  inputs <- with_records(list(detection = list(NULL)), read_areas(given$X, X))
+  patterns <- inputs$patterns
+  announce_plane(crs)
+  check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
+  given <- align_functions(given, patterns, crs)
+  inputs$crs <- crs
+  inputs$records$region <- default_region(
+    inputs$records,
+    Window(patterns[[1]]),
+    !is.null(X$exposure)
+  )
+
+  delayedAssign("area", study_area(patterns, crs, places))
+  inputs$lambda <- if (is.null(lambda)) {
+    trend <- formula$trend %||% stats::as.formula("~ 1", baseenv())
+    covariates <- read_covariates(given$data, patterns, area, list(list(row = integer())))
+    covariates[[exposure_covariate]] <- exposure_layer(given$exposure, inputs, area)
+    inputs$records$columns <- own_columns(covariates, inputs$records$windows)
+    if (!is.null(X$exposure)) {
+      trend[[2]] <- bquote(.(trend[[2]]) + offset(log(.(as.name(exposure_covariate)))))
+    }
+    formula_surfaces(trend, covariates, inputs)
+  } else {
+    list(as_surface(given$lambda, "lambda", Window(patterns[[1]])))
+  }
+  announce_aliases(inputs$lambda)
+  inputs$records$cells <- surface_cells(inputs$lambda[[1]], Window(patterns[[1]]))
+  inputs$pcf <- if (is.null(pcf)) {
+    estimated_area_pcf(inputs)
+  } else {
+    pcf_finders(settings$method)$resolve(pcf, patterns, inputs$lambda, inputs$detection)
+  }
+  with_area_exposure(inputs, settings)
+}
+
+#' The records of some areas
+#' @param shapes sf polygons or a list of windows, in the fit's CRS.
+#' @inheritParams resolve_counts
+#' @noRd
+read_areas <- function(shapes, X) {
+  windows <- lapply(read_regions(shapes, "X"), exact_outline)
+  unit <- unitname(Find(function(w) is_known_unit(unitname(w)), windows, nomatch = windows[[1]]))
+  windows <- all_to_unit(windows, unit, "X", core_frame(windows[[1]]))
+  labels <- names(windows) %||% character(length(windows))
+  names(windows) <- ifelse(labels %in% c("", NA) | duplicated(labels), seq_along(labels), labels)
+  records <- list(windows = windows, count = X$count)
+  if (is.numeric(X$exposure)) {
+    records$density <- X$exposure / vapply(windows, function(w) rings_area(window_rings(w)), 0)
+  }
+  structure(records, class = "ppkrige_areas")
+}
+
+#' Inputs with these records, and with the union of the surveyed areas as their window
+#' @param records A `ppkrige_areas`.
+#' @inheritParams solve_fit
+#' @noRd
+with_records <- function(inputs, records) {
+  counted <- records$windows[!is.na(records$count)]
+  window <- areas_union(counted)
+  records$overlap <- records$overlap %||% do_overlap(unname(counted), window)
+  inputs$patterns <- list(spatstat.geom::ppp(numeric(), numeric(), window = window))
+  inputs$records <- records
+  inputs$dispersion <- 1
+  inputs
+}
+
+#' Whether some areas overlap by more than careless digitising explains
+#' @param windows List of `owin`.
+#' @param union An `owin`.
+#' @noRd
+do_overlap <- function(windows, union) {
+  rings <- lapply(windows, window_rings)
+  sizes <- vapply(rings, rings_area, 0)
+  excess <- sum(sizes) - spatstat.geom::area(union)
+  if (excess < most_shared * min(sizes) || excess > 0.01 * sum(sizes)) {
+    return(excess > 0.01 * sum(sizes))
+  }
+  step <- sqrt(sum(sizes) / (1e4 + 4 * length(sizes)))
+  nodes <- region_cells(rings, list(origin = core_frame(union)[c(1, 3)], step = c(step, step)))
+  first <- first_holder(windows, nodes$x, nodes$y)
+  last <- length(windows) + 1 - first_holder(rev(windows), nodes$x, nodes$y)
+  any(rowsum(nodes$area * (first != last), nodes$region, na.rm = TRUE) > most_shared * sizes)
+}
+
+#' The union of many windows, without the slivers between them
+#' @param windows List of `owin`.
+#' @noRd
+areas_union <- function(windows) {
+  rings <- unlist(lapply(unname(windows), window_rings), recursive = FALSE)
+  least <- sliver_share * min(abs(vapply(rings, ring_area, 0)))
+  united <- Filter(function(ring) abs(ring_area(ring)) > least, unite_rings(rings))
+  window <- spatstat.geom::owin(poly = united, unitname = unitname(windows[[1]]), check = FALSE)
+  box <- core_frame(window)
+  if (rings_area(united) >= (1 - 1e-9) * box_overlap(box, box)) Frame(window) else window
+}
+
+#' Where a fit to some areas is mapped by default
+#' @param surveyed An `owin`: the union of those that were counted.
+#' @param has_exposure Logical.
+#' @inheritParams with_records
+#' @noRd
+default_region <- function(records, surveyed, has_exposure) {
+  all <- if (anyNA(records$count)) areas_union(records$windows) else surveyed
+  is_filled <- spatstat.geom::area(all) >= district_cover * spatstat.geom::area(Frame(all))
+  if (is_filled || (has_exposure && !records$overlap)) all else Frame(all)
+}
+
+#' The density of an exposure as a covariate, or `NULL` if there is none
+#' @param raster A raster or an image of the amount in each cell, or `NULL`.
+#' @inheritParams solve_fit
+#' @inheritParams crop_raster
+#' @noRd
+exposure_layer <- function(raster, inputs, area) {
+  records <- inputs$records
+  if (is.null(raster)) {
+    return(if (!is.null(records$density)) polygon_lookup(records$windows, records$density))
+  }
+  layer <- read_covariates(
+    list(exposure = raster),
+    inputs$patterns,
+    area,
+    list(list(row = integer()))
+  )[[1]]
+  image <- if (is.im(layer)) layer else layer$image
+  if (!is.numeric(image$v) || any(image$v < 0, na.rm = TRUE)) {
+    abort("bad_counts", "`exposure` must hold numbers that are not negative.")
+  }
+  middle <- box_centre(observed_box(inputs$patterns))[2:3]
+  image$v <- image$v / prod(cell_sides(layer, middle))
+  image$type <- "real"
+  if (is.im(layer)) {
+    return(image)
+  }
+  if (isTRUE(layer$to$geographic)) {
+    latitude <- transform_places(layer$factor * rbind(middle), layer$from, layer$to, layer$name)[2]
+    image$v <- image$v * cospi(latitude / 180) / cospi(image$yrow / 180)
+  }
+  replace(layer, "image", list(image))
+}
+
+#' The covariates that are attributes of the areas themselves, as a value for each area
+#'
+#' A node then has its own area's value, however small or crooked that is.
+#' @param covariates Named list, from `read_covariates()`.
+#' @inheritParams do_overlap
+#' @noRd
+own_columns <- function(covariates, windows) {
+  shapes <- function(windows) lapply(unname(windows), window_rings)
+  own <- shapes(windows)
+  is_own <- function(layer) is_polygon_lookup(layer) && identical(shapes(layer$windows), own)
+  lapply(Filter(is_own, covariates), `[[`, "values")
+}
+
+#' A grid whose cells resolve both a surface and a field
+#' @param surface List, from `as_surface()`.
+#' @param window An `owin`.
+#' @noRd
+surface_cells <- function(surface, window) {
+  layers <- if (surface$kind == "model") surface$value$covariates else list(surface$value)
+  quadrature_cells(window, layers, "x")
+}
+
+#' No pair correlation, so that the fit estimates it; or g = 1 if the counts are too few for that
+#' @inheritParams solve_fit
+#' @noRd
+estimated_area_pcf <- function(inputs) {
+  if (sum(!is.na(inputs$records$count)) >= fewest_areas && seen_counts(inputs) >= fewest_points) {
+    return(list())
+  }
+  inform(
+    "default",
+    paste(
+      "`pcf` is taken as 1: it needs",
+      fewest_areas,
+      "areas and",
+      fewest_points,
+      "points at least."
+    ),
+    "The map is then the trend alone, and its errors leave out any clustering."
+  )
+  list(structure(poisson_pcf(), origin = "points"))
+}
+
+#' Nodes in some parts of the plane, with the columns of the areas that they are parts of
+#' @param parts List of lists of rings.
+#' @param owners Integer vector: the area of each part, or `NA`.
+#' @inheritParams with_records
+#' @inheritParams region_cells
+#' @return List of vectors, as from `region_cells()`; with those for `known_values()`.
+#' @noRd
+part_nodes <- function(records, parts, owners, cells = records$cells) {
+  nodes <- region_cells(parts, cells)
+  known <- lapply(records$columns, `[`, owners[nodes$region])
+  c(nodes, stats::setNames(known, sprintf("known %s", names(known))))
+}
+
+#' The trend at some nodes. Where it is not known, it is the mean over the rest of their part.
+#' @param nodes List, from `part_nodes()`.
+#' @param describe_parts Function from the numbers of some parts to a phrase.
+#' @inheritParams surface_cells
+#' @noRd
+node_intensity <- function(surface, nodes, describe_parts) {
+  values <- if (surface$kind == "model") {
+    surface_scale(surface) * model_values(surface, nodes$x, nodes$y, known_values(nodes))
+  } else {
+    surface_values(surface, nodes$x, nodes$y)
+  }
+  values <- check_surface_values(values, surface$name)
+  if (anyNA(values)) {
+    total <- function(terms) stats::ave(nodes$area * terms, nodes$region, FUN = sum)
+    known <- total(!is.na(values))
+    lacking <- unique(nodes$region[known < 0.5 * total(1)])
+    if (length(lacking) > 0) {
+      abort(
+        "gap",
+        paste0(backquote(surface$name), " is not known in most of ", describe_parts(lacking), "."),
+        "Extend its covariates and the exposure there, or leave those areas out."
+      )
+    }
+    values <- ifelse(is.na(values), total(replace(values, is.na(values), 0)) / known, values)
+  }
+  values
+}
+
+#' The nodes of the areas that were counted, with the `run` and the `count` of each
+#' @inheritParams part_nodes
+#' @noRd
+counted_nodes <- function(records, cells = records$cells) {
+  counted <- which(!is.na(records$count))
+  nodes <- part_nodes(
+    records,
+    lapply(unname(records$windows[counted]), window_rings),
+    counted,
+    cells
+  )
+  nodes$run <- counted[nodes$region]
+  c(nodes, list(type = rep(1, length(nodes$x)), count = records$count[nodes$run]))
+}
+
+#' Inputs with the `nodes` of their areas, and a rough `exposure`; `lambda` is scaled to the counts
+#' @inheritParams solve_fit
+#' @noRd
+with_area_exposure <- function(inputs, settings) {
+  records <- inputs$records
+  surface <- replace(inputs$lambda[[1]], "scale", NULL)
+  nodes <- counted_nodes(records)
+  in_rows <- function(parts) paste(describe_rows(which(!is.na(records$count))[parts]), "of `X`")
+  nodes$masses <- nodes$area * node_intensity(surface, nodes, in_rows)
+  impossible <- records$count > 0 & !seq_along(records$count) %in% nodes$run[nodes$masses > 0]
+  refuse_rows(impossible, "There are cases where the exposure or the trend is zero", "Correct one.")
+  if (settings$mean != "known" && !isTRUE(surface$estimated) && seen_counts(inputs) > 0) {
+    surface$scale <- seen_counts(inputs) / sum(nodes$masses)
+    nodes$masses <- nodes$masses * surface$scale
+  }
+  window <- Window(inputs$patterns[[1]])
+  frame <- core_frame(window)
+  dims <- pmin(ceiling((frame[c(2, 4)] - frame[c(1, 3)]) / (2 * records$cells$step)), 256)
+  pixel <- pixel_index(
+    pmin(pmax(nodes$x, frame[1]), frame[2]),
+    pmin(pmax(nodes$y, frame[3]), frame[4]),
+    frame,
+    dims
+  )
+  sums <- rowsum(cbind(nodes$masses, nodes$area), pixel)
+  cover <- if (records$overlap) spatstat.geom::area(window) / sum(nodes$area) else 1
+  values <- rep(sum(nodes$masses) / sum(nodes$area), prod(dims))
+  values[sort(unique(pixel))] <- sums[, 1] / sums[, 2]
+  field <- list(frame = frame, dims = dims, values = values / cover)
+  inputs$lambda <- list(surface)
+  inputs$exposure <- list(list(region = core_region(window), factors = list(field)))
+  inputs$nodes <- nodes
+  inputs
+}
+
+#' @export
+seen_counts.ppkrige_areas <- function(fit) sum(fit$records$count, na.rm = TRUE)
+
+#' @export
+seen_places.ppkrige_areas <- function(fit, k) {
+  nodes <- fit[["nodes"]] %||% counted_nodes(fit$records)
+  keep_rows(nodes, thin_evenly(which(nodes$count > 0), 5000))
+}
+
+#' @export
+formula_nodes.ppkrige_areas <- function(fit, cells) counted_nodes(fit$records, cells)
