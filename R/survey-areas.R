@@ -15,7 +15,8 @@
 #'
 #' @param areas sf or terra polygons, a tessellation (`tess`), or a list of windows. Or a
 #'   `quadratcount`, an image or a raster, which holds its own counts. Polygons that are not valid
-#'   are repaired, with a message.
+#'   are repaired, with a message. A raster's areas are its cells that are not `NA`, in the order of
+#'   its values. Those of a `quadratcount` are in the order of its tiles.
 #' @param count A numeric vector with a value for each area, or the name of a column of `areas`.
 #'   `NA` means that the area was not surveyed.
 #' @param exposure What a count is expected to be in proportion to: a population, an expected count
@@ -125,7 +126,7 @@ is_area_counts <- function(x) inherits(x, "ppkrige_area_counts")
 own_counts <- function(areas) {
   if (inherits(areas, "quadratcount")) {
     tess <- spatstat.geom::as.tess(areas)
-    return(list(areas = tess, count = as.vector(t(unclass(areas)))))
+    return(list(areas = tess, count = areas))
   }
   if (!is_raster(areas) && !is.im(areas)) {
     return(NULL)
@@ -137,7 +138,14 @@ own_counts <- function(areas) {
   if (!is.numeric(image$v)) {
     abort_argument("areas", "a raster of numbers, if it is a raster", areas)
   }
-  known <- which(!is.na(image$v))
+  known <- seq_along(image$v)
+  if (is_raster(areas)) {
+    # The raster's own order, which a vector of exposures or of folds follows.
+    layout <- raster_layout(areas, "areas")
+    rows <- ascending(layout$dims[2], layout$y)
+    known <- c(t(matrix(known, image$dim[1])[rows, ascending(layout$dims[1], layout$x)]))
+  }
+  known <- known[!is.na(image$v[known])]
   check_size(length(known), "areas", "`areas` has", "Aggregate its cells")
   # Neighbours read their shared side from one vector, so that they agree to the last digit.
   x <- seq(image$xrange[1], image$xrange[2], length.out = image$dim[2] + 1)
@@ -217,6 +225,16 @@ area_values <- function(values, table, size, name) {
   }
   if (!is.numeric(values) && !(is.logical(values) && all(is.na(values)))) {
     abort_argument(name, "a number for each area, or the name of a column of numbers", values)
+  }
+  if (inherits(values, "quadratcount")) {
+    values <- as.vector(t(unclass(values)))
+  }
+  if (sum(dim(values) > 1) > 1) {
+    abort(
+      "bad_argument",
+      paste(backquote(name), "is a matrix, which could be read by rows or by columns."),
+      "Pass a vector, in the order of `areas`."
+    )
   }
   if (length(values) != size) {
     abort(

@@ -39,6 +39,13 @@ area_folds <- function(records, counted, folds) {
   boxes <- window_boxes(records$windows[counted])
   plot <- row_keys(asplit(boxes, 1))
   first <- unique(plot)
+  if (length(first) < 2) {
+    abort(
+      "bad_argument",
+      "Only one area was counted, so none is left to predict it from.",
+      "Cross-validation hides whole areas, and needs two at least."
+    )
+  }
   count <- check_whole(folds %||% min(default_folds, length(first)), "folds", 2, length(first))
   # Dealt out along rows, each of which starts with the next fold.
   rows <- ceiling(rank(colSums(boxes[3:4, first]), ties.method = "min") / sqrt(length(first)))

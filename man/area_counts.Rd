@@ -9,7 +9,8 @@ area_counts(areas, count, exposure = NULL)
 \arguments{
 \item{areas}{sf or terra polygons, a tessellation (\code{tess}), or a list of windows. Or a
 \code{quadratcount}, an image or a raster, which holds its own counts. Polygons that are not valid
-are repaired, with a message.}
+are repaired, with a message. A raster's areas are its cells that are not \code{NA}, in the order of
+its values. Those of a \code{quadratcount} are in the order of its tiles.}
 
 \item{count}{A numeric vector with a value for each area, or the name of a column of \code{areas}.
 \code{NA} means that the area was not surveyed.}

@@ -24,6 +24,29 @@ test_that("counts that come with their areas stay with the right ones", {
   expect_output(print(area_counts(squares, c(1, NA, 2, 0), 1:4)), "3 points in 3 areas, and 1 not")
 })
 
+test_that("a grid's exposures stay with the right cells", {
+  counts <- c(1, 2, 3, 4, 6, 8)
+  X <- ppp(rep(c(1:3, 1:3) - 0.9, counts) + 1:24 / 50, rep(c(1.5, 0.5), c(6, 18)), c(0, 3), c(0, 2))
+  table <- quadratcount(X, 3, 2)
+  grid <- as.tess(table)
+  forms <- list(area_counts(table, exposure = table), area_counts(grid, table, counts))
+  if (requireNamespace("terra", quietly = TRUE)) {
+    cells <- terra::rast(terra::ext(0, 3, 0, 2), nrows = 2, ncols = 3, crs = "", vals = counts)
+    forms <- c(forms, list(area_counts(cells, exposure = terra::values(cells))))
+  }
+  for (form in forms) {
+    fit <- quiet_fit(form, pcf = no_correlation)
+    expect_relative(unname(fitted(fit)), counts, 1e-6)
+    expect_relative(predict_count(fit, grid, type = "expected")$estimate, counts, 1e-6)
+  }
+  expect_error(area_counts(grid, matrix(counts, 2)), "by rows or", class = "ppkrige_bad_argument")
+})
+
+test_that("one area cannot be cross-validated", {
+  fit <- quiet_fit(area_counts(list(square(1)), 25), pcf = no_correlation)
+  expect_error(cross_validate(fit), "Only one area", class = "ppkrige_bad_argument")
+})
+
 test_that("bad counts are refused by their rows", {
   refused <- function(code, pattern, cause = "bad_counts") {
     expect_error(code, pattern, class = paste0("ppkrige_", cause))
