@@ -138,7 +138,8 @@ draw_key <- function(box, unit, outline, hatched) {
   round_lengths <- c(1, 2, 5) * 10^floor(log10(most))
   length <- round_lengths[max(findInterval(most, round_lengths), 1)]
   bar <- length / unit$multiplier
-  label <- paste(format(length), if (length == 1) unit$singular else unit$plural)
+  digits <- format(length, big.mark = ",", scientific = 6)
+  label <- paste(digits, if (length == 1) unit$singular else unit$plural)
   graphics::segments(box[1], level, box[1] + bar, level, lwd = 3, lend = "butt")
   graphics::text(box[1] + bar, level, label, pos = 4, offset = 0.3, cex = 0.85)
   graphics::legend(

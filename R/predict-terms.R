@@ -34,9 +34,11 @@ plot.ppkrige_terms <- function(x, ...) {
   panels <- split(as.data.frame(x), factor(labels, unique(labels)))
   old <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(panels))), mar = c(4, 4, 1, 1))
   on.exit(graphics::par(old))
+  depth <- max(vapply(panels, function(panel) upright_lines(stats::na.omit(panel$class)), 0))
+  graphics::par(mar = c(4 + depth, 4, 1, 1))
   limits <- range(x[c("estimate", "lower", "upper")], finite = TRUE)
   for (label in names(panels)) {
-    plot_effect(panels[[label]], list(xlab = label, ylim = limits), list(...))
+    plot_effect(panels[[label]], list(xlab = label, ylim = limits), list(...), depth)
   }
   invisible(x)
 }
@@ -44,8 +46,9 @@ plot.ppkrige_terms <- function(x, ...) {
 #' Draws one covariate's panel
 #' @param effect Data frame: its rows.
 #' @param own,given Named lists of graphical arguments. Those that are given come first.
+#' @param depth Number, from `upright_lines()`.
 #' @noRd
-plot_effect <- function(effect, own, given) {
+plot_effect <- function(effect, own, given, depth) {
   has_classes <- anyNA(effect$value)
   at <- if (has_classes) seq_along(effect$class) else effect$value
   own <- c(
@@ -53,9 +56,11 @@ plot_effect <- function(effect, own, given) {
     list(ylab = "Effect on log intensity", xlim = range(at) + c(-0.5, 0.5) * has_classes)
   )
   own <- c(own, list(x = NA, y = NA, xaxt = if (has_classes) "n" else "s"))
-  do.call(graphics::plot.default, utils::modifyList(own, given))
+  arguments <- utils::modifyList(own, given)
+  do.call(graphics::plot.default, replace(arguments, "xlab", ""), quote = TRUE)
+  graphics::title(xlab = arguments$xlab, line = 2.7 + depth * has_classes)
   if (has_classes) {
-    graphics::axis(1, at, effect$class, gap.axis = 0.25)
+    graphics::axis(1, at, effect$class, gap.axis = 0, las = if (depth > 0) 2 else 1)
     graphics::segments(at, effect$lower, at, effect$upper, col = "grey70", lwd = 6, lend = 1)
   } else {
     graphics::polygon(
@@ -67,6 +72,20 @@ plot_effect <- function(effect, own, given) {
   }
   graphics::abline(h = 0, lty = 3)
   graphics::points(at, effect$estimate, type = if (has_classes) "p" else "l", pch = 19, lwd = 2)
+}
+
+#' The further lines of margin for labels that must stand upright; 0 if they fit side by side
+#'
+#' `axis()` would leave out those that overlap.
+#' @param labels Character vector.
+#' @noRd
+upright_lines <- function(labels) {
+  widest <- max(graphics::strwidth(paste0(labels, " "), "inches"))
+  if (1.08 * widest * length(labels) <= graphics::par("pin")[1]) {
+    return(0)
+  }
+  line <- graphics::par("cin")[2] * graphics::par("cex")
+  max(min(widest, graphics::par("fin")[2] / 3) / line - 1, 0.1)
 }
 
 # The values at which the effect of a quantity is given.

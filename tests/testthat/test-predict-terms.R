@@ -60,3 +60,18 @@ test_that("the ends of an interval are labelled as in stats", {
     )
   }
 })
+
+test_that("every class is named, however narrow its panel", {
+  classes <- c("Disturbed", "Colonising", "Grassland", "Primary", "Secondary", "Transition")
+  effects <- data.frame(covariate = "cover", value = NA, class = classes, estimate = 1:6)
+  effects <- cbind(effects, lower = 0:5, upper = 2:7)
+  file <- tempfile(fileext = ".pdf")
+  on.exit(unlink(file))
+  grDevices::pdf(file, width = 3, height = 4, compress = FALSE, useKerning = FALSE)
+  plot(structure(effects, class = c("ppkrige_terms", "data.frame")))
+  grDevices::dev.off()
+  page <- readLines(file, warn = FALSE)
+  for (label in c(classes, "cover")) {
+    expect_true(any(grepl(label, page, fixed = TRUE, useBytes = TRUE)), label = label)
+  }
+})
