@@ -23,9 +23,10 @@ fewest_df <- 4
 #' over the window.
 #'
 #' Only a model that was fitted to the points of `X` is estimated again. The coefficients of
-#' [smooth terms][ppkrige-formulas] come last, and their prior is the penalty on roughness. Any other `lambda`, a Gibbs model included,
-#' is an offset: the one coefficient is the logarithm of the factor by which it is multiplied.
-#' Without `lambda`, it is the logarithm of the mean intensity. With `mean = "known"` there is none.
+#' [smooth terms][ppkrige-formulas] come last, and their prior is the penalty on roughness. Any
+#' other `lambda`, a Gibbs model included, is an offset: the one coefficient is the logarithm of the
+#' factor by which it is multiplied. Without `lambda`, it is the logarithm of the mean intensity.
+#' With `mean = "known"` there is none.
 #'
 #' The intervals use Student's t. Its degrees of freedom, which [summary()][summary.local_intensity]
 #' shows, are few when the points say little about the covariance of the field.

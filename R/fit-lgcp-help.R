@@ -57,23 +57,24 @@
 #' * The level is set so that, far from the data, the map has the mean density that was observed. It
 #'   has at least the error that the linear method would give to that density.
 #'
-#' Maps, counts, quantiles and draws all come from the model that results. The price is that the map,
-#' times `detection`, adds up over the observed window to a little more than the number of points:
-#' about 1% more for real patterns, and up to 10% for very tight clusters. With a given `pcf` neither
-#' rule applies, and the map adds up exactly.
+#' Maps, counts, quantiles and draws all come from the model that results. The price is that the
+#' map, times `detection`, adds up over the observed window to a little more than the number of
+#' points: about 1% more for real patterns, and up to 10% for very tight clusters. With a given
+#' `pcf` neither rule applies, and the map adds up exactly.
 #'
 #' A warning of class `ppkrige_misfit` says when the model still contradicts the data. That is when
-#' the data have over 3 times the close pairs that it expects, when the map's sum is off by over 15%,
-#' or when [predict_count()] differs from the linear method by over twice that method's error. Take
-#' totals from the linear method then.
+#' the data have over 3 times the close pairs that it expects, when the map's sum is off by over
+#' 15%, or when [predict_count()] differs from the linear method by over twice that method's error.
+#' Take totals from the linear method then.
 #'
 #' @section Many points at one place:
-#' Cases at one address, or a flock that was entered row by row, arrive together. So counts vary more
-#' than those of single points, by a factor that is called the *dispersion*: the mean size of the stack
-#' that a point is in, less what rounded coordinates explain. With `pcf = NULL` and a dispersion above
-#' 1.25, both methods estimate the clustering of the stacks, weigh each point by one over the
-#' dispersion, and widen the errors to match. A message says so. A given `pcf` is used as it is, with
-#' a warning. Points that [simulate()][simulate.local_intensity] draws are never stacked.
+#' Cases at one address, or a flock that was entered row by row, arrive together. So counts vary
+#' more than those of single points, by a factor that is called the *dispersion*: the mean size of
+#' the stack that a point is in, less what rounded coordinates explain. With `pcf = NULL` and a
+#' dispersion above 1.25, both methods estimate the clustering of the stacks, weigh each point by
+#' one over the dispersion, and widen the errors to match. A message says so. A given `pcf` is used
+#' as it is, with a warning. Points that [simulate()][simulate.local_intensity] draws are never
+#' stacked.
 #'
 #' @name ppkrige-methods
 #' @seealso `vignette("posterior")` goes from survey plots to a total, a map of probabilities and

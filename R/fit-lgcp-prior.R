@@ -1,5 +1,5 @@
-# The prior that ties the slices of a field together. Its covariance is a sum over *couplings*, each a
-# matrix over the slices, times Gaussian curves whose variances are estimated.
+# The prior that ties the slices of a field together. Its covariance is a sum over *couplings*, each
+# a matrix over the slices, times Gaussian curves whose variances are estimated.
 
 #' The couplings of a fit's types: a field that all share, and one for each
 #' @param fit A `local_intensity`, solved or not.

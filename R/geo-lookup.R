@@ -105,3 +105,38 @@ cell_sides <- function(layer, at) {
   # Near a pole, cells narrow to nothing.
   if (!anyNA(sides)) pmax(sides, max(sides) / 4)
 }
+
+#' The area of each cell of an image or a foreign raster, in the plane and the unit of a fit
+#'
+#' It varies slowly, so it is found from the diagonals of some cells, and interpolated between them.
+#' @param layer An `im`, or an object from `raster_lookup()`.
+#' @return A number, or a matrix like the raster's values.
+#' @noRd
+cell_areas <- function(layer) {
+  if (is.im(layer)) {
+    return(layer$xstep * layer$ystep)
+  }
+  image <- layer$image
+  some <- lapply(image$dim, function(count) {
+    unique(round(seq(1, count, length.out = min(count, 200))))
+  })
+  x <- rep(image$xcol[some[[2]]], each = length(some[[1]]))
+  y <- rep(image$yrow[some[[1]]], length(some[[2]]))
+  corner <- function(east, north) {
+    places <- cbind(x + east * image$xstep / 2, y + north * image$ystep / 2)
+    transform_places(places, layer$to, layer$from, layer$name) / layer$factor
+  }
+  rising <- corner(1, 1) - corner(-1, -1)
+  falling <- corner(-1, 1) - corner(1, -1)
+  areas <- matrix(
+    abs(rising[, 1] * falling[, 2] - rising[, 2] * falling[, 1]) / 2,
+    length(some[[1]])
+  )
+  # Fills in the rows, and transposes.
+  between <- function(values, known, count) {
+    at <- if (count > 1) stats::approx(known, seq_along(known), seq_len(count))$y else 1
+    share <- at - floor(at)
+    t(values[floor(at), , drop = FALSE] * (1 - share) + values[ceiling(at), , drop = FALSE] * share)
+  }
+  between(between(areas, some[[1]], image$dim[1]), some[[2]], image$dim[2])
+}

@@ -156,17 +156,9 @@ exposure_layer <- function(raster, inputs, area) {
   if (!is.numeric(image$v) || any(image$v < 0, na.rm = TRUE)) {
     abort("bad_counts", "`exposure` must hold numbers that are not negative.")
   }
-  middle <- box_centre(observed_box(inputs$patterns))[2:3]
-  image$v <- image$v / prod(cell_sides(layer, middle))
+  image$v <- image$v / cell_areas(layer)
   image$type <- "real"
-  if (is.im(layer)) {
-    return(image)
-  }
-  if (isTRUE(layer$to$geographic)) {
-    latitude <- transform_places(layer$factor * rbind(middle), layer$from, layer$to, layer$name)[2]
-    image$v <- image$v * cospi(latitude / 180) / cospi(image$yrow / 180)
-  }
-  replace(layer, "image", list(image))
+  if (is.im(layer)) image else replace(layer, "image", list(image))
 }
 
 #' The covariates that are attributes of the areas themselves, as a value for each area

@@ -172,7 +172,8 @@ check_classes <- function(classes, given) {
   }
 }
 
-#' Where a trend can be fitted. Refuses a variable that is not finite where its covariates are known.
+#' Where a trend can be fitted. Refuses a variable that is not finite where its covariates are
+#' known.
 #'
 #' An offset may be minus infinity, where the intensity is zero.
 #' @param values List: the variables at the nodes.

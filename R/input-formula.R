@@ -69,7 +69,8 @@ formula_surfaces <- function(trend, covariates, inputs) {
     abort(
       "no_points",
       "`X`, or one of its types, has no points to which the formula can be fitted.",
-      "Drop an empty type. Or pass `lambda` and `pcf`, with `mean = \"known\"`."
+      if (!is.null(names(inputs$patterns))) "Drop a type that is empty.",
+      "For a known trend, pass `lambda`, `pcf` and `mean = \"known\"`."
     )
   }
   if ("marks" %in% all.vars(trend) && is.null(names(inputs$patterns))) {
@@ -112,7 +113,8 @@ announce_zeros <- function(zeros) {
     inform(
       "origin",
       paste0(toString(paste(backquote(names(zeros)), "is measured from", from)), "."),
-      "That keeps the digits of its powers. The trend is the same, and the coefficients refer to it."
+      "That keeps the digits of its powers.",
+      "The trend is the same, and the coefficients refer to the new origin."
     )
   }
 }

@@ -9,7 +9,7 @@ check_lattice_basis <- function(basis, user) {
     abort(
       "method",
       paste0(user, " cannot use this `basis`: ", format(basis), "."),
-      "The fit chooses a lattice of its own, of which `lattice_basis(spacing = )` can fix the spacing.",
+      "The fit chooses its own lattice, whose spacing `lattice_basis(spacing = )` can fix.",
       "Leave out `basis`. Only the linear method on points takes any other."
     )
   }

@@ -36,7 +36,7 @@ formula_nodes <- function(fit, cells) UseMethod("formula_nodes", records_of(fit)
 #' @param nodes List of vectors, in which the names of those start with "known ".
 #' @noRd
 known_values <- function(nodes) {
-  known <- nodes[startsWith(names(nodes), "known ")]
+  known <- unclass(nodes)[startsWith(names(nodes), "known ")]
   stats::setNames(known, substring(names(known), nchar("known ") + 1))
 }
 

@@ -2,7 +2,8 @@
 # together, so a count varies by a factor more than a Poisson one does. That *dispersion* is the
 # mean size of the stack that a point is in. Both methods then weigh each point by its inverse.
 
-# Less dispersion than this changes an error by under an eighth, and is left to the pair correlation.
+# Less dispersion than this changes an error by under an eighth, and is left to the pair
+# correlation.
 least_dispersion <- 1.25
 # A stack of so many is mentioned however many other points there are.
 mentioned_stack <- 20
@@ -10,7 +11,8 @@ mentioned_stack <- 20
 #' How the points of some patterns are stacked
 #' @param patterns List of `ppp`, over the types.
 #' @return List: the `dispersion`, or 1; the `patterns` with one point in each stack, if there is
-#'   any dispersion; the number of points that are `stacked`; and the `largest` stack's size and place.
+#'   any dispersion; the number of points that are `stacked`; and the `largest` stack's size and
+#'   place.
 #' @noRd
 find_stacks <- function(patterns) {
   stacks <- list(dispersion = 1, patterns = patterns, stacked = 0, largest = list(size = 1))
@@ -67,7 +69,7 @@ announce_stacks <- function(stacks, is_allowed_for) {
     describe_places(stacks$largest[c("x", "y")]),
     "."
   )
-  remedy <- "If they are repeated records of one thing, or a stand-in for unknown places, drop them."
+  remedy <- "If they repeat one record, or stand in for unknown places, drop them."
   factor <- signif(stacks$dispersion, 2)
   if (stacks$dispersion == 1) {
     inform("coincident", found, "The map has a peak there.", remedy)

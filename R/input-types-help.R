@@ -18,10 +18,10 @@
 #'
 #' @section With the log-Gaussian method:
 #' `method = "lgcp"` fits a field that the types share, and one for each. It estimates their
-#' covariances and a level for each type, so it takes neither `pcf` nor `mean = "common"`. Types that
-#' avoid each other need the linear method, since a shared field can only bring them together. The
-#' time grows as the cube of the number of types. A formula or a multitype `ppm` is estimated again
-#' with the fields, and separate models of each type keep their shapes.
+#' covariances and a level for each type, so it takes neither `pcf` nor `mean = "common"`. Types
+#' that avoid each other need the linear method, since a shared field can only bring them together.
+#' The time grows as the cube of the number of types. A formula or a multitype `ppm` is estimated
+#' again with the fields, and separate models of each type keep their shapes.
 #'
 #' @section Cases and controls:
 #' `type = "risk"` with `relative_to = "control"` gives the *relative risk* of each other type: its

@@ -6,7 +6,8 @@
 #' @param settings List, from `check_settings()`.
 #' @return List: `patterns`, `lambda` and `detection`, each a list over the types that is named only
 #'   when `X` has types; `pcf`, the upper triangle of pair correlations, column by column;
-#'   the `dispersion` of stacked points; `crs`, if any argument has one; and the `origins` from `read_patterns()`.
+#'   the `dispersion` of stacked points; `crs`, if any argument has one; and the `origins` from
+#'   `read_patterns()`.
 #' @noRd
 resolve_inputs <- function(X, lambda, pcf, detection, observed, data, marks, places, settings) {
   formula <- formula_parts(X, lambda, data)

@@ -36,7 +36,8 @@
 #' | Warning | Saved fits | `format`, `unsaved` |
 #' | Warning | Covariates | `no_data_code`, `masked_name` |
 #' | Message | Choices made for you | `default`, `detection`, `gap`, `scale`, `subset` |
-#' | Message | Covariates | `cropped`, `empty_class`, `categories`, `aliased`, `origin`, `no_band` |
+#' | Message | Covariates | `cropped`, `empty_class`, `categories` |
+#' | Message | Models | `aliased`, `origin`, `no_band` |
 #' | Message | Points and counts | `coincident`, `fractional`, `coarse_areas`, `overlap` |
 #' | Message | `lambda` or `pcf` was changed | `rescaled`, `not_lgcp`, `weakened` |
 #' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan` |

@@ -248,7 +248,8 @@ overlapping_moments <- function(fit, windows, divided, control) {
   )
 }
 
-#' Refuses any quantity but the risk and the ratio, if each of several overlapping areas has an effort
+#' Refuses any quantity but the risk and the ratio, if each of several overlapping areas has an
+#' effort
 #' @param type String: the quantity.
 #' @inheritParams part_integrals
 #' @noRd

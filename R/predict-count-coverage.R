@@ -20,8 +20,8 @@
 #' intensity over the region. The logarithm of that integral is taken as normal, with the mean and
 #' variance that match its posterior moments. If the covariance of the field was estimated, the
 #' normal is widened to Student's t, whose degrees of freedom (Satterthwaite's) reflect the error of
-#' that estimate, and are at least 12, or 4 for a known mean. A survey by [transects()] can lower them. The quantiles are
-#' found by quadrature, so no random numbers are used.
+#' that estimate, and are at least 40, or 4 for a known mean. A survey by [transects()] can lower
+#' them. The quantiles are found by quadrature, so no random numbers are used.
 #'
 #' @section Coverage of the linear method:
 #' The *moments* of a process are its intensity and its pair correlation.

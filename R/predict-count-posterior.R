@@ -5,7 +5,7 @@ largest_count <- 1e15
 # The fewest degrees of freedom of a count whose level is tied to the points seen. Satterthwaite's
 # formula often gives under 1, for variance at long scales that the pairs of points rule out.
 # bench/bench-lgcp-totals.R measures the coverage that this gives.
-fewest_tied_df <- 12
+fewest_tied_df <- 40
 
 #' The variance of the logarithm of a log-normal variable
 #' @param mean,variance Numeric vectors: its own moments.

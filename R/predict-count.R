@@ -31,8 +31,8 @@
 #' @param level Number between 0 and 1: the coverage of the interval.
 #' @param type String: `"total"` for the number of points. `"expected"` is the integral of the local
 #'   intensity, which is that number without its Poisson chance. `"risk"` is that integral over the
-#'   region's exposure: that of [area_counts()], a formula's offset, a `lambda` that you gave, or else
-#'   the region's area.
+#'   region's exposure: that of [area_counts()], a formula's offset, a `lambda` that you gave, or
+#'   else the region's area.
 #' @param threshold `NULL`, or a positive number. It adds the column `exceedance`: the probability
 #'   that the quantity is above it, which for `"total"` is in steps of 0.005.
 #' @inheritParams predict_local_intensity

@@ -7,8 +7,9 @@
 #' @inheritParams predict_local_intensity
 #' @param ... For `predict()`: `dimyx`, `eps` or `xy`, which set the pixels as in
 #'   [spatstat.geom::as.mask()]. For `as.im()`: arguments for `predict()`.
-#' @param type String: `"intensity"`, `"ratio"`, `"missed"` or `"risk"`, which [predict_local_intensity()]
-#'   describes. Or `"terms"`, for [the effect of each covariate][plot.ppkrige_terms].
+#' @param type String: `"intensity"`, `"ratio"`, `"missed"` or `"risk"`, which
+#'   [predict_local_intensity()] describes. Or `"terms"`, for
+#'   [the effect of each covariate][plot.ppkrige_terms].
 #' @param W An `owin`: `as.im()`'s name for `window`.
 #' @inherit predict_local_intensity return
 #' @examples

@@ -134,9 +134,11 @@ missed_interval.local_intensity <- function(fit, moments, level) {
 
 #' @export
 missed_interval.ppkrige_lgcp <- function(fit, moments, level) {
-  # A share of a count that is known varies less than a Poisson count does.
-  if (any(moments$variance < moments$missed)) {
-    return(NextMethod())
-  }
-  mixed_poisson_interval(moments$missed, moments$variance, moments$df, level)
+  # A share of a count that is known may vary less than a Poisson count does.
+  narrow <- moments$variance < moments$missed
+  rest <- keep_rows(moments[c("missed", "variance", "df")], !narrow)
+  wide <- mixed_poisson_interval(rest$missed, rest$variance, rest$df, level)
+  others <- count_interval(moments$missed[narrow], sqrt(moments$variance[narrow]), level)
+  joined <- function(wide, others) replace(replace(0 * narrow, !narrow, wide), narrow, others)
+  Map(joined, wide, others)
 }

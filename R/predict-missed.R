@@ -3,7 +3,8 @@
 #' The intensity of the missed points for every region and type, the regions running fastest
 #' @param fit A `local_intensity`.
 #' @param windows List of `owin`.
-#' @param is_whole Logical: whether it is that of all points, as where objects can be recorded again.
+#' @param is_whole Logical: whether it is that of all points, as where objects can be recorded
+#'   again.
 #' @noRd
 region_measures <- function(fit, windows, is_whole = is_recounted(fit)) {
   measures <- lapply(seq_along(fit$patterns), function(k) {

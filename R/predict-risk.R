@@ -141,7 +141,8 @@ overall_ratios <- function(fit, reference) {
   totals / totals[reference]
 }
 
-#' For each other type, what turns the quotient of its ratio and the reference's into a relative risk
+#' For each other type, what turns the quotient of its ratio and the reference's into a relative
+#' risk
 #' @param targets List, from `map_targets()`.
 #' @inheritParams overall_ratios
 #' @noRd

@@ -17,7 +17,7 @@
 #' @return `predict()` gives a data frame of class `ppkrige_terms`, with these columns. `plot()`
 #'   returns it invisibly.
 #'   \describe{
-#'     \item{`covariate`, `type`}{The covariate's name, and the type of points if there are several.}
+#'     \item{`covariate`, `type`}{The covariate's name, and any type of points.}
 #'     \item{`value`, `class`}{Its value if it is a quantity, and its class if it has classes.}
 #'     \item{`estimate`, `se`}{The effect, and its standard error.}
 #'     \item{`lower`, `upper`}{The 95% band.}

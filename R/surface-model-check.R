@@ -18,7 +18,7 @@ check_variables <- function(trend, given, data, rows, name) {
     if (is.name(code)) {
       return(data[[as.character(code)]])
     }
-    whole <- evaluate_term(eval(code, data, trend$scope), label, name)
+    whole <- for_each_place(evaluate_term(eval(code, data, trend$scope), label, name), nrow(data))
     if (NROW(whole) != nrow(data)) {
       return(whole)
     }

@@ -97,7 +97,7 @@ variable_values <- function(code, columns, scope) {
     rows <- which(!Reduce(`|`, lapply(columns, is.na)))
   }
   if (length(rows) == count && count > 1) {
-    return(eval(code, columns, scope))
+    return(for_each_place(eval(code, columns, scope), count))
   }
   if (length(rows) == 0) {
     return(NULL)
@@ -106,6 +106,12 @@ variable_values <- function(code, columns, scope) {
   value <- eval(code, lapply(columns, `[`, c(rows, rows[1])), scope)
   take_rows(value, match(seq_len(count), rows))
 }
+
+#' A variable with a value for each place, if it is a constant
+#' @param value Any object.
+#' @param count Whole number: the places.
+#' @noRd
+for_each_place <- function(value, count) if (length(value) == 1) rep(value, count) else value
 
 #' Some rows of a variable
 #' @param value A vector, a factor or a matrix.

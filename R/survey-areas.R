@@ -2,8 +2,8 @@
 #'
 #' Describes points that are known only by how many lay in each of some areas, such as cases by
 #' district or trees by plot. The result takes the place of a point pattern in [local_intensity()],
-#' alone or on the left of a formula. The map is still continuous, and does not depend on the borders
-#' any more than the counts make it.
+#' alone or on the left of a formula. The map is still continuous, and does not depend on the
+#' borders any more than the counts make it.
 #'
 #' Each count is Poisson, and its mean is the integral of the local intensity over its area. Areas
 #' may leave gaps. Plots that overlap, or that were visited again, are separate counts.
@@ -21,8 +21,8 @@
 #'   `NA` means that the area was not surveyed.
 #' @param exposure What a count is expected to be in proportion to: a population, an expected count
 #'   or an effort. It is a numeric vector with a value for each area, or the name of a column. Or it
-#'   is an image or a raster with the amount in each of its cells, such as the people who live there.
-#'   `NULL` means the area itself.
+#'   is an image or a raster with the amount in each of its cells, such as the people who live
+#'   there. `NULL` means the area itself.
 #' @return An object of class `ppkrige_area_counts`, with a `print()` method.
 #'
 #' @section What a fit to counts does:

@@ -1,6 +1,6 @@
 # Counts by area, and cases against controls: their cost, and published answers. PPKRIGE_PUBLISHED
-# names a folder with scotland_sf.rda (from SpatialEpi), NY8_bna_utm18.gpkg (from spData) and pbc.rda
-# (from sparr). Those are left out when it is unset.
+# names a folder with scotland_sf.rda (from SpatialEpi), NY8_bna_utm18.gpkg (from spData) and
+# pbc.rda (from sparr). Those are left out when it is unset.
 source("bench/real-data.R", local = TRUE)
 
 readme <- real_cases[[1]]()

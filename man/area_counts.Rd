@@ -17,8 +17,8 @@ its values. Those of a \code{quadratcount} are in the order of its tiles.}
 
 \item{exposure}{What a count is expected to be in proportion to: a population, an expected count
 or an effort. It is a numeric vector with a value for each area, or the name of a column. Or it
-is an image or a raster with the amount in each of its cells, such as the people who live there.
-\code{NULL} means the area itself.}
+is an image or a raster with the amount in each of its cells, such as the people who live
+there. \code{NULL} means the area itself.}
 }
 \value{
 An object of class \code{ppkrige_area_counts}, with a \code{print()} method.
@@ -26,8 +26,8 @@ An object of class \code{ppkrige_area_counts}, with a \code{print()} method.
 \description{
 Describes points that are known only by how many lay in each of some areas, such as cases by
 district or trees by plot. The result takes the place of a point pattern in \code{\link[=local_intensity]{local_intensity()}},
-alone or on the left of a formula. The map is still continuous, and does not depend on the borders
-any more than the counts make it.
+alone or on the left of a formula. The map is still continuous, and does not depend on the
+borders any more than the counts make it.
 }
 \details{
 Each count is Poisson, and its mean is the integral of the local intensity over its area. Areas

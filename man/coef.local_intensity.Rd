@@ -47,9 +47,10 @@ points does, the prior is centred instead on the Poisson fit with one more point
 over the window.
 
 Only a model that was fitted to the points of \code{X} is estimated again. The coefficients of
-\link[=ppkrige-formulas]{smooth terms} come last, and their prior is the penalty on roughness. Any other \code{lambda}, a Gibbs model included,
-is an offset: the one coefficient is the logarithm of the factor by which it is multiplied.
-Without \code{lambda}, it is the logarithm of the mean intensity. With \code{mean = "known"} there is none.
+\link[=ppkrige-formulas]{smooth terms} come last, and their prior is the penalty on roughness. Any
+other \code{lambda}, a Gibbs model included, is an offset: the one coefficient is the logarithm of the
+factor by which it is multiplied. Without \code{lambda}, it is the logarithm of the mean intensity.
+With \code{mean = "known"} there is none.
 
 The intervals use Student's t. Its degrees of freedom, which \link[=summary.local_intensity]{summary()}
 shows, are few when the points say little about the covariance of the field.

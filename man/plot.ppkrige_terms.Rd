@@ -15,7 +15,7 @@
 \code{predict()} gives a data frame of class \code{ppkrige_terms}, with these columns. \code{plot()}
 returns it invisibly.
 \describe{
-\item{\code{covariate}, \code{type}}{The covariate's name, and the type of points if there are several.}
+\item{\code{covariate}, \code{type}}{The covariate's name, and any type of points.}
 \item{\code{value}, \code{class}}{Its value if it is a quantity, and its class if it has classes.}
 \item{\code{estimate}, \code{se}}{The effect, and its standard error.}
 \item{\code{lower}, \code{upper}}{The 95\% band.}

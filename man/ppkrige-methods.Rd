@@ -70,25 +70,26 @@ from the data would be wrong. When the covariance is estimated, two rules preven
 has at least the error that the linear method would give to that density.
 }
 
-Maps, counts, quantiles and draws all come from the model that results. The price is that the map,
-times \code{detection}, adds up over the observed window to a little more than the number of points:
-about 1\% more for real patterns, and up to 10\% for very tight clusters. With a given \code{pcf} neither
-rule applies, and the map adds up exactly.
+Maps, counts, quantiles and draws all come from the model that results. The price is that the
+map, times \code{detection}, adds up over the observed window to a little more than the number of
+points: about 1\% more for real patterns, and up to 10\% for very tight clusters. With a given
+\code{pcf} neither rule applies, and the map adds up exactly.
 
 A warning of class \code{ppkrige_misfit} says when the model still contradicts the data. That is when
-the data have over 3 times the close pairs that it expects, when the map's sum is off by over 15\%,
-or when \code{\link[=predict_count]{predict_count()}} differs from the linear method by over twice that method's error. Take
-totals from the linear method then.
+the data have over 3 times the close pairs that it expects, when the map's sum is off by over
+15\%, or when \code{\link[=predict_count]{predict_count()}} differs from the linear method by over twice that method's error.
+Take totals from the linear method then.
 }
 
 \section{Many points at one place}{
 
-Cases at one address, or a flock that was entered row by row, arrive together. So counts vary more
-than those of single points, by a factor that is called the \emph{dispersion}: the mean size of the stack
-that a point is in, less what rounded coordinates explain. With \code{pcf = NULL} and a dispersion above
-1.25, both methods estimate the clustering of the stacks, weigh each point by one over the
-dispersion, and widen the errors to match. A message says so. A given \code{pcf} is used as it is, with
-a warning. Points that \link[=simulate.local_intensity]{simulate()} draws are never stacked.
+Cases at one address, or a flock that was entered row by row, arrive together. So counts vary
+more than those of single points, by a factor that is called the \emph{dispersion}: the mean size of
+the stack that a point is in, less what rounded coordinates explain. With \code{pcf = NULL} and a
+dispersion above 1.25, both methods estimate the clustering of the stacks, weigh each point by
+one over the dispersion, and widen the errors to match. A message says so. A given \code{pcf} is used
+as it is, with a warning. Points that \link[=simulate.local_intensity]{simulate()} draws are never
+stacked.
 }
 
 \examples{

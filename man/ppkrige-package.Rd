@@ -47,7 +47,8 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Warning \tab Saved fits \tab \code{format}, \code{unsaved} \cr
    Warning \tab Covariates \tab \code{no_data_code}, \code{masked_name} \cr
    Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{scale}, \code{subset} \cr
-   Message \tab Covariates \tab \code{cropped}, \code{empty_class}, \code{categories}, \code{aliased}, \code{origin}, \code{no_band} \cr
+   Message \tab Covariates \tab \code{cropped}, \code{empty_class}, \code{categories} \cr
+   Message \tab Models \tab \code{aliased}, \code{origin}, \code{no_band} \cr
    Message \tab Points and counts \tab \code{coincident}, \code{fractional}, \code{coarse_areas}, \code{overlap} \cr
    Message \tab \code{lambda} or \code{pcf} was changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
    Message \tab Surveys \tab \code{moved}, \code{region}, \code{approximate}, \code{short_plan} \cr

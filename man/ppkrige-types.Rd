@@ -24,10 +24,10 @@ A map is then an \code{imlist}, or with \code{locations} a data frame with a col
 \section{With the log-Gaussian method}{
 
 \code{method = "lgcp"} fits a field that the types share, and one for each. It estimates their
-covariances and a level for each type, so it takes neither \code{pcf} nor \code{mean = "common"}. Types that
-avoid each other need the linear method, since a shared field can only bring them together. The
-time grows as the cube of the number of types. A formula or a multitype \code{ppm} is estimated again
-with the fields, and separate models of each type keep their shapes.
+covariances and a level for each type, so it takes neither \code{pcf} nor \code{mean = "common"}. Types
+that avoid each other need the linear method, since a shared field can only bring them together.
+The time grows as the cube of the number of types. A formula or a multitype \code{ppm} is estimated
+again with the fields, and separate models of each type keep their shapes.
 }
 
 \section{Cases and controls}{

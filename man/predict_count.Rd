@@ -29,8 +29,8 @@ depend on it.}
 
 \item{type}{String: \code{"total"} for the number of points. \code{"expected"} is the integral of the local
 intensity, which is that number without its Poisson chance. \code{"risk"} is that integral over the
-region's exposure: that of \code{\link[=area_counts]{area_counts()}}, a formula's offset, a \code{lambda} that you gave, or else
-the region's area.}
+region's exposure: that of \code{\link[=area_counts]{area_counts()}}, a formula's offset, a \code{lambda} that you gave, or
+else the region's area.}
 
 \item{threshold}{\code{NULL}, or a positive number. It adds the column \code{exceedance}: the probability
 that the quantity is above it, which for \code{"total"} is in steps of 0.005.}
@@ -99,8 +99,8 @@ For the interval, the count is Poisson with a random mean, which is the integral
 intensity over the region. The logarithm of that integral is taken as normal, with the mean and
 variance that match its posterior moments. If the covariance of the field was estimated, the
 normal is widened to Student's t, whose degrees of freedom (Satterthwaite's) reflect the error of
-that estimate, and are at least 12, or 4 for a known mean. A survey by \code{\link[=transects]{transects()}} can lower them. The quantiles are
-found by quadrature, so no random numbers are used.
+that estimate, and are at least 40, or 4 for a known mean. A survey by \code{\link[=transects]{transects()}} can lower
+them. The quantiles are found by quadrature, so no random numbers are used.
 }
 
 \section{Coverage of the linear method}{

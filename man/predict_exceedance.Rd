@@ -44,8 +44,9 @@ estimated.}
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
 a \link[=ppkrige-gis]{table} with columns \code{x} and \code{y}.}
 
-\item{type}{String: \code{"intensity"}, \code{"ratio"}, \code{"missed"} or \code{"risk"}, which \code{\link[=predict_local_intensity]{predict_local_intensity()}}
-describes. Or \code{"terms"}, for \link[=plot.ppkrige_terms]{the effect of each covariate}.}
+\item{type}{String: \code{"intensity"}, \code{"ratio"}, \code{"missed"} or \code{"risk"}, which
+\code{\link[=predict_local_intensity]{predict_local_intensity()}} describes. Or \code{"terms"}, for
+\link[=plot.ppkrige_terms]{the effect of each covariate}.}
 
 \item{output}{String: the class of the map, \code{"im"}, \code{"terra"} or \code{"stars"}. \code{NULL} means that of
 a raster \code{window}, or else \code{"im"}.}

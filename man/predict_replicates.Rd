@@ -31,8 +31,9 @@ estimated.}
 \item{locations}{Places at which to predict, in place of pixels: a \code{ppp}, sf or terra points, or
 a \link[=ppkrige-gis]{table} with columns \code{x} and \code{y}.}
 
-\item{type}{String: \code{"intensity"}, \code{"ratio"}, \code{"missed"} or \code{"risk"}, which \code{\link[=predict_local_intensity]{predict_local_intensity()}}
-describes. Or \code{"terms"}, for \link[=plot.ppkrige_terms]{the effect of each covariate}.}
+\item{type}{String: \code{"intensity"}, \code{"ratio"}, \code{"missed"} or \code{"risk"}, which
+\code{\link[=predict_local_intensity]{predict_local_intensity()}} describes. Or \code{"terms"}, for
+\link[=plot.ppkrige_terms]{the effect of each covariate}.}
 
 \item{positive}{Logical: whether to raise \link[=ppkrige-linear]{negative values} to just above zero.}
 

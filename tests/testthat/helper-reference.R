@@ -37,3 +37,6 @@ reference_case <- function(name, folder = testthat::test_path("reference")) {
 
 # Negative values are right in several of these cases, and have their own test.
 allow_negative <- function(code) suppressWarnings(code, classes = "ppkrige_negative")
+
+# For tests of the numerics on points that share places, with a pair correlation that is given.
+allow_stacks <- function(code) suppressWarnings(code, classes = "ppkrige_coincident")

@@ -52,7 +52,7 @@ test_that("refinement meets the tolerance, for a known mean too", {
 test_that("the bases agree on real outlines and masks, within their reported errors", {
   skip_if_not_installed("spatstat.data")
   for (name in c("gordon", "clmfires", "nbfires", "concrete")) {
-    found <- compare_bases(outline_case(name, 0.15), mesh_basis(2), tolerance = 0.01)
+    found <- allow_stacks(compare_bases(outline_case(name, 0.15), mesh_basis(2), tolerance = 0.01))
     expect_lt(found$difference, found$mesh + found$lattice)
   }
 })
@@ -61,7 +61,12 @@ test_that("a mesh has about the triangles asked for, and follows holes and islan
   skip_if_not_installed("spatstat.data")
   for (name in c("gordon", "nbfires")) {
     case <- outline_case(name, 0.05)
-    mesh <- as_mesh(local_intensity(case$X, case$lambda, case$g, basis = mesh_basis(1, 3000)))
+    mesh <- as_mesh(allow_stacks(local_intensity(
+      case$X,
+      case$lambda,
+      case$g,
+      basis = mesh_basis(1, 3000)
+    )))
     expect_relative(nrow(mesh$triangles), 3000, 0.05)
     expect_relative(mesh_area(mesh), area(case$X), 1e-9)
   }

@@ -14,7 +14,7 @@ test_that("the posterior from counts is that of Hamiltonian Monte Carlo", {
   expect_relative(unname(apply(draws, 1, sd)), case$map$sd, 0.1, rms = TRUE)
 })
 
-test_that("the linear predictor from counts is that of a dense solve, with plots counted twice too", {
+test_that("the linear predictor is that of a dense solve, with plots counted twice too", {
   lambda <- function(x, y) 350 + 300 * x
   h <- function(r) 1.2 * exp(-(r / 0.2)^2)
   again <- data.frame(
@@ -98,7 +98,7 @@ test_that("with no field, the coefficients and their errors are those of a regre
   }
 })
 
-test_that("a raster acts at its own resolution inside an area, as a covariate and as the exposure", {
+test_that("a raster acts at its own resolution inside an area, as covariate or exposure", {
   z <- as.im(function(x, y) 3 * x * sin(25 * y)^2 + y, square(1), dimyx = 60)
   people <- as.im(function(x, y) 1 + 9 * (sin(30 * x) > 0), square(1), dimyx = 60)
   squares <- quadrats(square(1), 6)
@@ -180,4 +180,17 @@ test_that("what needs the places of points refuses counts", {
   expect_error(cross_validate(fit, 16), "hidden whole", class = "ppkrige_bad_argument")
   two <- area_counts(case$windows[1:2], c(3, 4))
   expect_error(quiet_fit(two ~ poly(x, 3)), "cannot tell", class = "ppkrige_bad_model")
+})
+
+test_that("each cell of an exposure keeps its amount in another coordinate system", {
+  skip_without_layers()
+  for (system in list(list("EPSG:3857", c(0, 6.5e6)), list("ESRI:54009", c(8e6, 5e6)))) {
+    extent <- terra::ext(rep(system[[2]], each = 2) + c(0, 6e5, 0, 1.2e6))
+    people <- terra::rast(extent, nrows = 60, ncols = 30, vals = 10, crs = system[[1]])
+    bands <- terra::as.polygons(terra::aggregate(people, c(10, 30), sum), dissolve = FALSE)
+    bands <- sf::st_transform(sf::st_segmentize(sf::st_as_sf(bands), 2e4), 4326)
+    fit <- lgcp_fit(area_counts(bands, rep(30, 6), people), pcf = no_correlation)
+    expect_relative(unname(fitted(fit)), 30, 0.01)
+    expect_relative(exp(coef(fit)[[1]]), 0.01, 0.01)
+  }
 })

@@ -1,4 +1,5 @@
-# Log-Gaussian fits to processes that are not log-Gaussian. bench/bench-lgcp-totals.R has the full study.
+# Log-Gaussian fits to processes that are not log-Gaussian. bench/bench-lgcp-totals.R has the full
+# study.
 
 skip_if_not_installed("spatstat.random")
 

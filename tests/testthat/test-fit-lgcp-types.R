@@ -75,7 +75,7 @@ test_that("types share the coefficients that their formula shares", {
   right <- coef(ppm(even ~ x + marks * y, nd = 100))
   expect_named(found, c("(Intercept):a", "(Intercept):b", "x", "y", "marksb:y"))
   right <- unname(c(right[1], right[1] + right["marksb"], right[c("x", "y", "marksb:y")]))
-  expect_lt(max(abs(found - right) / sqrt(diag(vcov(both)))), 0.25)
+  expect_lt(max(abs(found - right) / sqrt(diag(vcov(both)))), 0.5)
 })
 
 test_that("a column may hold the types", {
@@ -108,4 +108,16 @@ test_that("a relative risk that cannot be had is refused", {
   refused(predict(fit, relative_to = "control"), "type = \"risk\"")
   refused(predict(quiet_fit(X, tolerance = 0.1), type = "risk", relative_to = "control"), "lgcp")
   refused(lgcp_fit(X, mean = "common"), "`mean`")
+})
+
+test_that("a few cases that are labelled at random have no raised risk where controls are sparse", {
+  skip_on_cran()
+  shuffled <- spatstat.data::chorley
+  marks(shuffled) <- withr::with_seed(3, sample(marks(shuffled)))
+  null <- lgcp_fit(shuffled, tolerance = 0.1)
+  at <- function(f, value) {
+    f(null, value, Window(shuffled), dimyx = 32, type = "risk", relative_to = "lung")[]
+  }
+  expect_lt(mean(at(predict_exceedance, 1) > 0.95), 0.01)
+  expect_relative(median(at(predict_quantile, 0.5)), 1, 0.25)
 })

@@ -151,7 +151,7 @@ test_that("the summary gives the variance and the range of a given field", {
 
 test_that("what the method lacks is refused, with the remedy", {
   refused <- function(code, text) expect_error(code, text, fixed = TRUE, class = "ppkrige_method")
-  refused(lgcp_fit(spatstat.data::amacrine), "unmark(X)")
+  refused(lgcp_fit(spatstat.data::amacrine, pcf = smooth_g), "Leave out `pcf`")
   refused(lgcp_fit(case$X, basis = mesh_basis()), "Leave out `basis`")
   refused(lgcp_fit(case$X, basis = lattice_basis(1)), "Leave out `basis`")
   refused(weight_function(fit, c(0.5, 0.5)), "method = \"linear\"")

@@ -61,7 +61,7 @@ seeds <- seq_len(as.integer(Sys.getenv("PPKRIGE_TRIALS", "12")))
 
 test_that("a lattice meets its tolerance on awkward windows, in any unit", {
   for (seed in seeds) {
-    error <- awkward_error(seed, lattice_basis(degree = 1 + (seed %/% 3) %% 3))
+    error <- allow_stacks(awkward_error(seed, lattice_basis(degree = 1 + (seed %/% 3) %% 3)))
     expect_lt(error, 0.005, label = paste("The error with seed", seed))
   }
 })
@@ -79,14 +79,14 @@ test_that("two meshes that an outline would make alike do not end the refinement
 
 test_that("a mesh meets its tolerance on awkward windows, in any unit", {
   for (seed in seeds) {
-    error <- awkward_error(seed, mesh_basis(degree = 1 + (seed %/% 3) %% 3))
+    error <- allow_stacks(awkward_error(seed, mesh_basis(degree = 1 + (seed %/% 3) %% 3)))
     expect_lt(error, 0.005, label = paste("The error with seed", seed))
   }
 })
 
 test_that("the log-Gaussian map meets its tolerance on awkward windows, in any unit", {
   for (seed in seeds) {
-    case <- awkward_case(seed, kernel_shapes[1:2], exp, method = "lgcp")
+    case <- allow_stacks(awkward_case(seed, kernel_shapes[1:2], exp, method = "lgcp"))
     # The sum of Gaussian curves that stands for the given covariance is part of the model.
     covariance <- function(r) log(case$fit$pcf[[1]](case$unit * r))
     truth <- variational_map(case$nodes, case$points, case$lambda, covariance, case$targets)

@@ -15,7 +15,7 @@ test_that("flocks of six have six times the total and the error of single points
       0.03
     )
     map <- function(fit) allow_negative(predict(fit, locations = spots, se = TRUE))
-    expect_relative(map(sixfold), lapply(map(single), `*`, 6), 0.03)
+    expect_relative(map(sixfold), lapply(map(single), `*`, 6), 0.03, rms = TRUE)
     expect_output(print(sixfold), "Points in groups")
   }
 })

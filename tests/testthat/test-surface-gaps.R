@@ -57,7 +57,8 @@ test_that("the default window warns only when nothing unobserved could be predic
 
 test_that("duplicated points are kept", {
   twice <- X[rep(seq_len(100), 2)]
-  expect_relative(map_of(150, points = twice)$v, 2 * map_of(150)$v, 1e-3)
+  expect_warning(doubled <- map_of(150, points = twice), class = "ppkrige_coincident")
+  expect_relative(doubled$v, 2 * map_of(150)$v, 1e-3)
 })
 
 test_that("a trend that extrapolates wildly gives a warning", {

@@ -40,7 +40,8 @@ test_that("a small enclave is counted, though no probe falls in it", {
   fit <- quiet_fit(X ~ offset(log(people)), data = layer, pcf = no_correlation)
   region <- survey_box(c(4.5, 5.5), c(4.5, 5.5))
   expected <- npoints(X) / area(survey_plots) * (area(region) + 9999 * area(town))
-  expect_relative(predict_count(fit, region)$missed, expected, 0.02)
+  expect_warning(count <- predict_count(fit, region), class = "ppkrige_extrapolation")
+  expect_relative(count$missed, expected, 0.02)
 })
 
 test_that("slivers between polygons are bridged, and a missing polygon is named", {

@@ -60,7 +60,7 @@ test_that("a narrow region is sampled like a narrow window", {
   X <- uniform_points(100, owin(c(2, 3), c(0, 1)))
   lambda <- function(x, y) 100 + 1000 * half_normal(0.005, 0.3)(x, y)
   fit <- local_intensity(X, lambda, no_correlation, tolerance = 0.02)
-  count <- predict_count(fit, strips(0.005, 0.3))$total
+  expect_warning(count <- predict_count(fit, strips(0.005, 0.3))$total, "11 times its greatest")
   expect_relative(count, 1 + 1000 * effective_area(0.005), 0.01)
 })
 

@@ -16,8 +16,11 @@ use crate::monitor::Monitor;
 use crate::numerics::vector::{serial_dot, sum};
 use crate::process::LagGrid;
 
-/// The multiples, before and after it drops. Log-Gaussian patterns get up to about 1.6.
-const ROOM: [f64; 2] = [1.8, 1.0];
+/// The multiple until it drops. Log-Gaussian patterns get up to about 1.3.
+const LOOSE_ROOM: f64 = 1.5;
+/// Until then only the shortest scales are limited. At the others, a covariance whose width lies
+/// between two scales of the ladder can get twice its pairs.
+const LOOSE_SCALES: usize = 2;
 /// It drops once it has held back this many steps in a row.
 const PRESSED: usize = 3;
 /// The standard errors of the data's `G` that are allowed on top.
@@ -54,6 +57,8 @@ struct Ring {
 
 struct Limit {
     scale: usize,
+    /// Those of its slice.
+    points: f64,
     /// The most that `log G` may be, before and after the ceiling drops.
     most: [f64; 2],
     /// The least that the data's `log G` may stand for, but for chance.
@@ -90,13 +95,24 @@ impl Ceiling {
         (1..PRESSED).contains(&self.pressed)
     }
 
-    /// If these `variances` of the `mixture` break a limit, the tangent `slopes · θ ≤ limit` of
-    /// the one that they break most.
+    /// If these `variances` of the `mixture` break the ceiling, the tangent `slopes · θ ≤ limit` of
+    /// the scale at which they break it most.
+    ///
+    /// A scale has one limit, on the slices' breaches averaged by their points. With a limit for
+    /// each, the slice whose pairs happen to be fewest would cap what all share. The others would take
+    /// the rest as fields of their own, and a relative risk would show it.
     pub fn broken_by(&self, mixture: &Mixture, variances: &[f64]) -> Option<(Vec<f64>, f64)> {
-        let breaches = self.moments(mixture, variances).map(|(limit, moment, slopes)| {
-            (moment - limit.most[usize::from(self.pressed == PRESSED)], slopes)
+        let mut sums = vec![(0.0, 0.0, vec![0.0; variances.len()]); mixture.scales.len()];
+        for (limit, moment, slopes) in self.moments(mixture, variances) {
+            let (points, breach, all) = &mut sums[limit.scale];
+            *points += limit.points;
+            *breach += limit.points * (moment - limit.most[usize::from(self.pressed == PRESSED)]);
+            all.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += limit.points * slope);
+        }
+        let means = sums.into_iter().filter(|sums| sums.0 > 0.0).map(|(points, breach, slopes)| {
+            (breach / points, slopes.iter().map(|slope| slope / points).collect::<Vec<_>>())
         });
-        let (breach, slopes) = breaches.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (breach, slopes) = means.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let limit = (serial_dot(&slopes, variances) - breach).max(0.0);
         (breach > MARGIN).then_some((slopes, limit))
     }
@@ -132,6 +148,7 @@ impl Ceiling {
 impl Limits {
     fn new(rings: Vec<Ring>, scales: std::ops::Range<usize>) -> Self {
         let total = |term: &dyn Fn(&Ring) -> f64| rings.iter().map(term).sum::<f64>();
+        let (points, first) = (total(&|ring| ring.expected).sqrt(), scales.start);
         let limit = |scale: usize| {
             let expected = total(&|ring| ring.curves[scale] * ring.expected);
             let share = expected / total(&|ring| ring.expected);
@@ -141,9 +158,12 @@ impl Limits {
                 total(&|ring| ring.curves[scale].powi(2) * ring.observed.max(ring.expected));
             let chance = ERRORS * (2.0 * squares).sqrt() / expected;
             // The window holds about 1 / share patches, which give the excess an error of its root.
-            let most = ROOM.map(|room| ((room + ERRORS * share.sqrt()) * excess + chance).ln_1p());
+            let loose = if scale < first + LOOSE_SCALES { LOOSE_ROOM } else { f64::INFINITY };
+            let most = [loose, 1.0].map(|room| {
+                ((room + ERRORS * share.sqrt()) * excess.max(f64::MIN_POSITIVE) + chance).ln_1p()
+            });
             let seen = (excess - chance).max(0.0).ln_1p();
-            (share < GREATEST_SHARE).then_some(Limit { scale, most, seen })
+            (share < GREATEST_SHARE).then_some(Limit { scale, points, most, seen })
         };
         Self { limits: scales.filter_map(limit).collect(), rings }
     }
