@@ -8,13 +8,37 @@ with_marks <- function(X, marks) {
   if (is.null(marks)) {
     return(X)
   }
+  is_table <- is.data.frame(X) && !is_vector_layer(X)
   columns <- if (is.ppp(X)) {
     X$marks
-  } else if (is.data.frame(X) && !is_vector_layer(X)) {
+  } else if (is_table) {
     X
   } else {
     layer_attributes(X)
   }
+  types <- column_types(columns, marks)
+  others <- setdiff(names(columns), marks)
+  if (is.ppp(X)) {
+    X$marks <- columns[others]
+    mention_unread_columns(X, "X")
+    return(spatstat.geom::`marks<-`(X, value = types))
+  }
+  if (is_table) {
+    return(split(X[others], types))
+  }
+  if (length(others) > 0) {
+    mention_unread_columns(X[, others], "X")
+  }
+  X <- X[, marks]
+  X[[marks]] <- types
+  X
+}
+
+#' The types in a column, as a factor
+#' @param columns Any object: the columns of `X`, if it has any.
+#' @inheritParams local_intensity
+#' @noRd
+column_types <- function(columns, marks) {
   if (!is.character(marks) || length(marks) != 1 || !marks %in% names(columns)) {
     abort_argument(
       "marks",
@@ -32,19 +56,5 @@ with_marks <- function(X, marks) {
       "Give every point a type, or drop those rows."
     )
   }
-  others <- setdiff(names(columns), marks)
-  if (is.ppp(X)) {
-    X$marks <- columns[others]
-    mention_unread_columns(X, "X")
-    return(spatstat.geom::`marks<-`(X, value = types))
-  }
-  if (!is_vector_layer(X)) {
-    return(split(X[others], types))
-  }
-  if (length(others) > 0) {
-    mention_unread_columns(X[, others], "X")
-  }
-  X <- X[, marks]
-  X[[marks]] <- types
-  X
+  types
 }

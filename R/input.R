@@ -15,7 +15,11 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, marks, pla
     X <- formula$X
   }
   if (is_area_counts(X)) {
-    check_unused(list(detection = detection, observed = observed, marks = marks))
+    check_absent(
+      list(detection = detection, observed = observed, marks = marks),
+      "for counts by area.",
+      "The areas are what was observed, and their `exposure` can hold an effort or a detection."
+    )
     return(resolve_counts(X, formula, lambda, pcf, places, settings))
   }
   X <- with_marks(X, marks)
@@ -54,19 +58,6 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, marks, pla
   inputs$dispersion <- if (is.null(pcf)) stacks$dispersion else 1
   inputs$crs <- crs
   c(inputs, read["origins"], survey$keep)
-}
-
-#' Refuses arguments that describe points, beside counts by area
-#' @param arguments Named list.
-#' @noRd
-check_unused <- function(arguments) {
-  for (name in names(Filter(Negate(is.null), arguments))) {
-    abort(
-      "bad_argument",
-      paste(backquote(name), "has no meaning for counts by area."),
-      "The areas are what was observed, and their `exposure` can hold an effort or a detection."
-    )
-  }
 }
 
 #' The rectangle around the observed windows and the places where a call is to predict

@@ -32,10 +32,13 @@ predict.local_intensity <- function(
   fit <- check_fit(object, "object")
   raster <- check_dots(list(...), raster_arguments, predict.local_intensity)
   if (is.character(type) && length(type) == 1 && isTRUE(type == "terms")) {
-    check_no_places(c(
-      raster,
-      list(window = window, locations = locations, output = output, relative_to = relative_to)
-    ))
+    check_absent(
+      c(
+        raster,
+        list(window = window, locations = locations, output = output, relative_to = relative_to)
+      ),
+      "beside `type = \"terms\"`, which is not a map."
+    )
     return(covariate_effects(fit))
   }
   request <- check_request(if (missing(type)) "intensity" else type, se, positive, relative_to)

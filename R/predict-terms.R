@@ -192,16 +192,3 @@ trend_posterior.local_intensity <- function(fit) NULL
 
 #' @export
 trend_posterior.ppkrige_lgcp <- function(fit) coefficient_posterior(fit)
-
-#' Refuses the arguments of a map where effects are asked for
-#' @param arguments Named list.
-#' @noRd
-check_no_places <- function(arguments) {
-  for (name in names(Filter(Negate(is.null), arguments))) {
-    abort(
-      "bad_argument",
-      paste(backquote(name), "has no meaning beside `type = \"terms\"`, which is not a map."),
-      "Leave it out."
-    )
-  }
-}

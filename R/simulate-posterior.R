@@ -55,7 +55,11 @@ simulate.local_intensity <- function(
     check_whole(seed, "seed", -.Machine$integer.max, .Machine$integer.max)
   }
   if (type == "points") {
-    check_no_pixels(c(raster, list(locations = locations)))
+    check_absent(
+      c(raster, list(locations = locations)),
+      "when points are drawn.",
+      "Leave it out, or draw maps with `type = \"intensity\"`."
+    )
   }
   seeds <- draw_seeds(nsim, seed)
   draws <- if (type == "points") {
@@ -66,20 +70,6 @@ simulate.local_intensity <- function(
   }
   attr(draws, "seed") <- seeds$state
   draws
-}
-
-#' Refuses the arguments of a map where points are drawn
-#' @param arguments Named list.
-#' @noRd
-check_no_pixels <- function(arguments) {
-  given <- names(Filter(Negate(is.null), arguments))
-  if (length(given) > 0) {
-    abort(
-      "bad_argument",
-      paste(backquote(given[1]), "has no meaning when points are drawn."),
-      "Leave it out, or draw maps with `type = \"intensity\"`."
-    )
-  }
 }
 
 #' A seed for each of the core's draws, from R's generator

@@ -50,14 +50,9 @@
 area_counts <- function(areas, count, exposure = NULL) {
   check_present(areas, "areas")
   own <- own_counts(areas)
-  if (!is.null(own) && !missing(count)) {
-    abort(
-      "bad_argument",
-      "`areas` holds its own counts, so `count` has no meaning.",
-      "Leave it out."
-    )
-  }
-  if (is.null(own) && missing(count)) {
+  if (!is.null(own)) {
+    check_absent(list(count = if (!missing(count)) count), "where `areas` holds its own counts.")
+  } else if (missing(count)) {
     abort("bad_argument", "`count` is missing.", "Pass a number for each area, or a column's name.")
   }
   shapes <- area_shapes(own$areas %||% areas)
@@ -78,16 +73,7 @@ area_counts <- function(areas, count, exposure = NULL) {
       "Correct one."
     )
   }
-  if (all(is.na(count))) {
-    abort("bad_argument", "Every `count` is NA, which means that no area was surveyed.")
-  }
-  if (any(count != round(count), na.rm = TRUE)) {
-    inform(
-      "fractional",
-      paste0("`count` is not whole in ", describe_rows(which(count != round(count))), "."),
-      "It is taken as it is. If it is a rate or a density, pass the count and its `exposure`."
-    )
-  }
+  check_some_counts(count)
   structure(list(areas = shapes, count = count, exposure = exposure), class = "ppkrige_area_counts")
 }
 
@@ -255,6 +241,22 @@ area_values <- function(values, table, size, name) {
   refuse_rows(values < 0, paste(backquote(name), "is negative"), remedy)
   refuse_rows(values > 1e15, paste(backquote(name), "is too large"), remedy)
   values
+}
+
+#' Refuses counts that are all missing, and mentions those that are not whole
+#' @param count Numeric vector.
+#' @noRd
+check_some_counts <- function(count) {
+  if (all(is.na(count))) {
+    abort("bad_argument", "Every `count` is NA, which means that no area was surveyed.")
+  }
+  if (any(count != round(count), na.rm = TRUE)) {
+    inform(
+      "fractional",
+      paste0("`count` is not whole in ", describe_rows(which(count != round(count))), "."),
+      "It is taken as it is. If it is a rate or a density, pass the count and its `exposure`."
+    )
+  }
 }
 
 #' Refuses areas in which something is wrong, by their rows

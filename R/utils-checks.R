@@ -118,3 +118,13 @@ need_package <- function(package, name) {
     )
   }
 }
+
+#' Refuses any of some arguments that was given
+#' @param arguments Named list, in which `NULL` was not given.
+#' @param context,remedy Strings: the end of the sentence that says so, and a whole one.
+#' @noRd
+check_absent <- function(arguments, context, remedy = "Leave it out.") {
+  for (name in names(Filter(Negate(is.null), arguments))) {
+    abort("bad_argument", paste(backquote(name), "has no meaning", context), remedy)
+  }
+}

@@ -5,16 +5,11 @@ score_fits.ppkrige_areas <- function(fits, request, control) {
   if (!is.null(request$newdata)) {
     return(score_fits.ppkrige_points(fits, request, control))
   }
-  for (name in names(Filter(
-    Negate(is.null),
-    request[c("blocks", "types", "observed", "detection")]
-  ))) {
-    abort(
-      "bad_argument",
-      paste(backquote(name), "has no meaning for counts by area, which are hidden whole."),
-      "Leave it out. `folds` may be a number, or a label for each area."
-    )
-  }
+  check_absent(
+    request[c("blocks", "types", "observed", "detection")],
+    "for counts by area, which are hidden whole.",
+    "Leave it out. `folds` may be a number, or a label for each area."
+  )
   records <- fits[[1]]$records
   counted <- which(!is.na(records$count))
   blocks <- records$windows[counted]

@@ -35,10 +35,10 @@ fields <- list(
 covered <- function(draw_field, methods = c("lgcp", "linear")) {
   means <- 0.02 * density * exp(0.5 * c(z$v) + draw_field())
   cases <- stats::rpois(length(means), means)
-  counts <- area_counts(windows, drop(rowsum(cases, as.integer(owner$v))), people)
+  formula <- area_counts(windows, drop(rowsum(cases, as.integer(owner$v))), people) ~ z
   holds <- function(truth, table) mean(table$lower <= truth & truth <= table$upper)
   by_method <- function(method) {
-    fit <- suppressMessages(local_intensity(counts ~ z, method = method, tolerance = 0.05))
+    fit <- suppressMessages(local_intensity(formula, method = method, tolerance = 0.05))
     risks <- suppressWarnings(predict_count(fit, windows, type = "risk"))
     c(
       risk = holds(drop(rowsum(means, as.integer(owner$v))) / people, risks),

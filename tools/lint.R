@@ -32,6 +32,12 @@ loose_comparisons <- function(file) {
 }
 tests <- grep("tests/.*[.]R$", files, value = TRUE)
 lints <- unlist(c(lapply(files, lintr::lint), lapply(tests, loose_comparisons)), recursive = FALSE)
+# lintr knows only the generics of the file that it reads, so it takes other methods for bad names.
+methods <- getNamespaceInfo("ppkrige", "S3methods")[, 3]
+is_method <- function(lint) {
+  identical(lint$linter, "object_name_linter") && sub(" <- .*", "", lint$line) %in% methods
+}
+lints <- Filter(Negate(is_method), lints)
 for (lint in lints) {
   cat(lint$filename, ":", lint$line_number, ": ", lint$message, "\n", sep = "")
 }

@@ -31,8 +31,8 @@ awkward_case <- function(seed, shapes, link, ...) {
     tolerance = 0.005,
     ...
   ))
-  nodes <- triangle_quadrature(shape$triangles)
-  mget(c("fit", "points", "targets", "nodes", "h", "lambda", "unit", "move"))
+  places <- list(points = points, targets = targets, nodes = triangle_quadrature(shape$triangles))
+  c(list(fit = fit, h = h, lambda = lambda, unit = unit, move = move), places)
 }
 
 # The relative RMS error of the linear map.

@@ -31,12 +31,12 @@ test_that("a proxy gives the right cells, whole or in part, whatever is pending 
     cells,
     list(
       list(bands, list(a, b, c, d)),
-      list(bands[,,, 2:3], list(b, c)),
-      list(bands[,,, 4], list(d)),
+      list(bands[,,, 2:3], list(b, c)), # nolint: commas_linter.
+      list(bands[,,, 4], list(d)), # nolint: commas_linter.
       list(bands[box], list(a, b, c, d)),
       list(bands[, 4:25, 3:19, 3:4], list(c, d)),
       list(sf::st_crop(one, box), list(a)),
-      list(log(bands[,,, 2:3] * 2), list(log(2 * b), log(2 * c))),
+      list(log(bands[,,, 2:3] * 2), list(log(2 * b), log(2 * c))), # nolint: commas_linter.
       list(one[box] - 1, list(a - 1)),
       list(one + proxy(files[2]), list(a + b)),
       list(proxy(files), list(a, b)),

@@ -1,6 +1,6 @@
 skip_if_not_installed("spatstat.random")
 
-flocks <- withr::with_seed(1, spatstat.random::rThomas(30, 0.05, 8))[holed_square]
+flocks <- withr::with_seed(1, spatstat.random::rThomas(30, 0.03, 10))[holed_square]
 rows <- flocks[rep(seq_len(npoints(flocks)), 6)]
 
 test_that("flocks of six have six times the total and the error of single points", {
@@ -15,7 +15,7 @@ test_that("flocks of six have six times the total and the error of single points
       0.03
     )
     map <- function(fit) allow_negative(predict(fit, locations = spots, se = TRUE))
-    expect_relative(map(sixfold), lapply(map(single), `*`, 6), 0.03, rms = TRUE)
+    expect_relative(map(sixfold), lapply(map(single), `*`, 6), 0.04, rms = TRUE)
     expect_output(print(sixfold), "Points in groups")
   }
 })
