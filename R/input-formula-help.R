@@ -24,8 +24,9 @@
 #' A *smooth* is a curve with many coefficients and a penalty on its roughness. The weight of that
 #' penalty is estimated. With no field, the result is that of `mgcv::gam(method = "REML")`. With
 #' `method = "lgcp"` the weight is estimated beside the field, so that clusters are not mistaken for
-#' wiggles, and the error of the curve reaches maps and counts. The linear method takes its Poisson
-#' estimate as known, which for clustered points is too wiggly.
+#' wiggles, and the error of the curve reaches maps and counts. A weak prior then keeps the curve
+#' from being taken as exactly straight. The linear method takes its Poisson estimate as known,
+#' which for clustered points is too wiggly.
 #'
 #' A random effect is a smooth of classes. A block of the covariate where nobody looked gets the
 #' average, with the spread of the other blocks as its error.

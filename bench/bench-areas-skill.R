@@ -61,7 +61,7 @@ gains <- function(X, seed) {
   c(lgcp = gain(mapped("lgcp")), linear = gain(mapped("linear")), Tobler = gain(smoothed))
 }
 
-row <- function(name) c(list(data = name), rowMeans(sapply(1:3, gains, X = patterns[[name]]())))
+row <- function(name) c(list(data = name), rowMeans(mapply(gains, list(patterns[[name]]()), 1:3)))
 print_table(
   "Nats gained for each point, over three layouts of districts",
   lapply(names(patterns), row)

@@ -8,6 +8,7 @@ use super::ceiling::Ceiling;
 use super::discretised::{AtPlaces, Discretised, Expansion, Mean};
 use super::forms::Forms;
 use super::mean::Newton;
+use super::relaxation::Relaxation;
 use super::system::System;
 use super::traces::explain;
 use super::{Link, Mixture, Responses};
@@ -19,7 +20,7 @@ use crate::monitor::Monitor;
 use crate::numerics::dense::{bilinear, cholesky, entries, inverse, times};
 use crate::numerics::nnls::nonnegative_least_squares;
 use crate::numerics::vector::sum;
-use crate::trend::Penalty;
+use crate::trend::{Penalty, Spread};
 use faer::Mat;
 
 /// `τ`. Variances of logarithms have no unit, and one above 2 at a single scale is rare. Without
@@ -76,6 +77,7 @@ pub fn estimate(
     let rate = if is_linear { LINEAR_PRIOR_RATE } else { PRIOR_RATE };
     let (mut lift, mut responses, mut information, mut iterations) = (on.zeros(), None, None, 0);
     let (mut last_step, mut damping, mut gain) = (vec![0.0; size], 1.0_f64, f64::INFINITY);
+    let mut relaxation = Relaxation::default();
     for round in 0..MAX_ROUNDS {
         monitor.report(format!("fitting the covariance, round {}", round + 1));
         let kernels = mixture.kernels()?;
@@ -88,7 +90,7 @@ pub fn estimate(
             || explain(on, weights, mixture, monitor),
             || {
                 let solves = slopes.columns.len() + size / 2;
-                let mass = on.mass(weights, Purpose { kernels: &kernels, solves }, monitor)?;
+                let mass = on.mass(&expansion, Purpose { kernels: &kernels, solves }, monitor)?;
                 let system = System { kernel: &kernel, mass: &mass, eliminated: None };
                 let before: Option<&Responses> = responses.as_ref();
                 let accuracy = (0.1, before.map(|before| &before.covariance));
@@ -126,9 +128,14 @@ pub fn estimate(
         {
             return Ok(None);
         }
-        let moved = follow_variances(&mut lift, (on, &expansion), mixture, (&explained, &found));
-        let is_smooth =
-            penalty.adapt(&mean.coefficients, &found.covariance) || round > MAX_ROUNDS / 2;
+        let moved = follow_variances(
+            (&mut lift, &mut relaxation),
+            (on, &expansion),
+            mixture,
+            (&explained, &found),
+        );
+        let is_smooth = penalty.adapt(&mean.coefficients, &found.covariance, Spread::Mean)
+            || round > MAX_ROUNDS / 2;
         let least = LEAST_CHANGE * mixture.variances.iter().sum::<f64>().clamp(0.2, 1.0);
         if is_smooth
             && !ceiling.is_dropping()
@@ -177,25 +184,29 @@ fn centring_slopes(on: &Discretised, expansion: &Expansion, mixture: &Mixture) -
 
 /// Moves the `lift` towards what the posterior variances add, and returns its RMS change.
 fn follow_variances(
-    lift: &mut AtPlaces,
+    (lift, relaxation): (&mut AtPlaces, &mut Relaxation),
     (on, expansion): (&Discretised, &Expansion),
     mixture: &Mixture,
     (explained, responses): (&[Vec<f64>], &Responses),
 ) -> f64 {
-    let mut moved = 0.0;
+    let (mut changes, mut weighted) = (vec![], vec![]);
     for (slice, (rule, weights)) in on.rules.iter().zip(&expansion.weights).enumerate() {
         let prior: f64 = mixture.between(&mixture.variances, slice, slice).iter().sum();
         let places = Targets::Scattered(rule.sampler.places.clone());
         let added = responses.variances(&on.grid, slice, &places, weights);
-        for (j, lift) in lift[slice].iter_mut().enumerate() {
+        for (j, lift) in lift[slice].iter().enumerate() {
             let variance =
                 (prior - explained[slice][rule.quadrature.occupied[j]]).max(0.0) + added[j];
             let change = relaxed(0.5 * variance - on.problem.centring() * prior - *lift, variance);
-            *lift += change;
-            moved += weights.totals[j] * change * change;
+            changes.push(change);
+            weighted.push(weights.totals[j].sqrt() * change);
         }
     }
-    (moved / expansion.total()).sqrt()
+    let square = relaxation.note(weighted);
+    // Within an area the weight moves to where the variance is, which lowers the variance there.
+    let share = if on.is_pooled() { relaxation.share } else { 1.0 };
+    lift.iter_mut().flatten().zip(changes).for_each(|(lift, change)| *lift += share * change);
+    share * (square / expansion.total()).sqrt()
 }
 
 /// The covariance of the estimates. Where the `gradient` presses one against zero, its posterior is

@@ -3,7 +3,7 @@
 
 use super::quadrature::{cells_around_nodes, runs, Node, Quadrature};
 use crate::basis::blocks::BlockMass;
-use crate::basis::lattice::{Grid, PointMass, Sampler};
+use crate::basis::lattice::{Grid, PointMass, Pools, Sampler};
 use crate::basis::{MassMatrix, Purpose};
 use crate::error::Result;
 use crate::geometry::{Cells, Point, Rect, Region};
@@ -65,15 +65,21 @@ impl Curvature {
     }
 }
 
-/// `M`, from the sampler, the weights and the ends of each slice.
+/// `M`, from the sampler, the weights and the pools of each slice.
 pub fn mass<'a>(
-    slices: impl Iterator<Item = (&'a Sampler, (&'a [f64], &'a [usize]))>,
+    slices: impl Iterator<Item = (&'a Sampler, &'a [f64], Pools<'a>)>,
     purpose: Purpose,
     monitor: &Monitor,
 ) -> Result<BlockMass<'a>> {
-    let block = |(slice, (sampler, weights))| -> Result<Box<dyn MassMatrix + 'a>> {
+    let block = |(slice, (sampler, weights, pools))| -> Result<Box<dyn MassMatrix + 'a>> {
         let kernels = &purpose.kernels.between(slice, slice).clone().into();
-        Ok(Box::new(PointMass::new(sampler, weights, Purpose { kernels, ..purpose }, monitor)?))
+        Ok(Box::new(PointMass::new(
+            sampler,
+            weights,
+            pools,
+            Purpose { kernels, ..purpose },
+            monitor,
+        )?))
     };
     slices.enumerate().map(block).collect::<Result<_>>().map(BlockMass)
 }

@@ -5,7 +5,7 @@ use super::quadrature::{cells_around_nodes, grid_over};
 use super::source::{Rule, Slopes, Weights};
 use super::{Link, Problem};
 use crate::basis::blocks::BlockMass;
-use crate::basis::lattice::{Grid, Sampler};
+use crate::basis::lattice::{Grid, Pools, Sampler};
 use crate::basis::Purpose;
 use crate::error::{ensure_memory, Error, Result};
 use crate::monitor::Monitor;
@@ -127,15 +127,32 @@ impl<'a> Discretised<'a> {
 
     /// The bound about `mean`, without the field's prior. For the identity link it is about zero.
     pub fn expand(&self, mean: &Mean, lift: &AtPlaces, penalty: &Penalty) -> Expansion {
+        self.expansion(mean, lift, penalty, false)
+    }
+
+    /// The same, with a curvature that keeps a step from overshooting.
+    pub fn expand_for_step(&self, mean: &Mean, lift: &AtPlaces, penalty: &Penalty) -> Expansion {
+        self.expansion(mean, lift, penalty, self.problem.link == Link::Log)
+    }
+
+    fn expansion(
+        &self,
+        mean: &Mean,
+        lift: &AtPlaces,
+        penalty: &Penalty,
+        is_for_step: bool,
+    ) -> Expansion {
         let weights = self.weights(mean, lift);
         let sources = self.problem.sources.iter().zip(&self.rules).zip(&weights);
-        let each = sources
-            .map(|((source, rule), weights)| source.records.slopes(rule, &source.design, weights));
+        let each = sources.map(|((source, rule), weights)| {
+            source.records.slopes(rule, &source.design, weights, is_for_step)
+        });
         let join = |all: Slopes, next: Slopes| Slopes {
             gradient: joined(all.gradient, next.gradient),
             score: all.score.iter().zip(next.score).map(|(a, b)| a + b).collect(),
             columns: all.columns.into_iter().zip(next.columns).map(|(a, b)| joined(a, b)).collect(),
             information: all.information + next.information,
+            located: joined(all.located, next.located),
         };
         let mut slopes = each.reduce(join).expect("bug: a problem has a source");
         let pulls = penalty.gradient(&mean.coefficients);
@@ -144,21 +161,21 @@ impl<'a> Discretised<'a> {
         Expansion { weights, slopes }
     }
 
-    /// `M` for these weights.
+    /// `M` of an expansion.
     pub fn mass<'w>(
         &'w self,
-        weights: &'w [Weights],
+        expansion: &'w Expansion,
         purpose: Purpose,
         monitor: &Monitor,
     ) -> Result<BlockMass<'w>> {
-        let slices = self.rules.iter().zip(weights);
-        mass(
-            slices.map(|(rule, weights)| {
-                (&rule.sampler, (&weights.totals[..], &rule.quadrature.ends[..]))
-            }),
-            purpose,
-            monitor,
-        )
+        let mut located = &expansion.slopes.located[..];
+        let of_slice = |(rule, weights): (&'w Rule, &'w Weights)| {
+            let ends = &rule.quadrature.ends[..];
+            let (own, rest) = located.split_at(ends.len());
+            located = rest;
+            (&rule.sampler, &weights.totals[..], Pools { ends, located: own })
+        };
+        mass(self.rules.iter().zip(&expansion.weights).map(of_slice), purpose, monitor)
     }
 
     /// What a posterior keeps of these weights.

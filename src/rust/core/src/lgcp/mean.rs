@@ -1,6 +1,7 @@
 //! The posterior mean on one lattice, for given variances, by Newton's method.
 
 use super::discretised::{AtPlaces, Discretised, Mean};
+use super::relaxation::Relaxation;
 use super::source::{Slopes, Weights};
 use super::system::System;
 use super::Link;
@@ -19,33 +20,6 @@ use rayon::prelude::*;
 const MAX_STEPS: usize = 300;
 /// Each solve is this much more accurate than the step is expected to be long.
 const FORCING: f64 = 0.05;
-
-/// The progress of steps that have only the expected curvature, and so converge linearly. They are
-/// measured place by place, since a pooled mass cannot see a change within an area.
-#[derive(Default)]
-struct Scoring {
-    last: Vec<f64>,
-    /// The share of a step that is taken.
-    damping: f64,
-}
-
-impl Scoring {
-    /// The RMS error that a step with these `changes` leaves, if the later ones shrink as it did.
-    fn left_by(&mut self, changes: Vec<f64>, total: f64) -> f64 {
-        let before = if self.last.is_empty() { 0.0 } else { dot(&self.last, &self.last) };
-        let (square, mut rate) = (dot(&changes, &changes), 0.5);
-        if before > 0.0 {
-            // Along the last step, the bound has this many times the expected curvature.
-            let curvature = (1.0 - dot(&changes, &self.last) / before) / self.damping;
-            self.damping = curvature.clamp(1.0, 20.0).recip();
-            rate = (square / before).sqrt().clamp(0.2, 0.8);
-        } else {
-            self.damping = 1.0;
-        }
-        self.last = changes;
-        (square / total).sqrt() * rate / (1.0 - rate)
-    }
-}
 
 /// The equations of the mean.
 pub struct Newton<'a> {
@@ -72,23 +46,24 @@ impl Newton<'_> {
         monitor: &Monitor,
     ) -> Result<usize> {
         let Self { on, kernels, kernel, penalty, .. } = *self;
-        let (mut iterations, mut expected, mut scoring) = (0, 0.3, Scoring::default());
+        let (mut iterations, mut expected, mut scoring) = (0, 0.3, Relaxation::default());
         if on.problem.link == Link::Identity {
             // One step from zero solves equations that are linear.
             (*mean, expected) = (on.flat(vec![0.0; mean.coefficients.len()]), 0.0);
         }
         for _ in 0..MAX_STEPS {
-            let expansion = on.expand(mean, lift, penalty);
+            let expansion = on.expand_for_step(mean, lift, penalty);
             let total = expansion.total();
             if !total.is_finite() {
                 break;
             }
-            let mass = on.mass(&expansion.weights, Purpose { kernels, solves: 1 }, monitor)?;
-            let Slopes { gradient: mut sources, score, columns, information } = expansion.slopes;
+            let mass = on.mass(&expansion, Purpose { kernels, solves: 1 }, monitor)?;
+            let Slopes { gradient, score, columns, information, .. } = &expansion.slopes;
+            let (mut sources, information) = (gradient.clone(), information.clone());
             let inverse = self.free_inverse(information);
-            let system = System { kernel, mass: &mass, eliminated: Some((&columns, &inverse)) };
+            let system = System { kernel, mass: &mass, eliminated: Some((columns, &inverse)) };
             // The charge if only β moved, and then the field's response to it.
-            for (column, shift) in columns.iter().zip(times(&inverse, &score)) {
+            for (column, shift) in columns.iter().zip(times(&inverse, score)) {
                 combine(&mut sources, column, |source, column| source - shift * column);
             }
             let undone: Vec<f64> = mean.field.iter().map(|value| -value).collect();
@@ -98,7 +73,7 @@ impl Newton<'_> {
             (mean.charge, iterations) = (solved.0, iterations + solved.1);
             let mut step = kernel.apply(&mean.charge, monitor)?;
             combine(&mut step, &mean.field, |new, old| new - old);
-            let left = score.iter().zip(&columns).map(|(s, column)| s - dot(column, &step));
+            let left = score.iter().zip(columns).map(|(s, column)| s - dot(column, &step));
             let shifts = times(&inverse, &left.collect::<Vec<_>>());
 
             if on.problem.link == Link::Identity {
@@ -107,16 +82,19 @@ impl Newton<'_> {
             }
             let rise = self.greatest_rise(&step, &shifts);
             let mut share = safe_share(rise);
-            let left = on
-                .is_pooled()
-                .then(|| scoring.left_by(self.changes(&step, &shifts, &expansion.weights), total));
+            // Pooled counts converge linearly. Their steps are measured place by place, since their
+            // mass cannot see a change within an area.
+            let left = on.is_pooled().then(|| {
+                let square = scoring.note(self.changes(&step, &shifts, &expansion.weights));
+                (square / total).sqrt() * scoring.rate / (1.0 - scoring.rate)
+            });
             if left.is_some_and(|left| left > accuracy) {
-                share *= scoring.damping;
+                share *= scoring.share;
             }
             combine(&mut mean.field, &step, |field, step| field + share * step);
             combine(&mut mean.coefficients, &shifts, |beta, shift| beta + share * shift);
             let square =
-                system.mass_product(&step, &mut sources) + dot(&score, &times(&inverse, &score));
+                system.mass_product(&step, &mut sources) + dot(score, &times(&inverse, score));
             let length = (square.max(0.0) / total).sqrt();
             // What a whole step leaves is half its square, which its peak bounds.
             expected = if share < 1.0 { length.min(1.0) } else { 0.5 * length * rise.max(length) };

@@ -35,6 +35,7 @@ mod pooled;
 mod posterior;
 mod problem;
 mod quadrature;
+mod relaxation;
 mod responses;
 mod source;
 mod stage;

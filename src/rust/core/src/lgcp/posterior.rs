@@ -3,7 +3,7 @@
 use super::curvature::{mass, Curvature};
 use super::{Link, Mixture, Uncertainty};
 use crate::basis::blocks::BlockMass;
-use crate::basis::lattice::{Convolution, Grid, Sampler, TwoScale};
+use crate::basis::lattice::{Convolution, Grid, Pools, Sampler, TwoScale};
 use crate::basis::{KernelMatrix, Purpose};
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Rect, Targets};
@@ -152,9 +152,9 @@ impl Coarse {
     /// `M`.
     pub fn mass(&self, purpose: Purpose, monitor: &Monitor) -> Result<BlockMass<'_>> {
         mass(
-            self.slices
-                .iter()
-                .map(|(slice, sampler)| (sampler, (&slice.weights[..], &slice.ends[..]))),
+            self.slices.iter().map(|(slice, sampler)| {
+                (sampler, &slice.weights[..], Pools { ends: &slice.ends, located: &[] })
+            }),
             purpose,
             monitor,
         )

@@ -36,7 +36,7 @@ impl Responses {
         monitor: &Monitor,
     ) -> Result<Self> {
         let purpose = Purpose { kernels: newton.kernels, solves: expansion.slopes.columns.len() };
-        let mass = newton.on.mass(&expansion.weights, purpose, monitor)?;
+        let mass = newton.on.mass(expansion, purpose, monitor)?;
         let system = System { kernel: newton.kernel, mass: &mass, eliminated: None };
         Self::new(&system, &expansion.slopes, None, (0.03, earlier), monitor)
     }

@@ -3,6 +3,7 @@
 use super::covariance::relaxed;
 use super::discretised::{AtPlaces, Discretised, Mean};
 use super::mean::Newton;
+use super::relaxation::Relaxation;
 use super::source::Weights;
 use super::tie::Tie;
 use super::uncertainty::error_scale;
@@ -55,6 +56,8 @@ pub struct Stage<'a> {
     pub mean: Mean,
     /// `v`.
     variances: AtPlaces,
+    /// For the changes in `v` of pooled counts.
+    relaxation: Relaxation,
 }
 
 impl<'a> Stage<'a> {
@@ -73,7 +76,14 @@ impl<'a> Stage<'a> {
             Some((grid, mean)) => on.adopt(&grid, &mean.field, &mean.coefficients),
             None => on.adopt(&start.uncertainty.grid, &start.field, &start.coefficients),
         };
-        let mut stage = Self { model, variances: on.zeros(), on, kernel, mean };
+        let mut stage = Self {
+            model,
+            variances: on.zeros(),
+            on,
+            kernel,
+            mean,
+            relaxation: Relaxation::default(),
+        };
         stage.variances =
             stage.variances_of(&start.uncertainty, &stage.on.weights(&stage.mean, &stage.lift()));
         Ok(stage)
@@ -185,14 +195,24 @@ impl<'a> Stage<'a> {
         let found = self.variances_of(uncertainty, &expansion.weights).concat();
         // The last round takes the whole change, so that the mean is that of this very variance.
         let is_near = is_near || found.iter().all(|&v| relaxed(1.0, v) == 1.0);
-        for (old, new) in self.variances.iter_mut().flatten().zip(found) {
-            *old = if is_near { new } else { *old + relaxed(new - *old, new) };
+        let weights = expansion.weights.iter().flat_map(|weights| &weights.totals);
+        let changes = self.variances.iter().flatten().zip(found);
+        let changes: Vec<f64> = changes
+            .map(|(old, new)| if is_near { new - old } else { relaxed(new - old, new) })
+            .collect();
+        if self.on.is_pooled() {
+            self.relaxation
+                .note(changes.iter().zip(weights).map(|(change, w)| change * w.sqrt()).collect());
         }
+        self.variances
+            .iter_mut()
+            .flatten()
+            .zip(changes)
+            .for_each(|(old, change)| *old += self.relaxation.share * change);
         self.solve_mean(tolerance, monitor).map(|_| is_near)
     }
 
-    /// Takes rounds until the map stays. Returns
-    /// the relative error that is left from both.
+    /// Takes rounds until the map stays. Returns the relative error that is left.
     pub fn settle(
         &mut self,
         uncertainty: &mut Uncertainty,
@@ -216,7 +236,7 @@ impl<'a> Stage<'a> {
             let is_near =
                 self.round(uncertainty, left <= 10.0 * tolerance, goal.tolerance, monitor)?;
             let before = std::mem::replace(&mut map, self.map(uncertainty, &goal.probes));
-            left = CONTRACTION * goal.distance(&before, &map);
+            left = CONTRACTION * goal.distance(&before, &map) / self.relaxation.share;
             let noise = VARIANCE_ERROR * typical * accuracy;
             if is_near && left <= (SHARES[2] * tolerance).max(0.5 * noise) {
                 return Ok(left.hypot(noise));

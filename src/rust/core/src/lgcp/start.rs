@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::vector::joined;
 use crate::process::{Exposure, Kernels, Moments};
-use crate::trend::Penalty;
+use crate::trend::{Penalty, Spread};
 use faer::Mat;
 
 /// The spacing at which a mixture is fitted, over its shortest scale. The lattice then holds 98%
@@ -108,7 +108,8 @@ impl<'a> Start<'a> {
             iterations += newton.solve(&mut mean, &lift, accuracy, monitor)?;
             let found =
                 Responses::find(&newton, &on.expand(&mean, &lift, &penalty), None, monitor)?;
-            if penalty.adapt(&mean.coefficients, &found.covariance) || adaptations.next().is_none()
+            if penalty.adapt(&mean.coefficients, &found.covariance, Spread::Likeliest)
+                || adaptations.next().is_none()
             {
                 break found;
             }

@@ -3,5 +3,5 @@
 mod penalty;
 mod poisson;
 
-pub use penalty::Penalty;
+pub use penalty::{Penalty, Spread};
 pub use poisson::{safe_share, Regression};

@@ -21,6 +21,16 @@ const LEAST_FREEDOM: f64 = 0.005;
 /// `β` by less than as many standard errors.
 const SETTLED: f64 = 0.05;
 
+/// Which value of a smooth's spread, `σ = 1 / √λ`, is sought.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Spread {
+    /// That of the greatest marginal likelihood, as mgcv has it.
+    Likeliest,
+    /// The posterior mode of `log σ` under the prior `exp(−σ)`, which is near the mean. Beside an
+    /// estimated field the likeliest is often zero, and its straight line has too narrow a band.
+    Mean,
+}
+
 /// The prior.
 #[derive(Clone, Debug)]
 pub struct Penalty {
@@ -68,12 +78,12 @@ impl Penalty {
         (0..matrix.ncols()).map(share).collect()
     }
 
-    /// Moves the weights towards the greatest marginal likelihood, from the posterior mean and
+    /// Moves the weights towards those that give this `spread`, from the posterior mean and
     /// covariance of `β` that they gave. Returns whether they had settled.
     ///
     /// With the likelihood taken as quadratic, it repeats Fellner and Schall's update,
     /// `λ ← λ tr((Λ⁻¹ − Σ) S) / (β − centre)ᵀ S (β − centre)`.
-    pub fn adapt(&mut self, coefficients: &[f64], covariance: &Mat<f64>) -> bool {
+    pub fn adapt(&mut self, coefficients: &[f64], covariance: &Mat<f64>, spread: Spread) -> bool {
         if self.roughness.is_empty() {
             return true;
         }
@@ -94,8 +104,10 @@ impl Penalty {
                 self.weights.iter_mut().zip(&self.roughness).zip(&before.weights)
             {
                 let freedom = (*weight * serial_dot(&learnt, &entries(s))).max(0.0);
-                let wanted = freedom / bilinear(&deviations, s, &deviations).max(f64::MIN_POSITIVE);
-                if freedom > LEAST_FREEDOM || (freedom > 0.0 && wanted < *weight) {
+                let prior = f64::from(spread == Spread::Mean);
+                let roughness = bilinear(&deviations, s, &deviations) + prior / *weight;
+                let wanted = (freedom + prior / weight.sqrt()) / roughness.max(f64::MIN_POSITIVE);
+                if freedom > LEAST_FREEDOM || (wanted > 0.0 && wanted < *weight) {
                     *weight =
                         wanted.clamp(old / LONGEST_STEP, old * LONGEST_STEP).max(LEAST_WEIGHT);
                 }

@@ -1,6 +1,6 @@
 //! The trend of a Poisson process, by Fisher's scoring on a quadrature.
 
-use super::Penalty;
+use super::{Penalty, Spread};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::dense::{inverse, product, times};
@@ -63,7 +63,7 @@ impl Regression<'_> {
             (gain, step, covariance) = newton(penalty);
             if !is_settled && gain < NEAR_GAIN {
                 let mean: Vec<f64> = coefficients.iter().zip(&step).map(|(a, b)| a + b).collect();
-                is_settled = penalty.adapt(&mean, &covariance);
+                is_settled = penalty.adapt(&mean, &covariance, Spread::Likeliest);
                 (gain, step, covariance) = newton(penalty);
             }
             if !gain.is_finite() {
