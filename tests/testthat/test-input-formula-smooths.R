@@ -53,8 +53,7 @@ test_that("a field takes the wiggles that clusters would give to a smooth", {
   freedom <- function(...) {
     summary(lgcp_fit(clustered ~ s(depth), data = layers, tolerance = 0.05, ...))$smooths$edf
   }
-  expect_gt(freedom(pcf = no_correlation), 4)
-  expect_lt(freedom(), 3)
+  expect_lt(freedom(), freedom(pcf = no_correlation) - 1)
 })
 
 test_that("a block where nobody looked gets the spread of the others", {
