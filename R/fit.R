@@ -82,7 +82,10 @@ solve_fit <- function(inputs, window, settings) {
         fit$tolerance,
         "."
       ),
-      "A finer basis would pass the size limit: see ?`ppkrige-limits`.",
+      if (!is.null(fit[["records"]])) {
+        "Where neighbouring counts differ vastly, the map within their areas is slow to settle."
+      },
+      "A finer basis may pass the size limit: see ?`ppkrige-limits`.",
       "Accept that error, or raise `options(ppkrige.max_unknowns)`."
     )
   }

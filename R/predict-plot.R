@@ -13,7 +13,7 @@
 #' @param x A fit, from [local_intensity()].
 #' @param ... Arguments for [spatstat.geom::plot.im()], such as `col`, `zlim` or `log`; and `dimyx`,
 #'   `eps` or `xy`, which set the pixels.
-#' @param window,type,positive As in [predict.local_intensity()].
+#' @param window,type,positive,relative_to As in [predict.local_intensity()].
 #' @param se Logical: whether to draw the standard errors in place of the prediction.
 #' @param main String: the title.
 #' @param points,outline Logical: whether to draw the points, and the observed window.

@@ -23,7 +23,7 @@
 \item{...}{Arguments for \code{\link[spatstat.geom:plot.im]{spatstat.geom::plot.im()}}, such as \code{col}, \code{zlim} or \code{log}; and \code{dimyx},
 \code{eps} or \code{xy}, which set the pixels.}
 
-\item{window, type, positive}{As in \code{\link[=predict.local_intensity]{predict.local_intensity()}}.}
+\item{window, type, positive, relative_to}{As in \code{\link[=predict.local_intensity]{predict.local_intensity()}}.}
 
 \item{se}{Logical: whether to draw the standard errors in place of the prediction.}
 

@@ -127,7 +127,6 @@ fn the_estimate_is_at_the_top_of_the_bound() {
             best.iter_mut().zip(growth).for_each(|(variance, growth)| *variance *= growth);
         }
         let (top, reached) = (dense.bound(&best), dense.bound(&found));
-        println!("{best:.3?} {found:.3?} {start} {top} {reached}");
         assert!(top - start > 2.0 && top - reached < 0.3, "{start}, {reached} and {top}");
         assert_close(found.iter().sum::<f64>() / best.iter().sum::<f64>(), 1.0, 0.12);
     }

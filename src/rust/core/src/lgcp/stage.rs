@@ -33,6 +33,9 @@ const WORST_ACCURACY: f64 = 0.02;
 pub const CONTRACTION: f64 = 0.25;
 /// Real patterns take from one to three rounds.
 const MAX_ROUNDS: usize = 40;
+/// Where counts differ a thousandfold, the weight can creep within an area for many more. After so
+/// many rounds, what is left is stated as error.
+const MOST_POOLED_ROUNDS: usize = 12;
 
 /// What is the same on every lattice.
 #[derive(Clone, Copy)]
@@ -240,6 +243,10 @@ impl<'a> Stage<'a> {
             let noise = VARIANCE_ERROR * typical * accuracy;
             if is_near && left <= (SHARES[2] * tolerance).max(0.5 * noise) {
                 return Ok(left.hypot(noise));
+            }
+            if self.on.is_pooled() && round + 1 == MOST_POOLED_ROUNDS {
+                // So slow a creep leaves several times its last change, and not a share of it.
+                return Ok((left / CONTRACTION.powi(2)).hypot(noise));
             }
         }
         Err(Error::NoConvergence { iterations: MAX_ROUNDS, residual: left / tolerance })
