@@ -2,23 +2,16 @@
 # Tobler's smoothing. A score is the nats gained for each point over a map that is flat in each
 # district. PPKRIGE_PUBLISHED names a folder with the data of other packages, as for real-data.R,
 # and with imdepi.RData (from surveillance).
-source("bench/real-data.R", local = TRUE)
+source("bench/dated-data.R", local = TRUE)
 source("tests/testthat/helper-areas.R", local = TRUE)
 
-in_hull <- function(x, y) {
-  ppp(x, y, dilation(convexhull.xy(x, y), 0.01 * diff(range(x))), check = FALSE)
-}
 patterns <- list("Lightning fires" = function() {
   unmark(subset(clmfires, clmfires$marks$cause == "lightning"))
 })
 if (nzchar(Sys.getenv("PPKRIGE_PUBLISHED"))) {
   patterns[["Foot-and-mouth"]] <- function() in_hull(published("fmd")[, 1], published("fmd")[, 2])
   patterns$Japan <- real_cases[["Japanese earthquakes"]]
-  patterns$Meningococcal <- function() {
-    cases <- get(load(file.path(Sys.getenv("PPKRIGE_PUBLISHED"), "imdepi.RData")))
-    places <- attr(unclass(cases)$events, "coords")
-    in_hull(places[, 1], places[, 2])
-  }
+  patterns$Meningococcal <- function() unmark(dated_cases$Meningococcal())
 }
 
 # Averages each pixel's neighbours, and restores each district's total, until nothing changes.
@@ -61,8 +54,18 @@ gains <- function(X, seed) {
   c(lgcp = gain(mapped("lgcp")), linear = gain(mapped("linear")), Tobler = gain(smoothed))
 }
 
-row <- function(name) c(list(data = name), rowMeans(mapply(gains, list(patterns[[name]]()), 1:3)))
+# A few large clusters can decide one layout, so there are many, and their mean has an error.
+layouts <- 12
+row <- function(name) {
+  scores <- mapply(gains, list(patterns[[name]]()), seq_len(layouts))
+  lead <- scores["lgcp", ] - scores["Tobler", ]
+  c(
+    list(data = name),
+    rowMeans(scores),
+    list("lgcp less Tobler" = mean(lead), se = sd(lead) / sqrt(layouts), wins = sum(lead > 0))
+  )
+}
 print_table(
-  "Nats gained for each point, over three layouts of districts",
+  paste("Nats gained for each point, over", layouts, "layouts of districts"),
   lapply(names(patterns), row)
 )
