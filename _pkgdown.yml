@@ -21,6 +21,7 @@ reference:
   - ppkrige-covariates
   - ppkrige-detection
   - ppkrige-types
+  - ppkrige-time
   - ppkrige-windows
   - ppkrige-tolerance
 - title: Probabilities, draws and coefficients

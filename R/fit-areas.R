@@ -8,6 +8,9 @@ refit_without <- function(fit, hidden) {
   settings <- check_settings(fit$moments$mean, fit$basis, fit$tolerance, NULL, fit$method)
   records <- fit$records
   records$count[hidden] <- NA
+  if (has_periods(fit)) {
+    return(refit_periods(fit, NULL, records))
+  }
   inputs <- with_records(unclass(fit)[c("lambda", "detection", "pcf")], records)
   inputs$lambda <- refit_surfaces(inputs)
   if (identical(attr(fit$pcf[[1]], "origin"), "points")) {

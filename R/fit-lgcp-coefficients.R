@@ -198,9 +198,9 @@ unscaling_matrix <- function(effects, names, intercepts) {
 #' @noRd
 log_level <- function(fit) {
   if (fit$effects$count == 0) {
-    return(numeric(length(fit$patterns)))
+    return(numeric(length(fit$lambda)))
   }
-  types <- seq_along(fit$patterns)
+  types <- seq_along(fit$lambda)
   scales <- vapply(fit$lambda, surface_scale, 0, USE.NAMES = FALSE)
   fit$solution$coefficients[types] + field_variance(fit, types) / 2 + log(scales)
 }
@@ -210,6 +210,11 @@ log_level <- function(fit) {
 #' @inheritParams coefficient_table
 #' @noRd
 field_variance <- function(fit, k) {
+  if (has_periods(fit)) {
+    solution <- fit$solution
+    terms <- vapply(solution$kernels, function(C) C$values[1], 0) + solution$constants
+    return(rep(sum(matrix(solution$couplings, ncol = length(terms))[1, ] * terms), length(k)))
+  }
   vapply(fit$solution$kernels[k * (k + 1) / 2], function(C) C$values[1], 0)
 }
 

@@ -1,5 +1,5 @@
 # The fixed effects z(x)'b of the log-Gaussian method. The first columns of z are the levels:
-# each is 1 for one type.
+# each is 1 for one type, or one is 1 for all periods.
 # The others are a model's columns, standardised. b is the change from its Poisson estimates.
 
 # The prior standard deviation of that change, for a standardised column. One standard deviation of
@@ -20,10 +20,10 @@ design_pixels <- 2^20
 #'   that `owns` each of the last columns; and the `penalty`, from `core_penalty()`.
 #' @noRd
 fixed_effects <- function(fit) {
-  levels <- if (fit$moments$mean == "known") 0 else length(fit$patterns)
+  levels <- if (fit$moments$mean == "known") 0 else length(level_counts(fit))
   own <- if (levels > 0) shared_coefficients(fit)
   probes <- lapply(fit$patterns, function(pattern) {
-    probe_points(Window(pattern), 4096 / length(fit$patterns))
+    probe_points(Window(pattern), max(4096 / length(fit$patterns), 256))
   })
   parts <- if (length(own) > 0) type_designs(fit, probes, own)
   names <- setdiff(own, "(Intercept)")
@@ -43,6 +43,9 @@ fixed_effects <- function(fit) {
     rbind,
     lapply(unname(parts), function(part) colMeans(part[, names, drop = FALSE]))
   )
+  if (levels == 1) {
+    centres[] <- rep(colMeans(centres), each = nrow(centres))
+  }
   centred <- function(parts) {
     do.call(
       rbind,
@@ -68,7 +71,10 @@ fixed_effects <- function(fit) {
     centre = if (levels > 1) centres else centres[1, ],
     scaling = unname(cbind(free, directions$rough)),
     unit = if (levels == 1) {
-      unit_combination(parts[[1]][, setdiff(own, smooth_coefficients(trend)), drop = FALSE])
+      unit_combination(do.call(rbind, parts)[,
+        setdiff(own, smooth_coefficients(trend)),
+        drop = FALSE
+      ])
     },
     owns = if (length(trend$smooths) > 0) directions$owns,
     penalty = core_penalty(precision, directions$roughness, -rough, trend$smoothing)
@@ -80,7 +86,9 @@ fixed_effects <- function(fit) {
 #' How many of the first columns of z are levels
 #' @inheritParams fixed_effects
 #' @noRd
-level_count <- function(fit) min(fit$effects$count, length(fit$patterns))
+level_count <- function(fit) {
+  min(fit$effects$count, if (has_periods(fit)) 1 else length(fit$patterns))
+}
 
 #' Some columns of each type's design, at those of its places where they are known
 #' @param places List over the types, each with `x` and `y`.
@@ -89,6 +97,9 @@ level_count <- function(fit) min(fit$effects$count, length(fit$patterns))
 #' @noRd
 type_designs <- function(fit, places, names) {
   of_type <- function(surface, at) {
+    if (length(at$x) == 0) {
+      return(matrix(0, 0, length(names), dimnames = list(NULL, names)))
+    }
     design <- model_design(without_exposure(surface), at$x, at$y, known_values(at))$design[,
       names,
       drop = FALSE
@@ -119,7 +130,11 @@ shared_coefficients <- function(fit) {
     NA
   ))
   own <- refitted_coefficients(surface)
-  if (length(own) > 0 && is_shared && length(fit$patterns) == max(length(surface$value$types), 1)) {
+  if (
+    length(own) > 0 &&
+      is_shared &&
+      (has_periods(fit) || length(fit$patterns) == max(length(surface$value$types), 1))
+  ) {
     own
   } else {
     character()
@@ -229,7 +244,8 @@ effect_values <- function(fit, x, y, k = 1, known = list()) {
   }
   levels <- seq_len(level_count(fit))
   values <- matrix(0, length(x), effects$count)
-  values[, k] <- 1
+  level <- min(k, length(levels))
+  values[, level] <- 1
   if (effects$count == length(levels)) {
     return(values)
   }
@@ -241,7 +257,7 @@ effect_values <- function(fit, x, y, k = 1, known = list()) {
       effects$names,
       drop = FALSE
     ]
-    deviations <- sweep(columns, 2, rbind(effects$centre)[k, ])
+    deviations <- sweep(columns, 2, rbind(effects$centre)[level, ])
     values[rows, -levels] <- replace(deviations, !is.finite(deviations), 0) %*% effects$scaling
   }
   values
@@ -253,7 +269,7 @@ effect_values <- function(fit, x, y, k = 1, known = list()) {
 #' @noRd
 effect_design <- function(fit, box, k) {
   effects <- fit$effects
-  if (effects$count == level_count(fit)) {
+  if (effects$count == level_count(fit) || identical(fit$lambda[[k]]$exact$kind, "constant")) {
     return(list(frame = box, dims = c(1, 1), values = effect_values(fit, 0, 0, k)))
   }
   sides <- box[c(2, 4)] - box[c(1, 3)]

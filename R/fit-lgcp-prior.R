@@ -1,6 +1,14 @@
 # The prior that ties the slices of a field together. Its covariance is a sum over *couplings*, each
 # a matrix over the slices, times Gaussian curves whose variances are estimated.
 
+#' The prior of a fit's types, as the core reads it
+#' @param kernels List of tables: the covariance. With none, it is estimated.
+#' @inheritParams type_couplings
+#' @noRd
+type_prior <- function(fit, kernels) {
+  if (length(kernels) > 0) list(kernels = kernels) else list(couplings = type_couplings(fit))
+}
+
 #' The couplings of a fit's types: a field that all share, and one for each
 #' @param fit A `local_intensity`, solved or not.
 #' @return Numeric vector: the matrices, one after another.

@@ -15,7 +15,7 @@ with_finite_start <- function(inputs) {
   own <- shared_coefficients(inputs)
   own <- setdiff(own, if (length(own) > 0) smooth_coefficients(inputs$lambda[[1]]$value))
   seen <- seen_counts(inputs)
-  if (length(own) < 2 || any(seen == 0)) {
+  if (length(own) < 2 || any(level_counts(inputs) == 0)) {
     return(inputs)
   }
   places <- lapply(seq_along(seen), seen_places, fit = inputs)

@@ -6,9 +6,14 @@
 #' @return `fit`, solved and with its class.
 #' @noRd
 solve_lgcp <- function(fit, settings) {
-  check_levels_estimable(fit, settings$mean)
+  check_levels_estimable(seen_counts(fit), settings$mean)
   fit$effects <- fixed_effects(fit)
-  fit <- solve_field(fit, "lgcp", lapply(fit$moments$kernels, covariance_table), settings)
+  fit <- solve_field(
+    fit,
+    "lgcp",
+    type_prior(fit, lapply(fit$moments$kernels, covariance_table)),
+    settings
+  )
   if (length(fit$pcf) == 0) {
     field <- fit$solution
     pcf_of <- function(s, t) {
@@ -25,10 +30,10 @@ solve_lgcp <- function(fit, settings) {
 
 #' Fits a Gaussian field, and the `effects` of a fit
 #' @param kind String: "lgcp", or "linear" for the identity link.
-#' @param kernels List of tables: the covariance. With none, it is estimated.
+#' @param prior List: the `kernels` of the covariance; or only its `couplings`, if it is estimated.
 #' @inheritParams solve_lgcp
 #' @noRd
-solve_field <- function(fit, kind, kernels, settings) {
+solve_field <- function(fit, kind, prior, settings) {
   data <- core_sources(fit)
   problem <- list(
     kind = kind,
@@ -36,17 +41,12 @@ solve_field <- function(fit, kind, kernels, settings) {
     levels = as.double(level_count(fit)),
     penalty = fit$effects$penalty
   )
-  prior <- if (length(kernels) > 0) {
-    list(kernels = kernels)
-  } else {
-    list(couplings = type_couplings(fit))
-  }
   found <- from_lgcp_core(rust_lgcp_fit(problem, prior, fit_goal(fit), settings$control))
   fit <- c(fit, found$solved)
   fit$expected <- data$expected %||% (fit$expected * fit$dispersion)
   fit$effects$penalty <- NULL
   fit$effects$freedom <- found$freedom
-  fit$strain <- if (length(kernels) == 0) found[c("shifts", "shortfall")]
+  fit$strain <- if (is.null(prior$kernels)) found[c("shifts", "shortfall")]
   fit
 }
 
@@ -66,11 +66,11 @@ from_lgcp_core <- function(reply) {
 }
 
 #' Refuses to estimate a level from no points, where its flat prior leaves no posterior
+#' @param seen Numeric vector: the points for each level.
 #' @param mean String.
-#' @inheritParams solve_lgcp
 #' @noRd
-check_levels_estimable <- function(fit, mean) {
-  if (any(seen_counts(fit) == 0) && mean != "known") {
+check_levels_estimable <- function(seen, mean) {
+  if (any(seen == 0) && mean != "known") {
     abort(
       "no_points",
       "There are no points from which `method = \"lgcp\"` could estimate the level.",

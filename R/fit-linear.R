@@ -26,7 +26,7 @@ solve_linear_counts <- function(fit, settings) {
   }
   count <- as.double(settings$mean != "known")
   fit$effects <- list(count = count, penalty = core_penalty(numeric(count)))
-  fit <- solve_field(fit, "linear", fit$moments$kernels, settings)
+  fit <- solve_field(fit, "linear", type_prior(fit, fit$moments$kernels), settings)
   if (length(fit$pcf) == 0) {
     g <- field_pcf(fit$solution$scales, fit$solution$variances)
     body(g) <- bquote(1 + log(.(body(g))))

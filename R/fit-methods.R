@@ -15,6 +15,9 @@ solve_method.ppkrige_method_linear <- function(method, inputs, window, settings)
 
 #' @export
 solve_method.ppkrige_method_lgcp <- function(method, inputs, window, settings) {
+  if (has_periods(inputs)) {
+    return(solve_periods(inputs, window, settings))
+  }
   if (settings$mean != "known") {
     inputs <- with_finite_start(inputs)
   }

@@ -6,6 +6,7 @@
 #' @noRd
 check_plausible <- function(fit, origins) {
   announce_coarseness(fit)
+  check_period_scale(fit)
   for (k in seq_along(origins)) {
     fields <- fit$moments$exposure[[k]]$factors
     check_points_possible(fit$lambda[[k]], fields[[1]], fit$patterns[[k]], origins[[k]])
@@ -16,6 +17,24 @@ check_plausible <- function(fit, origins) {
   }
   check_strain(fit)
   fit
+}
+
+#' Warns of a known intensity that is implausible for the points of all periods
+#' @inheritParams check_plausible
+#' @noRd
+check_period_scale <- function(fit) {
+  totals <- fit[["periods"]]$totals
+  if (
+    !is.null(totals) &&
+      fit$moments$mean == "known" &&
+      is_implausible(totals$seen, totals$expected, Inf)
+  ) {
+    warn(
+      "scale",
+      describe_counts("lambda", totals$seen, totals$expected),
+      kept_scale_advice("known", TRUE)
+    )
+  }
 }
 
 #' Warns of points where a surface says that there can be none

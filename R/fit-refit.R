@@ -18,6 +18,10 @@ refit_to <- function(
   regions = NULL,
   method = fit$method
 ) {
+  if (has_periods(fit)) {
+    trained <- refit_periods(fit, patterns, window = window)
+    return(solved_periods(trained, trained$periods$index, core_control()))
+  }
   settings <- check_settings(fit$moments$mean, basis, fit$tolerance, NULL, method)
   settings$regions <- regions
   inputs <- c(
@@ -57,6 +61,7 @@ trend_levels <- function(fit) {
     return(list(level = 1 + 0 * seen, variance = 0 * seen))
   }
   pool <- if (fit$moments$mean == "common") function(x) rep(sum(x), length(x)) else identity
-  level <- pool(seen) / pool(fit$expected)
-  list(level = level, variance = fit$dispersion * level / pool(fit$expected))
+  totals <- fit[["periods"]]$totals %||% list(seen = pool(seen), expected = pool(fit$expected))
+  level <- rep_len(totals$seen / totals$expected, length(seen))
+  list(level = level, variance = fit$dispersion * level / totals$expected)
 }

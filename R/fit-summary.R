@@ -22,7 +22,11 @@
 #'   `estimated`) and `coefficients` (a data frame of each `estimate`, its `se`, the `lower` and
 #'   `upper` ends of its 95% interval, and its degrees of freedom `df`). Smooth
 #'   terms are in `smooths`, with their `size` and their effective degrees of freedom `edf`. If
-#'   [points coincide][ppkrige-methods], there is a `dispersion`. `Window()` gives an `owin`.
+#'   [points coincide][ppkrige-methods], there is a `dispersion`. With [periods][ppkrige-time],
+#'   `types` has a row for each, and `time` has their names as `periods`, the `correlation` of two
+#'   periods' patterns at three lags, the standard deviation `level_sd` of a period's log level,
+#'   and the estimated `shares` of the pattern that last, fade and are new. `Window()` gives an
+#'   `owin`.
 #' @examples
 #' fit <- local_intensity(spatstat.data::redwood, 62, function(r) 1 + 1.5 * exp(-(r / 0.09)^2))
 #' summary(fit)
@@ -88,7 +92,12 @@ Window.local_intensity <- function(X, ...) {
 #' @param x A `summary.local_intensity`.
 #' @noRd
 headline <- function(x) {
-  types <- if (nrow(x$types) > 1) paste(" of", nrow(x$types), "types")
+  periods <- x[["time"]]$periods
+  types <- if (!is.null(periods)) {
+    paste0(" in ", length(periods), " periods, ", periods[1], " to ", periods[length(periods)])
+  } else if (nrow(x$types) > 1) {
+    paste(" of", nrow(x$types), "types")
+  }
   areas <- if (!is.null(x$areas)) paste(", counted in", count_of(x$areas, "area"))
   c(
     paste0(
@@ -101,6 +110,7 @@ headline <- function(x) {
     if (any(x$scale != 1)) paste("Intensity: `lambda` times", toString(signif(x$scale, 3))),
     if (!is.null(x$dispersion)) paste("Points in groups: variances times", signif(x$dispersion, 3)),
     if (is.null(x$field)) paste("Basis:", format(x$basis)) else describe_field(x$field, x$unit),
+    if (!is.null(periods)) describe_change(x$time),
     paste0(
       "Size: ",
       as_count(x$solves$unknowns[nrow(x$solves)]),
@@ -124,6 +134,18 @@ headline <- function(x) {
 #' @param fit A `ppkrige_lgcp`.
 #' @noRd
 posterior_summary <- function(fit) {
+  summary <- if (has_periods(fit)) period_summary(fit) else list(field = field_summary(fit))
+  smooths <- if (!is.null(fit$effects$owns)) fit$lambda[[1]]$value$smooths
+  table <- coefficient_table(fit)
+  summary$coefficients <- table[!rownames(table) %in% unlist(lapply(smooths, smooth_labels)), ]
+  summary$smooths <- if (length(smooths) > 0) smooth_table(fit)
+  summary
+}
+
+#' The variance and the range of each type's field
+#' @inheritParams posterior_summary
+#' @noRd
+field_summary <- function(fit) {
   types <- seq_along(fit$patterns)
   field <- list(
     variance = stats::setNames(field_variance(fit, types), names(fit$patterns)),
@@ -131,14 +153,7 @@ posterior_summary <- function(fit) {
     estimated = length(fit$solution$variances) > 0
   )
   field$shared <- if (length(types) > 1) fit$solution$kernels[[2]]$values[1]
-  smooths <- if (!is.null(fit$effects$owns)) fit$lambda[[1]]$value$smooths
-  table <- coefficient_table(fit)
-  summary <- list(
-    field = field,
-    coefficients = table[!rownames(table) %in% unlist(lapply(smooths, smooth_labels)), ]
-  )
-  summary$smooths <- if (length(smooths) > 0) smooth_table(fit)
-  summary
+  field
 }
 
 #' The lines that describe the field of a log-Gaussian fit

@@ -37,16 +37,31 @@ local_intensity <- function(
   basis = lattice_basis(),
   tolerance = 0.005,
   threads = NULL,
-  marks = NULL
+  marks = NULL,
+  time = NULL,
+  period = NULL
 ) {
   check_dots(list(...), character(), local_intensity)
   settings <- check_settings(mean, basis, tolerance, threads, method)
+  settings[c("time", "period")] <- list(time, period)
   places <- list(window = window)
   inputs <- resolve_inputs(X, lambda, pcf, detection, observed, data, marks, places, settings)
+  if (missing(tolerance) && has_periods(inputs)) {
+    settings <- with_period_tolerance(settings)
+  }
   if (!is.null(window)) {
     window <- target_window(window, inputs)
   }
-  check_plausible(solve_fit(inputs, window, settings), inputs$origins)
+  stored_fit(check_plausible(solve_fit(inputs, window, settings), inputs$origins))
+}
+
+#' Settings with the default `tolerance` of a fit with periods
+#'
+#' No lattice removes the error of its variances, so more than that is accepted without a warning.
+#' @inheritParams solve_fit
+#' @noRd
+with_period_tolerance <- function(settings) {
+  replace(settings, c("tolerance", "accepted"), c(0.02, 0.05))
 }
 
 #' The arguments that say how to fit, checked
@@ -84,6 +99,9 @@ solve_fit <- function(inputs, window, settings) {
       ),
       if (!is.null(fit[["records"]])) {
         "Where neighbouring counts differ vastly, the map within their areas is slow to settle."
+      },
+      if (has_periods(fit)) {
+        "With periods, the variances have an error that no lattice removes: see ?`ppkrige-time`."
       },
       "A finer basis may pass the size limit: see ?`ppkrige-limits`.",
       "Accept that error, or raise `options(ppkrige.max_unknowns)`."

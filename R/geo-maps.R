@@ -32,7 +32,7 @@ map_window <- function(fit) {
   fit[["window"]] %||%
     fit[["survey"]]$region %||%
     fit[["records"]]$region %||%
-    common_frame(fit$patterns)
+    if (is.null(fit[["periods"]])) common_frame(fit$patterns) else Frame(fit$periods$window)
 }
 
 #' The class of map that is wanted: "im", "terra" or "stars"

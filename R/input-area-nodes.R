@@ -61,13 +61,28 @@ counted_nodes <- function(records, cells = records$cells) {
 #' @noRd
 with_area_exposure <- function(inputs, settings) {
   records <- inputs$records
-  surface <- replace(inputs$lambda[[1]], "scale", NULL)
+  # The scale of a period is its length.
+  surface <- if (has_periods(inputs)) {
+    inputs$lambda[[1]]
+  } else {
+    replace(inputs$lambda[[1]], "scale", NULL)
+  }
   nodes <- counted_nodes(records)
-  in_rows <- function(parts) paste(describe_rows(which(!is.na(records$count))[parts]), "of `X`")
+  rows <- records[["rows"]] %||% seq_along(records$count)
+  in_rows <- function(parts) paste(describe_rows(rows[!is.na(records$count)][parts]), "of `X`")
   nodes$masses <- nodes$area * node_intensity(surface, nodes, in_rows)
   impossible <- records$count > 0 & !seq_along(records$count) %in% nodes$run[nodes$masses > 0]
-  refuse_rows(impossible, "There are cases where the exposure or the trend is zero", "Correct one.")
-  if (settings$mean != "known" && !isTRUE(surface$estimated) && seen_counts(inputs) > 0) {
+  refuse_rows(
+    seq_len(max(rows)) %in% rows[which(impossible)],
+    "There are cases where the exposure or the trend is zero",
+    "Correct one."
+  )
+  if (
+    settings$mean != "known" &&
+      !isTRUE(surface$estimated) &&
+      !has_periods(inputs) &&
+      seen_counts(inputs) > 0
+  ) {
     surface$scale <- seen_counts(inputs) / sum(nodes$masses)
     nodes$masses <- nodes$masses * surface$scale
   }

@@ -26,25 +26,34 @@ resolve_counts <- function(X, formula, lambda, pcf, places, settings) {
   given <- list(X = X$areas, lambda = lambda)
   given$exposure <- if (!is.numeric(X$exposure)) X$exposure
   given$data <- formula$covariates
-  Map(check_present, c(given, list(pcf = pcf), places), c(names(given), "pcf", names(places)))
-  crs <- common_crs(c(given, places))
-  given <- align_arguments(given, crs)
-  inputs <- with_records(list(detection = list(NULL)), read_areas(given$X, X))
+  aligned <- align_dated(given, formula$layers, pcf, places)
+  crs <- aligned$crs
+  given <- aligned$given
+  records <- read_areas(given$X, X)
+  time <- count_times(X, settings)
+  inputs <- if (is.null(time)) {
+    with_records(list(detection = list(NULL)), records)
+  } else {
+    dated <- read_periods(time, settings$period)
+    records$period <- dated$index
+    with_period_records(list(), records, dated$calendar)
+  }
+  surveyed <- inputs[["periods"]]$window %||% Window(inputs$patterns[[1]])
   patterns <- inputs$patterns
   announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
   given <- align_functions(given, patterns, crs)
   inputs$crs <- crs
-  inputs$records$region <- default_region(
-    inputs$records,
-    Window(patterns[[1]]),
-    !is.null(X$exposure)
-  )
+  inputs$records$region <- default_region(inputs$records, surveyed, !is.null(X$exposure))
 
   delayedAssign("area", study_area(patterns, crs, places))
   inputs$lambda <- if (is.null(lambda)) {
     trend <- formula$trend %||% stats::as.formula("~ 1", baseenv())
-    covariates <- read_covariates(given$data, patterns, area, list(list(row = integer())))
+    origins <- rep(list(list(row = integer())), length(patterns))
+    if (has_periods(inputs)) {
+      inputs$periods$layers <- read_period_layers(aligned$layers, inputs, area, origins)
+    }
+    covariates <- with_first_layers(read_covariates(given$data, patterns, area, origins), inputs)
     covariates[[exposure_covariate]] <- exposure_layer(given$exposure, inputs, area)
     inputs$records$columns <- own_columns(covariates, inputs$records$windows)
     if (!is.null(X$exposure)) {
@@ -52,16 +61,32 @@ resolve_counts <- function(X, formula, lambda, pcf, places, settings) {
     }
     formula_surfaces(trend, covariates, inputs)
   } else {
-    list(as_surface(given$lambda, "lambda", Window(patterns[[1]])))
+    list(as_surface(given$lambda, "lambda", surveyed))
   }
   announce_aliases(inputs$lambda)
-  inputs$records$cells <- surface_cells(inputs$lambda[[1]], Window(patterns[[1]]))
+  inputs$records$cells <- surface_cells(inputs$lambda[[1]], surveyed)
+  if (has_periods(inputs)) {
+    return(c(inputs, list(pcf = resolve_lag_pcf(pcf, inputs))))
+  }
   inputs$pcf <- if (is.null(pcf)) {
     estimated_area_pcf(inputs)
   } else {
     pcf_finders(settings$method)$resolve(pcf, patterns, inputs$lambda, inputs$detection)
   }
   with_area_exposure(inputs, settings)
+}
+
+#' The time of each of some counts, from either argument that can give it; or `NULL`
+#' @inheritParams resolve_counts
+#' @noRd
+count_times <- function(X, settings) {
+  if (is.null(settings$time)) {
+    return(X$time)
+  }
+  if (!is.null(X$time) || is_column_name(settings$time, length(X$count))) {
+    abort("bad_time", "`time` belongs with the counts.", "Pass it only to `area_counts()`.")
+  }
+  row_times(settings$time, NULL, length(X$count), "X")
 }
 
 #' The records of some areas
@@ -131,7 +156,7 @@ areas_union <- function(windows) {
 #' @inheritParams with_records
 #' @noRd
 default_region <- function(records, surveyed, has_exposure) {
-  all <- if (anyNA(records$count)) areas_union(records$windows) else surveyed
+  all <- if (anyNA(records$count)) areas_union(unique(records$windows)) else surveyed
   is_filled <- spatstat.geom::area(all) >= district_cover * spatstat.geom::area(Frame(all))
   if (is_filled || (has_exposure && !records$overlap)) all else Frame(all)
 }
@@ -150,7 +175,7 @@ exposure_layer <- function(raster, inputs, area) {
     list(exposure = raster),
     inputs$patterns,
     area,
-    list(list(row = integer()))
+    rep(list(list(row = integer())), length(inputs$patterns))
   )[[1]]
   image <- if (is.im(layer)) layer else layer$image
   if (!is.numeric(image$v) || any(image$v < 0, na.rm = TRUE)) {

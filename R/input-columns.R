@@ -19,7 +19,7 @@ count_advice <- c(
 )
 time_advice <- c(
   "All times are pooled, so maps and totals are for the whole period.",
-  "For one part of it, pass only its rows."
+  "For a map of each period, pass that column as `time`, with `method = \"lgcp\"`."
 )
 
 # The kinds of column, of which the first that fits is taken. A column fits if its name, as

@@ -18,7 +18,7 @@ find_covariates <- function(trend, offered) {
     abort(
       "bad_formula",
       paste("The name", backquote(twice[1]), "in the formula could mean more than one thing."),
-      "Give each covariate in `data` a name of its own, other than `x`, `y` and `marks`."
+      "Give each covariate in `data` a name of its own, other than `x`, `y`, `marks` and `time`."
     )
   }
   named <- stats::setNames(nm = setdiff(named, reserved))

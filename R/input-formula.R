@@ -2,9 +2,11 @@
 
 #' The parts of a formula, or `NULL` if `X` is not one
 #' @inheritParams local_intensity
-#' @return List: the points `X`, the `trend` and its `covariates`, as the user gave them.
+#' @param has_times Function of the points: whether they have times.
+#' @return List: the points `X`, the `trend` and its `covariates`, as the user gave them; and any
+#'   `layers` by period, for which those have a number, as they have for `time`.
 #' @noRd
-formula_parts <- function(X, lambda, data) {
+formula_parts <- function(X, lambda, data, has_times) {
   if (!inherits(X, "formula")) {
     if (!is.null(data) || inherits(lambda, "formula")) {
       abort_formula("Covariates are used only through a formula in place of `X`.")
@@ -28,7 +30,13 @@ formula_parts <- function(X, lambda, data) {
   points <- tryCatch(eval(X[[2]], Filter(is.ppp, offered), environment(X)), error = function(e) {
     abort_formula(paste("The left side of the formula cannot be found:", conditionMessage(e)))
   })
-  list(X = check_present(points, "X"), trend = trend, covariates = find_covariates(trend, offered))
+  parts <- list(X = check_present(points, "X"), trend = trend)
+  if (has_times(points)) {
+    split <- split_period_layers(data, all.vars(trend))
+    parts$layers <- split$layers
+    offered <- c(offered_covariates(split$data), time = 0)
+  }
+  c(parts, list(covariates = find_covariates(trend, offered)))
 }
 
 #' Refuses a formula that is not of the form that the package takes
@@ -65,7 +73,7 @@ read_covariates <- function(covariates, patterns, area, origins) {
 #' @return List of surfaces.
 #' @noRd
 formula_surfaces <- function(trend, covariates, inputs) {
-  if (any(seen_counts(inputs) == 0)) {
+  if (any(level_counts(inputs) == 0)) {
     abort(
       "no_points",
       "`X`, or one of its types, has no points to which the formula can be fitted.",
@@ -73,7 +81,7 @@ formula_surfaces <- function(trend, covariates, inputs) {
       "For a known trend, pass `lambda`, `pcf` and `mean = \"known\"`."
     )
   }
-  if ("marks" %in% all.vars(trend) && is.null(names(inputs$patterns))) {
+  if ("marks" %in% all.vars(trend) && (has_periods(inputs) || is.null(names(inputs$patterns)))) {
     abort("bad_formula", "The formula names `marks`, but `X` has no types.", "Make them a factor.")
   }
   home <- formula_home(list(trend = trend))
@@ -86,7 +94,11 @@ formula_surfaces <- function(trend, covariates, inputs) {
     covariates = covariates,
     quadrature = list(cells = cells)
   )
-  surfaces <- fit_formula(recipe, inputs)
+  surfaces <- if (has_periods(inputs)) {
+    fit_period_formula(recipe, inputs)
+  } else {
+    fit_formula(recipe, inputs)
+  }
   announce_zeros(surfaces[[1]]$value$zeros)
   announce_models(surfaces)
   surfaces

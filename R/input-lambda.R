@@ -47,6 +47,16 @@ uniform_surface <- function(pattern, detection, name) {
       if (name != "lambda") "Or drop the empty type: `marks(X) <- droplevels(marks(X))`."
     )
   }
+  c(
+    new_surface("constant", npoints(pattern) / searched_area(pattern, detection), name),
+    estimated = TRUE
+  )
+}
+
+#' The integral of the probability of detection over a pattern's window
+#' @inheritParams uniform_surface
+#' @noRd
+searched_area <- function(pattern, detection) {
   window <- Window(pattern)
   searched <- if (is.null(detection)) {
     spatstat.geom::area(window)
@@ -58,7 +68,7 @@ uniform_surface <- function(pattern, detection, name) {
     )
     integrate_fields(window, list(field))
   }
-  if (searched == 0) {
+  if (searched == 0 && npoints(pattern) > 0) {
     abort(
       "bad_detection",
       paste(
@@ -67,14 +77,15 @@ uniform_surface <- function(pattern, detection, name) {
       )
     )
   }
-  c(new_surface("constant", npoints(pattern) / searched, name), estimated = TRUE)
+  searched
 }
 
 #' Says which constant intensities were chosen
 #' @param surfaces List of the surfaces from `uniform_surface()`.
 #' @param unit A `unitname`.
+#' @param remedy String: what gives a trend.
 #' @noRd
-announce_uniform <- function(surfaces, unit) {
+announce_uniform <- function(surfaces, unit, remedy = "a fitted `ppm()`") {
   if (length(surfaces) == 0) {
     return()
   }
@@ -86,7 +97,7 @@ announce_uniform <- function(surfaces, unit) {
   inform(
     "default",
     paste0("`lambda` is taken as constant: ", toString(values), " points per square ", per, "."),
-    "Pass a fitted `ppm()` to use a trend or covariates."
+    paste("Pass", remedy, "to use a trend or covariates.")
   )
 }
 

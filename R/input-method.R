@@ -22,6 +22,21 @@ check_method_inputs.ppkrige_method_lgcp <- function(method, patterns, pcf, setti
   check_field_types(patterns, pcf, settings$mean)
 }
 
+#' Refuses data with times, if a method or a basis does not take them
+#' @inheritParams check_method_inputs
+#' @noRd
+check_takes_time <- function(method, settings) UseMethod("check_takes_time")
+
+#' @export
+check_takes_time.ppkrige_method_linear <- function(method, settings) {
+  abort("method", "The linear method does not take `time`.", "Add `method = \"lgcp\"`.")
+}
+
+#' @export
+check_takes_time.ppkrige_method_lgcp <- function(method, settings) {
+  check_lattice_basis(settings$basis, "`method = \"lgcp\"`")
+}
+
 #' Whether a model `X` brings its pair correlation to a method
 #' @inheritParams check_method_inputs
 #' @inheritParams local_intensity

@@ -115,9 +115,9 @@ pattern_in_window <- function(points, observed, name) {
 #' @param at List: `x` and `y`.
 #' @param rows Integer vector: the row of each point.
 #' @param window An `owin`.
-#' @param name String: the argument.
+#' @param name,observed Strings: the two arguments.
 #' @noRd
-check_observed <- function(at, rows, window, name) {
+check_observed <- function(at, rows, window, name, observed = "observed") {
   inside <- points_in(at, window)
   if (length(inside) == length(rows)) {
     return(invisible())
@@ -131,7 +131,9 @@ check_observed <- function(at, rows, window, name) {
       backquote(name),
       " has ",
       count_of(length(outside), "point"),
-      " outside `observed`, in ",
+      " outside ",
+      backquote(observed),
+      ", in ",
       describe_rows(outside),
       "."
     ),

@@ -1,11 +1,17 @@
 # What was recorded. A fit's `patterns` give the window of each type, and its `records` say what is
 # known of the points in them. Each kind of record is a class, with methods for these generics and
-# for `core_sources()`, `count_moments()` and `score_fits()`. Located points are the default.
+# for `core_sources()`, `count_moments()` and `score_fits()`. Located points are the default,
+# and periods are a kind that holds either.
 
 #' The records of a fit, for dispatch
 #' @param fit A `local_intensity`, solved or not; or the list from `resolve_inputs()`.
 #' @noRd
-records_of <- function(fit) fit[["records"]] %||% structure(list(), class = "ppkrige_points")
+records_of <- function(fit) {
+  if (has_periods(fit) && !isTRUE(fit$periods$is_one)) {
+    return(structure(list(), class = "ppkrige_periods"))
+  }
+  fit[["records"]] %||% structure(list(), class = "ppkrige_points")
+}
 
 #' How many points of each type were recorded
 #' @inheritParams records_of
@@ -68,6 +74,13 @@ formula_nodes.ppkrige_points <- function(fit, cells) {
 #' @inheritParams records_of
 #' @noRd
 check_located <- function(fit, caller) {
+  if (has_periods(fit)) {
+    abort(
+      "method",
+      paste0("`", caller, "()` takes no fit with periods."),
+      "`cross_validate()` checks one."
+    )
+  }
   if (!inherits(records_of(fit), "ppkrige_points")) {
     abort(
       "method",

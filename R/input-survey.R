@@ -37,10 +37,12 @@ observed_layer <- function(X, observed, detection) {
 #' @param window Any object: the argument of that name.
 #' @param crs List, from `common_crs()`, or `NULL`.
 #' @param control List, from `core_control()`.
-#' @return List: `patterns`, `origins` and `detection` over the types, the study `region`, and what
-#'   else the fit is to `keep`.
+#' @param timing List: the periods' `labels`, and the place among them of each of the points' rows,
+#'   `of_rows`, and perhaps of each sampler, `of_samplers`. Or `NULL`.
+#' @return List: `patterns`, `origins` and `detection` over the types or periods, the study
+#'   `region`, and what else the fit is to `keep`.
 #' @noRd
-resolve_survey <- function(effort, given, window, crs, control) {
+resolve_survey <- function(effort, given, window, crs, control, timing = NULL) {
   aligned <- replace(effort, "samplers", list(given$observed))
   has_window <- any(vapply(argument_parts(given["X"]), is.ppp, NA))
   read <- read_patterns(given$X, if (!has_window) surroundings(aligned))
@@ -60,24 +62,58 @@ resolve_survey <- function(effort, given, window, crs, control) {
     at <- keep_rows(at, !seq_along(at$x) %in% study$left_out)
   }
   check_winding(strips)
-  searched <- searched_window(strips, region, unit)
-  at <- settle_sightings(at, strips, searched)
-  seen <- passes_over(at, strips$segments, strips$width)
-  effort <- with_curve(effort, seen, strips, region)
-  found <- effort_image(effort, strips, searched, control)
-
-  patterns[] <- lapply(seq_along(patterns), function(k) {
-    spatstat.geom::ppp(at$x[at$type == k], at$y[at$type == k], window = searched, check = FALSE)
+  labels <- names(patterns)
+  if (!is.null(timing)) {
+    check_one_type(patterns)
+    labels <- timing$labels
+    at$type <- timing$of_rows[at$row]
+  }
+  slices <- stats::setNames(seq_len(max(length(labels), 1)), labels)
+  # Each layout of the samplers is searched once, for all the slices that have it.
+  layout_of <- if (is.null(timing$of_samplers)) 1 + 0 * slices else slices
+  layouts <- lapply(unique(layout_of), function(k) {
+    is_own <- if (is.null(timing$of_samplers)) {
+      TRUE
+    } else {
+      timing$of_samplers[strips$segments$feature] == k
+    }
+    own <- replace(strips, "segments", list(keep_rows(strips$segments, is_own)))
+    searched <- searched_window(own, region, unit)
+    settled <- settle_sightings(keep_rows(at, layout_of[at$type] == k), own, searched)
+    c(
+      own,
+      list(window = searched, at = settled, seen = passes_over(settled, own$segments, own$width))
+    )
   })
-  role <- if (effort$recount) "effort" else "detection"
-  surface <- new_surface("image", found$image, "observed", role)
-  surface$lags <- resolved_lags(seen, strips, searched)
+  seen <- joined_passes(lapply(layouts, `[[`, "seen"))
+  effort <- with_curve(effort, seen, layouts, region)
+  found <- lapply(layouts, function(layout) effort_image(effort, layout, layout$window, control))
+
+  own <- lapply(slices, function(k) {
+    at <- layouts[[layout_of[k]]]$at
+    keep_rows(at, at$type == k)
+  })
+  as_pattern <- function(at, layout) {
+    spatstat.geom::ppp(at$x, at$y, window = layout$window, check = FALSE)
+  }
+  as_effort <- function(k) {
+    surface <- new_surface(
+      "image",
+      found[[k]]$image,
+      "observed",
+      if (effort$recount) "effort" else "detection"
+    )
+    replace(surface, "lags", list(resolved_lags(seen, layouts[[k]], layouts[[k]]$window)))
+  }
   list(
-    patterns = patterns,
-    origins = lapply(seq_along(patterns), function(k) keep_rows(at, at$type == k)),
-    detection = lapply(patterns, function(pattern) surface),
+    patterns = Map(as_pattern, own, layouts[layout_of]),
+    origins = unname(own),
+    detection = lapply(layout_of, as_effort),
     region = region,
-    keep = list(transects = effort, survey = list(cv = found$cv, region = region))
+    keep = list(
+      transects = effort,
+      survey = list(cv = max(vapply(found, `[[`, 0, "cv")), region = region)
+    )
   )
 }
 

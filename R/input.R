@@ -10,9 +10,15 @@
 #'   `read_patterns()`.
 #' @noRd
 resolve_inputs <- function(X, lambda, pcf, detection, observed, data, marks, places, settings) {
-  formula <- formula_parts(X, lambda, data)
+  formula <- formula_parts(X, lambda, data, function(X) is_dated(X, observed, settings))
   if (!is.null(formula)) {
     X <- formula$X
+  }
+  if (is_dated(X, observed, settings)) {
+    check_takes_time(settings$method, settings)
+    check_absent(list(marks = marks), "beside `time`.", "Fit each type on its own.")
+  } else {
+    check_absent(settings["period"], "without `time`.", "Pass the dates as `time`.")
   }
   if (is_area_counts(X)) {
     check_absent(
@@ -21,6 +27,9 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, marks, pla
       "The areas are what was observed, and their `exposure` can hold an effort or a detection."
     )
     return(resolve_counts(X, formula, lambda, pcf, places, settings))
+  }
+  if (is_dated(X, observed, settings)) {
+    return(resolve_dated_points(X, formula, lambda, pcf, detection, observed, places, settings))
   }
   X <- with_marks(X, marks)
   layer <- observed_layer(X, observed, detection)

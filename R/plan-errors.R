@@ -55,7 +55,11 @@ linearised.local_intensity <- function(fit, box, control) fit$moments["kernels"]
 
 #' @export
 linearised.ppkrige_lgcp <- function(fit, box, control) {
-  kernels <- lapply(fit$solution$kernels, scale_field, 1 / fit$dispersion)
+  kernels <- lapply(
+    if (has_periods(fit)) list(remaining_kernel(fit, control)) else fit$solution$kernels,
+    scale_field,
+    1 / fit$dispersion
+  )
   list(kernels = kernels, ratio = ratio_image(fit, box, control))
 }
 

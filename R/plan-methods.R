@@ -81,7 +81,7 @@ describe_aim <- function(plan) paste("Standard error of the", attr(plan, "places
 draw_choices <- function(places, chosen) {
   all_rings <- function(outlines) unlist(outlines, recursive = FALSE)
   targets <- all_rings(lapply(places$targets, window_rings))
-  observed <- window_rings(places$observed)
+  observed <- if (!spatstat.geom::is.empty(places$observed)) window_rings(places$observed)
   box <- box_of_rings(c(targets, observed, all_rings(places$candidates)))
   graphics::plot(box[1:2], box[3:4], "n", asp = 1, axes = FALSE, ann = FALSE)
   graphics::title("Where to look")
@@ -92,7 +92,9 @@ draw_choices <- function(places, chosen) {
     graphics::polypath(path("x"), path("y"), ...)
   }
   draw(all_rings(places$candidates), border = "gray88", lwd = 0.5)
-  draw(observed, col = "gray70", border = "gray70")
+  if (length(observed) > 0) {
+    draw(observed, col = "gray70", border = "gray70")
+  }
   draw(all_rings(places$candidates[chosen]), col = "#A9C8EC", border = choice_colour)
   draw(targets, lty = 2)
   middles <- vapply(places$candidates[chosen], label_place, numeric(2))

@@ -10,7 +10,8 @@
 #' The plan stops early, with a message, if no other candidate would add anything.
 #'
 #' A log-Gaussian posterior does depend on what is found. Its plan supposes that each candidate
-#' finds as much as the fit expects there, so it is approximate.
+#' finds as much as the fit expects there, so it is approximate. A plan for a period also takes
+#' what the other periods leave unknown as alike everywhere.
 #'
 #' The error of a detection function that was fitted by [transects()] is part of the `se` of a
 #' count. It falls as new transects bring more distances, and plots leave it as it is.
@@ -26,6 +27,7 @@
 #'   means the map as a whole, over the `window` of the fit.
 #' @param cost Numeric vector: the cost of each candidate, or one cost for all.
 #' @param budget Number: the most that the chosen candidates may cost together.
+#' @param time For a fit with [periods][ppkrige-time]: the one to plan. `NULL` means the next.
 #' @inheritParams predict_local_intensity
 #' @return A data frame of class `ppkrige_plan`, which can be [plotted][plot.ppkrige_plan]. It has a
 #'   row for each choice, in order:
@@ -55,9 +57,10 @@ plan_survey <- function(
   target = NULL,
   cost = 1,
   budget = Inf,
-  threads = NULL
+  threads = NULL,
+  time = NULL
 ) {
-  fit <- check_plannable(fit)
+  fit <- check_plannable(planned_period(check_fit(fit), time, threads))
   control <- core_control(threads)
   budget <- if (identical(budget, Inf)) budget else check_number(budget, "budget")
   if (is.null(n) && budget == Inf) {
@@ -96,7 +99,7 @@ plan_survey <- function(
     approximate = problem$is_approximate,
     places = list(
       candidates = options$outlines,
-      observed = Window(fit),
+      observed = if (is_surveyed(fit)) Window(fit) else spatstat.geom::emptywindow(Window(fit)),
       targets = unname(windows %||% list(map_window(fit))),
       aim = if (is.null(windows)) {
         "map"
@@ -110,11 +113,10 @@ plan_survey <- function(
   )
 }
 
-#' A fit in the current format, which must have one type
+#' A fit, which must have one type
 #' @inheritParams plan_survey
 #' @noRd
 check_plannable <- function(fit) {
-  fit <- check_fit(fit)
   check_exposure_defined(fit, "plan")
   if (length(fit$patterns) > 1) {
     abort(

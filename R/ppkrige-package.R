@@ -16,7 +16,7 @@
 #' | Error | Arguments | `bad_argument`, `bad_function`, `bad_mesh`, `bad_types`, `invalid` |
 #' | Error | Coordinates | `crs`, `swapped_axes`, `datum_grid`, `units` |
 #' | Error | Windows | `empty_window`, `different_window`, `outside_window`, `gap` |
-#' | Error | Points | `no_points`, `few_points`, `bad_counts` |
+#' | Error | Points | `no_points`, `few_points`, `bad_counts`, `bad_time` |
 #' | Error | What one method lacks | `method` |
 #' | Error | Intensity | `bad_intensity`, `bad_detection` |
 #' | Error | Surveys | `bad_distances`, `useless_candidates` |
@@ -27,6 +27,7 @@
 #' | Warning | Coordinates | `crs`, `degrees`, `distortion`, `far`, `units` |
 #' | Warning | The settings of sf and PROJ | `axis_order`, `datum_grid` |
 #' | Warning | Points | `unused_column`, `region`, `coincident` |
+#' | Warning | Times | `time_zone`, `empty_period`, `short_period` |
 #' | Warning | Windows | `gap`, `mask` |
 #' | Warning | Intensity | `scale`, `impossible_points`, `extrapolation`, `unresolved` |
 #' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
@@ -36,6 +37,7 @@
 #' | Warning | Saved fits | `format`, `unsaved` |
 #' | Warning | Covariates | `no_data_code`, `masked_name` |
 #' | Message | Choices made for you | `default`, `detection`, `gap`, `scale`, `subset` |
+#' | Message | Times | `time`, `short_period` |
 #' | Message | Covariates | `cropped`, `empty_class`, `categories` |
 #' | Message | Models | `aliased`, `origin`, `no_band` |
 #' | Message | Points and counts | `coincident`, `fractional`, `coarse_areas`, `overlap` |

@@ -22,7 +22,7 @@ part_integrals <- function(fit, parts, count, control) {
   if (length(nodes$x) == 0) {
     return(function(sums) {
       none <- list(expected = numeric(count), missed = numeric(count), exposure = numeric(count))
-      c(none, list(variance = numeric(length(sums)), df = rep(Inf, length(sums))))
+      c(none, field_sums(fit, list(), lapply(sums, function(sum) list()), control)[-(1:2)])
     })
   }
   describe_parts <- function(lacking) {
@@ -32,7 +32,7 @@ part_integrals <- function(fit, parts, count, control) {
   nodes$region <- parts$integral[nodes$region]
   regions <- list(node_regions(fit, nodes, count))
   function(sums) {
-    found <- from_lgcp_core(rust_lgcp_counts(fit$solution, regions, sums, control))
+    found <- field_sums(fit, regions, sums, control)
     amounts <- nodes$area * exposure_values(fit$lambda[[1]], nodes$x, nodes$y, known_values(nodes))
     c(found, list(exposure = sums_by(amounts, nodes$region, count)))
   }
@@ -59,6 +59,14 @@ single_sums <- function(count) {
 #' @inheritParams part_integrals
 #' @noRd
 area_moments <- function(fit, which, control, has_errors = TRUE) {
+  if (inherits(records_of(fit), "ppkrige_periods")) {
+    return(over_period_rows(
+      fit,
+      which,
+      function(one, own) area_moments(one, own, control, has_errors),
+      control
+    ))
+  }
   rings <- lapply(unname(fit$records$windows[which]), window_rings)
   parts <- list(rings = rings, owns = which, integral = seq_along(which))
   part_integrals(fit, parts, length(which), control)(single_sums(length(which) * has_errors))
@@ -149,7 +157,8 @@ count_moments.ppkrige_areas <- function(fit, windows, control) {
     chance = chance,
     df = field_freedom(fit, errors$df),
     detection = numeric(regions),
-    most = ifelse(means$expected[seq_len(regions)] > 0, Inf, most)
+    most = ifelse(means$expected[seq_len(regions)] > 0, Inf, most),
+    terms = errors$terms
   )
 }
 
@@ -237,6 +246,9 @@ overlapping_moments <- function(fit, windows, divided, control) {
   moments <- expected_moments(fit, windows, control, FALSE)
   observed <- replace(numeric(length(windows)), is_known, unlist(counts[is_known]))
   missed <- moments$missed * !is_known
+  if (!is.null(moments$terms)) {
+    moments$terms$sums[is_known] <- list(list())
+  }
   list(
     observed = observed,
     certain = observed,
@@ -244,7 +256,8 @@ overlapping_moments <- function(fit, windows, divided, control) {
     variance = moments$variance * (!is_known) + pmax(missed, 0),
     chance = pmax(missed, 0),
     df = moments$df,
-    detection = 0 * missed
+    detection = 0 * missed,
+    terms = moments$terms
   )
 }
 

@@ -21,7 +21,7 @@ check_totals.ppkrige_lgcp <- function(fit, windows, moments, control) {
   if (
     !any(abs(fit$strain$shifts %||% 0) > suspect_shift) ||
       sum(moments$missed) < 1 ||
-      !is.null(fit[["records"]])
+      !inherits(records_of(fit), "ppkrige_points")
   ) {
     return()
   }

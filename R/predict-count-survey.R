@@ -34,7 +34,11 @@ survey_errors <- function(fit, moments, measures_of, control) {
   # Satterthwaite's rule, for the sum of a variance that is uncertain and one that is not.
   field <- moments$variance - moments$chance
   gained <- ifelse(field > 0, 1 + moments$detection / field, 1)^2
-  moments$df <- pmin(moments$df * gained, sampler_freedom(fit))
+  moments$df <- if (has_periods(fit)) {
+    moments$df
+  } else {
+    pmin(moments$df * gained, sampler_freedom(fit))
+  }
   moments
 }
 
@@ -67,7 +71,7 @@ least_variances.local_intensity <- function(fit, expected) {
 #' @noRd
 detection_errors <- function(fit, measures_of, moments, control) {
   cv <- fit[["survey"]]$cv %||% 0
-  if (cv == 0 || fit$moments$mean != "known") {
+  if (cv == 0 || fit$moments$mean != "known" || has_periods(fit)) {
     return(cv * abs(moments$certain + moments$missed))
   }
   step <- 0.1

@@ -35,12 +35,17 @@
 #'   else the region's area.
 #' @param threshold `NULL`, or a positive number. It adds the column `exceedance`: the probability
 #'   that the quantity is above it, which for `"total"` is in steps of 0.005.
+#' @param time For a fit with [periods][ppkrige-time]: those to count, seen or not. `NULL` means all
+#'   that were surveyed. A list, such as `list(early = 2001:2005, late = 2006:2010)`, adds up the
+#'   periods in each of its elements.
+#' @param relative_to String: a type against which `"risk"` [measures the others][ppkrige-types]. Or
+#'   one or more periods: the result is then the change since, as a ratio of expected rates.
 #' @inheritParams predict_local_intensity
-#' @return A data frame with a row for each region, and for each type if there are several. For
+#' @return A data frame with a row for each region, and for each type or period. For
 #'   `"expected"` and `"risk"` it has the `estimate`, its `se`, and the `lower` and `upper` ends of
 #'   its interval, which is log-normal with Student's tails. For `"total"` it has:
 #'   \describe{
-#'     \item{`region`, `type`}{The region's name or number, and the type if there are several.}
+#'     \item{`region`, `type`, `time`}{The region's name or number, and any type or period.}
 #'     \item{`observed`}{The points seen in it.}
 #'     \item{`missed`}{The predicted number of points that were not seen.}
 #'     \item{`total`}{Their sum.}
@@ -62,27 +67,35 @@ predict_count <- function(
   threads = NULL,
   type = c("total", "expected", "risk"),
   threshold = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 ) {
   fit <- check_fit(fit)
   level <- check_number(level, "level", below = 1)
   type <- check_choice(type, "type", c("total", "expected", "risk"))
   threshold <- if (!is.null(threshold)) check_number(threshold, "threshold")
+  fit <- in_periods(fit, time, relative_to, takes_groups = TRUE, threads = threads)
   reference <- reference_type(fit, relative_to, type)
   control <- core_control(threads)
   windows <- as_regions(regions, fit)
   check_region_support(fit, windows)
-  columns <- if (type == "total") {
+  columns <- if (has_periods(fit) && !is.null(reference)) {
+    change_columns(fit, windows, type, level, threshold, control)
+  } else if (type == "total") {
     total_columns(fit, windows, level, threshold, control)
   } else {
     expected_columns(fit, windows, type, level, threshold, reference, control)
   }
   has_area <- attr(windows, "has_area")
+  times <- fit[["periods"]]$values
   types <- setdiff(seq_along(fit$patterns), reference)
-  labels <- list(region = rep(names(has_area), length(types)))
-  labels$type <- rep(names(fit$patterns)[types], each = length(has_area))
-  rows <- rep(unname(has_area), length(types))
-  nothing <- rep(if (type == "risk") NA else 0L, length(rows))
+  rows <- rep(unname(has_area), length(times %||% types))
+  labels <- list(region = rep_len(names(has_area), length(rows)))
+  labels[[if (is.null(times)) "type" else "time"]] <- rep(
+    times %||% names(fit$patterns)[types],
+    each = length(has_area)
+  )
+  nothing <- rep(if (type == "risk" || !is.null(reference)) NA else 0L, length(rows))
   data.frame(labels, lapply(columns, function(column) replace(nothing, rows, column)))
 }
 

@@ -23,16 +23,19 @@ check_support <- function(fit, k, values, targets) {
 #' @noRd
 check_region_support <- function(fit, windows) {
   varies <- vapply(fit$lambda, function(surface) simplest_surface(surface)$kind != "constant", NA)
+  varies <- varies | (has_periods(fit) && fit$effects$count > 1)
   if (!any(varies) || length(windows) == 0) {
     return()
   }
   windows <- thin_evenly(windows, guard_probes[["all"]])
   each <- max(guard_probes[["all"]] %/% length(windows), guard_probes[["each"]])
   at <- do.call(spatstat.geom::concatxy, unname(lapply(windows, probe_points, each)))
-  for (k in which(varies)) {
-    values <- surface_values(fit$lambda[[k]], at$x, at$y)
-    check_support(fit, k, values, list(count = length(at$x), core = core_points(at)))
-  }
+  without_repeats(
+    for (k in which(varies)) {
+      values <- surface_values(fit$lambda[[k]], at$x, at$y)
+      check_support(fit, k, values, list(count = length(at$x), core = core_points(at)))
+    }
+  )
 }
 
 #' Warns of an intensity that is far higher among the targets than in the observed window

@@ -16,6 +16,7 @@
 #' | Use covariates | [ppkrige-formulas] |
 #' | Allow for missed points | [ppkrige-detection], [transects()] |
 #' | Use counts by district or plot | [area_counts()] |
+#' | Map each year or month, find a trend, or forecast | [ppkrige-time] |
 #' | Map several types, or cases against controls | [ppkrige-types] |
 #' | Use polygons, rasters, units or longitude and latitude | [ppkrige-windows], [ppkrige-gis] |
 #' | Check a model | [residuals()][residuals.local_intensity], [cross_validate()] |
@@ -46,6 +47,10 @@
 #'   intensity of the points that went unseen; or `"risk"`, the intensity over its
 #'   [exposure][area_counts] or a formula's offset.
 #' @param relative_to String: a type against which `"risk"` [measures the others][ppkrige-types].
+#'   Or a period from which [change][ppkrige-time] is measured.
+#' @param time The [time][ppkrige-time] of each point, as a vector or the name of a column: whole
+#'   numbers, an ordered factor, or dates. It gives a map for each period.
+#' @param period How to group dates: a unit such as `"year"` or `"2 weeks"`, or the breaks.
 #' @param marks String: the column of `X` that holds the types of its points.
 #' @param se Logical: whether to return standard errors too.
 #' @param positive Logical: whether to raise [negative values][ppkrige-linear] to just above zero.
@@ -57,6 +62,7 @@
 #'   recorded: a number, a `function(x, y)`, an image or a raster. `NULL` means 1.
 #' @param basis The result of [lattice_basis()] or [mesh_basis()].
 #' @param tolerance Number between 0 and 1: the map's relative [numerical error][ppkrige-tolerance].
+#'   With periods, the default is 0.02.
 #' @param threads Whole number, or `NULL` for the [default][ppkrige-package]. The result does not
 #'   depend on it.
 #' @return An image (`im`) of the values at pixel centres, in the unit of `X`; with `locations`, a
@@ -98,18 +104,25 @@ predict_local_intensity <- function(
   tolerance = 0.005,
   threads = NULL,
   marks = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL,
+  period = NULL
 ) {
   raster <- check_dots(list(...), raster_arguments, predict_local_intensity)
   settings <- check_settings(mean, basis, tolerance, threads, method)
+  settings[c("time", "period")] <- list(time, period)
   request <- check_request(type, se, positive, relative_to)
   places <- list(window = window, locations = locations)
   inputs <- resolve_inputs(X, lambda, pcf, detection, observed, data, marks, places, settings)
+  if (missing(tolerance) && has_periods(inputs)) {
+    settings <- with_period_tolerance(settings)
+  }
   if (!is.null(window)) {
     inputs$window <- target_window(window, inputs)
   }
   # Any other window is placed just once, so that what it warns of is said once.
   targets <- map_targets(inputs, if (is_raster(window)) window, locations, raster, output)
   fit <- check_plausible(solve_fit(inputs, inputs$window, settings), inputs$origins)
+  fit <- in_periods(stored_fit(fit), NULL, relative_to, threads = threads)
   predict_at(fit, targets, request, settings$control)
 }

@@ -10,6 +10,8 @@
 #' @param type String: `"intensity"`, `"ratio"`, `"missed"` or `"risk"`, which
 #'   [predict_local_intensity()] describes. Or `"terms"`, for
 #'   [the effect of each covariate][plot.ppkrige_terms].
+#' @param time For a fit with [periods][ppkrige-time]: those to predict, seen or not, as they are
+#'   named or by any date within them. `NULL` means all that were surveyed.
 #' @param W An `owin`: `as.im()`'s name for `window`.
 #' @inherit predict_local_intensity return
 #' @examples
@@ -27,7 +29,8 @@ predict.local_intensity <- function(
   positive = FALSE,
   output = NULL,
   threads = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 ) {
   fit <- check_fit(object, "object")
   raster <- check_dots(list(...), raster_arguments, predict.local_intensity)
@@ -35,7 +38,13 @@ predict.local_intensity <- function(
     check_absent(
       c(
         raster,
-        list(window = window, locations = locations, output = output, relative_to = relative_to)
+        list(
+          window = window,
+          locations = locations,
+          output = output,
+          relative_to = relative_to,
+          time = time
+        )
       ),
       "beside `type = \"terms\"`, which is not a map."
     )
@@ -43,6 +52,7 @@ predict.local_intensity <- function(
   }
   request <- check_request(if (missing(type)) "intensity" else type, se, positive, relative_to)
   targets <- map_targets(fit, window, locations, raster, output)
+  fit <- in_periods(fit, time, relative_to, threads = threads)
   predict_at(fit, targets, request, core_control(threads))
 }
 
@@ -81,7 +91,8 @@ predict_at <- function(fit, targets, request, control) {
   ratios <- if (is.null(reference)) {
     predict_ratios(fit, targets, request$se, control)
   } else {
-    lognormal_moments(log_ratio_posterior(fit, targets, control, reference), request$se)
+    summarise <- if (has_periods(fit)) lognormal_medians else lognormal_moments
+    summarise(log_ratio_posterior(fit, targets, control, reference), request$se)
   }
   estimate <- treat_negatives(scaled(ratios$estimate), request$positive)
   map <- wrap_map(estimate, targets, if (request$se) scaled(ratios$se))
@@ -105,7 +116,7 @@ mapped_scales <- function(fit, targets, type, reference) {
     return(stats::setNames(checked_scales(fit, targets, type), names(fit$patterns)))
   }
   types <- names(fit$patterns)[-reference]
-  stats::setNames(relative_scales(fit, targets, reference), if (length(types) > 1) types)
+  stats::setNames(relative_scales(fit, targets, type, reference), if (length(types) > 1) types)
 }
 
 #' For each type, what turns its ratio into the quantity asked for; checked for gaps and support
@@ -114,12 +125,14 @@ mapped_scales <- function(fit, targets, type, reference) {
 checked_scales <- function(fit, targets, type) {
   check_exposure_defined(fit, type)
   scales <- lapply(seq_along(fit$patterns), function(k) ratio_scale(fit, k, targets, type))
-  check_prediction_gaps(fit, scales, targets, targets$by_default)
-  for (k in which(type != "ratio" & lengths(scales) == targets$count)) {
-    # A risk is judged as the intensity of an even exposure.
-    judged <- if (type == "risk") as_risk_fit(fit, k) else fit
-    check_support(judged, k, scales[[k]], targets)
-  }
+  without_repeats({
+    check_prediction_gaps(fit, scales, targets, targets$by_default)
+    for (k in which(type != "ratio" & lengths(scales) == targets$count)) {
+      # A risk is judged as the intensity of an even exposure.
+      judged <- if (type == "risk") as_risk_fit(fit, k) else fit
+      check_support(judged, k, scales[[k]], targets)
+    }
+  })
   scales
 }
 

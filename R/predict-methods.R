@@ -56,7 +56,7 @@ reference_ratio.local_intensity <- function(fit, k, targets) surface_scale(fit$l
 #' @export
 reference_ratio.ppkrige_lgcp <- function(fit, k, targets) {
   if (fit$effects$count == 0 || length(shared_coefficients(fit)) == 0) {
-    return(NextMethod())
+    return(if (has_periods(fit)) 1 else NextMethod())
   }
   change <- over_targets(targets, function(x, y) trend_ratio(fit, list(x = x, y = y), k))
   exp(-field_variance(fit, k) / 2) / change

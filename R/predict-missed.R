@@ -7,12 +7,16 @@
 #'   again.
 #' @noRd
 region_measures <- function(fit, windows, is_whole = is_recounted(fit)) {
+  is_whole <- is_whole | !is_surveyed(fit)
+  if (has_periods(fit) && !all(is_whole | lengths(fit$detection) == 0)) {
+    fit$moments$exposure <- period_exposures(fit, fit$tolerance)
+  }
   measures <- lapply(seq_along(fit$patterns), function(k) {
     seen <- exact_outline(Window(fit$patterns[[k]]))
     lapply(unname(windows), function(window) {
       list(
         type = as.double(k),
-        parts = missed_measures(fit, k, exact_outline(window), seen, is_whole)
+        parts = missed_measures(fit, k, exact_outline(window), seen, is_whole[k])
       )
     })
   })

@@ -4,7 +4,8 @@
 #' under half of the map. So that the map shows through, the outlines of many plots are thin and
 #' unhatched, and dense points fade. The line under the title states the unit, and a bar gives the
 #' scale. The map fills the device, unless you have set wider margins with `par(mar = )`. Several
-#' types get a panel each. The axes are those of the fit's
+#' types get a panel each. So do periods, on one scale, and by default at most 12 of them.
+#' The axes are those of the fit's
 #' [coordinate system][st_crs.local_intensity], and you can draw on a single map afterwards.
 #'
 #' When a few peaks would leave the rest of the map one colour, the colours follow a
@@ -13,7 +14,7 @@
 #' @param x A fit, from [local_intensity()].
 #' @param ... Arguments for [spatstat.geom::plot.im()], such as `col`, `zlim` or `log`; and `dimyx`,
 #'   `eps` or `xy`, which set the pixels.
-#' @param window,type,positive,relative_to As in [predict.local_intensity()].
+#' @param window,type,positive,relative_to,time As in [predict.local_intensity()].
 #' @param se Logical: whether to draw the standard errors in place of the prediction.
 #' @param main String: the title.
 #' @param points,outline Logical: whether to draw the points, and the observed window.
@@ -33,7 +34,8 @@ plot.local_intensity <- function(
   main = NULL,
   points = TRUE,
   outline = TRUE,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 ) {
   x <- check_fit(x, "x")
   request <- check_request(type, se, positive, relative_to)
@@ -46,18 +48,32 @@ plot.local_intensity <- function(
   if (!is.null(window)) {
     x$window <- target_window(window, x)
   }
-  raster <- if (any(is_raster)) dots[is_raster] else plot_pixels(map_window(x))
-  map <- predict_at(x, map_targets(x, pixels = raster), request, core_control())
+  raster <- if (any(is_raster)) {
+    dots[is_raster]
+  } else {
+    plot_pixels(map_window(x), if (has_periods(x) && length(time) != 1) 200 else 400)
+  }
+  targets <- map_targets(x, pixels = raster)
+  x <- in_periods(x, time %||% plotted_periods(x, relative_to), relative_to)
+  map <- predict_at(x, targets, request, core_control())
   if (se) {
     map <- map$se
   }
-  quantity <- if (is.null(relative_to)) request$type else "relative"
-  patterns <- x$patterns[setdiff(
-    seq_along(x$patterns),
-    reference_type(x, relative_to, request$type)
-  )]
+  quantity <- if (is.null(relative_to)) {
+    request$type
+  } else if (has_periods(x)) {
+    "change"
+  } else {
+    "relative"
+  }
+  shown <- setdiff(seq_along(x$patterns), reference_type(x, relative_to, request$type))
+  patterns <- x$patterns[shown]
   if (is.null(main)) {
-    main <- plot_title(quantity, se, names(patterns))
+    main <- plot_title(
+      quantity,
+      se,
+      if (has_periods(x)) names(x$lambda)[shown] else names(patterns)
+    )
   }
 
   images <- if (is.im(map)) list(map) else map
@@ -70,14 +86,26 @@ plot.local_intensity <- function(
     graphics::par(mar = if (is_default) map_margins else pmax(margins, map_margins))
     on.exit(restore_margins(margins))
   }
-  measure <- plot_unit(quantity, unitname(x$patterns[[1]]))
-  draw <- function(image, pattern, title) {
-    draw_map(image, dots[!is_raster])
-    draw_heading(core_frame(image), title, measure, dots)
-    draw_borders(if (outline) x[["records"]]$windows, image)
-    draw_survey(pattern, image, points, outline)
+  measure <- if (quantity == "change") {
+    paste("times the rate of", names(x$lambda)[-shown])
+  } else {
+    plot_unit(quantity, unitname(x$patterns[[1]]))
   }
-  Map(draw, images, patterns, if (is.language(main)) list(main) else rep_len(main, length(images)))
+  all <- if (has_periods(x)) unlist(lapply(images, `[[`, "v"), use.names = FALSE)
+  draw <- function(image, pattern, title, is_surveyed) {
+    colours <- if (quantity == "change" && !se) change_colours else map_colours
+    draw_map(image, dots[!is_raster], colours(all %||% image$v, names(dots), !is.null(all)))
+    draw_heading(core_frame(image), title, measure, dots)
+    draw_borders(if (outline) unique(x[["records"]]$windows), image)
+    draw_survey(pattern, image, points, outline && is_surveyed)
+  }
+  Map(
+    draw,
+    images,
+    patterns,
+    if (is.language(main)) list(main) else rep_len(main, length(images)),
+    is_surveyed(x)[shown]
+  )
   invisible(map)
 }
 
@@ -90,10 +118,32 @@ check_title <- function(main) {
   }
 }
 
-#' Square pixels, 400 along the longer side
+#' Square pixels
 #' @param window An `owin`.
+#' @param count Whole number: those along the longer side.
 #' @noRd
-plot_pixels <- function(window) list(eps = max(diff(window$xrange), diff(window$yrange)) / 400)
+plot_pixels <- function(window, count = 400) {
+  list(eps = max(diff(window$xrange), diff(window$yrange)) / count)
+}
+
+#' Some of a fit's periods, evenly spread, if it has too many to draw; or else `NULL`
+#' @param fit A `local_intensity`.
+#' @inheritParams predict.local_intensity
+#' @noRd
+plotted_periods <- function(fit, relative_to) {
+  labels <- if (has_periods(fit)) names(fit$patterns)
+  if (length(labels) > most_panels + length(relative_to)) {
+    inform(
+      "default",
+      paste0(most_panels, " of the ", length(labels), " periods are drawn."),
+      "`time` chooses others."
+    )
+    thin_evenly(labels, most_panels)
+  }
+}
+
+# The most periods that are drawn unless the user names them.
+most_panels <- 12
 
 #' The rows and columns in which some maps come out largest on the device
 #' @param count Whole number.
@@ -122,7 +172,8 @@ plot_title <- function(type, se, types) {
     ratio = "Ratio to the trend",
     missed = "Missed intensity",
     risk = "Risk",
-    relative = "Relative risk"
+    relative = "Relative risk",
+    change = "Change"
   )
   paste0(quantity[[type]], if (se) ", standard error", if (!is.null(types)) paste0(": ", types))
 }
@@ -148,24 +199,24 @@ plot_unit <- function(type, unit) {
 #' Draws the map of one panel, with its ribbon
 #' @param image An `im`.
 #' @param arguments List of arguments for `plot.im()`.
+#' @param colours List, from `map_colours()`.
 #' @noRd
-draw_map <- function(image, arguments) {
+draw_map <- function(image, arguments, colours = map_colours(image$v, names(arguments))) {
   defaults <- list(
     main = "",
-    col = grDevices::hcl.colors(256),
+    col = colours$col,
     ribargs = list(las = 1),
     ribsep = 0.04,
     ribwid = 0.03
   )
-  typical <- mean(abs(image$v), na.rm = TRUE)
-  sets_scale <- any(c("col", "zlim", "log", "breaks", "ribscale") %in% names(arguments))
-  if (!sets_scale && max(image$v, na.rm = TRUE) > 10 * typical) {
-    compress <- function(values) asinh(4 * values / typical)
-    steps <- c(1, 3) * 10^rep(floor(log10(typical)) + 0:8, each = 2)
-    ticks <- c(-steps, 0, steps)
-    ticks <- ticks[ticks >= min(image$v, na.rm = TRUE) & ticks <= max(image$v, na.rm = TRUE)]
-    defaults$ribargs <- list(las = 1, at = compress(ticks), labels = as.character(ticks))
-    image$v <- compress(image$v)
+  defaults$zlim <- colours$limits
+  if (!is.null(colours$ticks)) {
+    defaults$ribargs <- list(
+      las = 1,
+      at = colours$compress(colours$ticks),
+      labels = as.character(colours$ticks)
+    )
+    image$v <- colours$compress(image$v)
   }
   draw <- function(...) spatstat.geom::plot.im(image, ...)
   tryCatch(

@@ -9,13 +9,10 @@ log_ratio_posterior <- function(fit, targets, control, reference = NULL) {
   request <- list(slices = target_effects(fit, targets))
   if (!is.null(reference)) {
     own <- request$slices[[reference]]$values
-    less <- function(slice, index) {
-      list(type = as.double(index), values = if (!is.null(own)) slice$values - own)
-    }
-    others <- request$slices[-reference]
+    less <- function(slice) list(type = slice$type, values = if (!is.null(own)) slice$values - own)
     request <- list(
-      slices = Map(less, others, seq_along(others)),
-      reference = list(type = as.double(reference))
+      slices = lapply(request$slices[-reference], less),
+      reference = request$slices[[reference]]["type"]
     )
   }
   from_lgcp_core(rust_lgcp_moments(fit$solution, targets$core, request, control))
@@ -32,7 +29,7 @@ target_effects <- function(fit, targets) {
     list(x = numeric(targets$count))
   }
   lapply(as.double(seq_along(fit$patterns)), function(k) {
-    list(type = k, values = effect_values(fit, at$x, at$y, k))
+    list(type = core_slice(fit, k), values = effect_values(fit, at$x, at$y, k))
   })
 }
 
@@ -48,6 +45,7 @@ with_design <- function(measure, fit) {
   if (!any(vapply(raster_sources(fit$lambda[[measure$type]]), is_polygon_lookup, NA))) {
     measure$parts <- on_design_pixels(measure$parts, measure$design, fit, measure$type)
   }
+  measure$type <- core_slice(fit, measure$type)
   measure
 }
 
@@ -55,18 +53,12 @@ with_design <- function(measure, fit) {
 #' @inheritParams predict_measures
 #' @noRd
 field_measures <- function(fit, measures, control) {
-  none <- numeric(length(measures))
-  moments <- list(expected = none, missed = none, variance = none, df = none + Inf)
-  some <- which(lengths(lapply(measures, `[[`, "parts")) > 0)
-  if (length(some) > 0) {
-    regions <- lapply(measures[some], with_design, fit)
-    found <- from_lgcp_core(rust_lgcp_counts(
-      fit$solution,
-      regions,
-      single_sums(length(some)),
-      control
-    ))
-    moments <- Map(replace, moments, list(some), found[names(moments)])
+  is_some <- lengths(lapply(measures, `[[`, "parts")) > 0
+  sums <- rep(list(list()), length(measures))
+  sums[is_some] <- single_sums(sum(is_some))
+  moments <- field_sums(fit, lapply(measures[is_some], with_design, fit), sums, control)
+  for (name in c("expected", "missed")) {
+    moments[[name]] <- replace(numeric(length(measures)), is_some, moments[[name]])
   }
   moments$df <- field_freedom(fit, moments$df)
   # So far the variance is that of the integrated intensity. Given that, the count is Poisson.
@@ -89,4 +81,13 @@ lognormal_moments <- function(log_ratios, se) {
   means <- lapply(log_ratios, function(own) exp(own$mean + own$variance / 2))
   errors <- if (se) Map(function(mean, own) mean * sqrt(expm1(own$variance)), means, log_ratios)
   list(estimate = means, se = errors)
+}
+
+#' The same with the median in place of the mean, so that the inverse of a change is the change back
+#' @inheritParams lognormal_moments
+#' @noRd
+lognormal_medians <- function(log_ratios, se) {
+  medians <- lapply(log_ratios, function(own) exp(own$mean))
+  errors <- if (se) Map(function(median, own) median * sqrt(own$variance), medians, log_ratios)
+  list(estimate = medians, se = errors)
 }

@@ -36,16 +36,18 @@ predict_exceedance <- function(
   type = c("intensity", "ratio", "missed", "risk"),
   output = NULL,
   threads = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 ) {
   fit <- check_method(fit, "lgcp", "predict_exceedance")
   raster <- check_dots(list(...), raster_arguments, predict_exceedance)
   type <- check_request(type, FALSE, FALSE)$type
-  power <- if (type %in% c("ratio", "risk")) 0 else -2
+  power <- if (type %in% c("ratio", "risk") || !is.null(relative_to)) 0 else -2
   threshold <- if (!missing(threshold)) threshold
   threshold <- drop_units(threshold, unitname(fit$patterns[[1]]), power, "threshold")
   threshold <- check_numbers(threshold, "threshold")
   targets <- map_targets(fit, window, locations, raster, output)
+  fit <- in_periods(fit, time, relative_to, threads = threads)
   names(threshold) <- paste0("above_", signif(threshold, 6))
   exceeds <- function(value, ...) stats::plnorm(value, ..., lower.tail = FALSE)
   map_posterior(fit, targets, type, exceeds, threshold, relative_to, core_control(threads))
@@ -62,13 +64,15 @@ predict_quantile <- function(
   type = c("intensity", "ratio", "missed", "risk"),
   output = NULL,
   threads = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 ) {
   fit <- check_method(fit, "lgcp", "predict_quantile")
   raster <- check_dots(list(...), raster_arguments, predict_quantile)
   type <- check_request(type, FALSE, FALSE)$type
   p <- check_numbers(if (!missing(p)) p, "p", below = 1)
   targets <- map_targets(fit, window, locations, raster, output)
+  fit <- in_periods(fit, time, relative_to, threads = threads)
   names(p) <- paste0("quantile_", signif(p, 6))
   map_posterior(fit, targets, type, stats::qlnorm, p, relative_to, core_control(threads))
 }

@@ -96,6 +96,16 @@ reference_type <- function(fit, relative_to, type) {
   if (is.null(relative_to)) {
     return(NULL)
   }
+  if (has_periods(fit)) {
+    if (type %in% c("ratio", "missed")) {
+      abort(
+        "bad_argument",
+        "`relative_to` measures the change in an intensity or a risk.",
+        "Leave out `type`."
+      )
+    }
+    return(fit$periods$reference)
+  }
   types <- names(fit$patterns)
   if (type != "risk" || length(types) < 2) {
     abort(
@@ -118,11 +128,16 @@ reference_type <- function(fit, relative_to, type) {
   match(relative_to, types)
 }
 
-#' Each type's intensity over the reference type's, as the points give it for the reference's window
+#' Each type's intensity over the reference type's, as the points give it for the reference's
+#' window. For periods it is the ratio of their lengths.
 #' @param reference Whole number, from `reference_type()`.
 #' @inheritParams reference_type
 #' @noRd
 overall_ratios <- function(fit, reference) {
+  if (has_periods(fit)) {
+    spans <- period_spans(fit$periods, shown_periods(fit))
+    return(spans / spans[reference])
+  }
   seen <- unname(seen_counts(fit))
   is_like_reference <- function(k) {
     identical(Window(fit$patterns[[k]]), Window(fit$patterns[[reference]])) &&
@@ -145,9 +160,10 @@ overall_ratios <- function(fit, reference) {
 #' risk
 #' @param targets List, from `map_targets()`.
 #' @inheritParams overall_ratios
+#' @inheritParams reference_type
 #' @noRd
-relative_scales <- function(fit, targets, reference) {
-  scales <- checked_scales(fit, targets, "intensity")
+relative_scales <- function(fit, targets, type, reference) {
+  scales <- checked_scales(fit, targets, if (has_periods(fit)) type else "intensity")
   scales <- Map(
     function(own, overall) own / scales[[reference]] / overall,
     scales,

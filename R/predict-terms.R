@@ -102,21 +102,20 @@ covariate_effects <- function(fit) {
       return(NULL)
     }
     trend <- surface$value
-    at <- probe_points(Window(fit$patterns[[k]]), 1000)
-    columns <- covariate_columns(trend, at$x, at$y, surface$type)
+    columns <- covariate_sample(fit, k)
     columns <- lapply(columns, `[`, !is.na(trend_design(trend, columns)$offset))
     named <- unlist(lapply(trend$variables[!names(trend$variables) %in% trend$offsets], all.vars))
     varying <- Filter(function(name) length(unique(columns[[name]])) > 1, unique(named))
     effects <- lapply(varying, function(name) {
       labels <- c(
         list(covariate = name),
-        if (length(fit$patterns) > 1) list(type = names(fit$patterns)[k])
+        if (length(fit$lambda) > 1) list(type = names(fit$patterns)[k])
       )
       data.frame(labels, covariate_effect(trend, columns, name, posterior))
     })
     do.call(rbind, effects)
   }
-  table <- do.call(rbind, lapply(seq_along(fit$patterns), of_type))
+  table <- do.call(rbind, lapply(seq_along(fit$lambda), of_type))
   if (is.null(table)) {
     abort(
       "bad_argument",
@@ -128,6 +127,22 @@ covariate_effects <- function(fit) {
     inform("no_band", "The effects have no errors, because this fit takes its trend as known.")
   }
   structure(table, class = c("ppkrige_terms", "data.frame"))
+}
+
+#' The covariates of one type's trend at places that are spread over its window, in every period
+#' @param k Whole number: the type.
+#' @inheritParams covariate_effects
+#' @noRd
+covariate_sample <- function(fit, k) {
+  if (has_periods(fit)) {
+    fit <- show_periods(fit, fit$periods$index)
+    k <- seq_along(fit$patterns)
+  }
+  sample <- function(surface, pattern) {
+    at <- probe_points(Window(pattern), 1000)
+    covariate_columns(surface$value, at$x, at$y, surface$type)
+  }
+  do.call(Map, c(c, unname(Map(sample, fit$lambda[k], fit$patterns[k]))))
 }
 
 #' The effect of one covariate

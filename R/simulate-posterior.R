@@ -22,10 +22,12 @@
 #' @param locations For maps: places at which to draw, in place of pixels.
 #' @param output `NULL` for spatstat's objects. For points, `"sf"` gives one layer, with the number
 #'   of the draw in its column `simulation`. For maps, it is as in [predict_local_intensity()].
+#' @inheritParams predict.local_intensity
 #' @inheritParams predict_local_intensity
 #' @return A list with an element for each draw, even if there is one: a `solist` of `ppp`, an
 #'   `imlist`, or with `locations` a data frame. Its attribute `"seed"` is as in
-#'   [stats::simulate()]. With several types, patterns are marked, and each draw has a map for each.
+#'   [stats::simulate()]. With several types or periods, patterns are marked, and each draw has a
+#'   map for each.
 #' @examples
 #' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
 #' X <- spatstat.data::redwood
@@ -44,7 +46,8 @@ simulate.local_intensity <- function(
   window = NULL,
   locations = NULL,
   output = NULL,
-  threads = NULL
+  threads = NULL,
+  time = NULL
 ) {
   fit <- check_method(object, "lgcp", "simulate", "object")
   raster <- check_dots(list(...), raster_arguments, simulate.local_intensity)
@@ -61,6 +64,7 @@ simulate.local_intensity <- function(
       "Leave it out, or draw maps with `type = \"intensity\"`."
     )
   }
+  fit <- in_periods(fit, time, threads = threads)
   seeds <- draw_seeds(nsim, seed)
   draws <- if (type == "points") {
     draw_points(fit, window, output, seeds$values, control)
@@ -162,7 +166,10 @@ draw_points <- function(fit, window, output, seeds, control) {
     spatstat.geom::as.solist(stats::setNames(patterns, names(seeds)))
   } else {
     layer <- points_as_sf(patterns, fit)
-    layer$type <- unlist(lapply(patterns, spatstat.geom::marks))
+    layer[[if (has_periods(fit)) "time" else "type"]] <- unlist(lapply(
+      patterns,
+      spatstat.geom::marks
+    ))
     layer
   }
 }

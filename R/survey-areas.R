@@ -23,6 +23,8 @@
 #'   or an effort. It is a numeric vector with a value for each area, or the name of a column. Or it
 #'   is an image or a raster with the amount in each of its cells, such as the people who live
 #'   there. `NULL` means the area itself.
+#' @param time The [period][ppkrige-time] of each count, as a vector or the name of a column. An
+#'   area then has a row for each period.
 #' @return An object of class `ppkrige_area_counts`, with a `print()` method.
 #'
 #' @section What a fit to counts does:
@@ -47,7 +49,7 @@
 #' plot(fit)
 #' predict_count(fit, owin(c(150, 350), c(150, 250)))
 #' @export
-area_counts <- function(areas, count, exposure = NULL) {
+area_counts <- function(areas, count, exposure = NULL, time = NULL) {
   check_present(areas, "areas")
   own <- own_counts(areas)
   if (!is.null(own)) {
@@ -74,7 +76,9 @@ area_counts <- function(areas, count, exposure = NULL) {
     )
   }
   check_some_counts(count)
-  structure(list(areas = shapes, count = count, exposure = exposure), class = "ppkrige_area_counts")
+  counts <- list(areas = shapes, count = count, exposure = exposure)
+  counts$time <- if (!is.null(time)) row_times(time, table, size, "areas")
+  structure(counts, class = "ppkrige_area_counts")
 }
 
 #' @export
@@ -86,7 +90,8 @@ print.ppkrige_area_counts <- function(x, ...) {
       count_of(sum(x$count, na.rm = TRUE), "point"),
       " in ",
       count_of(length(x$count) - unseen, "area"),
-      if (unseen > 0) paste0(", and ", as_count(unseen), " not surveyed")
+      if (unseen > 0) paste0(", and ", as_count(unseen), " not surveyed"),
+      if (!is.null(x$time)) paste(", at", count_of(length(unique(x$time)), "time"))
     ),
     if (is.numeric(x$exposure)) {
       paste(

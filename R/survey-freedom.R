@@ -20,6 +20,11 @@ sampler_freedom <- function(fit) {
   effort$samplers <- suppressMessages(align_target(effort$samplers, fit, "observed"))$value
   unit <- unitname(fit$patterns[[1]])
   strips <- place_transects(effort, unit, "observed", observed_box(fit$patterns))
+  if (!is.null(effort$time)) {
+    # The layout of the period that has most samplers stands for all.
+    period <- match(effort$time, effort$time)[strips$segments$feature]
+    strips$segments <- keep_rows(strips$segments, period == which.max(tabulate(period)))
+  }
   variation <- max(vapply(fit$pcf, sampler_variation, 0, strips), 0)
   unevenness <- layout_unevenness(strips$segments, map_window(fit))
   (length(unique(strips$segments$feature)) - 1) / (1 + freedom_loss * variation * unevenness)

@@ -117,11 +117,12 @@ announce_moved <- function(at, settled, furthest) {
 }
 
 #' Some transects with their detection function, fitted to the sightings if it is not known
+#' @param layouts List: the `segments` and the `width` of each set of samplers that was searched.
 #' @inheritParams fit_detection
 #' @inheritParams searched_window
 #' @inheritParams place_transects
 #' @noRd
-with_curve <- function(effort, seen, strips, region) {
+with_curve <- function(effort, seen, layouts, region) {
   measured <- effort$width * nearest_distances(seen)
   if (!is.null(effort$distances)) {
     check_distances_agree(effort$distances, measured)
@@ -140,10 +141,24 @@ with_curve <- function(effort, seen, strips, region) {
       "Otherwise check the unit of `width`."
     )
   }
-  nodes <- searched_nodes(strips$segments, strips$width, region)
+  efforts <- vapply(layouts, function(own) sum(segment_efforts(own$segments)), 0)
+  nodes_of <- function(own, share) {
+    nodes <- searched_nodes(own$segments, own$width, region)
+    replace(nodes, "weight", list(share * nodes$weight))
+  }
+  nodes <- joined_passes(Map(nodes_of, layouts, efforts / sum(efforts)))
   effort$distances <- measured
   effort$fitted <- fit_detection(effort$detection, seen, nodes, effort$recount)
   effort
+}
+
+#' The passes over several sets of places, as those over one
+#' @param sets List of lists, from `passes_over()`.
+#' @noRd
+joined_passes <- function(sets) {
+  before <- cumsum(c(0L, vapply(sets, function(own) max(own$place, 0L), 0L)))
+  shifted <- function(own, before) replace(own, "place", list(own$place + before))
+  do.call(Map, c(c, Map(shifted, sets, before[seq_along(sets)])))
 }
 
 #' The distance from each sighting to the nearest pass that searched it, as a share of the width

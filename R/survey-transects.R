@@ -84,6 +84,8 @@
 #'   are in the unit of `width`. They may include sightings from other surveys. `NULL` means that
 #'   they are measured from the points that are fitted.
 #' @param recount Logical: whether each pass can record the same object again.
+#' @param time When each sampler was searched, as a vector or the name of a column, for a
+#'   [survey that was repeated][ppkrige-time]. All periods share the detection function.
 #' @return An object of class `ppkrige_transects`, with methods for [print()], [coef()] and
 #'   [`plot()`][plot.ppkrige_transects].
 #' @seealso [plan_survey()] chooses where to look next. `vignette("detection")` follows a survey
@@ -106,7 +108,8 @@ transects <- function(
   width,
   detection = "half-normal",
   distances = NULL,
-  recount = FALSE
+  recount = FALSE,
+  time = NULL
 ) {
   segments <- sampler_segments(samplers, "samplers")
   if (inherits(samplers, "SpatVector")) {
@@ -117,6 +120,7 @@ transects <- function(
     read_width(if (!missing(width)) width, samplers),
     list(detection = check_detection_model(detection), recount = check_flag(recount, "recount"))
   )
+  effort$time <- sampler_times(samplers, time)
   class(effort) <- "ppkrige_transects"
   if (is.function(detection)) {
     check_curve_reach(effort)

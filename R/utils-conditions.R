@@ -147,3 +147,12 @@ release_conditions <- function(held) {
   }
   held$value
 }
+
+#' Runs code that may give one message or warning many times, and gives each once
+#' @inheritParams hold_conditions
+#' @noRd
+without_repeats <- function(code) {
+  held <- hold_conditions(code)
+  held$conditions <- held$conditions[!duplicated(lapply(held$conditions, conditionMessage))]
+  release_conditions(held)
+}

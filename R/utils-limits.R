@@ -6,11 +6,12 @@
 #' | Option | Default | What it counts |
 #' |---|---|---|
 #' | `ppkrige.max_points` | 2e7 | Points of all types |
-#' | `ppkrige.max_unknowns` | 1e7 | Basis functions times types |
+#' | `ppkrige.max_unknowns` | 1e7 | Basis functions times types or periods |
 #' | `ppkrige.max_pixels` | 7e7 | Pixels of a map, or `locations` |
 #' | `ppkrige.max_vertices` | 2e6 | Vertices of a window, or of a mask's outline |
 #' | `ppkrige.max_types` | 16 | Types of points |
 #' | `ppkrige.max_areas` | 1e5 | Areas in [area_counts()] |
+#' | `ppkrige.max_periods` | 400 | [Periods][ppkrige-time] fitted, and others that a call adds |
 #'
 #' `ppkrige.max_unknowns` also limits the memory of a [mesh][mesh_basis], which may take 200 bytes
 #' for each unknown that the option allows. That is 2 GB by default.
@@ -32,7 +33,8 @@ default_limits <- c(
   pixels = 7e7,
   vertices = 2e6,
   types = 16,
-  areas = 1e5
+  areas = 1e5,
+  periods = 400
 )
 
 #' The limit in force: the user's option, or else the default

@@ -5,20 +5,42 @@ score_fits.ppkrige_areas <- function(fits, request, control) {
   if (!is.null(request$newdata)) {
     return(score_fits.ppkrige_points(fits, request, control))
   }
+  score_areas(fits, request)
+}
+
+#' What `score_fits()` gives for counts
+#' @param rows Integer vector: those to hide together. `NULL` means all, in folds.
+#' @inheritParams score_fits
+#' @noRd
+score_areas <- function(fits, request, rows = NULL) {
   check_absent(
     request[c("blocks", "types", "observed", "detection")],
     "for counts by area, which are hidden whole.",
     "Leave it out. `folds` may be a number, or a label for each area."
   )
   records <- fits[[1]]$records
-  counted <- which(!is.na(records$count))
+  counted <- intersect(rows %||% seq_along(records$count), which(!is.na(records$count)))
   blocks <- records$windows[counted]
-  plan <- list(blocks = blocks, shown = blocks, fold = area_folds(records, counted, request$folds))
+  fold <- if (is.null(rows)) {
+    area_folds(records, counted, request$folds)
+  } else {
+    factor(rep(1, length(counted)))
+  }
+  plan <- list(blocks = blocks, shown = blocks, fold = fold)
   hide <- function(fit) {
     shared <- list(fit = fit, counted = counted, fold = plan$fold, level = request$level)
     do.call(rbind, map_tasks(levels(plan$fold), validate_areas, shared, request$threads))
   }
-  list(counts = label_counts(over_fits(fits, hide), plan, NULL), blocks = blocks)
+  counts <- label_counts(over_fits(fits, hide), plan, NULL)
+  if (has_periods(fits[[1]])) {
+    index <- records$period[match(counts$block, names(records$windows))]
+    counts <- data.frame(
+      counts[1:2],
+      time = period_values(fits[[1]]$periods$calendar, index),
+      counts[-(1:2)]
+    )
+  }
+  list(counts = counts, blocks = blocks)
 }
 
 #' The fold of each counted area. By default neighbours differ, and visits to one plot are alike.
@@ -84,15 +106,30 @@ fitted_counts <- function(fit, of, control) {
   if (of == "local") {
     return(replace(values, known, area_moments(fit, known, control, has_errors = FALSE)$missed))
   }
-  nodes <- part_nodes(records, lapply(unname(records$windows[known]), window_rings), known)
-  in_rows <- function(parts) paste(describe_rows(known[parts]), "of `X`")
-  trend <- nodes$area * node_intensity(fit$lambda[[1]], nodes, in_rows) * trend_ratio(fit, nodes)
-  values[known] <- sums_by(trend, nodes$region, length(known))
+  values[known] <- if (has_periods(fit)) {
+    over_period_rows(fit, known, area_trends, control)$trend
+  } else {
+    area_trends(fit, known)$trend
+  }
   if (fit$moments$mean == "known") {
     values
   } else {
-    values * seen_counts(fit) / sum(values[!is.na(records$count)])
+    values * sum(seen_counts(fit)) / sum(values[!is.na(records$count)])
   }
+}
+
+#' The integral of the `trend` over some of a fit's areas, at any level
+#' @param which Integer vector: the areas.
+#' @inheritParams fitted_counts
+#' @noRd
+area_trends <- function(fit, which) {
+  records <- fit$records
+  nodes <- part_nodes(records, lapply(unname(records$windows[which]), window_rings), which)
+  in_rows <- function(parts) {
+    paste(describe_rows((records[["rows"]][which] %||% which)[parts]), "of `X`")
+  }
+  trend <- nodes$area * node_intensity(fit$lambda[[1]], nodes, in_rows) * trend_ratio(fit, nodes)
+  list(trend = sums_by(trend, nodes$region, length(which)))
 }
 
 #' The residual of each area

@@ -98,7 +98,15 @@ print.ppkrige_cross_validation <- function(x, ...) {
   blocks <- count_of(length(unique(x$counts$block)), "block")
   folds <- length(unique(x$counts[["fold"]]))
   writeLines(
-    if (folds == 0) {
+    if (folds <= 1 && !is.null(x$counts[["time"]])) {
+      paste(
+        "Scores of",
+        blocks,
+        "in the hidden",
+        if (length(unique(x$counts$time)) == 1) "period" else "periods",
+        first_few(unique(x$counts$time))
+      )
+    } else if (folds == 0) {
       paste("Scores on new points in", blocks)
     } else {
       paste("Cross-validation of", blocks, "in", count_of(folds, "fold"))

@@ -28,6 +28,11 @@
 #' blocks' differences. An excess under two standard errors could be chance. The error takes the
 #' blocks as independent, so it is too small if they are much narrower than the clusters.
 #'
+#' @section Periods:
+#' `time` hides whole [periods][ppkrige-time], and predicts the count of each block in each from the
+#' other periods. Hide the last ones to score forecasts. Without `time`, a block is hidden in all
+#' periods at once. The scores are means over blocks and periods, and `counts` has a column `time`.
+#'
 #' @section New points:
 #' With `newdata`, nothing is hidden or fitted again. The blocks divide the window in which the new
 #' points were looked for, and the fit predicts the count in each. They must be other points than
@@ -77,6 +82,7 @@
 #' @param observed Where `newdata` was looked for, if it has no window: polygons or an `owin`.
 #' @param detection The probability that a point of `newdata` was recorded, in any form that
 #'   [local_intensity()] takes. `NULL` means 1, and is refused if the fit has a `detection`.
+#' @param time For a fit with periods: those to hide.
 #' @return An object of class `ppkrige_cross_validation`, with methods for `print()` and
 #'   [`plot()`][plot.ppkrige_cross_validation]. It is a list:
 #'   \describe{
@@ -117,14 +123,21 @@ cross_validate <- function(
   threads = NULL,
   newdata = NULL,
   observed = NULL,
-  detection = NULL
+  detection = NULL,
+  time = NULL
 ) {
   fits <- check_fits(fit)
   level <- check_number(level, "level", below = 1)
   floor <- check_number(floor, "floor", below = 1)
   control <- core_control(threads)
   request <- list(blocks = blocks, folds = folds, types = types, level = level, threads = threads)
-  request <- c(request, list(newdata = newdata, observed = observed, detection = detection))
+  request <- c(
+    request,
+    list(newdata = newdata, observed = observed, detection = detection, time = time)
+  )
+  if (!has_periods(fits[[1]])) {
+    in_periods(fits[[1]], time)
+  }
   scored <- score_fits(fits, request, control)
   result <- list(
     scores = score_counts(scored$counts, floor),

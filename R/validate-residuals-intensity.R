@@ -15,7 +15,7 @@ quadrature_intensities <- function(fit, schemes, of, control) {
   totals <- function(values) {
     mapply(function(scheme, v) sum(spatstat.geom::w.quad(scheme) * v), schemes, values)
   }
-  pool <- if (fit$moments$mean == "common") sum else identity
+  pool <- if (fit$moments$mean == "common" || has_periods(fit)) sum else identity
   seen <- pool(vapply(fit$patterns, npoints, 0L))
   check_quadrature(totals(recorded_intensities(fit, nodes, "lambda", control)), fit$expected)
   values <- recorded_intensities(fit, nodes, of, control)
@@ -58,13 +58,23 @@ recorded_intensities <- function(fit, places, of, control) {
       of,
       lambda = 1,
       trend = trend_ratio(fit, at, k),
-      local = predict_ratios(fit, place_targets(at), FALSE, control)$estimate[[k]]
+      local = own_ratios(fit, k, at, FALSE, control)$estimate
     )
     surfaces <- Filter(Negate(is.null), list(fit$lambda[[k]], fit$detection[[k]]))
     factors <- lapply(lapply(surfaces, surface_at, at$x, at$y), nearest_known, at)
     Reduce(`*`, factors, ratio)
   }
   Map(of_type, places, seq_along(places))
+}
+
+#' What `predict_ratios()` gives for one type or period, at some places
+#' @inheritParams trend_ratio
+#' @inheritParams predict_ratios
+#' @noRd
+own_ratios <- function(fit, k, at, se, control) {
+  is_one <- has_periods(fit)
+  ratios <- predict_ratios(if (is_one) one_period(fit, k) else fit, place_targets(at), se, control)
+  lapply(ratios, `[[`, if (is_one) 1 else k)
 }
 
 #' Places in the plane and the unit of a fit, as targets

@@ -43,7 +43,7 @@
 #' @return `residuals()` gives a [measure][spatstat.model::msr] (`msr`). `fitted()` gives a numeric
 #'   vector over the quadrature points, which are the element `loc` of that measure: the recorded
 #'   points in their order, and then a grid. With several types each gives a list named by type, in
-#'   which the points are those of `split(X)`.
+#'   which the points are those of `split(X)`. Periods give a list too.
 #' @examples
 #' # Maples avoid the north of the wood, which a constant trend misses
 #' maples <- split(spatstat.data::lansing)$maple
@@ -69,6 +69,7 @@ residuals.local_intensity <- function(
   if (!is.null(fit[["records"]])) {
     return(count_residuals(fit, type, of, control))
   }
+  fit <- in_periods(fit, threads = threads)
   schemes <- fit_quadratures(fit, eps)
   left_out <- if (of == "local" && type != "raw") left_out_shares(fit, type, control) else list(1)
   values <- quadrature_intensities(fit, schemes, of, control)
@@ -96,6 +97,7 @@ fitted.local_intensity <- function(
   if (!is.null(fit[["records"]])) {
     return(treat_negatives(list(fitted_counts(fit, type, control)), positive)[[1]])
   }
+  fit <- in_periods(fit, threads = threads)
   values <- if (dataonly && type == "local") {
     recorded_intensities(fit, fit$patterns, type, control)
   } else {
@@ -159,7 +161,7 @@ left_out_shares.local_intensity <- function(fit, type, control) {
 #' @export
 left_out_shares.ppkrige_lgcp <- function(fit, type, control) {
   lapply(seq_along(fit$patterns), function(k) {
-    ratio <- predict_ratios(fit, place_targets(fit$patterns[[k]]), TRUE, control)
-    1 / (1 + (ratio$se[[k]] / ratio$estimate[[k]])^2)
+    ratio <- own_ratios(fit, k, fit$patterns[[k]], TRUE, control)
+    1 / (1 + (ratio$se / ratio$estimate)^2)
   })
 }

@@ -4,7 +4,7 @@
 \alias{area_counts}
 \title{Counts by area}
 \usage{
-area_counts(areas, count, exposure = NULL)
+area_counts(areas, count, exposure = NULL, time = NULL)
 }
 \arguments{
 \item{areas}{sf or terra polygons, a tessellation (\code{tess}), or a list of windows. Or a
@@ -19,6 +19,9 @@ its values. Those of a \code{quadratcount} are in the order of its tiles.}
 or an effort. It is a numeric vector with a value for each area, or the name of a column. Or it
 is an image or a raster with the amount in each of its cells, such as the people who live
 there. \code{NULL} means the area itself.}
+
+\item{time}{The \link[=ppkrige-time]{period} of each count, as a vector or the name of a column. An
+area then has a row for each period.}
 }
 \value{
 An object of class \code{ppkrige_area_counts}, with a \code{print()} method.

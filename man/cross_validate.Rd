@@ -14,7 +14,8 @@ cross_validate(
   threads = NULL,
   newdata = NULL,
   observed = NULL,
-  detection = NULL
+  detection = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -48,6 +49,8 @@ types, points with a factor mark or a list named by type, which may hold only so
 
 \item{detection}{The probability that a point of \code{newdata} was recorded, in any form that
 \code{\link[=local_intensity]{local_intensity()}} takes. \code{NULL} means 1, and is refused if the fit has a \code{detection}.}
+
+\item{time}{For a fit with periods: those to hide.}
 }
 \value{
 An object of class \code{ppkrige_cross_validation}, with methods for \code{print()} and
@@ -94,6 +97,13 @@ A named list of fits to the same points is scored on the same blocks and folds. 
 deviance is printed with its excess over the best, and the standard error of that from the
 blocks' differences. An excess under two standard errors could be chance. The error takes the
 blocks as independent, so it is too small if they are much narrower than the clusters.
+}
+
+\section{Periods}{
+
+\code{time} hides whole \link[=ppkrige-time]{periods}, and predicts the count of each block in each from the
+other periods. Hide the last ones to score forecasts. Without \code{time}, a block is hidden in all
+periods at once. The scores are means over blocks and periods, and \code{counts} has a column \code{time}.
 }
 
 \section{New points}{

@@ -18,7 +18,9 @@ local_intensity(
   basis = lattice_basis(),
   tolerance = 0.005,
   threads = NULL,
-  marks = NULL
+  marks = NULL,
+  time = NULL,
+  period = NULL
 )
 }
 \arguments{
@@ -58,12 +60,18 @@ recorded: a number, a \verb{function(x, y)}, an image or a raster. \code{NULL} m
 
 \item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}} or \code{\link[=mesh_basis]{mesh_basis()}}.}
 
-\item{tolerance}{Number between 0 and 1: the map's relative \link[=ppkrige-tolerance]{numerical error}.}
+\item{tolerance}{Number between 0 and 1: the map's relative \link[=ppkrige-tolerance]{numerical error}.
+With periods, the default is 0.02.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
 
 \item{marks}{String: the column of \code{X} that holds the types of its points.}
+
+\item{time}{The \link[=ppkrige-time]{time} of each point, as a vector or the name of a column: whole
+numbers, an ordered factor, or dates. It gives a map for each period.}
+
+\item{period}{How to group dates: a unit such as \code{"year"} or \code{"2 weeks"}, or the breaks.}
 }
 \value{
 An object of class \code{local_intensity}, with methods for \code{\link[=predict]{predict()}}, \code{\link[=print]{print()}},

@@ -11,7 +11,8 @@ plan_survey(
   target = NULL,
   cost = 1,
   budget = Inf,
-  threads = NULL
+  threads = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -34,6 +35,8 @@ means the map as a whole, over the \code{window} of the fit.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
+
+\item{time}{For a fit with \link[=ppkrige-time]{periods}: the one to plan. \code{NULL} means the next.}
 }
 \value{
 A data frame of class \code{ppkrige_plan}, which can be \link[=plot.ppkrige_plan]{plotted}. It has a
@@ -60,7 +63,8 @@ as much as they change. What was searched already, and what candidates share, is
 The plan stops early, with a message, if no other candidate would add anything.
 
 A log-Gaussian posterior does depend on what is found. Its plan supposes that each candidate
-finds as much as the fit expects there, so it is approximate.
+finds as much as the fit expects there, so it is approximate. A plan for a period also takes
+what the other periods leave unknown as alike everywhere.
 
 The error of a detection function that was fitted by \code{\link[=transects]{transects()}} is part of the \code{se} of a
 count. It falls as new transects bring more distances, and plots leave it as it is.

@@ -14,7 +14,8 @@
   main = NULL,
   points = TRUE,
   outline = TRUE,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -23,7 +24,7 @@
 \item{...}{Arguments for \code{\link[spatstat.geom:plot.im]{spatstat.geom::plot.im()}}, such as \code{col}, \code{zlim} or \code{log}; and \code{dimyx},
 \code{eps} or \code{xy}, which set the pixels.}
 
-\item{window, type, positive, relative_to}{As in \code{\link[=predict.local_intensity]{predict.local_intensity()}}.}
+\item{window, type, positive, relative_to, time}{As in \code{\link[=predict.local_intensity]{predict.local_intensity()}}.}
 
 \item{se}{Logical: whether to draw the standard errors in place of the prediction.}
 
@@ -39,7 +40,8 @@ Draws the map and the observed points. The observed window is outlined, and hatc
 under half of the map. So that the map shows through, the outlines of many plots are thin and
 unhatched, and dense points fade. The line under the title states the unit, and a bar gives the
 scale. The map fills the device, unless you have set wider margins with \code{par(mar = )}. Several
-types get a panel each. The axes are those of the fit's
+types get a panel each. So do periods, on one scale, and by default at most 12 of them.
+The axes are those of the fit's
 \link[=st_crs.local_intensity]{coordinate system}, and you can draw on a single map afterwards.
 }
 \details{

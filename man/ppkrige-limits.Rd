@@ -11,11 +11,12 @@ option, so \code{options(ppkrige.max_unknowns = 4e7)} raises one.
 \tabular{lll}{
    Option \tab Default \tab What it counts \cr
    \code{ppkrige.max_points} \tab 2e7 \tab Points of all types \cr
-   \code{ppkrige.max_unknowns} \tab 1e7 \tab Basis functions times types \cr
+   \code{ppkrige.max_unknowns} \tab 1e7 \tab Basis functions times types or periods \cr
    \code{ppkrige.max_pixels} \tab 7e7 \tab Pixels of a map, or \code{locations} \cr
    \code{ppkrige.max_vertices} \tab 2e6 \tab Vertices of a window, or of a mask's outline \cr
    \code{ppkrige.max_types} \tab 16 \tab Types of points \cr
    \code{ppkrige.max_areas} \tab 1e5 \tab Areas in \code{\link[=area_counts]{area_counts()}} \cr
+   \code{ppkrige.max_periods} \tab 400 \tab \link[=ppkrige-time]{Periods} fitted, and others that a call adds \cr
 }
 
 

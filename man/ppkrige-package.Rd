@@ -6,7 +6,7 @@
 \alias{ppkrige-package}
 \title{ppkrige: Predict the Local Intensity of a Partly Observed Point Pattern}
 \description{
-Maps the local intensity of a spatial point process where it was not observed, given the points that were. Computes the best linear unbiased predictor of Gabriel, Rodriguez-Cortes, Coville, Mateu and Chadoeuf (2022) \doi{10.48550/arXiv.2111.14403} from the intensity and the pair correlation, or the posterior of a log-Gaussian Cox process, to a stated numerical tolerance. Predicts counts in regions, with intervals, from plots or from line and point transects. Maps risk from counts by area, or from cases and controls. Takes 'spatstat', 'sf', 'terra' and 'stars' objects, and returns images or rasters.
+Maps the local intensity of a spatial point process where it was not observed, given the points that were. Computes the best linear unbiased predictor of Gabriel, Rodriguez-Cortes, Coville, Mateu and Chadoeuf (2022) \doi{10.48550/arXiv.2111.14403} from the intensity and the pair correlation, or the posterior of a log-Gaussian Cox process, to a stated numerical tolerance. Predicts counts in regions, with intervals, from plots or from line and point transects. Maps risk from counts by area, or from cases and controls. With dates, gives trends, changes and forecasts. Takes 'spatstat', 'sf', 'terra' and 'stars' objects, and returns images or rasters.
 }
 \section{Options}{
 
@@ -27,7 +27,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Error \tab Arguments \tab \code{bad_argument}, \code{bad_function}, \code{bad_mesh}, \code{bad_types}, \code{invalid} \cr
    Error \tab Coordinates \tab \code{crs}, \code{swapped_axes}, \code{datum_grid}, \code{units} \cr
    Error \tab Windows \tab \code{empty_window}, \code{different_window}, \code{outside_window}, \code{gap} \cr
-   Error \tab Points \tab \code{no_points}, \code{few_points}, \code{bad_counts} \cr
+   Error \tab Points \tab \code{no_points}, \code{few_points}, \code{bad_counts}, \code{bad_time} \cr
    Error \tab What one method lacks \tab \code{method} \cr
    Error \tab Intensity \tab \code{bad_intensity}, \code{bad_detection} \cr
    Error \tab Surveys \tab \code{bad_distances}, \code{useless_candidates} \cr
@@ -38,6 +38,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Warning \tab Coordinates \tab \code{crs}, \code{degrees}, \code{distortion}, \code{far}, \code{units} \cr
    Warning \tab The settings of sf and PROJ \tab \code{axis_order}, \code{datum_grid} \cr
    Warning \tab Points \tab \code{unused_column}, \code{region}, \code{coincident} \cr
+   Warning \tab Times \tab \code{time_zone}, \code{empty_period}, \code{short_period} \cr
    Warning \tab Windows \tab \code{gap}, \code{mask} \cr
    Warning \tab Intensity \tab \code{scale}, \code{impossible_points}, \code{extrapolation}, \code{unresolved} \cr
    Warning \tab Pair correlation \tab \code{scale}, \code{doubtful_pcf}, \code{rough_pcf}, \code{not_lgcp} \cr
@@ -47,6 +48,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Warning \tab Saved fits \tab \code{format}, \code{unsaved} \cr
    Warning \tab Covariates \tab \code{no_data_code}, \code{masked_name} \cr
    Message \tab Choices made for you \tab \code{default}, \code{detection}, \code{gap}, \code{scale}, \code{subset} \cr
+   Message \tab Times \tab \code{time}, \code{short_period} \cr
    Message \tab Covariates \tab \code{cropped}, \code{empty_class}, \code{categories} \cr
    Message \tab Models \tab \code{aliased}, \code{origin}, \code{no_band} \cr
    Message \tab Points and counts \tab \code{coincident}, \code{fractional}, \code{coarse_areas}, \code{overlap} \cr

@@ -15,7 +15,8 @@
   positive = FALSE,
   output = NULL,
   threads = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 )
 
 \method{as.im}{local_intensity}(X, W = NULL, ...)
@@ -47,7 +48,11 @@ a raster \code{window}, or else \code{"im"}.}
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
 
-\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.}
+\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.
+Or a period from which \link[=ppkrige-time]{change} is measured.}
+
+\item{time}{For a fit with \link[=ppkrige-time]{periods}: those to predict, seen or not, as they are
+named or by any date within them. \code{NULL} means all that were surveyed.}
 
 \item{W}{An \code{owin}: \code{as.im()}'s name for \code{window}.}
 }

@@ -11,7 +11,8 @@ predict_count(
   threads = NULL,
   type = c("total", "expected", "risk"),
   threshold = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -35,14 +36,19 @@ else the region's area.}
 \item{threshold}{\code{NULL}, or a positive number. It adds the column \code{exceedance}: the probability
 that the quantity is above it, which for \code{"total"} is in steps of 0.005.}
 
-\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.}
+\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}. Or
+one or more periods: the result is then the change since, as a ratio of expected rates.}
+
+\item{time}{For a fit with \link[=ppkrige-time]{periods}: those to count, seen or not. \code{NULL} means all
+that were surveyed. A list, such as \code{list(early = 2001:2005, late = 2006:2010)}, adds up the
+periods in each of its elements.}
 }
 \value{
-A data frame with a row for each region, and for each type if there are several. For
+A data frame with a row for each region, and for each type or period. For
 \code{"expected"} and \code{"risk"} it has the \code{estimate}, its \code{se}, and the \code{lower} and \code{upper} ends of
 its interval, which is log-normal with Student's tails. For \code{"total"} it has:
 \describe{
-\item{\code{region}, \code{type}}{The region's name or number, and the type if there are several.}
+\item{\code{region}, \code{type}, \code{time}}{The region's name or number, and any type or period.}
 \item{\code{observed}}{The points seen in it.}
 \item{\code{missed}}{The predicted number of points that were not seen.}
 \item{\code{total}}{Their sum.}

@@ -14,7 +14,8 @@ predict_exceedance(
   type = c("intensity", "ratio", "missed", "risk"),
   output = NULL,
   threads = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 )
 
 predict_quantile(
@@ -26,7 +27,8 @@ predict_quantile(
   type = c("intensity", "ratio", "missed", "risk"),
   output = NULL,
   threads = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -54,7 +56,11 @@ a raster \code{window}, or else \code{"im"}.}
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
 
-\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.}
+\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.
+Or a period from which \link[=ppkrige-time]{change} is measured.}
+
+\item{time}{For a fit with \link[=ppkrige-time]{periods}: those to predict, seen or not, as they are
+named or by any date within them. \code{NULL} means all that were surveyed.}
 
 \item{p}{One or more probabilities between 0 and 1.}
 }

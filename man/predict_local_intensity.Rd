@@ -24,7 +24,9 @@ predict_local_intensity(
   tolerance = 0.005,
   threads = NULL,
   marks = NULL,
-  relative_to = NULL
+  relative_to = NULL,
+  time = NULL,
+  period = NULL
 )
 }
 \arguments{
@@ -77,14 +79,21 @@ recorded: a number, a \verb{function(x, y)}, an image or a raster. \code{NULL} m
 
 \item{basis}{The result of \code{\link[=lattice_basis]{lattice_basis()}} or \code{\link[=mesh_basis]{mesh_basis()}}.}
 
-\item{tolerance}{Number between 0 and 1: the map's relative \link[=ppkrige-tolerance]{numerical error}.}
+\item{tolerance}{Number between 0 and 1: the map's relative \link[=ppkrige-tolerance]{numerical error}.
+With periods, the default is 0.02.}
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
 
 \item{marks}{String: the column of \code{X} that holds the types of its points.}
 
-\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.}
+\item{relative_to}{String: a type against which \code{"risk"} \link[=ppkrige-types]{measures the others}.
+Or a period from which \link[=ppkrige-time]{change} is measured.}
+
+\item{time}{The \link[=ppkrige-time]{time} of each point, as a vector or the name of a column: whole
+numbers, an ordered factor, or dates. It gives a map for each period.}
+
+\item{period}{How to group dates: a unit such as \code{"year"} or \code{"2 weeks"}, or the breaks.}
 }
 \value{
 An image (\code{im}) of the values at pixel centres, in the unit of \code{X}; with \code{locations}, a
@@ -109,6 +118,7 @@ Only \code{X} is needed. The rest is estimated from the points, and a message sa
    Use covariates \tab \link{ppkrige-formulas} \cr
    Allow for missed points \tab \link{ppkrige-detection}, \code{\link[=transects]{transects()}} \cr
    Use counts by district or plot \tab \code{\link[=area_counts]{area_counts()}} \cr
+   Map each year or month, find a trend, or forecast \tab \link{ppkrige-time} \cr
    Map several types, or cases against controls \tab \link{ppkrige-types} \cr
    Use polygons, rasters, units or longitude and latitude \tab \link{ppkrige-windows}, \link{ppkrige-gis} \cr
    Check a model \tab \link[=residuals.local_intensity]{residuals()}, \code{\link[=cross_validate]{cross_validate()}} \cr

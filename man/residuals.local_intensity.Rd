@@ -48,7 +48,7 @@ depend on it.}
 \code{residuals()} gives a \link[spatstat.model:msr]{measure} (\code{msr}). \code{fitted()} gives a numeric
 vector over the quadrature points, which are the element \code{loc} of that measure: the recorded
 points in their order, and then a grid. With several types each gives a list named by type, in
-which the points are those of \code{split(X)}.
+which the points are those of \code{split(X)}. Periods give a list too.
 }
 \description{
 \code{residuals()} sets the recorded points against what a fit expects in the observed window. The

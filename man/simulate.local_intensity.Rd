@@ -13,7 +13,8 @@
   window = NULL,
   locations = NULL,
   output = NULL,
-  threads = NULL
+  threads = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -40,11 +41,15 @@ of the draw in its column \code{simulation}. For maps, it is as in \code{\link[=
 
 \item{threads}{Whole number, or \code{NULL} for the \link[=ppkrige-package]{default}. The result does not
 depend on it.}
+
+\item{time}{For a fit with \link[=ppkrige-time]{periods}: those to predict, seen or not, as they are
+named or by any date within them. \code{NULL} means all that were surveyed.}
 }
 \value{
 A list with an element for each draw, even if there is one: a \code{solist} of \code{ppp}, an
 \code{imlist}, or with \code{locations} a data frame. Its attribute \code{"seed"} is as in
-\code{\link[stats:simulate]{stats::simulate()}}. With several types, patterns are marked, and each draw has a map for each.
+\code{\link[stats:simulate]{stats::simulate()}}. With several types or periods, patterns are marked, and each draw has a
+map for each.
 }
 \description{
 Each draw is one way that things may be, given the points that were seen. Compute anything from

@@ -26,7 +26,11 @@ type's \code{lambda} was rescaled to the points, or 1), \code{mean}, \code{metho
 \code{estimated}) and \code{coefficients} (a data frame of each \code{estimate}, its \code{se}, the \code{lower} and
 \code{upper} ends of its 95\% interval, and its degrees of freedom \code{df}). Smooth
 terms are in \code{smooths}, with their \code{size} and their effective degrees of freedom \code{edf}. If
-\link[=ppkrige-methods]{points coincide}, there is a \code{dispersion}. \code{Window()} gives an \code{owin}.
+\link[=ppkrige-methods]{points coincide}, there is a \code{dispersion}. With \link[=ppkrige-time]{periods},
+\code{types} has a row for each, and \code{time} has their names as \code{periods}, the \code{correlation} of two
+periods' patterns at three lags, the standard deviation \code{level_sd} of a period's log level,
+and the estimated \code{shares} of the pattern that last, fade and are new. \code{Window()} gives an
+\code{owin}.
 }
 \description{
 \code{print()} gives the data, the basis and the numerical error. \code{summary()} adds the counts and

@@ -9,7 +9,8 @@ transects(
   width,
   detection = "half-normal",
   distances = NULL,
-  recount = FALSE
+  recount = FALSE,
+  time = NULL
 )
 }
 \arguments{
@@ -27,6 +28,9 @@ are in the unit of \code{width}. They may include sightings from other surveys. 
 they are measured from the points that are fitted.}
 
 \item{recount}{Logical: whether each pass can record the same object again.}
+
+\item{time}{When each sampler was searched, as a vector or the name of a column, for a
+\link[=ppkrige-time]{survey that was repeated}. All periods share the detection function.}
 }
 \value{
 An object of class \code{ppkrige_transects}, with methods for \code{\link[=print]{print()}}, \code{\link[=coef]{coef()}} and

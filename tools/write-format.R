@@ -46,7 +46,9 @@ fits <- list(
   stand_in = posterior(X, slope, mean = "known"),
   formula = fit(X ~ ridge, detection = p),
   formula_types = fit(types ~ marks + ridge, pcf = diagonal),
-  smooth = posterior(X ~ s(ridge, k = 4), pcf = NULL)
+  smooth = posterior(X ~ s(ridge, k = 4), pcf = NULL),
+  counts = posterior(area_counts(quadratcount(X[square(0.35)], 3)) ~ ridge, pcf = NULL),
+  periods = posterior(X ~ x + time, time = rep_len(2001:2003, npoints(X)), pcf = NULL)
 )
 
 locations <- data.frame(x = c(0.51, 0.38, 0.11, 0.93), y = c(0.52, 0.61, 0.21, 0.47))

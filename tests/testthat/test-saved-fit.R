@@ -25,7 +25,8 @@ test_that("saved log-Gaussian fits keep their coefficients and their pair correl
   for (saved in Filter(function(saved) !is.null(saved$coefficients), unlist(formats, FALSE))) {
     summary <- summary(saved$fit)
     expect_equal(summary$coefficients, saved$coefficients)
-    expect_relative(log(saved$fit$pcf[[1]](0)), summary$field$variance, 1e-4)
+    variance <- summary$field$variance + sum(summary$time$level_sd^2)
+    expect_relative(log(saved$fit$pcf[[1]](0)), variance, 1e-4)
     expect_s3_class(simulate(saved$fit, seed = 1), "solist")
   }
 })

@@ -2,7 +2,7 @@
 
 use crate::fit::{read_goal, write_refined};
 use crate::posterior::{read_posterior, write_posterior};
-use crate::problem::{read_prior, read_problem, read_regions, read_slice};
+use crate::problem::{read_covariance, read_prior, read_problem, read_regions, read_slice};
 use crate::read::{self, each, get, malformed, number, numbers};
 use crate::run::run;
 use crate::write::{self, reply};
@@ -11,7 +11,7 @@ use ppkrige_core::error::{ensure_memory, Result};
 use ppkrige_core::geometry::Targets;
 use ppkrige_core::lgcp::{self, Draws, Fitted, Posterior, Source, Sum};
 
-// `problem` is `list(kind, sources, levels, penalty)`, and `prior` is `list(kernels)` or `list(couplings)`.
+// `problem` is `list(kind, sources, levels, penalty)`, and `prior` is as `read_prior` takes it.
 #[extendr]
 fn rust_lgcp_fit(problem: Robj, prior: Robj, goal: Robj, control: Robj) -> List {
     reply(|| {
@@ -35,8 +35,23 @@ fn rust_lgcp_fit(problem: Robj, prior: Robj, goal: Robj, control: Robj) -> List 
     })
 }
 
+// The posterior over more periods. `request` is their covariance, with their number as `slices`
+// and the `places` that the posterior's own have among them.
+#[extendr]
+fn rust_lgcp_extend(solution: Robj, request: Robj, control: Robj) -> List {
+    reply(|| {
+        let posterior = read_posterior(&solution)?;
+        let kernels = read_covariance(&request, number(&request, "slices")? as usize)?;
+        let places: Vec<_> =
+            numbers(&request, "places")?.iter().map(|i| (i - 1.0) as usize).collect();
+        Ok(write_posterior(&run(&control, |monitor| {
+            posterior.extended(kernels, &places, monitor)
+        })?))
+    })
+}
+
 // For each of `request$slices`, `list(mean, variance)` of η. With `request$reference = list(type)`,
-// the slices are the differences of the other types from that one.
+// they are those of its difference from that slice.
 #[extendr]
 fn rust_lgcp_moments(solution: Robj, targets: Robj, request: Robj, control: Robj) -> List {
     reply(|| {
@@ -47,17 +62,18 @@ fn rust_lgcp_moments(solution: Robj, targets: Robj, request: Robj, control: Robj
         );
         let reference =
             (!reference.is_null()).then(|| read_slice(&reference, &posterior)).transpose()?;
-        if reference.is_some()
-            && slices.iter().any(|(slice, _)| slice + 1 == posterior.kernels.types())
-        {
-            return Err(malformed("slices"));
-        }
         let moments: Vec<_> = run(&control, |monitor| {
+            let wanted: Vec<usize> = slices.iter().map(|(slice, _)| *slice).collect();
             let marginals = match reference {
-                Some(reference) => lgcp::contrasts(&posterior, reference, &targets, monitor)?,
-                None => posterior.marginals(&targets, monitor)?,
+                Some(reference) => {
+                    lgcp::contrasts(&posterior, (&wanted, reference), &targets, monitor)?
+                }
+                None => posterior.marginals_in(&wanted, &targets, monitor)?,
             };
-            Ok(slices.iter().map(|(slice, covariates)| marginals.all(*slice, covariates)).collect())
+            let of_slice = |(index, (slice, covariates)): (usize, &(usize, Vec<f64>))| {
+                marginals.all(if reference.is_some() { index } else { *slice }, covariates)
+            };
+            Ok(slices.iter().enumerate().map(of_slice).collect())
         })?;
         let write = |(mean, variance): &(Vec<f64>, Vec<f64>)| {
             list!(mean = write::numbers(mean), variance = write::numbers(variance))
@@ -156,6 +172,7 @@ fn read_seeds(request: &Robj) -> Result<Vec<u64>> {
 extendr_module! {
     mod lgcp;
     fn rust_lgcp_fit;
+    fn rust_lgcp_extend;
     fn rust_lgcp_moments;
     fn rust_lgcp_counts;
     fn rust_lgcp_draws;

@@ -1,5 +1,6 @@
 //! A log-Gaussian posterior as plain R data, and back. It is saved: see `docs/format.md`.
 
+use crate::problem::{read_couplings, read_covariance};
 use crate::read::{self, array, each, get, malformed, number, numbers, sized};
 use crate::write;
 use extendr_api::prelude::*;
@@ -16,14 +17,22 @@ pub fn write_posterior(posterior: &Posterior) -> List {
     let of_mixture = |part: fn(&Mixture) -> Vec<f64>| {
         mixture.as_ref().map_or(().into(), |m| write::numbers(&part(m)))
     };
+    let couplings = mixture.as_ref().map_or(kernels.blocks().couplings, |m| &m.couplings);
+    let couplings: Vec<f64> = couplings.iter().flat_map(|b| entries(&b.matrix)).collect();
     list!(
         kind = if posterior.link == Link::Log { "lgcp" } else { "linear" },
         origin = write::numbers(&grid.origin),
         spacing = grid.spacing,
         cells = write::numbers(&grid.cells.map(|n| n as f64)),
-        kernels = List::from_values(kernels.upper().iter().map(write_kernel)),
-        scales = of_mixture(|mixture| mixture.scales.clone()),
-        couplings = of_mixture(|mixture| mixture.couplings.iter().flat_map(entries).collect()),
+        kernels = List::from_values(kernels.blocks().kernels.iter().map(write_kernel)),
+        constants = kernels.series().map_or(().into(), |series| write::numbers(&series.constants)),
+        scales = of_mixture(|mixture| mixture
+            .scales
+            .iter()
+            .copied()
+            .filter(|l| l.is_finite())
+            .collect()),
+        couplings = if couplings.is_empty() { ().into() } else { write::numbers(&couplings) },
         variances = of_mixture(|mixture| mixture.variances.clone()),
         variance_covariance = of_mixture(|mixture| entries(&mixture.covariance)),
         field = write::numbers(&posterior.field),
@@ -78,19 +87,13 @@ pub fn read_posterior(list: &Robj) -> Result<Posterior> {
         degree: DEGREE,
         cells,
     };
-    let (kernels, curvature) =
-        (read::kernels(&get(list, "kernels"))?, each(&get(list, "curvature"), read_curvature)?);
+    let curvature = each(&get(list, "curvature"), read_curvature)?;
     let (slices, accuracy) = (curvature.len(), number(list, "accuracy")?);
+    let kernels = read_covariance(list, slices)?;
     let (coefficients, tied) = (numbers(list, "coefficients")?, number(list, "tied")? as usize);
     let is_seen = curvature.iter().any(|slice| slice.window.area() > 0.0);
     let has_levels = tied <= coefficients.len() && (tied <= 1 || tied == slices);
-    if grid.spacing <= 0.0
-        || cells.contains(&0)
-        || accuracy <= 0.0
-        || kernels.types() != slices
-        || !is_seen
-        || !has_levels
-    {
+    if grid.spacing <= 0.0 || cells.contains(&0) || accuracy <= 0.0 || !is_seen || !has_levels {
         return Err(malformed("solution"));
     }
     let unknowns = grid.size().saturating_mul(slices);
@@ -131,10 +134,11 @@ pub fn read_link(list: &Robj) -> Result<Link> {
 }
 
 fn read_mixture(list: &Robj, slices: usize) -> Result<Option<Mixture>> {
-    let (scales, couplings) = (numbers(list, "scales")?, read::squares(list, "couplings", slices)?);
+    let (mut scales, couplings) = (numbers(list, "scales")?, read_couplings(list, slices)?);
     if scales.is_empty() || couplings.is_empty() {
         return Ok(None);
     }
+    scales.extend((!get(list, "constants").is_null()).then_some(f64::INFINITY));
     let variances = sized(list, "variances", scales.len() * couplings.len())?;
     let covariance = square(&sized(list, "variance_covariance", variances.len().pow(2))?);
     Ok(Some(Mixture { scales, couplings, variances, covariance }))

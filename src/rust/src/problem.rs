@@ -6,8 +6,10 @@ use crate::trend::read_penalty;
 use extendr_api::prelude::*;
 use ppkrige_core::error::Result;
 use ppkrige_core::lgcp::{
-    Areas, Design, Extent, Node, Points, Posterior, Prior, Problem, Region, Source,
+    Areas, Covariance, Design, Extent, Node, Points, Posterior, Prior, Problem, Region, Series,
+    Source,
 };
+use ppkrige_core::process::Coupling;
 use std::sync::Arc;
 
 /// `list(kind, sources, levels, penalty)`.
@@ -40,17 +42,32 @@ fn read_source(list: &Robj, columns: usize) -> Result<Source> {
     Ok(Source { records: Box::new(Areas { exposure, nodes, counts }), design })
 }
 
-/// `list(couplings)` or `list(kernels)`.
+/// `list(couplings)` to estimate, or a covariance. With `over_time = 1`, the slices are periods.
 pub fn read_prior(list: &Robj, slices: usize) -> Result<Prior> {
-    let couplings = read::squares(list, "couplings", slices)?;
-    if !couplings.is_empty() {
-        return Ok(Prior::Estimated(couplings));
+    if !get(list, "kernels").is_null() {
+        return read_covariance(list, slices).map(Prior::Given);
     }
-    let kernels = Some(read::kernels(&get(list, "kernels"))?);
-    kernels
-        .filter(|kernels| kernels.types() == slices)
-        .map(Prior::Given)
-        .ok_or_else(|| malformed("kernels"))
+    match read_couplings(list, slices)? {
+        couplings if couplings.is_empty() => Err(malformed("couplings")),
+        couplings if get(list, "over_time").is_null() => Ok(Prior::Estimated(couplings)),
+        couplings => Ok(Prior::EstimatedOverTime(couplings)),
+    }
+}
+
+/// The upper triangle of `kernels`; or the `kernels`, `constants` and `couplings` of a series.
+pub fn read_covariance(list: &Robj, slices: usize) -> Result<Covariance> {
+    let covariance: Covariance = if get(list, "constants").is_null() {
+        read::kernels(&get(list, "kernels"))?.into()
+    } else {
+        let kernels = each(&get(list, "kernels"), read::kernel)?;
+        Series::new(kernels, numbers(list, "constants")?, read_couplings(list, slices)?)?.into()
+    };
+    Some(covariance).filter(|own| own.slices() == slices).ok_or_else(|| malformed("kernels"))
+}
+
+/// The `couplings` of a list.
+pub fn read_couplings(list: &Robj, slices: usize) -> Result<Vec<Coupling>> {
+    Ok(read::squares(list, "couplings", slices)?.into_iter().map(Into::into).collect())
 }
 
 /// A list of `list(type, design)`, each with the `parts` of one region or the `nodes` of several.
@@ -78,7 +95,7 @@ pub fn read_regions(list: &Robj, posterior: &Posterior) -> Result<Vec<Region>> {
 /// The `type` of a list, counted from 1.
 pub fn read_slice(list: &Robj, posterior: &Posterior) -> Result<usize> {
     let slice = (number(list, "type")? as usize).checked_sub(1);
-    slice.filter(|&slice| slice < posterior.kernels.types()).ok_or_else(|| malformed("type"))
+    slice.filter(|&slice| slice < posterior.kernels.slices()).ok_or_else(|| malformed("type"))
 }
 
 /// `list(frame, dims, values)`, with this many covariates.

@@ -115,8 +115,12 @@ fn convolution_approaches_the_direct_sum() {
     for scale in [0.1, 0.9] {
         let wide = Rect { max: [1.5, 1.0], ..UNIT };
         let grid = Grid::covering(&wide, [0.0; 2], 0.01, 3);
-        let convolution =
-            Convolution::new(&grid, &gaussian(1.0, scale).into(), &Monitor::default()).unwrap();
+        let convolution = Convolution::new(
+            &grid,
+            &ppkrige_core::process::Kernels::from(gaussian(1.0, scale)),
+            &Monitor::default(),
+        )
+        .unwrap();
         let field = convolution.apply(&grid.spread(&sources), &Monitor::default()).unwrap();
         for (value, t) in
             grid.interpolate(&field, &Targets::Scattered(targets.clone())).iter().zip(&targets)

@@ -52,7 +52,7 @@ fn fit_sources(sources: Vec<Source>, prior: Prior, tolerance: f64) -> Refined<Po
 }
 
 fn fitted(tolerance: f64) -> Refined<Posterior> {
-    let prior = Prior::Given(gaussian(VARIANCE, SCALE).into());
+    let prior = Prior::Given(Kernels::from(gaussian(VARIANCE, SCALE)).into());
     fit_sources(vec![source(DENSITY, &points())], prior, tolerance)
 }
 
@@ -161,7 +161,7 @@ fn points_that_are_split_between_two_slices_of_one_field_give_the_fit_to_all() {
     }
     let sources = vec![source(0.25 * DENSITY, &first), source(0.75 * DENSITY, &second)];
     let kernels = Kernels::new(vec![gaussian(VARIANCE, SCALE); 3]).unwrap();
-    let posterior = fit_sources(sources, Prior::Given(kernels), 0.01).fit;
+    let posterior = fit_sources(sources, Prior::Given(kernels.into()), 0.01).fit;
     let targets = random_targets(&mut generator(5), 200);
     let (mean, covariance) = dense_posterior(&targets);
     let marginals = posterior.marginals(&Targets::Scattered(targets), &Monitor::default()).unwrap();
@@ -179,7 +179,8 @@ fn a_slice_that_was_not_seen_is_drawn_with_its_share_of_the_other() {
     // The second field is 0.6 times the first, plus one of its own.
     let kernels = [1.0, 0.6, 1.0].map(|share| gaussian(share * VARIANCE, SCALE)).to_vec();
     let sources = vec![source(DENSITY, &points()), source(1e-9, &[])];
-    let posterior = fit_sources(sources, Prior::Given(Kernels::new(kernels).unwrap()), 0.02).fit;
+    let posterior =
+        fit_sources(sources, Prior::Given(Kernels::new(kernels).unwrap().into()), 0.02).fit;
     let (targets, seeds) =
         (Targets::Scattered(vec![[0.8, 0.5], [1.6, 0.5]]), (0..3000).collect::<Vec<u64>>());
     // With z = 0, a draw is of the field alone.

@@ -49,7 +49,7 @@ fn estimated(points: &[Point]) -> Mixture {
     let probes = Targets::Scattered(random_points(&mut generator(4), 100));
     let goal =
         Goal { tolerance: 0.1, spacing: None, limit: 1e6, probes, lambda: vec![vec![1.0; 100]] };
-    let prior = Prior::Estimated(vec![Mat::identity(1, 1)]);
+    let prior = Prior::Estimated(vec![Mat::identity(1, 1).into()]);
     fit(&problem, prior, &goal, &Monitor::default()).unwrap().fit.posterior.mixture.unwrap()
 }
 

@@ -14,10 +14,10 @@ use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 
-const UNIT: Rect = Rect { min: [0.0; 2], max: [1.0; 2] };
+pub const UNIT: Rect = Rect { min: [0.0; 2], max: [1.0; 2] };
 
 /// About 600 points, in clusters of this `width`, over an even background.
-fn clusters(parents: usize, width: f64) -> Vec<Point> {
+pub fn clusters(parents: usize, width: f64) -> Vec<Point> {
     let mut rng = Pcg64::seed_from_u64(parents as u64);
     let mut points: Vec<Point> = (0..parents + 100).map(|_| [rng.random(), rng.random()]).collect();
     for child in 0..500 {
@@ -28,7 +28,7 @@ fn clusters(parents: usize, width: f64) -> Vec<Point> {
     points.into_iter().filter(|&p| UNIT.contains(p)).collect()
 }
 
-fn even(density: f64) -> Measure {
+pub fn even(density: f64) -> Measure {
     Measure { region: UNIT.into(), factors: vec![Field::constant(UNIT, density)].into() }
 }
 
@@ -38,7 +38,7 @@ fn located(points: Vec<Point>) -> Box<dyn Records> {
 }
 
 /// The counts in squares, of which there are this many along a `side`.
-fn counted(points: Vec<Point>, side: usize) -> Box<dyn Records> {
+pub fn counted(points: Vec<Point>, side: usize) -> Box<dyn Records> {
     let (squares, n) = (Cells::filling(&UNIT, 1.0 / side as f64), points.len() as f64);
     let mut nodes = vec![vec![]; side * side];
     for place in (0..120 * 120).map(|k| [k % 120, k / 120].map(|i| (f64::from(i) + 0.5) / 120.0)) {
@@ -53,7 +53,7 @@ fn measure(records: Box<dyn Records>) -> [f64; 2] {
     let sources = vec![Source { records, design }];
     let problem =
         Problem { sources, levels: 1, penalty: Penalty::diagonal(vec![0.0]), link: Link::Log };
-    let prior = Prior::Estimated(vec![Mat::identity(1, 1)]);
+    let prior = Prior::Estimated(vec![Mat::identity(1, 1).into()]);
     let First { posterior, penalty, tie, .. } = first_fit(&problem, prior, 1e6, monitor).unwrap();
     let model = Model {
         problem: &problem,

@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::vector::{serial_dot, sum};
 use crate::process::LagGrid;
+use std::ops::Range;
 
 /// The multiple until it drops. Log-Gaussian patterns get up to about 1.3.
 const LOOSE_ROOM: f64 = 1.5;
@@ -66,15 +67,18 @@ struct Limit {
 }
 
 impl Ceiling {
-    /// For a mixture with these `scales`.
-    pub fn new(on: &Discretised, scales: &[f64], monitor: &Monitor) -> Result<Self> {
+    /// For the scales of a `mixture`. Periods have one covariance, so their pairs are added up.
+    pub fn new(on: &Discretised, mixture: &Mixture, monitor: &Monitor) -> Result<Self> {
+        let (scales, group) =
+            (&mixture.scales, if mixture.is_over_time() { on.rules.len() } else { 1 });
         let of_slice = |slice: usize| {
             let blur = on.problem.sources[slice].records.detail().blur;
             let first = scales.partition_point(|&scale| scale < SHARP * blur);
-            Ok(Limits::new(rings(on, slice, scales, monitor)?, first..scales.len()))
+            Ok(Limits::new(rings(on, slice..slice + group, scales, monitor)?, first..scales.len()))
         };
         // Only an exponential has a tail that needs one.
         (0..on.rules.len())
+            .step_by(group)
             .filter(|_| on.problem.link == Link::Log)
             .map(of_slice)
             .collect::<Result<_>>()
@@ -146,7 +150,7 @@ impl Ceiling {
 }
 
 impl Limits {
-    fn new(rings: Vec<Ring>, scales: std::ops::Range<usize>) -> Self {
+    fn new(rings: Vec<Ring>, scales: Range<usize>) -> Self {
         let total = |term: &dyn Fn(&Ring) -> f64| rings.iter().map(term).sum::<f64>();
         let (points, first) = (total(&|ring| ring.expected).sqrt(), scales.start);
         let limit = |scale: usize| {
@@ -184,31 +188,39 @@ impl Limits {
     }
 }
 
-/// The pairs of one slice, between the cells of its rule.
-fn rings(on: &Discretised, slice: usize, scales: &[f64], monitor: &Monitor) -> Result<Vec<Ring>> {
-    let (rule, records) = (&on.rules[slice].quadrature, &on.problem.sources[slice].records);
-    let (n, side) = (records.count(), rule.cells.sides[0]);
-    if n < 2.0 {
-        return Ok(vec![]);
-    }
-    let (masses, grid) =
-        (rule.on_cells(&rule.masses(|_| 1.0)), LagGrid::new(rule.cells, f64::INFINITY));
+/// The pairs within each of some slices, between the cells of their rules.
+fn rings(
+    on: &Discretised,
+    slices: Range<usize>,
+    scales: &[f64],
+    monitor: &Monitor,
+) -> Result<Vec<Ring>> {
+    let cells = on.rules[0].quadrature.cells;
+    let (grid, side, mut sums) =
+        (LagGrid::new(cells, f64::INFINITY), cells.sides[0], Vec::<[f64; 3]>::new());
     let pairs = |array: &[f64]| {
         let spectrum = grid.spectrum(array);
         grid.correlate(&spectrum, &spectrum, monitor)
     };
-    let (observed, expected) = rayon::join(|| pairs(&records.counts(rule)), || pairs(&masses));
-    let (mut observed, expected) = (observed?, expected?);
-    observed[0] -= n;
-    let (factor, mut sums) = (n * (n - 1.0) / sum(&masses).powi(2), Vec::<[f64; 3]>::new());
-    for ((r, observed), (_, expected)) in grid.lags(&observed).zip(grid.lags(&expected)) {
-        let ring = (RINGS_PER_OCTAVE * (1.0 + (r / side).powi(2)).log2()) as usize;
-        sums.resize(sums.len().max(ring + 1), [0.0; 3]);
-        let expected = factor * expected.max(0.0);
-        sums[ring]
-            .iter_mut()
-            .zip([observed, expected, expected * r * r])
-            .for_each(|(sum, term)| *sum += term);
+    for slice in slices {
+        let (rule, records) = (&on.rules[slice].quadrature, &on.problem.sources[slice].records);
+        let (n, masses) = (records.count(), rule.on_cells(&rule.masses(|_| 1.0)));
+        if n < 2.0 {
+            continue;
+        }
+        let (observed, expected) = rayon::join(|| pairs(&records.counts(rule)), || pairs(&masses));
+        let (mut observed, expected) = (observed?, expected?);
+        observed[0] -= n;
+        let factor = n * (n - 1.0) / sum(&masses).powi(2);
+        for ((r, observed), (_, expected)) in grid.lags(&observed).zip(grid.lags(&expected)) {
+            let ring = (RINGS_PER_OCTAVE * (1.0 + (r / side).powi(2)).log2()) as usize;
+            sums.resize(sums.len().max(ring + 1), [0.0; 3]);
+            let expected = factor * expected.max(0.0);
+            sums[ring]
+                .iter_mut()
+                .zip([observed, expected, expected * r * r])
+                .for_each(|(sum, term)| *sum += term);
+        }
     }
     let ring = |&[observed, expected, squares]: &[f64; 3]| {
         // Two points that are anywhere in their cells are this much further apart.

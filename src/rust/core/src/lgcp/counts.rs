@@ -2,17 +2,18 @@
 //!
 //! With `μ = Σ c_i b_i exp(m + v / 2)`, the variance is `∫∫ μ μ (exp(V) − 1)`. The term that is linear
 //! in `V` takes one solve. The rest is an average over `x` that varies little, and is taken at a few
-//! places, each of which takes one solve for `V(x, ·)`.
+//! places, each of which takes one solve for `V(x, ·)`. Over periods, where a solve costs more and sums
+//! are many, it comes from [`tails`].
 
 use super::covariance_error::CovarianceError;
 use super::integral::{Integral, Region};
 use super::posterior::Coarse;
 use super::system::System;
+use super::tails;
 use super::{Link, Posterior};
 use crate::basis::lattice::Sampler;
-use crate::basis::Purpose;
 use crate::error::Result;
-use crate::geometry::Targets;
+use crate::geometry::{Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
 use crate::numerics::dense::{bilinear, times};
@@ -40,7 +41,7 @@ pub struct Counts {
     pub degrees_of_freedom: Vec<f64>,
 }
 
-/// The variance of a sum over several slices is only the linear term, which is that of a contrast
+/// The variance of a difference between slices is only the linear term, which is that of a contrast
 /// of logarithms: the other terms nearly cancel.
 pub fn predict_counts(
     posterior: &Posterior,
@@ -52,11 +53,14 @@ pub fn predict_counts(
         .par_iter()
         .map(|region| region.quadrature(posterior, monitor))
         .collect::<Result<_>>()?;
-    let places = Targets::Scattered(rules.iter().flat_map(|rule| &rule.places).copied().collect());
-    let marginals = posterior.marginals(&places, monitor)?;
-    let sizes = rules.iter().map(|rule| rule.places.len());
-    let firsts: Vec<usize> =
-        sizes.scan(0, |next, size| Some(std::mem::replace(next, *next + size))).collect();
+    let mut places = vec![vec![]; posterior.kernels.slices()];
+    let mut firsts = vec![];
+    for (region, rule) in regions.iter().zip(&rules) {
+        firsts.push(places[region.slice].len());
+        places[region.slice].extend(&rule.places);
+    }
+    let places: Vec<_> = places.into_iter().map(Targets::Scattered).collect();
+    let marginals = posterior.marginals_of(&places.iter().collect::<Vec<_>>(), monitor)?;
     let integrals = (regions, rules, firsts).into_par_iter();
     let integrals: Vec<_> = integrals
         .map(|(region, rule, first)| Integral::new(region, rule, &marginals, first))
@@ -66,15 +70,14 @@ pub fn predict_counts(
     if sums.is_empty() {
         return Ok(Counts { expected, means, ..Counts::default() });
     }
-    let coarse = posterior.coarse_over(&places.bounds(), monitor)?;
-    let mass = coarse.mass(
-        Purpose { kernels: &posterior.kernels, solves: sums.len() * (1 + PLACES) },
-        monitor,
-    )?;
+    let bounds = places.iter().fold(Rect::EMPTY, |all, own| all.union(&own.bounds()));
+    let coarse = posterior.coarse_over(&bounds, monitor)?;
+    let each = if posterior.kernels.series().is_some() { 1 } else { 1 + PLACES };
+    let mass = coarse.mass((&posterior.kernels, sums.len() * each), monitor)?;
     let counter = Counter {
         posterior,
         coarse: &coarse,
-        system: System { kernel: &coarse.kernel, mass: &mass, eliminated: None },
+        system: System { kernel: &coarse.kernel, mass: &*mass, eliminated: None },
         doubt: CovarianceError::new(posterior, &coarse.grid, monitor)?,
         monitor,
     };
@@ -146,9 +149,11 @@ impl Counter<'_> {
     /// `∫∫ μ μ (exp(V) − 1 − V)` for the shares of some terms, given `∫∫ μ μ V`.
     fn beyond_linear(&self, terms: &[Term], linear: f64) -> Result<f64> {
         let slice = terms[0].integral.slice;
-        if self.posterior.link == Link::Identity
-            || terms.iter().any(|term| term.integral.slice != slice)
-        {
+        let mut totals = vec![0.0; self.coarse.slices.len()];
+        terms.iter().for_each(|term| totals[term.integral.slice] += sum(&term.shares));
+        let is_contrast = terms.iter().any(|term| term.integral.slice != slice)
+            && totals.iter().any(|&total| total < 0.0);
+        if self.posterior.link == Link::Identity || is_contrast {
             return Ok(0.0);
         }
         // The covariance is the same everywhere at one extreme, and all or nothing at the other.
@@ -158,6 +163,13 @@ impl Counter<'_> {
             [linear, pointwise.max(linear)].map(|v| (v.exp_m1() - v) / v.max(f64::MIN_POSITIVE));
         if most - least <= CLOSE_BOUNDS {
             return Ok(0.5 * (least + most) * linear);
+        }
+        if let Some(series) = self.posterior.kernels.series() {
+            totals.fill(0.0);
+            terms.iter().for_each(|term| totals[term.integral.slice] += sum(&term.shares).abs());
+            let places = terms.iter().flat_map(|term| term.sampler.places.iter().zip(&term.shares));
+            let spread = tails::spread(places.map(|(&p, share)| (p, share.abs())));
+            return Ok(tails::beyond_linear(series, (&totals, spread), [linear, pointwise]));
         }
         let (grid, covariance) =
             (self.coarse.grid, &self.posterior.uncertainty.responses.covariance);

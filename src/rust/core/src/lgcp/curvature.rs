@@ -1,14 +1,17 @@
 //! The curvature that a source gives to its slice, in a form that needs neither its records nor
 //! a lattice. Variances, counts and draws all follow from it.
 
+use super::coarse_smoother::{cheapest_step, Slice, SmoothedMass};
 use super::quadrature::{cells_around_nodes, runs, Node, Quadrature};
+use super::Covariance;
 use crate::basis::blocks::BlockMass;
-use crate::basis::lattice::{Grid, PointMass, Pools, Sampler};
+use crate::basis::lattice::{Grid, PointMass};
 use crate::basis::{MassMatrix, Purpose};
 use crate::error::Result;
 use crate::geometry::{Cells, Point, Rect, Region};
 use crate::monitor::Monitor;
 use crate::process::{Field, Measure};
+use rayon::prelude::*;
 
 /// The weight `w` of one slice.
 #[derive(Clone, Debug)]
@@ -24,6 +27,11 @@ pub struct Curvature {
 }
 
 impl Curvature {
+    /// That of a slice which nothing observes, in the window of `another`.
+    pub fn unseen(another: &Self) -> Self {
+        Self { window: another.window.clone(), places: vec![], weights: vec![], ends: vec![] }
+    }
+
     /// As a density that is even in the cells around a grid's nodes.
     pub fn measure(&self, grid: &Grid, monitor: &Monitor) -> Result<Measure> {
         let cells = cells_around_nodes(grid);
@@ -65,21 +73,26 @@ impl Curvature {
     }
 }
 
-/// `M`, from the sampler, the weights and the pools of each slice.
+/// `M`, from the sampler, the weights and the pools of each slice, for so many `solves`.
 pub fn mass<'a>(
-    slices: impl Iterator<Item = (&'a Sampler, &'a [f64], Pools<'a>)>,
-    purpose: Purpose,
+    slices: impl Iterator<Item = Slice<'a>>,
+    (kernels, solves): (&Covariance, usize),
     monitor: &Monitor,
-) -> Result<BlockMass<'a>> {
+) -> Result<Box<dyn MassMatrix + 'a>> {
+    let slices: Vec<_> = slices.collect();
+    if let Some(series) = kernels.series().filter(|series| series.is_markov()) {
+        let plain = |&(sampler, weights, pools): &Slice<'a>| -> Box<dyn MassMatrix + 'a> {
+            Box::new(PointMass::plain(sampler, weights, pools))
+        };
+        let blocks = BlockMass(slices.iter().map(plain).collect());
+        return Ok(match cheapest_step(series, &slices, solves) {
+            Some(step) => Box::new(SmoothedMass::new((blocks, &slices), series, step, monitor)?),
+            None => Box::new(blocks),
+        });
+    }
     let block = |(slice, (sampler, weights, pools))| -> Result<Box<dyn MassMatrix + 'a>> {
-        let kernels = &purpose.kernels.between(slice, slice).clone().into();
-        Ok(Box::new(PointMass::new(
-            sampler,
-            weights,
-            pools,
-            Purpose { kernels, ..purpose },
-            monitor,
-        )?))
+        let purpose = Purpose { kernels: &kernels.own(slice).clone().into(), solves };
+        Ok(Box::new(PointMass::new(sampler, weights, pools, purpose, monitor)?))
     };
-    slices.enumerate().map(block).collect::<Result<_>>().map(BlockMass)
+    Ok(Box::new(BlockMass(slices.into_par_iter().enumerate().map(block).collect::<Result<_>>()?)))
 }

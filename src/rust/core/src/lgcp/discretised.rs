@@ -2,15 +2,15 @@
 
 use super::curvature::{mass, Curvature};
 use super::quadrature::{cells_around_nodes, grid_over};
-use super::source::{Rule, Slopes, Weights};
-use super::{Link, Problem};
-use crate::basis::blocks::BlockMass;
+use super::source::{Rule, Slopes, Source, Weights};
+use super::{Covariance, Link, Problem};
 use crate::basis::lattice::{Grid, Pools, Sampler};
-use crate::basis::Purpose;
+use crate::basis::MassMatrix;
 use crate::error::{ensure_memory, Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::vector::{joined, sum};
 use crate::trend::Penalty;
+use rayon::prelude::*;
 
 /// The place, splines and pieces of a cell, and the solver's vectors.
 const BYTES_PER_CELL: f64 = 400.0;
@@ -67,14 +67,15 @@ impl<'a> Discretised<'a> {
         let grid = grid_over(&problem.bounds(), spacing);
         let bytes = BYTES_PER_CELL + BYTES_PER_COLUMN * coefficients.len() as f64;
         ensure_memory(bytes * grid.size() as f64 * problem.sources.len() as f64)?;
-        let (cells, mut rules) = (cells_around_nodes(&grid), vec![]);
-        for source in &problem.sources {
+        let rule = |source: &Source| {
+            let trend = (&source.design, coefficients);
             let quadrature =
-                source.records.quadrature(cells, (&source.design, coefficients), monitor)?;
+                source.records.quadrature(cells_around_nodes(&grid), trend, monitor)?;
             let sampler = Sampler::new(grid, quadrature.places.clone());
             let charge = source.records.charge(&quadrature, &sampler, is_coarse);
-            rules.push(Rule { quadrature, sampler, charge });
-        }
+            Ok(Rule { quadrature, sampler, charge })
+        };
+        let rules = problem.sources.par_iter().map(rule).collect::<Result<Vec<_>>>()?;
         match rules.iter().all(|rule| rule.sampler.places.is_empty()) {
             true => Err(Error::NoExposure),
             false => Ok(Self { problem, grid, rules }),
@@ -122,7 +123,7 @@ impl<'a> Discretised<'a> {
                 }
             }
         };
-        mean.field.chunks(self.grid.size()).enumerate().map(of_slice).collect()
+        mean.field.par_chunks(self.grid.size()).enumerate().map(of_slice).collect()
     }
 
     /// The bound about `mean`, without the field's prior. For the identity link it is about zero.
@@ -143,7 +144,7 @@ impl<'a> Discretised<'a> {
         is_for_step: bool,
     ) -> Expansion {
         let weights = self.weights(mean, lift);
-        let sources = self.problem.sources.iter().zip(&self.rules).zip(&weights);
+        let sources = self.problem.sources.par_iter().zip(&self.rules).zip(&weights);
         let each = sources.map(|((source, rule), weights)| {
             source.records.slopes(rule, &source.design, weights, is_for_step)
         });
@@ -154,7 +155,8 @@ impl<'a> Discretised<'a> {
             information: all.information + next.information,
             located: joined(all.located, next.located),
         };
-        let mut slopes = each.reduce(join).expect("bug: a problem has a source");
+        let mut slopes =
+            each.collect::<Vec<_>>().into_iter().reduce(join).expect("bug: a problem has a source");
         let pulls = penalty.gradient(&mean.coefficients);
         slopes.score.iter_mut().zip(pulls).for_each(|(score, pull)| *score -= pull);
         slopes.information += penalty.matrix();
@@ -165,9 +167,9 @@ impl<'a> Discretised<'a> {
     pub fn mass<'w>(
         &'w self,
         expansion: &'w Expansion,
-        purpose: Purpose,
+        purpose: (&Covariance, usize),
         monitor: &Monitor,
-    ) -> Result<BlockMass<'w>> {
+    ) -> Result<Box<dyn MassMatrix + 'w>> {
         let mut located = &expansion.slopes.located[..];
         let of_slice = |(rule, weights): (&'w Rule, &'w Weights)| {
             let ends = &rule.quadrature.ends[..];

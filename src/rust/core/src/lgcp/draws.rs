@@ -7,13 +7,14 @@
 use super::system::System;
 use super::{Curvature, Extent, Posterior, Region};
 use crate::basis::lattice::{Convolution, Grid};
-use crate::basis::{KernelMatrix, Purpose};
+use crate::basis::KernelMatrix;
 use crate::error::{Error, Result};
 use crate::geometry::{Cells, Point, Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::dense::cholesky;
-use crate::numerics::vector::{combine, dot, serial_dot};
+use crate::numerics::vector::{combine, dot, serial_dot, shift};
 use crate::simulate::poisson::Stream;
+use faer::Mat;
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
@@ -47,18 +48,19 @@ impl Draws<'_> {
         let (kernels, uncertainty, count) =
             (&posterior.kernels, &posterior.uncertainty, self.targets.len());
         let coarse = posterior.coarse_over(&self.targets.bounds(), monitor)?;
-        let (grid, mass) =
-            (coarse.grid, coarse.mass(Purpose { kernels, solves: self.seeds.len() }, monitor)?);
-        let system = System { kernel: &coarse.kernel, mass: &mass, eliminated: None };
+        let (grid, mass) = (coarse.grid, coarse.mass((kernels, self.seeds.len()), monitor)?);
+        let system = System { kernel: &coarse.kernel, mass: &*mass, eliminated: None };
         let wide = holding_covariance(&grid, posterior);
-        let prior = Convolution::new(&wide, kernels, monitor)?;
+        let prior = Convolution::new(&wide, kernels.blocks(), monitor)?;
+        let levels = kernels.levels().map(root_of).transpose()?;
 
+        let wanted: Vec<usize> = self.slices.iter().map(|(slice, _)| *slice).collect();
         let (marginals, p) =
-            (posterior.marginals(self.targets, monitor)?, posterior.coefficients.len());
+            (posterior.marginals_in(&wanted, self.targets, monitor)?, posterior.coefficients.len());
         let (mut means, mut gaps) = (vec![], vec![0.0; self.slices.len() * count * p]);
         for &(slice, ref covariates) in self.slices {
             // The variance within a cell is not drawn, and enters by its mean.
-            let unresolved = (posterior.prior_variance(slice) - prior.variance(slice)).max(0.0);
+            let unresolved = (kernels.own(slice).at(0.0, 0.0) - prior.variance(slice)).max(0.0);
             for target in 0..count {
                 let (z, gap) =
                     (|c: usize| covariates[c * count + target], &mut gaps[means.len() * p..][..p]);
@@ -77,15 +79,19 @@ impl Draws<'_> {
         };
         let typical: f64 = uncertainty.curvature.iter().enumerate().map(spread).sum();
         let target = ACCURACY * typical.max(1e-6 * posterior.total_weight()).sqrt();
-        let mut root = uncertainty.responses.covariance.clone();
-        if !cholesky(root.as_mut()) {
-            return Err(Error::Invalid("the covariance of the coefficients is malformed".into()));
-        }
+        let root = root_of(&uncertainty.responses.covariance)?;
 
         let draw = |&seed: &u64| {
             let mut rng = Pcg64::seed_from_u64(!seed);
             let mut normal = || rng.sample::<f64, _>(StandardNormal);
             let mut field = wide.transfer(&prior.draw(seed, monitor)?, &grid);
+            if let Some(root) = &levels {
+                let levels = correlated(root, &mut normal);
+                field
+                    .chunks_mut(grid.size())
+                    .zip(levels)
+                    .for_each(|(own, level)| shift(own, level));
+            }
             let slices = coarse.slices.iter();
             let noise: Vec<f64> =
                 slices.flat_map(|(own, sampler)| sampler.spread(&own.noise(&mut normal))).collect();
@@ -93,9 +99,7 @@ impl Draws<'_> {
             combine(&mut field, &coarse.kernel.apply(&charge, monitor)?, |prior, update| {
                 prior + update
             });
-            let white: Vec<f64> = (0..p).map(|_| normal()).collect();
-            let shifts: Vec<f64> =
-                (0..p).map(|c| (0..=c).map(|d| root[(c, d)] * white[d]).sum()).collect();
+            let shifts = correlated(&root, &mut normal);
             let of_slice = |&(slice, _): &(usize, _)| {
                 grid.interpolate(&field[slice * grid.size()..][..grid.size()], self.targets)
             };
@@ -109,14 +113,33 @@ impl Draws<'_> {
     }
 }
 
+/// The Cholesky factor of a covariance, which may be singular.
+fn root_of(covariance: &Mat<f64>) -> Result<Mat<f64>> {
+    let mut root = covariance.clone();
+    if !cholesky(root.as_mut()) {
+        root = covariance.clone();
+        (0..root.nrows()).for_each(|i| root[(i, i)] += 1e-7 * covariance.norm_max().max(1e-9));
+        if !cholesky(root.as_mut()) {
+            return Err(Error::Invalid("the covariance of the coefficients is malformed".into()));
+        }
+    }
+    Ok(root)
+}
+
+/// Values whose covariance has this Cholesky factor, from standard `normal` ones.
+fn correlated(root: &Mat<f64>, normal: &mut impl FnMut() -> f64) -> Vec<f64> {
+    let white: Vec<f64> = (0..root.nrows()).map(|_| normal()).collect();
+    (0..white.len()).map(|c| (0..=c).map(|d| root[(c, d)] * white[d]).sum()).collect()
+}
+
 /// The grid, continued until its torus holds the covariance, up to twice its longer side.
 fn holding_covariance(grid: &Grid, posterior: &Posterior) -> Grid {
     let (kernels, bounds) = (&posterior.kernels, grid.bounds());
     let is_cut = |slice: usize, side: f64| {
-        kernels.between(slice, slice).mean_at(side).abs() <= CUT * posterior.prior_variance(slice)
+        kernels.own(slice).mean_at(side).abs() <= CUT * kernels.own(slice).at(0.0, 0.0)
     };
     let mut side = kernels.reach().min(2.0 * bounds.longest_side());
-    while side > grid.spacing && (0..kernels.types()).all(|slice| is_cut(slice, side)) {
+    while side > grid.spacing && (0..kernels.slices()).all(|slice| is_cut(slice, side)) {
         side *= 0.95;
     }
     grid.extended(&Rect { min: bounds.min, max: bounds.min.map(|v| v + side) })

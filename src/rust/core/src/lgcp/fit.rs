@@ -43,8 +43,10 @@ pub fn fit(
     let kernels = posterior.kernels.clone();
     let model = Model { problem, kernels: &kernels, penalty: &penalty, tie: tie.as_ref() };
     let probes = clamped(&goal.probes, &problem.bounds());
-    let goal = Goal { tolerance: SHARES[0] * goal.tolerance, probes, ..goal.clone() };
     let moments = posterior.uncertainty.moments(&kernels, monitor)?;
+    // One period stands for all in those moments, and has its share of the unknowns.
+    let limit = goal.limit * moments.types() as f64 / kernels.slices() as f64;
+    let goal = Goal { tolerance: SHARES[0] * goal.tolerance, probes, limit, ..goal.clone() };
     let refined = refine(&OneLattice, &moments, &goal, |spacing, probes: &Targets, coarser| {
         let mut stage = Stage::new(model, &posterior, coarser, spacing, monitor)?;
         let iterations = stage.solve_mean(goal.tolerance, monitor)?;

@@ -82,7 +82,7 @@ impl Forms {
                 (&mixture.couplings[k / mixture.scales.len()], nothing.len() / mixture.slices());
             let slices = potential.chunks(size).enumerate();
             slices
-                .flat_map(|(s, v)| v.iter().map(move |value| value - centring * b[(s, s)]))
+                .flat_map(|(s, v)| v.iter().map(move |value| value - centring * b.matrix[(s, s)]))
                 .collect()
         };
         let fields: Vec<Vec<f64>> = self.potentials.iter().enumerate().map(shifted).collect();

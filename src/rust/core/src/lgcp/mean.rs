@@ -4,14 +4,13 @@ use super::discretised::{AtPlaces, Discretised, Mean};
 use super::relaxation::Relaxation;
 use super::source::{Slopes, Weights};
 use super::system::System;
-use super::Link;
-use crate::basis::{KernelMatrix, Purpose};
+use super::{Covariance, Link};
+use crate::basis::KernelMatrix;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
 use crate::numerics::dense::{inverse, product, times};
 use crate::numerics::vector::{combine, dot};
-use crate::process::Kernels;
 use crate::trend::{safe_share, Penalty};
 use faer::Mat;
 use rayon::prelude::*;
@@ -26,7 +25,7 @@ pub struct Newton<'a> {
     /// The data.
     pub on: &'a Discretised<'a>,
     /// `C`.
-    pub kernels: &'a Kernels,
+    pub kernels: &'a Covariance,
     /// `K`.
     pub kernel: &'a dyn KernelMatrix,
     /// The prior of `β`.
@@ -57,11 +56,11 @@ impl Newton<'_> {
             if !total.is_finite() {
                 break;
             }
-            let mass = on.mass(&expansion, Purpose { kernels, solves: 1 }, monitor)?;
+            let mass = on.mass(&expansion, (kernels, 1), monitor)?;
             let Slopes { gradient, score, columns, information, .. } = &expansion.slopes;
             let (mut sources, information) = (gradient.clone(), information.clone());
             let inverse = self.free_inverse(information);
-            let system = System { kernel, mass: &mass, eliminated: Some((columns, &inverse)) };
+            let system = System { kernel, mass: &*mass, eliminated: Some((columns, &inverse)) };
             // The charge if only β moved, and then the field's response to it.
             for (column, shift) in columns.iter().zip(times(&inverse, score)) {
                 combine(&mut sources, column, |source, column| source - shift * column);

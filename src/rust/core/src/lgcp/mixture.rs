@@ -5,15 +5,17 @@
 //! ```
 //!
 //! for a ladder of scales `ℓ_k` and fixed *couplings* `B_j`, which say how slices share a field.
+//! Over periods the last scale is infinite, and gives each a random level.
 
+use super::{Covariance, Series};
 use crate::basis::lattice::{Grid, TwoScale};
 use crate::basis::KernelMatrix;
 use crate::error::Result;
 use crate::geometry::Rect;
 use crate::monitor::Monitor;
 use crate::numerics::dense::bilinear;
-use crate::numerics::vector::combine;
-use crate::process::{Kernel, Kernels};
+use crate::numerics::vector::sum;
+use crate::process::{Coupling, Kernel, Kernels};
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -26,7 +28,7 @@ pub struct Mixture {
     /// `ℓ_k`, rising.
     pub scales: Vec<f64>,
     /// `B_j`, each positive semidefinite with no entry above 1.
-    pub couplings: Vec<Mat<f64>>,
+    pub couplings: Vec<Coupling>,
     /// `θ`, the scales running fastest.
     pub variances: Vec<f64>,
     /// The covariance of the estimates of `θ`.
@@ -35,7 +37,7 @@ pub struct Mixture {
 
 impl Mixture {
     /// With `θ` known.
-    pub fn new(scales: Vec<f64>, couplings: Vec<Mat<f64>>, variances: Vec<f64>) -> Self {
+    pub fn new(scales: Vec<f64>, couplings: Vec<Coupling>, variances: Vec<f64>) -> Self {
         Self {
             covariance: Mat::zeros(variances.len(), variances.len()),
             scales,
@@ -45,10 +47,24 @@ impl Mixture {
     }
 
     /// With a variance of about 1 in each slice, spread evenly.
-    pub fn even(scales: Vec<f64>, couplings: Vec<Mat<f64>>) -> Self {
-        let parts = scales.len() as f64 * couplings.iter().map(|b| b[(0, 0)]).sum::<f64>().max(1.0);
-        let variances = vec![1.0 / parts; scales.len() * couplings.len()];
-        Self::new(scales, couplings, variances)
+    pub fn even(scales: Vec<f64>, couplings: Vec<Coupling>) -> Self {
+        let shared = couplings.iter().map(|b| b.matrix[(0, 0)]).sum::<f64>().max(1.0);
+        let variances = vec![1.0 / (scales.len() as f64 * shared); scales.len() * couplings.len()];
+        let mut even = Self::new(scales, couplings, variances);
+        even.idle().into_iter().for_each(|k| even.variances[k] = 0.0);
+        even
+    }
+
+    /// Whether the slices are periods.
+    pub fn is_over_time(&self) -> bool {
+        self.scales.last() == Some(&f64::INFINITY)
+    }
+
+    /// The term that would be one constant for all places and periods, as the level in `β` is.
+    pub fn idle(&self) -> Option<usize> {
+        let lasts = |b: &Coupling| b.matrix[(0, self.slices() - 1)] == 1.0;
+        let lasting = self.couplings.iter().position(lasts).filter(|_| self.is_over_time())?;
+        Some((lasting + 1) * self.scales.len() - 1)
     }
 
     /// The scales for `points` seen on an `area` within `bounds`.
@@ -78,37 +94,45 @@ impl Mixture {
 
     /// The number of slices.
     pub fn slices(&self) -> usize {
-        self.couplings[0].nrows()
+        self.couplings[0].matrix.nrows()
     }
 
     /// What some values of `θ` give to each scale between two slices.
     pub fn between(&self, variances: &[f64], s: usize, t: usize) -> Vec<f64> {
         let couplings = || self.couplings.iter().zip(variances.chunks(self.scales.len()));
         (0..self.scales.len())
-            .map(|k| couplings().map(|(b, own)| b[(s, t)] * own[k]).sum())
+            .map(|k| couplings().map(|(b, own)| b.matrix[(s, t)] * own[k]).sum())
             .collect()
     }
 
     /// The slopes in `θ` of a function that has these `slopes` in the variances of one slice.
     pub fn slopes_from(&self, slice: usize, slopes: &[f64]) -> Vec<f64> {
-        let of_coupling =
-            |b: &Mat<f64>| slopes.iter().map(|slope| slope * b[(slice, slice)]).collect::<Vec<_>>();
+        let of_coupling = |b: &Coupling| {
+            slopes.iter().map(|slope| slope * b.matrix[(slice, slice)]).collect::<Vec<_>>()
+        };
         self.couplings.iter().flat_map(of_coupling).collect()
     }
 
     /// `C`.
-    pub fn kernels(&self) -> Result<Kernels> {
+    pub fn kernels(&self) -> Result<Covariance> {
+        if self.is_over_time() {
+            let (last, terms) = (self.scales.len() - 1, self.variances.chunks(self.scales.len()));
+            let kernels = terms.clone().map(|own| gaussians(&self.scales[..last], own));
+            let (kernels, levels) = (kernels.collect::<Result<_>>()?, terms.map(|own| own[last]));
+            return Series::new(kernels, levels.collect(), self.couplings.clone()).map(Into::into);
+        }
         let pairs = (0..self.slices()).flat_map(|t| (0..=t).map(move |s| (s, t)));
         let kernel = |(s, t)| gaussians(&self.scales, &self.between(&self.variances, s, t));
-        Kernels::new(pairs.map(kernel).collect::<Result<_>>()?)
+        Kernels::new(pairs.map(kernel).collect::<Result<_>>()?).map(Into::into)
     }
 
     /// `∂K / ∂θ` on a grid.
     pub fn terms(&self, grid: &Grid, monitor: &Monitor) -> Result<Terms> {
         let curve =
-            |&scale: &f64| TwoScale::new(grid, &gaussians(&[scale], &[1.0])?.into(), monitor);
+            |scale: f64| TwoScale::new(grid, &Kernels::from(gaussians(&[scale], &[1.0])?), monitor);
+        let curves = self.scales.par_iter().map(|&scale| scale.is_finite().then(|| curve(scale)));
         Ok(Terms {
-            curves: self.scales.par_iter().map(curve).collect::<Result<_>>()?,
+            curves: curves.map(Option::transpose).collect::<Result<_>>()?,
             couplings: self.couplings.clone(),
         })
     }
@@ -133,28 +157,26 @@ fn gaussians(scales: &[f64], heights: &[f64]) -> Result<Kernel> {
 
 /// The matrix `K_jk = B_j ⊗ K_k` of each term.
 pub struct Terms {
-    curves: Vec<TwoScale>,
-    couplings: Vec<Mat<f64>>,
+    /// `K_k`, or nothing for a constant.
+    curves: Vec<Option<TwoScale>>,
+    couplings: Vec<Coupling>,
 }
 
 impl Terms {
     /// `K_jk v`, in the order of `θ`.
     pub fn apply(&self, v: &[f64], monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
-        let size = v.len() / self.couplings[0].nrows();
-        let of_curve = |curve: &TwoScale| v.chunks(size).map(|v| curve.apply(v, monitor)).collect();
-        let curves: Vec<Vec<Vec<f64>>> =
-            self.curves.par_iter().map(of_curve).collect::<Result<_>>()?;
-        let mixed = |b: &Mat<f64>, slices: &[Vec<f64>]| {
+        let size = v.len() / self.couplings[0].matrix.nrows();
+        let of_curve = |curve: &Option<TwoScale>| {
             let mut all = vec![0.0; v.len()];
-            for (s, out) in all.chunks_mut(size).enumerate() {
-                for (t, slice) in slices.iter().enumerate().filter(|&(t, _)| b[(s, t)] != 0.0) {
-                    combine(out, slice, |sum, value| sum + b[(s, t)] * value);
+            for (v, out) in v.chunks(size).zip(all.chunks_mut(size)) {
+                match curve {
+                    Some(curve) => curve.product(v, out, monitor)?,
+                    None => out.fill(sum(v)),
                 }
             }
-            all
+            Ok(all)
         };
-        let terms =
-            self.couplings.iter().flat_map(|b| curves.iter().map(move |slices| (b, slices)));
-        Ok(terms.map(|(b, slices)| mixed(b, slices)).collect())
+        let curves: Vec<Vec<f64>> = self.curves.par_iter().map(of_curve).collect::<Result<_>>()?;
+        Ok(self.couplings.iter().flat_map(|b| curves.iter().map(|all| b.apply(all))).collect())
     }
 }

@@ -1,8 +1,8 @@
 //! The log-Gaussian predictor: a variational posterior for the intensity `λ(x) exp(η(x))`, where
 //! `η = zᵀβ + Z` and `Z` is a Gaussian field with the covariance `C = log g`.
 //!
-//! The field has one or more *slices*, such as one for each type of point. A [`Source`] observes
-//! each slice, and a [`Prior`] ties the slices together. Vectors hold slice after slice.
+//! The field has one or more *slices*, one for each type of point or for each period. A [`Source`]
+//! observes each slice, and a [`Prior`] ties the slices together. Vectors hold slice after slice.
 //!
 //! For points, the Gaussian nearest to the posterior has a mean `m` and a variance `v` with
 //!
@@ -14,9 +14,11 @@
 //! added. This is the linear predictor's equation with the *weight* `w` in the place of `a`. So it
 //! has the same kernel matrix, with a new mass matrix at each step, and the same variances.
 
+mod bands;
 #[cfg(test)]
 mod calibration;
 mod ceiling;
+mod coarse_smoother;
 mod contrast;
 mod counts;
 mod covariance;
@@ -25,6 +27,8 @@ mod curvature;
 mod design;
 mod discretised;
 mod draws;
+mod estimate;
+mod extension;
 mod fit;
 mod forms;
 mod integral;
@@ -33,20 +37,24 @@ mod mixture;
 mod pilot;
 mod pooled;
 mod posterior;
+mod probes;
 mod problem;
 mod quadrature;
 mod relaxation;
 mod responses;
+mod series;
 mod source;
 mod stage;
 mod start;
 mod system;
+mod tails;
 mod tie;
 mod traces;
 mod uncertainty;
 
 pub use contrast::contrasts;
 pub use counts::{predict_counts, Counts, Sum};
+pub use covariance::Covariance;
 pub use curvature::Curvature;
 pub use design::Design;
 pub use draws::{draw_points, Draws};
@@ -57,6 +65,7 @@ pub use posterior::Posterior;
 pub use problem::{Link, Prior, Problem};
 pub use quadrature::Node;
 pub use responses::Responses;
+pub use series::Series;
 pub use source::{Areas, Points, Records, Source};
 pub use uncertainty::Uncertainty;
 

@@ -1,8 +1,8 @@
 //! A first guess at the mixture of a very large pattern, from one block of it. Most rounds of the
 //! fit are spent far from its end, and a block takes those rounds as well as the whole would.
 
-use super::covariance::estimate;
 use super::discretised::Discretised;
+use super::estimate::estimate;
 use super::{Design, Link, Mixture, Problem, Records, Source};
 use crate::error::{Error, Result};
 use crate::geometry::Cells;

@@ -283,7 +283,7 @@ impl<'a> Tile<'a> {
         mixture
             .couplings
             .iter()
-            .flat_map(|b| by_scale.iter().map(move |pairs| mixed(b, pairs)))
+            .flat_map(|b| by_scale.iter().map(move |pairs| mixed(&b.matrix, pairs)))
             .collect()
     }
 }
@@ -291,6 +291,7 @@ impl<'a> Tile<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lgcp::Covariance;
 
     #[test]
     fn tiles_agree_with_one_factorisation() {
@@ -309,10 +310,11 @@ mod tests {
         let curvature = [Curvature { window, places, weights, ends }];
         let mixture = Mixture::new(
             vec![1.0, 2.5, 6.0, 12.0],
-            vec![Mat::identity(1, 1)],
+            vec![Mat::identity(1, 1).into()],
             vec![0.3, 0.2, 0.4, 0.3],
         );
-        let (kernels, monitor) = (mixture.kernels().unwrap(), Monitor::default());
+        let Ok(Covariance::Pairs(kernels)) = mixture.kernels() else { panic!("it is timeless") };
+        let monitor = Monitor::default();
         let lines: Vec<f64> = (0..24).map(|i| 1.4 * f64::from(i) - 1.0).collect();
         let targets = Targets::Grid(lines.clone(), lines);
         let (explained, traces) =

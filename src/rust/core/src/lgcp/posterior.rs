@@ -1,16 +1,15 @@
 //! A fitted posterior, and its mean and variance anywhere in the plane.
 
+use super::covariance::CovarianceMatrix;
 use super::curvature::{mass, Curvature};
-use super::{Link, Mixture, Uncertainty};
-use crate::basis::blocks::BlockMass;
-use crate::basis::lattice::{Convolution, Grid, Pools, Sampler, TwoScale};
-use crate::basis::{KernelMatrix, Purpose};
+use super::{Covariance, Link, Mixture, Uncertainty};
+use crate::basis::lattice::{Convolution, Grid, Pools, Sampler};
+use crate::basis::{KernelMatrix, MassMatrix};
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Rect, Targets};
 use crate::monitor::Monitor;
 use crate::numerics::dense::bilinear;
 use crate::numerics::vector::{shift, sum};
-use crate::process::Kernels;
 use rayon::prelude::*;
 
 /// The most functions on a lattice that covers targets or regions beside the window. One that would
@@ -27,7 +26,7 @@ pub struct Posterior {
     /// What `η` stands for.
     pub link: Link,
     /// `C`.
-    pub kernels: Kernels,
+    pub kernels: Covariance,
     /// Its terms, if it was estimated.
     pub mixture: Option<Mixture>,
     /// The mean of the field, on the lattice of the uncertainty.
@@ -58,17 +57,12 @@ pub struct Coarse {
     /// The lattice.
     pub grid: Grid,
     /// `K` on it.
-    pub kernel: TwoScale,
+    pub kernel: CovarianceMatrix,
     /// For each slice, its weights and `S` at their places.
     pub slices: Vec<(Curvature, Sampler)>,
 }
 
 impl Posterior {
-    /// `C(0)` of a slice.
-    pub fn prior_variance(&self, slice: usize) -> f64 {
-        self.kernels.between(slice, slice).at(0.0, 0.0)
-    }
-
     /// `∫ w` over all slices.
     pub fn total_weight(&self) -> f64 {
         self.uncertainty.curvature.iter().map(|slice| sum(&slice.weights)).sum()
@@ -76,6 +70,28 @@ impl Posterior {
 
     /// The field's mean, variance and responses at the targets.
     pub fn marginals(&self, targets: &Targets, monitor: &Monitor) -> Result<Marginals<'_>> {
+        self.marginals_of(&vec![targets; self.kernels.slices()], monitor)
+    }
+
+    /// The same for only some `slices`.
+    pub fn marginals_in(
+        &self,
+        slices: &[usize],
+        targets: &Targets,
+        monitor: &Monitor,
+    ) -> Result<Marginals<'_>> {
+        self.marginals_of(&self.only(slices, targets), monitor)
+    }
+
+    /// For each slice, the targets if it is among the `slices`, or else none.
+    pub(super) fn only<'t>(&self, slices: &[usize], targets: &'t Targets) -> Vec<&'t Targets> {
+        static NONE: Targets = Targets::Scattered(Vec::new());
+        let own = |slice: usize| if slices.contains(&slice) { targets } else { &NONE };
+        (0..self.kernels.slices()).map(own).collect()
+    }
+
+    /// The same where each slice has targets of its own.
+    pub fn marginals_of(&self, targets: &[&Targets], monitor: &Monitor) -> Result<Marginals<'_>> {
         let marginals = self.means(targets, monitor)?;
         let variances =
             self.uncertainty.field_variances_anywhere(&self.kernels, targets, monitor)?;
@@ -83,36 +99,44 @@ impl Posterior {
     }
 
     /// The same without the variances. A known mean is centred.
-    pub(super) fn means(&self, targets: &Targets, monitor: &Monitor) -> Result<Marginals<'_>> {
+    pub(super) fn means(&self, targets: &[&Targets], monitor: &Monitor) -> Result<Marginals<'_>> {
         let Uncertainty { grid, responses, .. } = &self.uncertainty;
-        let arrays = (4 + responses.fields.len()) * self.kernels.types();
-        ensure_memory(8.0 * arrays as f64 * targets.len() as f64)?;
-        let (near, indices) = targets.within(&grid.bounds().dilated(self.kernels.reach()));
-        let wider = grid.extended(&near.bounds());
-        let kernel = (wider != *grid && !near.is_empty())
-            .then(|| Convolution::new(&wider, &self.kernels, monitor));
+        let count: usize = targets.iter().map(|targets| targets.len()).sum();
+        ensure_memory(8.0 * (5 + responses.fields.len()) as f64 * count as f64)?;
+        let reached = grid.bounds().dilated(self.kernels.reach());
+        let near: Vec<_> = targets.iter().map(|targets| targets.within(&reached)).collect();
+        let cover = near.iter().fold(Rect::EMPTY, |all, (near, _)| all.union(&near.bounds()));
+        let wider = grid.extended(&cover);
+        let kernel = (wider != *grid && !cover.is_empty())
+            .then(|| Convolution::new(&wider, self.kernels.blocks(), monitor));
         let kernel = kernel.transpose()?;
-        let on = |grid: &Grid, field: &[f64]| {
-            let of_slice = |field: &[f64]| {
-                let mut all = vec![0.0; targets.len()];
-                indices
-                    .iter()
-                    .zip(grid.interpolate(field, &near))
-                    .for_each(|(&index, value)| all[index] = value);
+        // Where the lattice was widened, the field lacks the levels.
+        let on = |grid: &Grid, field: &[f64], far: Vec<f64>| {
+            let of_slice = |(slice, field): (usize, &[f64])| {
+                let ((near, indices), mut all) =
+                    (&near[slice], vec![far[slice]; targets[slice].len()]);
+                let lacking = f64::from(kernel.is_some()) * far[slice];
+                let values = indices.iter().zip(grid.interpolate(field, near));
+                values.for_each(|(&index, value)| all[index] = value + lacking);
                 all
             };
-            field.chunks(grid.size()).map(of_slice).collect()
+            field.chunks(grid.size()).enumerate().map(of_slice).collect()
         };
-        let evaluate = |(charge, field): (&Vec<f64>, &Vec<f64>)| match &kernel {
-            None => Ok(on(grid, field)),
-            Some(kernel) => Ok(on(&wider, &kernel.apply(&grid.transfer(charge, &wider), monitor)?)),
+        let evaluate = |(charge, field): (&Vec<f64>, &Vec<f64>)| {
+            let far = self.kernels.far_potentials(charge);
+            match &kernel {
+                None => Ok(on(grid, field, far)),
+                Some(kernel) => {
+                    Ok(on(&wider, &kernel.apply(&grid.transfer(charge, &wider), monitor)?, far))
+                }
+            }
         };
         let mut means: Vec<Vec<f64>> = evaluate((&self.charge, &self.field))?;
         if self.coefficients.is_empty() && self.link == Link::Log {
             means
                 .iter_mut()
                 .enumerate()
-                .for_each(|(slice, means)| shift(means, -0.5 * self.prior_variance(slice)));
+                .for_each(|(slice, means)| shift(means, -0.5 * self.kernels.variance(slice)));
         }
         Ok(Marginals {
             posterior: self,
@@ -136,21 +160,25 @@ impl Posterior {
         let spacing = resolving.max((cover.area() * slices / MOST_FUNCTIONS).sqrt());
         let grid = Grid::covering(&cover, own.origin, spacing, own.degree);
         ensure_memory(
-            Convolution::bytes(&grid, &self.kernels) + 200.0 * slices * grid.size() as f64,
+            Convolution::bytes(&grid, self.kernels.blocks()) + 200.0 * slices * grid.size() as f64,
         )?;
         let of_slice = |slice: &Curvature| {
             let lumped = slice.lumped(&grid);
             let sampler = Sampler::new(grid, lumped.places.clone());
             (lumped, sampler)
         };
-        let kernel = TwoScale::new(&grid, &self.kernels, monitor)?;
+        let kernel = self.kernels.matrix(&grid, monitor)?;
         Ok(Coarse { grid, kernel, slices: curvature.iter().map(of_slice).collect() })
     }
 }
 
 impl Coarse {
     /// `M`.
-    pub fn mass(&self, purpose: Purpose, monitor: &Monitor) -> Result<BlockMass<'_>> {
+    pub fn mass(
+        &self,
+        purpose: (&Covariance, usize),
+        monitor: &Monitor,
+    ) -> Result<Box<dyn MassMatrix + '_>> {
         mass(
             self.slices.iter().map(|(slice, sampler)| {
                 (sampler, &slice.weights[..], Pools { ends: &slice.ends, located: &[] })

@@ -1,10 +1,10 @@
 //! What is fitted.
 
 use super::source::Source;
+use super::Covariance;
 use crate::geometry::Rect;
-use crate::process::Kernels;
+use crate::process::Coupling;
 use crate::trend::Penalty;
-use faer::Mat;
 
 /// The data, and the prior of the coefficients.
 pub struct Problem {
@@ -43,9 +43,11 @@ impl Link {
 /// The prior of the field.
 pub enum Prior {
     /// Its covariance.
-    Given(Kernels),
+    Given(Covariance),
     /// The `couplings` of a [`Mixture`](super::Mixture), whose variances are estimated.
-    Estimated(Vec<Mat<f64>>),
+    Estimated(Vec<Coupling>),
+    /// The same for periods, whose levels vary at random too.
+    EstimatedOverTime(Vec<Coupling>),
 }
 
 impl Problem {

@@ -6,7 +6,6 @@ use super::mean::Newton;
 use super::source::{Slopes, Weights};
 use super::system::System;
 use crate::basis::lattice::Grid;
-use crate::basis::Purpose;
 use crate::error::Result;
 use crate::geometry::Targets;
 use crate::monitor::Monitor;
@@ -35,9 +34,9 @@ impl Responses {
         earlier: Option<&Mat<f64>>,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let purpose = Purpose { kernels: newton.kernels, solves: expansion.slopes.columns.len() };
+        let purpose = (newton.kernels, expansion.slopes.columns.len());
         let mass = newton.on.mass(expansion, purpose, monitor)?;
-        let system = System { kernel: newton.kernel, mass: &mass, eliminated: None };
+        let system = System { kernel: newton.kernel, mass: &*mass, eliminated: None };
         Self::new(&system, &expansion.slopes, None, (0.03, earlier), monitor)
     }
 

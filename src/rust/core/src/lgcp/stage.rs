@@ -1,14 +1,15 @@
 //! The mean and the variance on one lattice, each found for the other until they agree.
 
-use super::covariance::relaxed;
+use super::bands::STRETCH;
+use super::covariance::CovarianceMatrix;
 use super::discretised::{AtPlaces, Discretised, Mean};
+use super::estimate::relaxed;
 use super::mean::Newton;
 use super::relaxation::Relaxation;
 use super::source::Weights;
 use super::tie::Tie;
 use super::uncertainty::error_scale;
-use super::{Link, Posterior, Problem, Responses, Uncertainty};
-use crate::basis::lattice::TwoScale;
+use super::{Covariance, Link, Posterior, Problem, Responses, Uncertainty};
 use crate::basis::refine::{solver_accuracy, Goal};
 use crate::basis::variance::ACCURACY;
 use crate::error::{Error, Result};
@@ -16,7 +17,6 @@ use crate::geometry::Targets;
 use crate::monitor::Monitor;
 use crate::numerics::dense::bilinear;
 use crate::numerics::vector::dot;
-use crate::process::Kernels;
 use crate::trend::Penalty;
 
 /// The shares of the tolerance for the lattice, for the variances, and for their agreement with
@@ -29,6 +29,9 @@ pub const VARIANCE_ERROR: f64 = 0.25;
 const BEST_ACCURACY: f64 = 0.002;
 /// A worse accuracy than this would show in the standard errors.
 const WORST_ACCURACY: f64 = 0.02;
+/// Beside what their widths show, the variances of bands leave this error in a map: for points, and
+/// for counts by area. It is less where their [`error_scale`] is below the last number.
+const BANDS_ERROR: ([f64; 2], f64) = ([0.015, 0.027], 0.5);
 /// A round of variance and mean leaves at most about this share of what it changed.
 pub const CONTRACTION: f64 = 0.25;
 /// Real patterns take from one to three rounds.
@@ -43,7 +46,7 @@ pub struct Model<'a> {
     /// The data.
     pub problem: &'a Problem,
     /// `C`.
-    pub kernels: &'a Kernels,
+    pub kernels: &'a Covariance,
     /// The prior of `β`.
     pub penalty: &'a Penalty,
     /// What holds the levels.
@@ -54,7 +57,7 @@ pub struct Model<'a> {
 pub struct Stage<'a> {
     model: Model<'a>,
     on: Discretised<'a>,
-    kernel: TwoScale,
+    kernel: CovarianceMatrix,
     /// `m`.
     pub mean: Mean,
     /// `v`.
@@ -74,7 +77,7 @@ impl<'a> Stage<'a> {
     ) -> Result<Self> {
         let coarser = coarser.map(|stage| (stage.on.grid, stage.mean));
         let on = Discretised::new(model.problem, (spacing, false), &start.coefficients, monitor)?;
-        let kernel = TwoScale::new(&on.grid, model.kernels, monitor)?;
+        let kernel = model.kernels.matrix(&on.grid, monitor)?;
         let mean = match coarser {
             Some((grid, mean)) => on.adopt(&grid, &mean.field, &mean.coefficients),
             None => on.adopt(&start.uncertainty.grid, &start.field, &start.coefficients),
@@ -94,8 +97,7 @@ impl<'a> Stage<'a> {
 
     fn lift(&self) -> AtPlaces {
         let of_slice = |(slice, variances): (usize, &Vec<f64>)| {
-            let centre =
-                self.on.problem.centring() * self.model.kernels.between(slice, slice).at(0.0, 0.0);
+            let centre = self.on.problem.centring() * self.model.kernels.variance(slice);
             variances.iter().map(|v| 0.5 * v - centre).collect()
         };
         self.variances.iter().enumerate().map(of_slice).collect()
@@ -215,6 +217,24 @@ impl<'a> Stage<'a> {
         self.solve_mean(tolerance, monitor).map(|_| is_near)
     }
 
+    /// How far the `map` of periods moves if its variances average the weights more widely.
+    fn bands_error(
+        &mut self,
+        uncertainty: &Uncertainty,
+        map: &[Vec<f64>],
+        goal: &Goal,
+        monitor: &Monitor,
+    ) -> Result<f64> {
+        let Some(series) = self.model.kernels.series() else { return Ok(0.0) };
+        let (mut other, own) = (uncertainty.clone(), (self.mean.clone(), self.variances.clone()));
+        other.explain_by_bands(series, STRETCH, monitor)?;
+        self.variances = self.variances_of(&other, &self.on.weights(&self.mean, &self.lift()));
+        self.solve_mean(goal.tolerance, monitor)?;
+        let error = goal.distance(&self.map(&other, &goal.probes), map);
+        (self.mean, self.variances) = own;
+        Ok(error)
+    }
+
     /// Takes rounds until the map stays. Returns the relative error that is left.
     pub fn settle(
         &mut self,
@@ -227,6 +247,12 @@ impl<'a> Stage<'a> {
         let typical = self.typical_variance(uncertainty, &map, goal);
         let accuracy = (SHARES[1] * tolerance / (VARIANCE_ERROR * typical.max(0.1)))
             .clamp(BEST_ACCURACY, WORST_ACCURACY);
+        let noise = match self.model.kernels {
+            Covariance::Pairs(_) => VARIANCE_ERROR * typical * accuracy,
+            Covariance::Series(_) => {
+                BANDS_ERROR.0[usize::from(self.on.is_pooled())] * (typical / BANDS_ERROR.1).min(1.0)
+            }
+        };
         if self.on.problem.link == Link::Identity {
             // The mean does not depend on the variance.
             uncertainty.accuracy = ACCURACY;
@@ -240,9 +266,13 @@ impl<'a> Stage<'a> {
                 self.round(uncertainty, left <= 10.0 * tolerance, goal.tolerance, monitor)?;
             let before = std::mem::replace(&mut map, self.map(uncertainty, &goal.probes));
             left = CONTRACTION * goal.distance(&before, &map) / self.relaxation.share;
-            let noise = VARIANCE_ERROR * typical * accuracy;
             if is_near && left <= (SHARES[2] * tolerance).max(0.5 * noise) {
-                return Ok(left.hypot(noise));
+                return Ok(left.hypot(noise).hypot(self.bands_error(
+                    uncertainty,
+                    &map,
+                    goal,
+                    monitor,
+                )?));
             }
             if self.on.is_pooled() && round + 1 == MOST_POOLED_ROUNDS {
                 // So slow a creep leaves several times its last change, and not a share of it.

@@ -1,22 +1,20 @@
 //! The first posterior, on a coarse lattice. Its covariance, its penalty and its levels are final;
 //! its mean and variance are a start.
 
-use super::covariance::estimate;
 use super::discretised::{Discretised, Mean};
+use super::estimate::estimate;
 use super::mean::Newton;
 use super::pilot::guess_variances;
 use super::quadrature::grid_over;
 use super::tie::Tie;
-use super::{Link, Mixture, Posterior, Prior, Problem, Responses, Uncertainty};
-use crate::basis::lattice::TwoScale;
+use super::{Covariance, Link, Mixture, Posterior, Prior, Problem, Responses, Uncertainty};
 use crate::basis::refine::first_spacing;
 use crate::basis::variance::ACCURACY;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::vector::joined;
-use crate::process::{Exposure, Kernels, Moments};
+use crate::process::Coupling;
 use crate::trend::{Penalty, Spread};
-use faer::Mat;
 
 /// The spacing at which a mixture is fitted, over its shortest scale. The lattice then holds 98%
 /// of that scale's variance.
@@ -26,6 +24,8 @@ const COVARIANCE_SPACING: f64 = 0.85;
 const CROWDED: f64 = 0.65;
 /// The most functions on a lattice for such a scale. The map's own then has up to fifty times as many.
 const MOST_FOR_SHORTER: f64 = 16_000.0;
+/// The ladder suits the points of this many periods, so that a longer series needs no finer lattice.
+const POOLED_PERIODS: f64 = 3.0;
 /// The tolerance of the first lattice for a covariance that is given. It only finds the weights.
 const FIRST_TOLERANCE: f64 = 0.05;
 /// The most adaptations of the penalty to such a covariance. Real data take up to about five.
@@ -68,7 +68,8 @@ pub fn first_fit(problem: &Problem, prior: Prior, limit: f64, monitor: &Monitor)
     let start = Start { problem, coefficients, limit, monitor };
     match prior {
         Prior::Given(kernels) => start.with_covariance(kernels),
-        Prior::Estimated(couplings) => start.with_mixture(couplings),
+        Prior::Estimated(couplings) => start.with_mixture(couplings, false),
+        Prior::EstimatedOverTime(couplings) => start.with_mixture(couplings, true),
     }
 }
 
@@ -81,17 +82,18 @@ struct Start<'a> {
 }
 
 impl<'a> Start<'a> {
-    fn with_covariance(&self, kernels: Kernels) -> Result<First> {
+    fn with_covariance(&self, kernels: Covariance) -> Result<First> {
         let (bounds, monitor) = (self.problem.bounds(), self.monitor);
-        let exposures = self.problem.sources.iter().map(|source| source.records.exposure().clone());
-        let exposure = Exposure::new(exposures.collect(), monitor)?;
-        let moments = Moments { exposure, kernels: kernels.clone(), groups: vec![bounds] };
+        let records = |slice: usize| &self.problem.sources[slice].records;
+        let exposure = |slice: usize| Ok(records(slice).exposure().clone());
+        let moments =
+            kernels.moments((exposure, |slice| records(slice).count()), bounds, monitor)?;
         let mut spacing = first_spacing(&moments, FIRST_TOLERANCE);
         while self.size(spacing) > self.limit && spacing < bounds.longest_side() {
             spacing *= 1.2;
         }
         let on = self.lattice(spacing)?;
-        let (kernel, lift) = (TwoScale::new(&on.grid, &kernels, monitor)?, on.zeros());
+        let (kernel, lift) = (kernels.matrix(&on.grid, monitor)?, on.zeros());
         let (mut mean, mut penalty) =
             (on.flat(self.coefficients.clone()), self.problem.penalty.clone());
         let (mut iterations, mut adaptations) = (0, 0..MAX_ADAPTATIONS);
@@ -120,13 +122,17 @@ impl<'a> Start<'a> {
         Ok(First { posterior, penalty, tie: None, shortfall: 1.0, work })
     }
 
-    fn with_mixture(&self, couplings: Vec<Mat<f64>>) -> Result<First> {
+    fn with_mixture(&self, couplings: Vec<Coupling>, is_over_time: bool) -> Result<First> {
         let (problem, monitor) = (self.problem, self.monitor);
         let records = || problem.sources.iter().map(|source| &source.records);
-        let count = records().map(|records| records.detail().places).sum();
+        let count: f64 = records().map(|records| records.detail().places).sum();
+        let count = count
+            / if is_over_time { (records().len() as f64 / POOLED_PERIODS).max(1.0) } else { 1.0 };
         let blur = records().map(|records| records.detail().blur).fold(f64::INFINITY, f64::min);
         let area = records().map(|records| records.exposure().region.area()).fold(0.0, f64::max);
-        let mut mixture = Mixture::even(Mixture::ladder(count, area, &problem.bounds()), couplings);
+        let mut scales = Mixture::ladder(count, area, &problem.bounds());
+        scales.extend(is_over_time.then_some(f64::INFINITY));
+        let mut mixture = Mixture::even(scales, couplings);
         let mut on = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?;
         let (mut mean, mut penalty) = (on.flat(self.coefficients.clone()), problem.penalty.clone());
         let mut is_near = guess_variances(problem, on.grid.spacing, &mut mixture, monitor)?;
@@ -188,7 +194,7 @@ impl<'a> Start<'a> {
     fn posterior(
         &self,
         on: &Discretised,
-        kernels: Kernels,
+        kernels: Covariance,
         mean: Mean,
         responses: Responses,
     ) -> Posterior {

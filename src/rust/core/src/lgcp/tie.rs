@@ -13,7 +13,9 @@
 
 use super::discretised::{Discretised, Expansion, Mean};
 use super::responses::Responses;
-use crate::basis::lattice::TwoScale;
+use super::source::{Rule, Source};
+use super::Covariance;
+use crate::basis::lattice::{Grid, TwoScale};
 use crate::basis::KernelMatrix;
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -51,14 +53,13 @@ impl Tie {
     /// them; and widens the covariance of the `responses`.
     pub fn fasten(
         (on, expansion): (&Discretised, &Expansion),
-        kernels: &Kernels,
+        kernels: &Covariance,
         mean: &mut Mean,
         responses: &mut Responses,
         monitor: &Monitor,
     ) -> Result<Self> {
         let (problem, levels) = (on.problem, 0..on.problem.levels);
-        let weighted = |slice| Weighted::new((on, expansion), slice, kernels, mean, monitor);
-        let slices = (0..on.rules.len()).map(weighted).collect::<Result<Vec<_>>>()?;
+        let slices = Weighted::of_slices((on, expansion), kernels, mean, monitor)?;
         let total = |level: usize, term: &dyn Fn(usize) -> f64| {
             problem.slices_of(level).map(term).sum::<f64>()
         };
@@ -72,8 +73,7 @@ impl Tie {
         tie.widen(&mut responses.covariance);
 
         let far = |slice: usize| {
-            let (design, prior) =
-                (&problem.sources[slice].design, kernels.between(slice, slice).at(0.0, 0.0));
+            let (design, prior) = (&problem.sources[slice].design, kernels.variance(slice));
             let effect = |pixel: usize| {
                 let added = bilinear(design.row(pixel), &responses.covariance, design.row(pixel));
                 (design.effect(pixel, &mean.coefficients) + 0.5 * (prior + added)).exp()
@@ -124,31 +124,64 @@ impl Tie {
 }
 
 impl Weighted {
-    fn new(
+    fn of_slices(
         (on, expansion): (&Discretised, &Expansion),
-        slice: usize,
-        kernels: &Kernels,
+        kernels: &Covariance,
         mean: &Mean,
         monitor: &Monitor,
-    ) -> Result<Self> {
-        let (source, rule, c) =
-            (&on.problem.sources[slice], &on.rules[slice], kernels.between(slice, slice));
-        let h = Kernel::isotropic(c.reach(), |r| c.at(r, 0.0).exp_m1())?.into();
-        let (h, effects) =
-            (TwoScale::new(&on.grid, &h, monitor)?, source.design.effects(&mean.coefficients));
-        let mut trend = rule.quadrature.masses(|pixel| effects[pixel]);
-        let factor = source.records.count() / sum(&trend);
-        trend.iter_mut().for_each(|mass| *mass *= factor);
-        let company = h.apply(&rule.sampler.spread(&trend), monitor)?;
+    ) -> Result<Vec<Self>> {
+        let (sources, size) = (&on.problem.sources, on.grid.size());
+        let trend = |(source, rule): (&Source, &Rule)| {
+            let effects = source.design.effects(&mean.coefficients);
+            rule.quadrature.masses(|pixel| effects[pixel])
+        };
+        let mut trends: Vec<Vec<f64>> = sources.iter().zip(&on.rules).map(trend).collect();
+        for slices in (0..on.problem.levels).map(|level| on.problem.slices_of(level)) {
+            let seen: f64 =
+                sources[slices.clone()].iter().map(|source| source.records.count()).sum();
+            let factor = seen / trends[slices.clone()].iter().map(|trend| sum(trend)).sum::<f64>();
+            trends[slices].iter_mut().flatten().for_each(|mass| *mass *= factor);
+        }
+        let spread = |masses: &[Vec<f64>]| -> Vec<f64> {
+            on.rules.iter().zip(masses).flat_map(|(rule, own)| rule.sampler.spread(own)).collect()
+        };
+        let h = excess(kernels, &on.grid, monitor)?;
         let splines: Vec<f64> =
-            company.iter().map(|company| 1.0 / (1.0 + company.max(0.0))).collect();
-        let u = rule.sampler.sample(&splines);
-        // The gradient is the charge of the records less that of the weight.
-        let gradient = &expansion.slopes.gradient[slice * splines.len()..][..splines.len()];
-        let seen = dot(&splines, gradient) + dot(&u, &expansion.weights[slice].totals);
-        combine(&mut trend, &u, |mass, u| mass * u);
-        let charge = rule.sampler.spread(&trend);
-        let variance = dot(&trend, &u) + dot(&charge, &h.apply(&charge, monitor)?);
-        Ok(Self { u, seen, moments: [sum(&trend), variance] })
+            h(&spread(&trends))?.iter().map(|company| 1.0 / (1.0 + company.max(0.0))).collect();
+        let samples = on.rules.iter().zip(splines.chunks(size));
+        let u: Vec<Vec<f64>> = samples.map(|(rule, own)| rule.sampler.sample(own)).collect();
+        trends.iter_mut().zip(&u).for_each(|(trend, u)| combine(trend, u, |mass, u| mass * u));
+        let charge = spread(&trends);
+        let potential = h(&charge)?;
+        let of_slice = |(slice, u): (usize, Vec<f64>)| {
+            let own = slice * size..(slice + 1) * size;
+            // The gradient is the charge of the records less that of the weight.
+            let seen = dot(&splines[own.clone()], &expansion.slopes.gradient[own.clone()])
+                + dot(&u, &expansion.weights[slice].totals);
+            let variance = dot(&trends[slice], &u) + dot(&charge[own.clone()], &potential[own]);
+            Self { u, seen, moments: [sum(&trends[slice]), variance] }
+        };
+        Ok(u.into_iter().enumerate().map(of_slice).collect())
     }
+}
+
+/// The product with `H`. Periods share a level, and so keep each other company. Types do not.
+fn excess<'a>(
+    kernels: &Covariance,
+    grid: &Grid,
+    monitor: &'a Monitor,
+) -> Result<impl Fn(&[f64]) -> Result<Vec<f64>> + 'a> {
+    let of_type = |slice: usize| -> Result<Box<dyn KernelMatrix>> {
+        let c = kernels.own(slice);
+        let h = Kernels::from(Kernel::isotropic(c.reach(), |r| c.at(r, 0.0).exp_m1())?);
+        Ok(Box::new(TwoScale::new(grid, &h, monitor)?))
+    };
+    let blocks: Vec<Box<dyn KernelMatrix>> = match kernels.series() {
+        Some(series) => vec![Box::new(Covariance::from(series.excess()?).matrix(grid, monitor)?)],
+        None => (0..kernels.slices()).map(of_type).collect::<Result<_>>()?,
+    };
+    Ok(move |v: &[f64]| {
+        let parts = blocks.iter().zip(v.chunks(v.len() / blocks.len()));
+        Ok(parts.map(|(h, v)| h.apply(v, monitor)).collect::<Result<Vec<_>>>()?.concat())
+    })
 }

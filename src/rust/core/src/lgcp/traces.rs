@@ -5,10 +5,11 @@
 //! Cells are pooled two by two until one factorisation covers them all. Each finer level then adds
 //! what it changes, which is local, from small tiles solved at both levels.
 
+use super::bands::{Explained, Sight};
 use super::discretised::Discretised;
 use super::pooled;
 use super::source::Weights;
-use super::Mixture;
+use super::{Covariance, Mixture};
 use crate::error::{Error, Result};
 use crate::geometry::Targets;
 use crate::monitor::Monitor;
@@ -79,27 +80,36 @@ fn halved([width, height, slices]: [usize; 3]) -> [usize; 3] {
     [width.div_ceil(2), height.div_ceil(2), slices]
 }
 
-/// For each slice, `R` on the cells of its rule; and each term's trace.
+/// For each slice, `R` on the cells of its rule; and each term's trace, unless the slices are periods.
 pub fn explain(
     on: &Discretised,
     weights: &[Weights],
-    mixture: &Mixture,
+    (mixture, kernels): (&Mixture, &Covariance),
     monitor: &Monitor,
 ) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
     let cells = on.rules[0].quadrature.cells;
     let [width, height] = cells.dims;
-    if on.is_pooled() {
+    if on.is_pooled() || mixture.is_over_time() {
         let middle = |cell: usize| {
             [cells.line(0, cell % width), cells.line(1, cell / width)]
                 .map(|v| v + 0.5 * cells.sides[0])
         };
         let middles = Targets::Scattered((0..cells.size()).map(middle).collect());
-        return pooled::explain(
-            &on.curvature(weights),
-            (&mixture.kernels()?, Some(mixture)),
-            &middles,
-            monitor,
-        );
+        let curvature = on.curvature(weights);
+        return match kernels {
+            Covariance::Pairs(kernels) => {
+                pooled::explain(&curvature, (kernels, Some(mixture)), &middles, monitor)
+            }
+            Covariance::Series(series) => {
+                let found = Explained::new(
+                    series,
+                    Sight { curvature: &curvature, spacing: on.grid.spacing, stretch: 1.0 },
+                    None,
+                    monitor,
+                )?;
+                Ok(((0..curvature.len()).map(|slice| found.at(slice, &middles)).collect(), vec![]))
+            }
+        };
     }
     let slices = on.rules.iter().zip(weights);
     let values =
@@ -272,9 +282,9 @@ impl<'a> Block<'a> {
                     let part =
                         f64::from(own == other) * curve[cell % size] - serial_dot(side, curve);
                     let terms = traces[k..].iter_mut().step_by(self.mixture.scales.len());
-                    terms
-                        .zip(&self.mixture.couplings)
-                        .for_each(|(trace, b)| *trace += weights[cell] * b[(own, other)] * part);
+                    terms.zip(&self.mixture.couplings).for_each(|(trace, b)| {
+                        *trace += weights[cell] * b.matrix[(own, other)] * part
+                    });
                 }
             }
         }
@@ -309,7 +319,7 @@ mod tests {
     fn tiles_agree_with_one_factorisation() {
         let mixture = Mixture::new(
             vec![1.2, 2.4, 4.8, 9.6],
-            vec![Mat::identity(1, 1)],
+            vec![Mat::identity(1, 1).into()],
             vec![0.5, 0.2, 0.4, 0.3],
         );
         let weights = Array::from_fn([41, 35, 1], |[i, j, _]| {

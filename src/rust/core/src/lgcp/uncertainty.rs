@@ -1,17 +1,20 @@
 //! The posterior variance of `η`. Given `β` it is `C(0) − R(x)`, as for the linear predictor, and
 //! the [`Responses`] add the error of `β`.
 
+use super::bands::{Explained, Sight};
 use super::curvature::Curvature;
 use super::pooled;
 use super::quadrature::grid_over;
 use super::responses::Responses;
+use super::{Covariance, Series};
 use crate::basis::lattice::Grid;
 use crate::basis::variance::{explained_variance, Precision};
 use crate::error::Result;
 use crate::geometry::{Point, Rect, Targets};
 use crate::monitor::Monitor;
-use crate::numerics::vector::joined;
-use crate::process::{Exposure, Kernels, Moments};
+use crate::numerics::vector::{joined, sum};
+use crate::process::{Kernels, Moments};
+use rayon::prelude::*;
 
 /// Below this variance the map, `exp(m + v / 2)`, needs no more digits of it.
 const VARIANCE_FLOOR: f64 = 0.5;
@@ -45,14 +48,40 @@ impl Uncertainty {
     }
 
     /// The moments whose linear predictor has the variance `C(0) − R`.
-    pub fn moments(&self, kernels: &Kernels, monitor: &Monitor) -> Result<Moments> {
-        let measures = self.curvature.iter().map(|slice| slice.measure(&self.grid, monitor));
-        let exposure = Exposure::new(measures.collect::<Result<_>>()?, monitor)?;
-        Ok(Moments { exposure, kernels: kernels.clone(), groups: vec![self.bounds()] })
+    pub fn moments(&self, kernels: &Covariance, monitor: &Monitor) -> Result<Moments> {
+        let measure = |slice: usize| self.curvature[slice].measure(&self.grid, monitor);
+        kernels.moments(
+            (measure, |slice| sum(&self.curvature[slice].weights)),
+            self.bounds(),
+            monitor,
+        )
+    }
+
+    /// The weights, as bands of waves see them.
+    pub(super) fn sight(&self) -> Sight<'_> {
+        Sight { curvature: &self.curvature, spacing: self.grid.spacing, stretch: 1.0 }
+    }
+
+    /// Finds `R` of periods on the lattice, with the widths of the bands times a `stretch`.
+    pub(super) fn explain_by_bands(
+        &mut self,
+        series: &Series,
+        stretch: f64,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        let found = Explained::new(series, Sight { stretch, ..self.sight() }, None, monitor)?;
+        let nodes = Targets::Grid(self.grid.centres(0), self.grid.centres(1));
+        let splines = |slice: usize| self.grid.through(found.at(slice, &nodes));
+        self.explained = (0..self.curvature.len()).into_par_iter().flat_map_iter(splines).collect();
+        Ok(())
     }
 
     /// Finds `R` on the lattice, from the weights.
-    pub fn explain(&mut self, kernels: &Kernels, monitor: &Monitor) -> Result<()> {
+    pub fn explain(&mut self, kernels: &Covariance, monitor: &Monitor) -> Result<()> {
+        let kernels = match kernels {
+            Covariance::Pairs(kernels) => kernels,
+            Covariance::Series(series) => return self.explain_by_bands(series, 1.0, monitor),
+        };
         let grid = self.pooled_grid(kernels).unwrap_or(self.grid);
         let nodes = Targets::Grid(grid.centres(0), grid.centres(1));
         let splines = |values| match grid.through(values) {
@@ -99,40 +128,78 @@ impl Uncertainty {
     }
 
     /// The variance of one slice given `β`, at targets on the lattice.
-    pub fn field_variances(&self, kernels: &Kernels, slice: usize, targets: &Targets) -> Vec<f64> {
-        let (size, prior) = (self.grid.size(), kernels.between(slice, slice).at(0.0, 0.0));
+    pub fn field_variances(
+        &self,
+        kernels: &Covariance,
+        slice: usize,
+        targets: &Targets,
+    ) -> Vec<f64> {
+        let (size, prior) = (self.grid.size(), kernels.variance(slice));
         let explained = self.grid.interpolate(&self.explained[slice * size..][..size], targets);
         explained.into_iter().map(|r| (prior - r).max(0.0)).collect()
     }
 
-    /// The same for every slice, anywhere.
+    /// The same for every slice, at its own `targets` anywhere.
     pub fn field_variances_anywhere(
         &self,
-        kernels: &Kernels,
-        targets: &Targets,
+        kernels: &Covariance,
+        targets: &[&Targets],
         monitor: &Monitor,
     ) -> Result<Vec<Vec<f64>>> {
         let bounds = self.grid.bounds();
-        let (inside, indices) = targets.within(&bounds);
-        let is_beside =
-            |p: Point| (0.0..kernels.reach()).contains(&bounds.distance(p)) && !bounds.contains(p);
-        let candidates = 0..if inside.len() < targets.len() { targets.len() } else { 0 };
-        let beside: Vec<usize> = candidates.filter(|&i| is_beside(targets.get(i))).collect();
-        let places = Targets::Scattered(beside.iter().map(|&i| targets.get(i)).collect());
+        // Something is known of a random level however far away.
+        let reach = if kernels.levels().is_some() { f64::INFINITY } else { kernels.reach() };
+        let beside = |targets: &&Targets| {
+            let is_beside = |p: Point| !bounds.contains(p) && bounds.distance(p) < reach;
+            let candidates =
+                0..if bounds.union(&targets.bounds()) == bounds { 0 } else { targets.len() };
+            let indices: Vec<usize> = candidates.filter(|&i| is_beside(targets.get(i))).collect();
+            (indices.iter().map(|&i| targets.get(i)).collect(), indices)
+        };
+        let (places, beside): (Vec<Vec<Point>>, Vec<_>) = targets.iter().map(beside).unzip();
         let of_slice = |(slice, explained): (usize, Vec<f64>)| {
-            let prior = kernels.between(slice, slice).at(0.0, 0.0);
-            let mut all = vec![prior.max(0.0); targets.len()];
+            let (prior, (inside, indices)) =
+                (kernels.variance(slice), targets[slice].within(&bounds));
+            let mut all = vec![prior.max(0.0); targets[slice].len()];
             let values = self.field_variances(kernels, slice, &inside);
             indices.iter().zip(values).for_each(|(&index, value)| all[index] = value);
-            beside.iter().zip(explained).for_each(|(&index, r)| all[index] = (prior - r).max(0.0));
+            let outside = beside[slice].iter().zip(explained);
+            outside.for_each(|(&index, r)| all[index] = (prior - r).max(0.0));
             all
         };
-        Ok(self
-            .solved_at(kernels, &places, VARIANCE_FLOOR, monitor)?
-            .into_iter()
-            .enumerate()
-            .map(of_slice)
-            .collect())
+        let explained = self.explained_beside(kernels, places, monitor)?;
+        Ok(explained.into_par_iter().enumerate().map(of_slice).collect())
+    }
+
+    /// `R` for each slice, at its own `places`.
+    fn explained_beside(
+        &self,
+        kernels: &Covariance,
+        places: Vec<Vec<Point>>,
+        monitor: &Monitor,
+    ) -> Result<Vec<Vec<f64>>> {
+        match kernels {
+            _ if places.iter().all(Vec::is_empty) => Ok(vec![vec![]; places.len()]),
+            Covariance::Series(series) => {
+                let found = Explained::new(series, self.sight(), None, monitor)?;
+                let at = |(slice, places)| found.at(slice, &Targets::Scattered(places));
+                Ok(places.into_iter().enumerate().map(at).collect())
+            }
+            Covariance::Pairs(kernels) => {
+                // One solve serves all slices, and those of a map share their places.
+                let is_shared = places.iter().all(|own| *own == places[0]);
+                let all =
+                    Targets::Scattered(if is_shared { places[0].clone() } else { places.concat() });
+                let mut first = 0;
+                let own = |(values, places): (Vec<f64>, &Vec<Point>)| {
+                    let own = values[first..][..places.len()].to_vec();
+                    first += if is_shared { 0 } else { own.len() };
+                    own
+                };
+                let found = self.solved_at(kernels, &all, VARIANCE_FLOOR, monitor)?;
+                Ok(found.into_iter().zip(&places).map(own).collect())
+            }
+        }
     }
 
     /// `R` for each slice.
@@ -152,7 +219,7 @@ impl Uncertainty {
             return Ok(pooled::explain(&lumped, (kernels, None), targets, monitor)?.0);
         }
         let precision = Precision { share: self.accuracy, floor };
-        let moments = self.moments(kernels, monitor)?;
+        let moments = self.moments(&kernels.clone().into(), monitor)?;
         let all = explained_variance(&moments, &moments.groups[0], targets, precision, monitor)?;
         Ok((0..slices)
             .map(|slice| all.iter().skip(slice).step_by(slices).copied().collect())

@@ -1,5 +1,6 @@
 //! A point process as the predictors see it: its intensity, its pair correlation and its points.
 
+mod coupling;
 mod field;
 mod kernel;
 mod lags;
@@ -10,6 +11,7 @@ mod moments;
 pub mod pairs;
 mod pattern;
 
+pub use coupling::{Blocks, Coupling};
 pub use field::{Field, Patch};
 pub use kernel::{Kernel, Kernels};
 pub use lags::LagGrid;

@@ -8,7 +8,7 @@ use crate::error::{ensure_memory, Result};
 use crate::monitor::Monitor;
 use crate::numerics::fft::{fast_length, Fft2};
 use crate::numerics::vector::CHUNK;
-use crate::process::Kernels;
+use crate::process::{Blocks, Coupling, Kernels};
 use rand::{Rng, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
@@ -20,25 +20,34 @@ pub struct Convolution {
     grid: Grid,
     types: usize,
     fft: Fft2,
-    /// In the order of [`Kernels::upper`].
+    /// In the order of the kernels of its [`Blocks`].
     spectra: Vec<Vec<f64>>,
+    couplings: Vec<Coupling>,
 }
 
 impl Convolution {
     /// Projects the kernels on the grid's splines.
-    pub fn new(grid: &Grid, kernels: &Kernels, monitor: &Monitor) -> Result<Self> {
-        ensure_memory(Self::bytes(grid, kernels))?;
-        let fft = Fft2::new(Self::period(grid, kernels.reach()));
-        let spectra = kernels
-            .upper()
-            .par_iter()
-            .map(|kernel| projected_spectrum(kernel, grid, &fft, monitor));
+    pub fn new<'a>(grid: &Grid, blocks: impl Into<Blocks<'a>>, monitor: &Monitor) -> Result<Self> {
+        let blocks: Blocks = blocks.into();
+        ensure_memory(Self::bytes(grid, blocks))?;
+        let fft = Fft2::new(Self::period(grid, blocks.reach()));
+        let spectra =
+            blocks.kernels.par_iter().map(|kernel| projected_spectrum(kernel, grid, &fft, monitor));
         Ok(Self {
             grid: *grid,
-            types: kernels.types(),
+            types: blocks.slices(),
             spectra: spectra.collect::<Result<_>>()?,
+            couplings: blocks.couplings.to_vec(),
             fft,
         })
+    }
+
+    /// The spectrum between two types, at one `index` of the transform.
+    fn power(&self, k: usize, l: usize, index: usize) -> f64 {
+        if self.couplings.is_empty() {
+            return self.spectra[Kernels::index(k, l)][index];
+        }
+        self.couplings.iter().zip(&self.spectra).map(|(b, own)| b.matrix[(k, l)] * own[index]).sum()
     }
 
     /// The size of the padded transform, for kernels of this `reach`.
@@ -47,9 +56,10 @@ impl Convolution {
     }
 
     /// About the memory that making and using it takes.
-    pub fn bytes(grid: &Grid, kernels: &Kernels) -> f64 {
-        let arrays = 0.5 * kernels.upper().len() as f64 + kernels.types() as f64 + 2.0;
-        9.0 * arrays * least_period(grid, kernels.reach()).iter().product::<f64>()
+    pub fn bytes<'a>(grid: &Grid, blocks: impl Into<Blocks<'a>>) -> f64 {
+        let blocks: Blocks = blocks.into();
+        let arrays = 0.5 * blocks.kernels.len() as f64 + blocks.slices() as f64 + 2.0;
+        9.0 * arrays * least_period(grid, blocks.reach()).iter().product::<f64>()
     }
 
     /// The coefficients of a Gaussian field with the covariance `K`. Any negative part of the
@@ -62,21 +72,17 @@ impl Convolution {
                 Pcg64::seed_from_u64(seed.wrapping_mul(1 << 16).wrapping_add(column as u64));
             // A column stands for its mirror image too, but for the two that are their own.
             let share = if column == 0 || column + 1 == self.fft.columns() { 1.0 } else { 0.5 };
-            let mut powers = vec![0.0; self.spectra.len()];
+            let mut powers = Vec::new();
             values.fill(0.0.into());
             for j in 0..height {
-                let spectra = powers.iter_mut().zip(&self.spectra);
-                spectra
-                    .for_each(|(power, spectrum)| *power = share * spectrum[column * height + j]);
+                let pairs = (0..self.types).flat_map(|l| (0..=l).map(move |k| (k, l)));
+                powers.clear();
+                powers.extend(pairs.map(|(k, l)| share * self.power(k, l, column * height + j)));
                 // Each type's noise enters the later ones by a column of the Cholesky factor.
                 for k in 0..self.types {
                     let [re, im] = [(); 2].map(|()| rng.sample::<f64, _>(StandardNormal));
                     let pivot = powers[Kernels::index(k, k)];
-                    if pivot
-                        > 1e-12
-                            * share
-                            * self.spectra[Kernels::index(k, k)][column * height + j].abs()
-                    {
+                    if pivot > 1e-12 * share * self.power(k, k, column * height + j).abs() {
                         let noise = Complex64::new(re, im) / pivot.sqrt();
                         (k..self.types).for_each(|l| {
                             values[l * height + j] += powers[Kernels::index(k, l)] * noise
@@ -92,13 +98,12 @@ impl Convolution {
     /// The variance of one type of that field, on average over a cell.
     pub fn variance(&self, k: usize) -> f64 {
         let [gram_x, gram_y] = self.gram_spectra();
-        let column = |(i, powers): (usize, &[f64])| {
+        let column = |i: usize| {
             let images = if i == 0 || i + 1 == self.fft.columns() { 1.0 } else { 2.0 };
-            images
-                * gram_x[i]
-                * powers.iter().zip(&gram_y).map(|(p, g)| p.max(0.0) * g).sum::<f64>()
+            let power = |(j, g): (usize, &f64)| self.power(k, k, i * gram_y.len() + j).max(0.0) * g;
+            images * gram_x[i] * gram_y.iter().enumerate().map(power).sum::<f64>()
         };
-        self.spectra[Kernels::index(k, k)].chunks(gram_y.len()).enumerate().map(column).sum()
+        (0..self.fft.columns()).map(column).sum()
     }
 
     /// Whether `I + √a ĥ √a` is positive definite for constant densities `a_k`, at every wave that
@@ -111,14 +116,14 @@ impl Convolution {
         let held =
             period.map(|period| (0.5 * period as f64 * self.grid.spacing / spacing) as usize);
         let column_is_admissible = |i: usize| {
-            let mut matrix = vec![0.0; self.spectra.len()];
+            let mut matrix = vec![0.0; Kernels::index(0, self.types)];
             let is_short = |&j: &usize| i >= held[0] || j.min(period[1] - j) >= held[1];
             (0..period[1]).filter(is_short).all(|j| {
                 for k in 0..self.types {
                     for l in 0..k + 1 {
-                        let index = Kernels::index(k, l);
-                        let gain = gram_x[i] * gram_y[j] * self.spectra[index][i * period[1] + j];
-                        matrix[index] = f64::from(k == l) + roots[k] * roots[l] * gain;
+                        let gain = gram_x[i] * gram_y[j] * self.power(k, l, i * period[1] + j);
+                        matrix[Kernels::index(k, l)] =
+                            f64::from(k == l) + roots[k] * roots[l] * gain;
                     }
                 }
                 has_positive_pivots(&mut matrix, self.types)
@@ -145,8 +150,19 @@ impl KernelMatrix for Convolution {
             |column, values, work| {
                 let spectrum =
                     |k, l| &self.spectra[Kernels::index(k, l)][column * height..][..height];
-                if self.types > 1 {
+                if self.types > 1 || !self.couplings.is_empty() {
                     work.copy_from_slice(values);
+                }
+                if !self.couplings.is_empty() {
+                    values.fill(0.0.into());
+                    for (coupling, spectrum) in self.couplings.iter().zip(&self.spectra) {
+                        coupling.multiply(work, |k, part| {
+                            let sums = values[k * height..].iter_mut().zip(part);
+                            sums.zip(&spectrum[column * height..])
+                                .for_each(|((sum, value), gain)| *sum += value * gain);
+                        });
+                    }
+                    return;
                 }
                 for (k, mixed) in values.chunks_mut(height).enumerate() {
                     mixed.iter_mut().zip(spectrum(k, k)).for_each(|(value, gain)| *value *= gain);

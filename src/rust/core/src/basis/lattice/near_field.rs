@@ -32,16 +32,18 @@ pub fn radius_for(moments: &Moments, spacing: f64, degree: usize) -> f64 {
     }
 }
 
-/// `h_near` for each kernel: what [`smooth_part`] leaves of it.
+/// `h_near` for each kernel.
 pub fn near_parts(kernels: &Kernels, radius: f64) -> Result<Kernels> {
-    let near_part = |kernel: &Kernel| {
-        if kernel.reach() <= radius {
-            return Ok(kernel.clone());
-        }
-        let smooth = smooth_part(kernel, radius);
-        Kernel::isotropic(radius, |r| kernel.at(r, 0.0) - smooth(r))
-    };
-    Kernels::new(kernels.upper().iter().map(near_part).collect::<Result<_>>()?)
+    Kernels::new(kernels.upper().iter().map(|h| near_part(h, radius)).collect::<Result<_>>()?)
+}
+
+/// `h_near`: what [`smooth_part`] leaves of a kernel.
+pub fn near_part(kernel: &Kernel, radius: f64) -> Result<Kernel> {
+    if kernel.reach() <= radius {
+        return Ok(kernel.clone());
+    }
+    let smooth = smooth_part(kernel, radius);
+    Kernel::isotropic(radius, |r| kernel.at(r, 0.0) - smooth(r))
 }
 
 /// `h_smooth`: the kernel beyond `radius`, and within it the kernel's Taylor polynomial in `r²`

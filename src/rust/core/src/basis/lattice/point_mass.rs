@@ -164,6 +164,11 @@ impl<'a> PointMass<'a> {
         Ok(Self { sampler, weights, pools, preconditioner })
     }
 
+    /// With no preconditioner.
+    pub fn plain(sampler: &'a Sampler, weights: &'a [f64], pools: Pools<'a>) -> Self {
+        Self { sampler, weights, pools, preconditioner: None }
+    }
+
     fn pooled_product(&self, v: &[f64], out: &mut [f64]) -> f64 {
         let (values, Pools { ends, located }) = (self.sampler.sample(v), self.pools);
         let mut pooled = values.clone();

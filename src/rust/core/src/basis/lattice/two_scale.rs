@@ -8,13 +8,13 @@
 //! where `K_short` needs hardly any padding, and `K_long` is on a coarser lattice, which `E` writes
 //! in this one.
 
-use super::near_field::{near_parts, smooth_part};
+use super::near_field::{near_part, smooth_part};
 use super::nesting::Nesting;
 use super::{Convolution, Grid};
 use crate::basis::KernelMatrix;
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::process::{Kernel, Kernels};
+use crate::process::{Blocks, Kernel};
 
 /// The widths of coarse cells that are tried, in fine ones.
 const STEPS: [usize; 5] = [3, 4, 6, 8, 12];
@@ -49,22 +49,23 @@ pub struct Split {
 
 impl TwoScale {
     /// Projects the kernels on the grid's splines.
-    pub fn new(grid: &Grid, kernels: &Kernels, monitor: &Monitor) -> Result<Self> {
-        let Some(Split { step, radius }) = Split::cheapest(grid, kernels) else {
-            return Ok(Self { short: Convolution::new(grid, kernels, monitor)?, long: None });
+    pub fn new<'a>(grid: &Grid, blocks: impl Into<Blocks<'a>>, monitor: &Monitor) -> Result<Self> {
+        let blocks: Blocks = blocks.into();
+        let Some(Split { step, radius }) = Split::cheapest(grid, blocks) else {
+            return Ok(Self { short: Convolution::new(grid, blocks, monitor)?, long: None });
+        };
+        let of_parts = |grid: &Grid, part: &dyn Fn(&Kernel) -> Result<Kernel>| {
+            let kernels = &blocks.kernels.iter().map(part).collect::<Result<Vec<_>>>()?;
+            Convolution::new(grid, Blocks { kernels, ..blocks }, monitor)
         };
         let long_part = || -> Result<_> {
             let nesting = Nesting::new(*grid, step);
-            let table = |h: &Kernel| Kernel::isotropic(h.reach(), smooth_part(h, radius));
-            let long = Kernels::new(kernels.upper().iter().map(table).collect::<Result<_>>()?)?;
-            let [kernel, whole] =
-                [&long, kernels].map(|kernels| Convolution::new(&nesting.coarse, kernels, monitor));
-            Ok(LongPart { nesting, kernel: kernel?, whole: whole? })
+            let long = |h: &Kernel| Kernel::isotropic(h.reach(), smooth_part(h, radius));
+            let kernel = of_parts(&nesting.coarse, &long)?;
+            let whole = Convolution::new(&nesting.coarse, blocks, monitor)?;
+            Ok(LongPart { nesting, kernel, whole })
         };
-        let (short, long) = rayon::join(
-            || Convolution::new(grid, &near_parts(kernels, radius)?, monitor),
-            long_part,
-        );
+        let (short, long) = rayon::join(|| of_parts(grid, &|h| near_part(h, radius)), long_part);
         Ok(Self { short: short?, long: Some(long?) })
     }
 }
@@ -93,7 +94,8 @@ impl KernelMatrix for TwoScale {
 
 impl Split {
     /// The quickest that is accurate enough; `None` if one transform is quicker.
-    pub fn cheapest(grid: &Grid, kernels: &Kernels) -> Option<Self> {
+    pub fn cheapest<'a>(grid: &Grid, blocks: impl Into<Blocks<'a>>) -> Option<Self> {
+        let blocks: Blocks = blocks.into();
         // The rows of the padding are transformed along one axis only.
         let transform = |grid: &Grid, reach: f64| {
             let [width, height] = Convolution::period(grid, reach);
@@ -101,23 +103,23 @@ impl Split {
         };
         let cost = |split: &Self| {
             transform(grid, split.radius)
-                + transform(&grid.coarsened(split.step), kernels.reach())
+                + transform(&grid.coarsened(split.step), blocks.reach())
                 + NESTING_COST * grid.size() as f64
         };
-        let whole = transform(grid, kernels.reach());
+        let whole = transform(grid, blocks.reach());
         let split = |step, cells| Self { step, radius: (cells * step) as f64 * grid.spacing };
         let splits = STEPS.into_iter().flat_map(|step| RADII.map(|cells| split(step, cells)));
         let mut splits: Vec<_> = splits.filter(|split| cost(split) < whole).collect();
         splits.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
 
-        let extent = kernels.reach().min(2.0 * grid.bounds().longest_side());
+        let extent = blocks.reach().min(2.0 * grid.bounds().longest_side());
         let is_accurate = |&Self { step, radius }: &Self, h: &Kernel| {
             let coarse = grid.coarsened(step);
             h.is_isotropic()
                 && spline_loss(smooth_part(h, radius), &coarse, extent)
                     <= LOSS_SHARE * spline_loss(|r| h.at(r, 0.0), grid, radius)
         };
-        splits.into_iter().find(|split| kernels.upper().iter().all(|h| is_accurate(split, h)))
+        splits.into_iter().find(|split| blocks.kernels.iter().all(|h| is_accurate(split, h)))
     }
 }
 

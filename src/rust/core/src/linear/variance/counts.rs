@@ -9,7 +9,7 @@ use crate::linear::counts::{loads, MOST_FUNCTIONS};
 use crate::linear::{Mean, Solver};
 use crate::monitor::Monitor;
 use crate::numerics::vector::dot;
-use crate::process::{Missed, Moments};
+use crate::process::{Kernels, Missed, Moments};
 use rayon::prelude::*;
 
 /// The fewest cells across a region on a lattice that resolves `⟨b, H b⟩`.
@@ -77,7 +77,8 @@ fn self_energy(moments: &Moments, b: &Missed, spacing: f64, monitor: &Monitor) -
         let loads = loads(b, &grid, rect, monitor)?;
         Ok(dot(
             &loads,
-            &Convolution::new(&grid, &kernel.clone().into(), monitor)?.apply(&loads, monitor)?,
+            &Convolution::new(&grid, &Kernels::from(kernel.clone()), monitor)?
+                .apply(&loads, monitor)?,
         ))
     };
     separate_groups(b.parts.iter().map(|part| &part.region), kernel.reach())
