@@ -47,7 +47,7 @@ fits <- list(
   formula = fit(X ~ ridge, detection = p),
   formula_types = fit(types ~ marks + ridge, pcf = diagonal),
   smooth = posterior(X ~ s(ridge, k = 4), pcf = NULL),
-  counts = posterior(area_counts(quadratcount(X[square(0.35)], 3)) ~ ridge, pcf = NULL),
+  counts = posterior(area_counts(quadratcount(X, 8)) ~ ridge, pcf = NULL),
   periods = posterior(X ~ x + time, time = rep_len(2001:2003, npoints(X)), pcf = NULL)
 )
 

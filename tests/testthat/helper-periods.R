@@ -40,7 +40,7 @@ drifting_series <- function(periods, mean = 150, memory = 0.6, level = 0.2, slop
 
 # A fit to a table of points with a column `time`, by default seen all over the unit square.
 dated_fit <- function(X, ..., observed = spatstat.geom::owin(), time = "time") {
-  lgcp_fit(X, ..., observed = observed, time = time)
+  suppressMessages(local_intensity(X, ..., method = "lgcp", observed = observed, time = time))
 }
 
 # With no clustering at any lag, a fit is a Poisson regression.
