@@ -76,7 +76,8 @@ read_breaks <- function(period, times) {
     wanted <- if (times$kind == "date") "a unit, or rising dates" else "a length, or rising numbers"
     abort_argument("period", paste0(wanted, ", since `time` holds ", times$kind, "s"), period)
   }
-  breaks$values
+  # So that a period's name, which has as many digits, is its start.
+  signif(breaks$values, 12)
 }
 
 #' How many whole units lie between a fixed day and each of some days. Weeks start on Monday.
@@ -101,6 +102,7 @@ period_index <- function(calendar, values) {
   if (!is.null(calendar$unit)) {
     (unit_number(values, calendar$unit) - calendar$origin) %/% calendar$size + 1
   } else if (!is.null(breaks)) {
+    values <- signif(values, 12)
     inner <- pmin(pmax(findInterval(values, breaks), 1), length(breaks) - 1)
     inner + floor((values - breaks[inner]) / diff(breaks)[inner] + 1e-10 * !calendar$is_bounded)
   } else {

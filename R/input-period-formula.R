@@ -80,7 +80,9 @@ read_period_layers <- function(layers, inputs, area, origins) {
       Map(check_coverage, list(layer)[k > 0], label[k > 0], inputs$patterns[k], origins[k])
       layer
     }
-    list(index = index, values = Map(read, own$values, index))
+    given <- list(data = stats::setNames(own$values, rep(name, length(index))))
+    values <- align_functions(given, inputs$patterns, inputs[["crs"]])$data
+    list(index = index, values = Map(read, unname(values), index))
   }
   Map(of_covariate, layers, names(layers))
 }

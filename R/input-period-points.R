@@ -46,6 +46,7 @@ resolve_dated_points <- function(X, formula, lambda, pcf, detection, observed, p
   # A survey meets what is there at the time, however long the period.
   periods <- new_periods(dated$calendar, plan$index, has_length = is.null(survey))
   inputs <- list(patterns = patterns, periods = with_surveyed(periods, plan$index, patterns))
+  inputs$crs <- crs
   inputs$detection <- survey$detection %||%
     period_detections(
       given$detection,
@@ -67,7 +68,6 @@ resolve_dated_points <- function(X, formula, lambda, pcf, detection, observed, p
   announce_stacks(stacks, is.null(pcf))
   inputs$dispersion <- if (is.null(pcf)) stacks$dispersion else 1
   inputs$pcf <- resolve_lag_pcf(pcf, inputs)
-  inputs$crs <- crs
   c(inputs, read["origins"], survey$keep)
 }
 

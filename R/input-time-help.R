@@ -46,7 +46,7 @@
 #' A covariate may have a layer for each period. Give it a name in `data`, as in
 #' `data = list(rain = layers)`. It is a list, or a raster of several layers, named by period; or a
 #' terra raster with a time for each layer. Each period that is fitted or predicted needs one. The
-#' columns of polygons that have a row for each period may change too.
+#' columns of the very polygons that [area_counts()] took may change from row to row too.
 #'
 #' @section The model:
 #' The logarithm of the intensity is the trend plus three Gaussian fields. One *lasts* through all

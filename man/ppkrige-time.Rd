@@ -56,7 +56,7 @@ of the intensity, and its error allows for good and bad periods. A forecast cont
 A covariate may have a layer for each period. Give it a name in \code{data}, as in
 \code{data = list(rain = layers)}. It is a list, or a raster of several layers, named by period; or a
 terra raster with a time for each layer. Each period that is fitted or predicted needs one. The
-columns of polygons that have a row for each period may change too.
+columns of the very polygons that \code{\link[=area_counts]{area_counts()}} took may change from row to row too.
 }
 
 \section{The model}{

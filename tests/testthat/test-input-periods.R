@@ -65,6 +65,8 @@ test_that("every way to write the times gives one fit", {
   expect_equal(seen(format(steady$time, "%m/%d/%Y 23:30"), period = "year"), right)
   expect_equal(seen(as.double(steady$time - days[1]), period = c(0, 365, 731)), right)
   expect_equal(seen(as.double(steady$time - days[1]), period = 366), c(732, 730))
+  tenths <- flat_fit(scattered(rep(0:4 / 10, 1:5)), period = seq(0, 0.5, by = 0.1))
+  expect_equal(counts(tenths, time = "0.3")$observed, 4)
   marked <- ppp(steady$x, steady$y, marks = data.frame(year = years, kind = factor("a")))
   expect_equal(counts(flat_fit(marked, time = "year", observed = NULL))$observed, right)
   skip_if_not_installed("sf")
