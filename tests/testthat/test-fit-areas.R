@@ -194,3 +194,12 @@ test_that("each cell of an exposure keeps its amount in another coordinate syste
     expect_relative(exp(coef(fit)[[1]]), 0.01, 0.01)
   }
 })
+
+test_that("a weak field is found from many counts, though the first step overshoots it", {
+  withr::local_seed(1)
+  bell <- exp(-2 * (pmin(0:23, 24:1) / 5)^2)
+  filter <- fft(outer(bell, bell)) / sum(bell^2)
+  field <- 0.7 * Re(fft(filter * fft(matrix(rnorm(24^2), 24)), inverse = TRUE)) / 24^2
+  fit <- lgcp_fit(area_counts(im(matrix(rpois(24^2, 20 * exp(field)), 24))), tolerance = 0.05)
+  expect_relative(summary(fit)$field$variance, var(c(field)), 0.5)
+})

@@ -12,7 +12,7 @@ test_that("sightings in flocks give the curve the error of one sighting for each
       fitted <- function(size) {
         at <- list(x = rep(leaders$x, size), y = rep(leaders$y, size))
         seen <- passes_over(at, strips$segments, strips$width)
-        unlist(with_curve(effort, seen, strips, square(1))$fitted)
+        unlist(with_curve(effort, seen, list(strips), square(1))$fitted)
       }
       abs(c(fitted(9), fitted(1)))
     })

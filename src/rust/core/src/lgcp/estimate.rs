@@ -36,6 +36,9 @@ const LEAST_PROBED_GAIN: f64 = 0.12;
 /// Or when it would change no variance by more than this share of their sum, taken between 0.2 and 1.
 /// With very many points that happens first.
 const LEAST_CHANGE: f64 = 0.01;
+/// But not while their sum grows by more than this share. After a step that overshoots to near zero,
+/// the curvature is vast, and they climb back by steps that are as small as they are.
+const LEAST_GROWTH: f64 = 0.03;
 /// A step that changes no variance by more than this leaves the curvature about as it was.
 const LONG_STEP: f64 = 0.08;
 /// The error left in the mean at each round. The gradient is then right to about as much.
@@ -144,10 +147,12 @@ pub fn estimate(
         let is_smooth = penalty.adapt(&mean.coefficients, &found.covariance, Spread::Mean)
             || round > MAX_ROUNDS / 2;
         let least = LEAST_CHANGE * mixture.variances.iter().sum::<f64>().clamp(0.2, 1.0);
+        let is_still = step.iter().all(|change| change.abs() < least)
+            && sum(&step) <= LEAST_GROWTH * sum(&mixture.variances);
         if is_smooth
             && !ceiling.is_dropping()
             && (is_linear || moved <= 2.0 * MEAN_ACCURACY)
-            && (damping * gain < least_gain || step.iter().all(|change| change.abs() < least))
+            && (damping * gain < least_gain || is_still)
         {
             mixture.covariance = error_of(information, &gradient, &mixture.variances);
             let degrees_of_freedom = forms.degrees_of_freedom(&found, mixture);
