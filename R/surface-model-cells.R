@@ -56,8 +56,7 @@ covered_cells <- function(window, cells) {
     cbind(met[, 2] + first[1], met[, 1] + first[2], if (outer) cover[met] else -cover[met])
   }
   parts <- do.call(rbind, lapply(spatstat.geom::as.polygonal(window)$bdry, of_ring))
-  key <- complex(real = parts[, 1], imaginary = parts[, 2])
-  cell <- match(key, key)
+  cell <- row_keys(list(parts[, 1], parts[, 2]))
   cover <- drop(rowsum(parts[, 3], cell))
   kept <- cover > 1e-9 * max(cover)
   index <- parts[unique(cell)[kept], 1:2, drop = FALSE] - 0.5

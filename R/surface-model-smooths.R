@@ -68,7 +68,8 @@ build_smooths <- function(term, values) {
 #' @noRd
 row_keys <- function(values) {
   first_of <- function(value) match(value, value)
-  join <- function(keys, value) first_of(complex(real = keys, imaginary = first_of(value)))
+  # Pairs as complex numbers would be slow: R gives one hash to all whose two parts are equal.
+  join <- function(keys, value) first_of(keys + as.double(length(keys)) * first_of(value))
   Reduce(join, values[-1], first_of(values[[1]]))
 }
 
