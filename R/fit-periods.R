@@ -138,24 +138,11 @@ in_periods <- function(fit, time = NULL, relative_to = NULL, takes_groups = FALS
   reference <- if (!is.null(relative_to)) {
     unique(named_periods(calendar, relative_to, "relative_to"))
   }
-  is_grouped <- is.list(time) && !is.object(time) && length(time) > 0
+  is_grouped <- is.list(time) && !is.object(time)
   if ((is_grouped || length(reference) > 1) && !takes_groups) {
     abort("bad_argument", "Only `predict_count()` adds up periods.", "Pass each period on its own.")
   }
-  groups <- if (is_grouped) {
-    lapply(time, function(own) sort(unique(named_periods(calendar, own, "time"))))
-  } else {
-    as.list(
-      if (is.null(time)) {
-        setdiff(fit$periods$index, reference)
-      } else {
-        unique(named_periods(calendar, time, "time"))
-      }
-    )
-  }
-  if (length(groups) == 0) {
-    abort("bad_argument", "`relative_to` holds every period.", "Pass the others as `time`.")
-  }
+  groups <- period_groups(fit$periods, time, is_grouped, reference)
   index <- unique(unlist(groups, use.names = FALSE))
   view <- solved_periods(fit, c(index, reference), core_control(threads))
   view$periods$groups <- lapply(groups, match, index)
@@ -169,6 +156,25 @@ in_periods <- function(fit, time = NULL, relative_to = NULL, takes_groups = FALS
     names(view$patterns) <- NULL
   }
   view
+}
+
+#' The numbers of the periods in each group that is asked for
+#' @param is_grouped Logical: whether `time` is a list of groups. Otherwise each period is one.
+#' @param reference Numeric vector: periods that are left out by default. Or `NULL`.
+#' @inheritParams in_periods
+#' @inheritParams period_spans
+#' @noRd
+period_groups <- function(periods, time, is_grouped, reference) {
+  numbers <- function(own) unique(named_periods(periods$calendar, own, "time"))
+  groups <- if (is_grouped) {
+    lapply(time, function(own) sort(numbers(own)))
+  } else {
+    as.list(if (is.null(time)) setdiff(periods$index, reference) else numbers(time))
+  }
+  if (length(groups) == 0) {
+    abort("bad_argument", "No period is left to predict.", "Name some as `time`.")
+  }
+  groups
 }
 
 #' The names of some groups of periods: the user's, or else their first and last

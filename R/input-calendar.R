@@ -63,21 +63,30 @@ read_unit <- function(period) {
 #' @inheritParams new_calendar
 #' @noRd
 read_breaks <- function(period, times) {
-  if (inherits(period, "POSIXt") && !is.null(times$zone)) {
-    period <- structure(as.POSIXct(period), tzone = times$zone)
-  }
   if (times$kind == "number" && is.numeric(period) && length(period) == 1) {
     width <- check_number(period, "period")
     return(width * (floor(min(times$values) / width) + 0:1))
   }
-  breaks <- if (times$kind == "date" || is.numeric(period)) read_times(period, "period")
-  is_rising <- length(breaks$values) > 1 && !is.unsorted(breaks$values, strictly = TRUE)
-  if (!identical(breaks$kind, times$kind) || !is_rising) {
+  breaks <- read_times(in_zone(period, times$zone), "period")
+  is_rising <- length(breaks$values) > 1 & !is.unsorted(breaks$values, strictly = TRUE)
+  if (breaks$kind != times$kind || !is_rising) {
     wanted <- if (times$kind == "date") "a unit, or rising dates" else "a length, or rising numbers"
     abort_argument("period", paste0(wanted, ", since `time` holds ", times$kind, "s"), period)
   }
   # So that a period's name, which has as many digits, is its start.
   signif(breaks$values, 12)
+}
+
+#' Instants as the clock of a zone shows them. Anything else is left as it is.
+#' @param values Any object.
+#' @param zone String, or `NULL`.
+#' @noRd
+in_zone <- function(values, zone) {
+  if (inherits(values, "POSIXt") && !is.null(zone)) {
+    structure(as.POSIXct(values), tzone = zone)
+  } else {
+    values
+  }
 }
 
 #' How many whole units lie between a fixed day and each of some days. Weeks start on Monday.
@@ -198,29 +207,20 @@ period_labels <- function(calendar, index) {
 #' @inheritParams period_index
 #' @noRd
 named_periods <- function(calendar, time, name) {
-  example <- paste0("The first is ", quoted(period_labels(calendar, 1)), ".")
   if (calendar$kind == "class") {
-    index <- if (is.character(time) || is.factor(time)) match(time, calendar$levels)
-    if (length(index) == 0 || anyNA(index)) {
-      abort_argument(
-        name,
-        paste("among", quoted(utils::head(calendar$levels, 20))),
-        if (length(index) > 0) as.character(time[is.na(index)][1]) else time,
-        "To predict a further period, give the factor a level for it before the fit."
-      )
-    }
-    return(as.double(index))
+    return(named_levels(calendar$levels, time, name))
   }
-  if (inherits(time, "POSIXt") && !is.null(calendar$zone)) {
-    time <- structure(as.POSIXct(time), tzone = calendar$zone)
-  }
-  times <- read_times(if (calendar$kind == "date") as_first_days(time, calendar) else time, name)
+  is_dated <- calendar$kind == "date"
+  times <- read_times(
+    if (is_dated) as_first_days(in_zone(time, calendar$zone), calendar) else time,
+    name
+  )
   if (times$kind != calendar$kind) {
     abort_argument(
       name,
       paste0(calendar$kind, "s, or the names of periods"),
       time,
-      if (calendar$kind == "date") example
+      if (is_dated) paste0("The first is ", quoted(period_labels(calendar, 1)), ".")
     )
   }
   index <- period_index(calendar, times$values)
@@ -228,6 +228,23 @@ named_periods <- function(calendar, time, name) {
     abort_argument(name, "periods of the kind that was fitted", time)
   }
   index
+}
+
+#' The same for periods that are the levels of a factor
+#' @param levels Character vector.
+#' @inheritParams named_periods
+#' @noRd
+named_levels <- function(levels, time, name) {
+  index <- if (is.character(time) || is.factor(time)) match(time, levels)
+  if (length(index) == 0 || anyNA(index)) {
+    abort_argument(
+      name,
+      paste("among", quoted(utils::head(levels, 20))),
+      if (length(index) > 0) as.character(time[is.na(index)][1]) else time,
+      "To predict a further period, give the factor a level for it before the fit."
+    )
+  }
+  as.double(index)
 }
 
 #' Years, months, quarters and hours as text that is a date, if they name a calendar's periods

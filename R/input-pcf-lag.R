@@ -46,7 +46,8 @@ resolve_lag_pcf <- function(pcf, inputs) {
 #' @inheritParams solve_fit
 #' @noRd
 default_lag_pcf <- function(inputs) {
-  flat <- as.function(alist(r = , lag = 0, 1 + 0 * r), baseenv())
+  flat <- function(r, lag = 0) 1 + 0 * r
+  environment(flat) <- baseenv()
   if (sum(seen_counts(inputs)) >= fewest_points) {
     list()
   } else {

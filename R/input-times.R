@@ -10,29 +10,36 @@ read_times <- function(values, name) {
   if (inherits(values, "POSIXlt")) {
     values <- as.POSIXct(values)
   }
-  is_plain <- is.numeric(values) && !inherits(values, "units")
-  is_time <- is_plain || is.character(values) || inherits(values, c("factor", "Date", "POSIXct"))
+  check_times(values, name)
+  if (is.ordered(values)) {
+    list(kind = "class", values = as.double(values), levels = levels(values))
+  } else if (is.character(values) || is.factor(values)) {
+    text_times(trimws(as.character(values)), name)
+  } else if (inherits(values, "POSIXct")) {
+    zone <- attr(values, "tzone")[1] %||% ""
+    list(kind = "date", values = clock_days(values, zone), zone = zone)
+  } else {
+    list(kind = if (is.numeric(values)) "number" else "date", values = as.double(values))
+  }
+}
+
+#' Refuses what cannot be times, and times that are missing
+#' @inheritParams read_times
+#' @noRd
+check_times <- function(values, name) {
+  is_text <- is.character(values) | is.factor(values)
+  is_plain <- is.numeric(values) & !inherits(values, "units")
+  is_time <- any(is_text, is_plain, inherits(values, c("Date", "POSIXct")))
   if (!is_time || length(values) == 0 || sum(dim(values) > 1) > 1) {
     abort_argument(name, "whole numbers, an ordered factor, or dates", values)
   }
-  text <- if (is.character(values) || is.factor(values)) trimws(as.character(values))
-  lacking <- if (is.null(text)) !is.finite(as.double(values)) else text %in% c(NA, "")
+  lacking <- if (is_text) trimws(values) %in% c(NA, "") else !is.finite(as.double(values))
   if (any(lacking)) {
     abort(
       "bad_time",
       paste0(backquote(name), " is missing in ", describe_rows(which(lacking)), "."),
       "Give each its time, or drop those rows."
     )
-  }
-  if (is.ordered(values)) {
-    list(kind = "class", values = as.double(values), levels = levels(values))
-  } else if (!is.null(text)) {
-    text_times(text, name)
-  } else if (inherits(values, "POSIXct")) {
-    zone <- attr(values, "tzone")[1] %||% ""
-    list(kind = "date", values = clock_days(values, zone), zone = zone)
-  } else {
-    list(kind = if (is_plain) "number" else "date", values = as.double(values))
   }
 }
 

@@ -51,7 +51,7 @@ plot.local_intensity <- function(
   raster <- if (any(is_raster)) {
     dots[is_raster]
   } else {
-    plot_pixels(map_window(x), if (has_periods(x) && length(time) != 1) 200 else 400)
+    plot_pixels(map_window(x), 400 / (1 + (has_periods(x) & length(time) != 1)))
   }
   targets <- map_targets(x, pixels = raster)
   x <- in_periods(x, time %||% plotted_periods(x, relative_to), relative_to)
@@ -59,23 +59,7 @@ plot.local_intensity <- function(
   if (se) {
     map <- map$se
   }
-  quantity <- if (is.null(relative_to)) {
-    request$type
-  } else if (has_periods(x)) {
-    "change"
-  } else {
-    "relative"
-  }
-  shown <- setdiff(seq_along(x$patterns), reference_type(x, relative_to, request$type))
-  patterns <- x$patterns[shown]
-  if (is.null(main)) {
-    main <- plot_title(
-      quantity,
-      se,
-      if (has_periods(x)) names(x$lambda)[shown] else names(patterns)
-    )
-  }
-
+  panels <- describe_panels(x, request, main)
   images <- if (is.im(map)) list(map) else map
   margins <- graphics::par("mar")
   if (length(images) > 1) {
@@ -86,27 +70,47 @@ plot.local_intensity <- function(
     graphics::par(mar = if (is_default) map_margins else pmax(margins, map_margins))
     on.exit(restore_margins(margins))
   }
-  measure <- if (quantity == "change") {
-    paste("times the rate of", names(x$lambda)[-shown])
-  } else {
-    plot_unit(quantity, unitname(x$patterns[[1]]))
-  }
   all <- if (has_periods(x)) unlist(lapply(images, `[[`, "v"), use.names = FALSE)
-  draw <- function(image, pattern, title, is_surveyed) {
-    colours <- if (quantity == "change" && !se) change_colours else map_colours
-    draw_map(image, dots[!is_raster], colours(all %||% image$v, names(dots), !is.null(all)))
-    draw_heading(core_frame(image), title, measure, dots)
+  draw <- function(image, k, title) {
+    draw_map(image, dots[!is_raster], panels$colours(all %||% image$v, names(dots), !is.null(all)))
+    draw_heading(core_frame(image), title, panels$measure, dots)
     draw_borders(if (outline) unique(x[["records"]]$windows), image)
-    draw_survey(pattern, image, points, outline && is_surveyed)
+    draw_survey(x$patterns[[k]], image, points, outline & is_surveyed(x)[k])
   }
-  Map(
-    draw,
-    images,
-    patterns,
-    if (is.language(main)) list(main) else rep_len(main, length(images)),
-    is_surveyed(x)[shown]
-  )
+  Map(draw, images, panels$shown, panels$titles)
   invisible(map)
+}
+
+#' What the panels of a plot show
+#' @param fit A `local_intensity`, or a view of its periods.
+#' @param request List, from `check_request()`.
+#' @inheritParams plot.local_intensity
+#' @return List: the types or periods that are `shown`, their `titles`, the `measure` of their
+#'   values, and the function that gives their `colours`.
+#' @noRd
+describe_panels <- function(fit, request, main) {
+  reference <- reference_type(fit, request$relative_to, request$type)
+  shown <- setdiff(seq_along(fit$patterns), reference)
+  labels <- names(if (has_periods(fit)) fit$lambda else fit$patterns)
+  is_change <- has_periods(fit) & !is.null(reference)
+  quantity <- if (is_change) {
+    "change"
+  } else if (is.null(reference)) {
+    request$type
+  } else {
+    "relative"
+  }
+  main <- main %||% plot_title(quantity, request$se, labels[shown])
+  list(
+    shown = shown,
+    titles = if (is.language(main)) list(main) else rep_len(main, length(shown)),
+    measure = if (is_change) {
+      paste("times the rate of", labels[reference])
+    } else {
+      plot_unit(quantity, unitname(fit$patterns[[1]]))
+    },
+    colours = if (is_change && !request$se) change_colours else map_colours
+  )
 }
 
 #' Refuses a title that cannot be drawn

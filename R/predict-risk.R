@@ -97,14 +97,7 @@ reference_type <- function(fit, relative_to, type) {
     return(NULL)
   }
   if (has_periods(fit)) {
-    if (type %in% c("ratio", "missed")) {
-      abort(
-        "bad_argument",
-        "`relative_to` measures the change in an intensity or a risk.",
-        "Leave out `type`."
-      )
-    }
-    return(fit$periods$reference)
+    return(reference_periods(fit, type))
   }
   types <- names(fit$patterns)
   if (type != "risk" || length(types) < 2) {
@@ -114,8 +107,8 @@ reference_type <- function(fit, relative_to, type) {
       if (type != "risk") "Add `type = \"risk\"`." else "This fit has only one type."
     )
   }
-  relative_to <- if (is.factor(relative_to)) as.character(relative_to) else relative_to
-  if (!is.character(relative_to) || length(relative_to) != 1 || !relative_to %in% types) {
+  is_text <- is.character(relative_to) | is.factor(relative_to)
+  if (!is_text || !isTRUE(relative_to %in% types)) {
     abort_argument("relative_to", paste("one of", quoted(types)), relative_to)
   }
   if (fit$method != "lgcp") {
@@ -126,6 +119,20 @@ reference_type <- function(fit, relative_to, type) {
     )
   }
   match(relative_to, types)
+}
+
+#' The places, in a view, of the periods that a change is measured from
+#' @inheritParams reference_type
+#' @noRd
+reference_periods <- function(fit, type) {
+  if (type %in% c("ratio", "missed")) {
+    abort(
+      "bad_argument",
+      "`relative_to` measures the change in an intensity or a risk.",
+      "Leave out `type`."
+    )
+  }
+  fit$periods$reference
 }
 
 #' Each type's intensity over the reference type's, as the points give it for the reference's

@@ -6,7 +6,7 @@ suppressPackageStartupMessages({
 })
 # The linter looks names up from here, so it must see what the tests see.
 invisible(testthat::source_test_helpers("tests/testthat", globalenv()))
-for (shared in c("common", "large-pattern", "real-data", "skill-folds", "skill-methods")) {
+for (shared in c("common", "large-pattern", "dated-data", "skill-folds", "skill-methods")) {
   suppressMessages(source(paste0("bench/", shared, ".R")))
 }
 files <- list.files(
