@@ -39,6 +39,7 @@ reference:
   desc: Transects with a detection function, and where to look next.
   contents:
   - transects
+  - ppkrige-surveys
   - plot.ppkrige_transects
   - plan_survey
   - plot.ppkrige_plan

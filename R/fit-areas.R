@@ -36,7 +36,13 @@ announce_coarseness <- function(fit) {
     return()
   }
   counted <- records$windows[!is.na(records$count)]
-  width <- sqrt(stats::median(vapply(thin_evenly(counted, 500), spatstat.geom::area, 0)))
+  # A strip is as coarse as it is long.
+  size_of <- if (inherits(records, "ppkrige_sightings")) {
+    function(window) max(cell_size(list(frame = core_frame(window), dims = 1)))^2
+  } else {
+    spatstat.geom::area
+  }
+  width <- sqrt(stats::median(vapply(thin_evenly(counted, 500), size_of, 0)))
   is_coarse <- width > 1.5 * fit$solution$scales[1]
   across <- paste(
     format(signif(width, 2), big.mark = ","),

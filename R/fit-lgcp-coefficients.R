@@ -121,6 +121,8 @@ coefficient_posterior <- function(fit) {
   )
   changes <- replace(fit$solution$coefficients, seq_len(level_count(fit)), log_level(fit))
   covariance <- matrix(fit$solution$covariance, count)
+  levels <- seq_len(level_count(fit))
+  covariance[levels, levels] <- covariance[levels, levels] + shared_spread(fit)^2
   list(
     estimate = start + drop(map %*% changes),
     covariance = map %*% covariance %*% t(map),

@@ -246,7 +246,7 @@ effect_values <- function(fit, x, y, k = 1, known = list()) {
   values <- matrix(0, length(x), effects$count)
   level <- min(k, length(levels))
   values[, level] <- 1
-  if (effects$count == length(levels)) {
+  if (length(effects$names) == 0) {
     return(values)
   }
   surface <- without_exposure(fit$lambda[[k]])
@@ -269,7 +269,7 @@ effect_values <- function(fit, x, y, k = 1, known = list()) {
 #' @noRd
 effect_design <- function(fit, box, k) {
   effects <- fit$effects
-  if (effects$count == level_count(fit) || identical(fit$lambda[[k]]$exact$kind, "constant")) {
+  if (length(effects$names) == 0 || identical(fit$lambda[[k]]$exact$kind, "constant")) {
     return(list(frame = box, dims = c(1, 1), values = effect_values(fit, 0, 0, k)))
   }
   sides <- box[c(2, 4)] - box[c(1, 3)]

@@ -18,7 +18,7 @@ has_stray_jumps <- function(surface) {
 #' @inheritParams on_design_pixels
 #' @noRd
 jumps_inside <- function(design, fit) {
-  if (fit$effects$count == level_count(fit)) {
+  if (length(fit$effects$names) == 0) {
     return(FALSE)
   }
   image <- finest_covariate(fit$lambda[[1]]$value)

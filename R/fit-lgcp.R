@@ -34,6 +34,7 @@ solve_lgcp <- function(fit, settings) {
 #' @inheritParams solve_lgcp
 #' @noRd
 solve_field <- function(fit, kind, prior, settings) {
+  fit$effects <- with_effort_columns(fit$effects, fit)
   data <- core_sources(fit)
   problem <- list(
     kind = kind,

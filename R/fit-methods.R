@@ -52,7 +52,9 @@ method_summary.local_intensity <- function(fit) {
 
 #' @export
 method_summary.ppkrige_linear_counts <- function(fit) {
-  list(levels = (1 + sum(fit$solution$coefficients)) * surface_scale(fit$lambda[[1]]))
+  list(
+    levels = (1 + sum(utils::head(fit$solution$coefficients, 1))) * surface_scale(fit$lambda[[1]])
+  )
 }
 
 #' @export

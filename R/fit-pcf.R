@@ -48,7 +48,11 @@
 #' A table of your own may be named `"g"`, or have no name.
 #'
 #' @param x A point pattern of class `ppp`, whose marks are ignored; an estimate of class `fv`, as
-#'   from [spatstat.explore::pcfinhom()]; or `NULL`, to build the function from `...`.
+#'   from [spatstat.explore::pcfinhom()]; [transects()] with `sightings`, or
+#'   [area_counts()], which give a mixture by likelihood; or `NULL`, to build the function from
+#'   `...`.
+#' @param observed Where the points were looked for, as in [local_intensity()]: a window for sf
+#'   points, or a survey from [transects()].
 #' @param family String: one of the families below.
 #' @param ... Positive numbers, named as the parameters of a parametric family. They are held fixed.
 #' @param lambda The intensity: a number, a `function(x, y)`, an image, a raster or a fitted model.
@@ -83,11 +87,16 @@ fit_pcf <- function(
   lambda = NULL,
   detection = NULL,
   rmin = NULL,
-  rmax = NULL
+  rmax = NULL,
+  observed = NULL
 ) {
   family <- check_choice(family, "family", names(pcf_families))
   fixed <- check_parameters(family, check_dots(list(...), parameter_names(family), fit_pcf))
   Map(check_present, list(x, lambda, detection), c("x", "lambda", "detection"))
+  if (is_transects(x) || is_area_counts(x) || !is.null(observed)) {
+    given <- list(X = x, lambda = lambda, detection = detection, observed = observed)
+    return(survey_pcf(given, family, fixed, list(rmin = rmin, rmax = rmax)))
+  }
   unit <- if (inherits(x, c("ppp", "fv"))) unitname(x)
   rmin <- if (!is.null(rmin)) check_number(drop_units(rmin, unit, 1, "rmin"), "rmin")
   rmax <- if (!is.null(rmax)) check_number(drop_units(rmax, unit, 1, "rmax"), "rmax")
@@ -106,6 +115,49 @@ fit_pcf <- function(
     abort_argument("x", "a point pattern of class \"ppp\", or an estimate of class \"fv\"", x)
   }
   fit_family(found$estimates[[1]], family, fixed, found$peaks, unit)
+}
+
+#' The result of `fit_pcf()` for data that `local_intensity()` reads
+#' @param given List: its arguments `X`, `lambda`, `detection` and `observed`.
+#' @param lags List: `rmin` and `rmax`.
+#' @inheritParams fit_parametric
+#' @noRd
+survey_pcf <- function(given, family, fixed, lags) {
+  settings <- check_settings("estimated", lattice_basis(), rough_tolerance, NULL)
+  inputs <- suppressMessages(
+    do.call(
+      resolve_inputs,
+      c(given, list(pcf = NULL, data = NULL, marks = NULL, places = list(), settings = settings)),
+      quote = TRUE
+    ),
+    "ppkrige_default"
+  )
+  if (length(inputs$patterns) > 1 || sum(seen_counts(inputs)) < fewest_points) {
+    abort(
+      "few_points",
+      paste("A pair correlation needs", fewest_points, "points of one type."),
+      "Pass one type at a time, or build a function from its parameters."
+    )
+  }
+  unit <- unitname(inputs$patterns[[1]])
+  if (is.null(inputs[["records"]])) {
+    lags <- Map(
+      function(lag, name) if (!is.null(lag)) check_number(drop_units(lag, unit, 1, name), name),
+      lags,
+      names(lags)
+    )
+    found <- estimate_pcfs(inputs$patterns, inputs$lambda, inputs$detection, lags$rmin, lags$rmax)
+    return(fit_family(found$estimates[[1]], family, fixed, found$peaks, unit))
+  }
+  check_absent(
+    c(lags, list(family = if (family != "mixture") family)),
+    "for sightings or counts, which have no pairs and give only the mixture."
+  )
+  field <- solve_fit(inputs, NULL, settings)$solution
+  if (is.null(field$scales)) {
+    abort("few_points", paste("A pair correlation needs", fewest_areas, "samplers or areas."))
+  }
+  mixture_pcf(list(scale = field$scales, weight = field$variances), unit = unit)
 }
 
 #' A member of a family from its parameters alone, all of which must be given

@@ -63,6 +63,10 @@ core_sources.ppkrige_periods <- function(fit) {
 #' @noRd
 node_regions <- function(fit, nodes, count) {
   values <- effect_values(fit, nodes$x, nodes$y, 1, known_values(nodes))
+  contrasts <- fit[["records"]]$contrasts$slopes
+  if (!is.null(values) && !is.null(contrasts) && !is.null(nodes$sampler)) {
+    values[, 1 + seq_len(ncol(contrasts))] <- contrasts[nodes$sampler, ]
+  }
   # Each node has covariates of its own, so the design's pixels only serve to judge the map's error.
   typical <- if (!is.null(values)) c(1, numeric(ncol(values) - 1))
   ends <- as.double(cumsum(tabulate(nodes$region, count)))

@@ -99,12 +99,13 @@ headline <- function(x) {
     paste(" of", nrow(x$types), "types")
   }
   areas <- if (!is.null(x$areas)) paste(", counted in", count_of(x$areas, "area"))
+  is_sighted <- !is.null(x$areas) && !is.null(x$transects)
   c(
     paste0(
       "Local intensity predicted from ",
-      count_of(sum(x$types$observed), "point"),
+      count_of(sum(x$types$observed), if (is_sighted) "sighting" else "point"),
       types,
-      areas
+      if (!is_sighted) areas
     ),
     if (!is.null(x$transects)) describe_detection(x$transects),
     if (any(x$scale != 1)) paste("Intensity: `lambda` times", toString(signif(x$scale, 3))),

@@ -86,7 +86,9 @@ check_settings <- function(mean, basis, tolerance, threads, method = "linear") {
 #' @param settings List, from `check_settings()`; with `regions` if only their counts are wanted.
 #' @noRd
 solve_fit <- function(inputs, window, settings) {
-  fit <- solve_method(settings$method, inputs, window, settings)
+  fit <- with_settled_effort(inputs, settings, function(inputs) {
+    solve_method(settings$method, inputs, window, settings)
+  })
   if (!settings$basis$fixed && fit$error > attr(fit, "aim")) {
     warn(
       "tolerance",

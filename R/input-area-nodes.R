@@ -41,19 +41,36 @@ node_intensity <- function(surface, nodes, describe_parts) {
   values
 }
 
+#' The nodes of some of the areas, whose `area` is weighted by any chance of being recorded
+#' @param which Integer vector: the areas.
+#' @inheritParams part_nodes
+#' @noRd
+own_nodes <- function(records, which, cells = records$cells) UseMethod("own_nodes")
+
+#' @export
+own_nodes.ppkrige_areas <- function(records, which, cells = records$cells) {
+  part_nodes(records, lapply(unname(records$windows[which]), window_rings), which, cells)
+}
+
 #' The nodes of the areas that were counted, with the `run` and the `count` of each
 #' @inheritParams part_nodes
 #' @noRd
 counted_nodes <- function(records, cells = records$cells) {
   counted <- which(!is.na(records$count))
-  nodes <- part_nodes(
-    records,
-    lapply(unname(records$windows[counted]), window_rings),
-    counted,
-    cells
-  )
+  nodes <- own_nodes(records, counted, cells)
   nodes$run <- counted[nodes$region]
   c(nodes, list(type = rep(1, length(nodes$x)), count = records$count[nodes$run]))
+}
+
+#' Where a user finds some of the areas, as a phrase
+#' @inheritParams own_nodes
+#' @noRd
+describe_areas <- function(records, which) {
+  rows <- records[["sampler"]] %||% records[["rows"]] %||% seq_along(records$count)
+  paste(
+    describe_rows(rows[which]),
+    if (is.null(records[["sampler"]])) "of `X`" else "of `samplers`"
+  )
 }
 
 #' Inputs with the `nodes` of their areas, and a rough `exposure`; `lambda` is scaled to the counts
@@ -68,15 +85,14 @@ with_area_exposure <- function(inputs, settings) {
     replace(inputs$lambda[[1]], "scale", NULL)
   }
   nodes <- counted_nodes(records)
-  rows <- records[["rows"]] %||% seq_along(records$count)
-  in_rows <- function(parts) paste(describe_rows(rows[!is.na(records$count)][parts]), "of `X`")
+  in_rows <- function(parts) describe_areas(records, which(!is.na(records$count))[parts])
   nodes$masses <- nodes$area * node_intensity(surface, nodes, in_rows)
-  impossible <- records$count > 0 & !seq_along(records$count) %in% nodes$run[nodes$masses > 0]
-  refuse_rows(
-    seq_len(max(rows)) %in% rows[which(impossible)],
-    "There are cases where the exposure or the trend is zero",
-    "Correct one."
-  )
+  impossible <- setdiff(which(records$count > 0), nodes$run[nodes$masses > 0])
+  if (length(impossible) > 0) {
+    where <- describe_areas(records, impossible)
+    cause <- paste0("There are cases where the exposure or the trend is zero in ", where, ".")
+    abort("bad_counts", cause, "Correct one.")
+  }
   if (
     settings$mean != "known" &&
       !isTRUE(surface$estimated) &&

@@ -27,14 +27,25 @@ resolve_counts <- function(X, formula, lambda, pcf, places, settings) {
   given$exposure <- if (!is.numeric(X$exposure)) X$exposure
   given$data <- formula$covariates
   aligned <- align_dated(given, formula$layers, pcf, places)
+  records <- read_areas(aligned$given$X, X)
+  time <- count_times(X$time, length(X$count), settings, "area_counts")
+  dated <- if (!is.null(time)) read_periods(time, settings$period)
+  resolve_records(records, dated, aligned, formula, pcf, places, settings)
+}
+
+#' The inputs of a fit to counts, once they have their records
+#' @param dated List: the `calendar`, and the `index` of each count's period. Or `NULL`.
+#' @param aligned List, from `align_dated()`.
+#' @inheritParams with_records
+#' @inheritParams resolve_counts
+#' @noRd
+resolve_records <- function(records, dated, aligned, formula, pcf, places, settings) {
   crs <- aligned$crs
   given <- aligned$given
-  records <- read_areas(given$X, X)
-  time <- count_times(X, settings)
-  inputs <- if (is.null(time)) {
+  has_exposure <- !is.null(records$density %||% given$exposure)
+  inputs <- if (is.null(dated)) {
     with_records(list(detection = list(NULL)), records)
   } else {
-    dated <- read_periods(time, settings$period)
     records$period <- dated$index
     with_period_records(list(), records, dated$calendar)
   }
@@ -44,19 +55,20 @@ resolve_counts <- function(X, formula, lambda, pcf, places, settings) {
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
   given <- align_functions(given, patterns, crs)
   inputs$crs <- crs
-  inputs$records$region <- default_region(inputs$records, surveyed, !is.null(X$exposure))
+  inputs$records$region <- default_region(inputs$records, surveyed, has_exposure)
 
   delayedAssign("area", study_area(patterns, crs, places))
-  inputs$lambda <- if (is.null(lambda)) {
+  inputs$lambda <- if (is.null(given$lambda)) {
     trend <- formula$trend %||% stats::as.formula("~ 1", baseenv())
     origins <- rep(list(list(row = integer())), length(patterns))
     if (has_periods(inputs)) {
       inputs$periods$layers <- read_period_layers(aligned$layers, inputs, area, origins)
     }
-    covariates <- with_first_layers(read_covariates(given$data, patterns, area, origins), inputs)
+    covariates <- read_covariates(given$data, patterns, area, origins, names(records$columns))
+    covariates <- with_first_layers(covariates, inputs)
     covariates[[exposure_covariate]] <- exposure_layer(given$exposure, inputs, area)
-    inputs$records$columns <- own_columns(covariates, inputs$records$windows)
-    if (!is.null(X$exposure)) {
+    inputs$records$columns <- own_columns(inputs$records, covariates)
+    if (has_exposure) {
       trend[[2]] <- bquote(.(trend[[2]]) + offset(log(.(as.name(exposure_covariate)))))
     }
     formula_surfaces(trend, covariates, inputs)
@@ -77,16 +89,19 @@ resolve_counts <- function(X, formula, lambda, pcf, places, settings) {
 }
 
 #' The time of each of some counts, from either argument that can give it; or `NULL`
+#' @param own Any object: the times that the counts bring, or `NULL`.
+#' @param rows Whole number: the counts.
+#' @param maker String: the function that made them.
 #' @inheritParams resolve_counts
 #' @noRd
-count_times <- function(X, settings) {
+count_times <- function(own, rows, settings, maker) {
   if (is.null(settings$time)) {
-    return(X$time)
+    return(own)
   }
-  if (!is.null(X$time) || is_column_name(settings$time, length(X$count))) {
-    abort("bad_time", "`time` belongs with the counts.", "Pass it only to `area_counts()`.")
+  if (!is.null(own) || is_column_name(settings$time, rows) || maker == "transects") {
+    abort("bad_time", "`time` belongs with the counts.", paste0("Pass it only to `", maker, "()`."))
   }
-  row_times(settings$time, NULL, length(X$count), "X")
+  row_times(settings$time, NULL, rows, "X")
 }
 
 #' The records of some areas
@@ -190,11 +205,14 @@ exposure_layer <- function(raster, inputs, area) {
 #'
 #' A node then has its own area's value, however small or crooked that is.
 #' @param covariates Named list, from `read_covariates()`.
-#' @inheritParams do_overlap
+#' @inheritParams with_records
 #' @noRd
-own_columns <- function(covariates, windows) {
+own_columns <- function(records, covariates) UseMethod("own_columns")
+
+#' @export
+own_columns.ppkrige_areas <- function(records, covariates) {
   shapes <- function(windows) lapply(unname(windows), window_rings)
-  own <- shapes(windows)
+  own <- shapes(records$windows)
   is_own <- function(layer) is_polygon_lookup(layer) && identical(shapes(layer$windows), own)
   lapply(Filter(is_own, covariates), `[[`, "values")
 }

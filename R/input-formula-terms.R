@@ -25,7 +25,12 @@ formula_terms <- function(formula, covariates, nodes, types) {
   trend$offsets <- names(parts$variables)[attr(parts$terms, "offset")]
   given <- c(parts$variables, unlist(lapply(parts$smooths, `[[`, "variables"), recursive = FALSE))
   trend$variables <- lapply(given, fix_expression, data, trend$scope)
-  check_covariate_functions(trend, data, types[nodes$type], seq_len(nrow(data)), "formula")
+  mapped <- replace(
+    trend,
+    "covariates",
+    list(covariates[!names(covariates) %in% names(known_values(nodes))])
+  )
+  check_covariate_functions(mapped, data, types[nodes$type], seq_len(nrow(data)), "formula")
   values <- check_variables(trend, given, data, seq_len(nrow(data)), "formula")
   rows <- which(defined_rows(values, given, data, nodes, trend$offsets))
 

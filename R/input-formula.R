@@ -54,14 +54,16 @@ abort_formula <- function(cause) {
 #' @param covariates Named list, from `find_covariates()`, in the fit's CRS.
 #' @param patterns List of `ppp`, over the types.
 #' @param origins List over the types, from `read_patterns()`.
+#' @param brought Character vector: those whose values the data bring, so that they may have gaps.
 #' @inheritParams crop_raster
 #' @noRd
-read_covariates <- function(covariates, patterns, area, origins) {
+read_covariates <- function(covariates, patterns, area, origins, brought = NULL) {
   observed <- common_frame(patterns)
   read <- function(name) read_covariate(covariates[[name]], name, observed, area)
   covariates <- freeze(lapply(stats::setNames(nm = as.character(names(covariates))), read))
+  needed <- covariates[setdiff(names(covariates), brought)]
   for (k in seq_along(patterns)) {
-    Map(check_coverage, covariates, names(covariates), patterns[k], origins[k])
+    Map(check_coverage, needed, names(needed), patterns[k], origins[k])
   }
   covariates
 }

@@ -5,7 +5,7 @@
 #' @noRd
 is_dated <- function(X, observed, settings) {
   !is.null(settings$time) ||
-    (is_area_counts(X) && !is.null(X$time)) ||
+    ((is_area_counts(X) || is_transects(X)) && !is.null(X$time)) ||
     (is_transects(observed) && !is.null(observed$time))
 }
 
@@ -35,15 +35,22 @@ resolve_dated_points <- function(X, formula, lambda, pcf, detection, observed, p
   labels <- period_labels(dated$calendar, plan$index)
   slices <- match(dated$index, plan$index)
   survey <- if (is_transects(observed)) {
-    timing <- list(labels = labels, of_rows = slices, of_samplers = plan$of_samplers)
+    timing <- list(
+      labels = labels,
+      index = plan$index,
+      of_rows = slices,
+      of_samplers = plan$of_samplers
+    )
     resolve_survey(observed, given, places$window, crs, settings$control, timing)
+  }
+  if (!is.null(survey[["placed"]])) {
+    return(resolve_placed(survey, dated$calendar, aligned, formula, pcf, places, settings))
   }
   read <- survey %||% period_patterns(given, slices, labels)
   patterns <- read$patterns
   announce_plane(crs)
   check_distortion(observed_box(patterns), crs, unitname(patterns[[1]]), "X")
   given <- align_functions(given, patterns, crs)
-  # A survey meets what is there at the time, however long the period.
   periods <- new_periods(dated$calendar, plan$index, has_length = is.null(survey))
   inputs <- list(patterns = patterns, periods = with_surveyed(periods, plan$index, patterns))
   inputs$crs <- crs

@@ -168,7 +168,7 @@ with_period_records <- function(inputs, records, calendar) {
   inputs$detection <- lapply(inputs$patterns, function(pattern) NULL)
   inputs[c("records", "dispersion")] <- list(records, 1)
   inputs$periods <- with_surveyed(
-    inputs$periods %||% new_periods(calendar, index),
+    inputs$periods %||% new_periods(calendar, index, !inherits(records, "ppkrige_sightings")),
     index,
     inputs$patterns
   )
@@ -176,7 +176,8 @@ with_period_records <- function(inputs, records, calendar) {
 }
 
 #' The `periods` of a fit, so far
-#' @param has_length Logical: whether a longer period holds more points.
+#' @param has_length Logical: whether a longer period holds more points. A survey meets what is
+#'   there at the time, however long the period.
 #' @inheritParams period_start
 #' @noRd
 new_periods <- function(calendar, index, has_length = TRUE) {

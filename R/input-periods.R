@@ -98,6 +98,18 @@ one_period <- function(fit, k) {
   fit
 }
 
+# The elements of some records that have a value for each row.
+row_elements <- c(
+  "windows",
+  "count",
+  "density",
+  "period",
+  "sampler",
+  "searched",
+  "side",
+  "individuals"
+)
+
 #' The records of one period. One with no rows has the areas of the nearest, and no count.
 #' @param index Number: the period.
 #' @inheritParams with_records
@@ -105,7 +117,7 @@ one_period <- function(fit, k) {
 period_records <- function(records, index) {
   nearest <- records$period[which.min(abs(records$period - index))]
   rows <- which(records$period == nearest)
-  for (name in intersect(c("windows", "count", "density", "period"), names(records))) {
+  for (name in intersect(row_elements, names(records))) {
     records[[name]] <- records[[name]][rows]
   }
   records$columns <- if (!is.null(records$columns)) keep_rows(records$columns, rows)
@@ -141,7 +153,7 @@ period_covariates <- function(fit, index, covariates) {
   }
   own <- Map(layer_of, periods$layers, names(periods$layers))
   own$time <- if ("time" %in% names(covariates)) period_time(periods$calendar, index)
-  if (length(fit[["records"]]$columns) > 0) {
+  if (length(fit[["records"]]$columns) > 0 && !inherits(fit$records, "ppkrige_sightings")) {
     records <- period_records(fit$records, index)
     lookup <- function(values, layer) polygon_lookup(records$windows, values, layer$reach %||% 0)
     own <- c(own, Map(lookup, records$columns, covariates[names(records$columns)]))

@@ -14,6 +14,13 @@ observed_layer <- function(X, observed, detection) {
   if (!is_transects(observed)) {
     return(observed)
   }
+  if (has_sightings(observed)) {
+    abort(
+      "bad_argument",
+      "`observed` has `sightings` of its own, so it needs no points.",
+      "Pass it in their place: `local_intensity(effort)`, or `effort ~ depth`."
+    )
+  }
   if (!is.null(detection)) {
     abort(
       "bad_argument",
@@ -37,10 +44,11 @@ observed_layer <- function(X, observed, detection) {
 #' @param window Any object: the argument of that name.
 #' @param crs List, from `common_crs()`, or `NULL`.
 #' @param control List, from `core_control()`.
-#' @param timing List: the periods' `labels`, and the place among them of each of the points' rows,
-#'   `of_rows`, and perhaps of each sampler, `of_samplers`. Or `NULL`.
+#' @param timing List: the periods' `labels` and `index`, and the place among them of each of the
+#'   points' rows, `of_rows`, and perhaps of each sampler, `of_samplers`. Or `NULL`.
 #' @return List: `patterns`, `origins` and `detection` over the types or periods, the study
-#'   `region`, and what else the fit is to `keep`.
+#'   `region`, and what else the fit is to `keep`. If the points are only sightings, it is what
+#'   `resolve_placed()` takes.
 #' @noRd
 resolve_survey <- function(effort, given, window, crs, control, timing = NULL) {
   aligned <- replace(effort, "samplers", list(given$observed))
@@ -68,6 +76,9 @@ resolve_survey <- function(effort, given, window, crs, control, timing = NULL) {
     labels <- timing$labels
     at$type <- timing$of_rows[at$row]
   }
+  if (are_only_sightings(effort, at, strips, length(patterns))) {
+    return(c(as_sightings(effort, at, strips, timing, unit), list(region = region)))
+  }
   slices <- stats::setNames(seq_len(max(length(labels), 1)), labels)
   # Each layout of the samplers is searched once, for all the slices that have it.
   layout_of <- if (is.null(timing$of_samplers)) 1 + 0 * slices else slices
@@ -77,9 +88,10 @@ resolve_survey <- function(effort, given, window, crs, control, timing = NULL) {
     } else {
       timing$of_samplers[strips$segments$feature] == k
     }
-    own <- replace(strips, "segments", list(keep_rows(strips$segments, is_own)))
+    own <- replace(strips, "segments", list(merge_visits(keep_rows(strips$segments, is_own))))
     searched <- searched_window(own, region, unit)
     settled <- settle_sightings(keep_rows(at, layout_of[at$type] == k), own, searched)
+    check_undeclared_view(settled, own, region)
     c(
       own,
       list(window = searched, at = settled, seen = passes_over(settled, own$segments, own$width))
@@ -112,7 +124,7 @@ resolve_survey <- function(effort, given, window, crs, control, timing = NULL) {
     region = region,
     keep = list(
       transects = effort,
-      survey = list(cv = max(vapply(found, `[[`, 0, "cv")), region = region)
+      survey = survey_record(max(vapply(found, `[[`, 0, "cv")), region)
     )
   )
 }

@@ -20,6 +20,13 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, marks, pla
   } else {
     check_absent(settings["period"], "without `time`.", "Pass the dates as `time`.")
   }
+  if (is_transects(X)) {
+    check_absent(
+      list(detection = detection, observed = observed, marks = marks),
+      "for a survey with sightings, which says what was observed."
+    )
+    return(resolve_sheet(X, formula, lambda, pcf, places, settings))
+  }
   if (is_area_counts(X)) {
     check_absent(
       list(detection = detection, observed = observed, marks = marks),
@@ -31,7 +38,14 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, marks, pla
   if (is_dated(X, observed, settings)) {
     return(resolve_dated_points(X, formula, lambda, pcf, detection, observed, places, settings))
   }
-  X <- with_marks(X, marks)
+  resolve_points(with_marks(X, marks), formula, lambda, pcf, detection, observed, places, settings)
+}
+
+#' What `resolve_inputs()` gives, for points without times
+#' @param formula List, from `formula_parts()`; or `NULL`.
+#' @inheritParams resolve_inputs
+#' @noRd
+resolve_points <- function(X, formula, lambda, pcf, detection, observed, places, settings) {
   layer <- observed_layer(X, observed, detection)
   given <- list(X = X, observed = layer, lambda = lambda, detection = detection)
   given$data <- formula$covariates
@@ -40,6 +54,17 @@ resolve_inputs <- function(X, lambda, pcf, detection, observed, data, marks, pla
   given <- align_arguments(given, crs)
   survey <- if (is_transects(observed)) {
     resolve_survey(observed, given, places$window, crs, settings$control)
+  }
+  if (!is.null(survey[["placed"]])) {
+    return(resolve_placed(
+      survey,
+      NULL,
+      list(crs = crs, given = given),
+      formula,
+      pcf,
+      places,
+      settings
+    ))
   }
   read <- survey %||% read_patterns(given$X, given$observed)
   patterns <- read$patterns

@@ -1,4 +1,4 @@
-# The forms of `candidates`, as outlines that share one probability of detection.
+# The forms of `candidates`, as outlines that each have one probability of detection.
 
 #' The candidates of a plan, in the CRS and the unit of its fit
 #' @inheritParams plan_survey
@@ -41,7 +41,7 @@ plot_candidates <- function(candidates, fit) {
 #' @inheritParams plan_survey
 #' @noRd
 transect_candidates <- function(candidates, fit) {
-  if (candidates$recount != is_recounted(fit)) {
+  if (candidates$recount != is_recounted(fit) && is.null(fit[["records"]]$sampler)) {
     abort(
       "bad_argument",
       paste0("`candidates` has `recount = ", candidates$recount, "`, and `fit` does not."),
@@ -68,22 +68,30 @@ transect_candidates <- function(candidates, fit) {
   list(
     labels = labels,
     outlines = unname(lapply(split(strip_rings(strips$segments, strips$width), feature), outline)),
-    chance = mean_detection(borrow_curve(candidates, fit[["transects"]]))
+    chance = candidate_chances(candidates, fit)
   )
+}
+
+#' The records that each candidate sampler would get of an individual in its outline
+#' @inheritParams plan_survey
+#' @noRd
+candidate_chances <- function(candidates, fit) {
+  walked <- fit[["transects"]]
+  multiplier <- candidates[["multiplier"]] %||% survey_multiplier(walked)
+  once <- mean_detection(borrow_curve(candidates, walked)) *
+    multiplier$estimate *
+    (candidates[["view"]] %||% 1) /
+    (fit[["survey"]]$groups$size %||% 1)
+  visits <- candidates[["visits"]] %||% 1
+  if (is_recounted(fit)) once * visits else 1 - (1 - pmin(once, 1))^visits
 }
 
 #' A name for each sampler: from the first marks or attribute that tell them apart, or its number
 #' @inheritParams sampler_segments
 #' @noRd
 sampler_labels <- function(samplers) {
-  if (is_vector_layer(samplers)) {
-    columns <- layer_attributes(samplers)
-    count <- length(layer_geometry(samplers, "candidates"))
-  } else {
-    columns <- as.data.frame(samplers$marks)
-    count <- samplers$n
-  }
-  as.character(Find(are_labels, columns, nomatch = seq_len(count)))
+  numbers <- seq_len(sampler_count(samplers))
+  as.character(Find(are_labels, plain_columns(samplers), nomatch = numbers))
 }
 
 #' Candidate transects with a detection function: their own, or else that of the survey so far
@@ -102,7 +110,8 @@ borrow_curve <- function(candidates, walked) {
     )
   }
   per_width <- unit_factor(candidates$unit, walked$unit, "candidates") / walked$width
-  if (is.function(walked$detection) && candidates$width * per_width > 1 + 1e-9) {
+  is_bounded <- is.function(walked$detection) || !is.null(walked$adjustments)
+  if (is_bounded && candidates$width * per_width > 1 + 1e-9) {
     abort(
       "bad_argument",
       "`candidates` has a greater `width` than the detection function of `fit` is known for.",

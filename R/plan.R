@@ -74,9 +74,9 @@ plan_survey <- function(
   open <- which(lengths(options$outlines) > 0)
   problem <- plan_problem(fit, options$outlines[open], windows, control)
   own <- own_variances(fit, windows, problem$request, control)
-  as_candidate <- function(rings) list(region = list(rings = rings), chance = options$chance)
+  as_candidate <- function(rings, chance) list(region = list(rings = rings), chance = chance)
   request <- list(
-    candidates = lapply(options$outlines[open], as_candidate),
+    candidates = Map(as_candidate, options$outlines, options$chance)[open],
     costs = cost[open],
     most = min(most, length(open)),
     budget = budget,

@@ -19,7 +19,7 @@
 #' | Error | Points | `no_points`, `few_points`, `bad_counts`, `bad_time` |
 #' | Error | What one method lacks | `method` |
 #' | Error | Intensity | `bad_intensity`, `bad_detection` |
-#' | Error | Surveys | `bad_distances`, `useless_candidates` |
+#' | Error | Surveys | `bad_distances`, `bad_sheet`, `useless_candidates` |
 #' | Error | Models | `bad_formula`, `bad_model`, `missing_offset`, `unfixed_term`, `refit` |
 #' | Error | Pair correlation | `bad_pcf`, `inadmissible`, `inhibitory`, `not_lgcp` |
 #' | Error | Computing | `limit`, `no_convergence`, `stopped`, `missing_package`, `bug` |
@@ -32,6 +32,7 @@
 #' | Warning | Intensity | `scale`, `impossible_points`, `extrapolation`, `unresolved` |
 #' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
 #' | Warning | Surveys | `flat_detection`, `misfit_detection`, `moved`, `winding` |
+#' | Warning | Field sheets | `undeclared`, `unmeasured`, `truncated`, `uneven_sizes` |
 #' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance`, `repeated_points` |
 #' | Warning | Models | `aliased`, `misfit` |
 #' | Warning | Saved fits | `format`, `unsaved` |
@@ -42,7 +43,7 @@
 #' | Message | Models | `aliased`, `origin`, `no_band` |
 #' | Message | Points and counts | `coincident`, `fractional`, `coarse_areas`, `overlap` |
 #' | Message | `lambda` or `pcf` was changed | `rescaled`, `not_lgcp`, `weakened` |
-#' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan` |
+#' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan`, `truncated`, `sightings` |
 #' | Message | Places were changed | `projected`, `units`, `geometry`, `empty_rows`, `repaired` |
 #' | Message | How places were read | `degrees`, `great_circles`, `datum_grid`, `unused_column` |
 #'
@@ -53,6 +54,6 @@
 #' @useDynLib ppkrige, .registration = TRUE
 #' @importFrom spatstat.geom Frame Window as.im as.mask inside.owin is.im is.owin is.ppp npoints
 #' @importFrom spatstat.geom unitname
-#' @importFrom stats coef confint fitted predict residuals simulate vcov
+#' @importFrom stats coef confint fitted logLik predict residuals simulate vcov
 #' @keywords internal
 "_PACKAGE"

@@ -19,6 +19,15 @@ part_integrals <- function(fit, parts, count, control) {
   size <- sum(vapply(parts$rings, rings_area, 0))
   cells$step <- cells$step * max(ceiling(sqrt(size / prod(cells$step) / (8 * most_nodes))), 1)
   nodes <- part_nodes(fit$records, parts$rings, parts$owns, cells)
+  node_integrals(fit, nodes, parts$integral, count, control)
+}
+
+#' The same for nodes
+#' @param nodes List, from `part_nodes()`.
+#' @param integrals Integer vector: the one that each of their regions belongs to.
+#' @inheritParams part_integrals
+#' @noRd
+node_integrals <- function(fit, nodes, integrals, count, control) {
   if (length(nodes$x) == 0) {
     return(function(sums) {
       none <- list(expected = numeric(count), missed = numeric(count), exposure = numeric(count))
@@ -29,21 +38,13 @@ part_integrals <- function(fit, parts, count, control) {
     paste("a region,", describe_places(keep_rows(nodes[c("x", "y")], nodes$region == lacking[1])))
   }
   nodes$masses <- nodes$area * node_intensity(fit$lambda[[1]], nodes, describe_parts)
-  nodes$region <- parts$integral[nodes$region]
+  nodes$region <- integrals[nodes$region]
   regions <- list(node_regions(fit, nodes, count))
   function(sums) {
     found <- field_sums(fit, regions, sums, control)
     amounts <- nodes$area * exposure_values(fit$lambda[[1]], nodes$x, nodes$y, known_values(nodes))
     c(found, list(exposure = sums_by(amounts, nodes$region, count)))
   }
-}
-
-#' The sum of some values in each group, without their `NA`
-#' @param values,groups Numeric vectors.
-#' @param count Whole number: the groups.
-#' @noRd
-sums_by <- function(values, groups, count) {
-  replace(numeric(count), sort(unique(groups)), rowsum(as.double(values), groups, na.rm = TRUE))
 }
 
 #' Each of some integrals as a sum of its own
@@ -67,9 +68,9 @@ area_moments <- function(fit, which, control, has_errors = TRUE) {
       control
     ))
   }
-  rings <- lapply(unname(fit$records$windows[which]), window_rings)
-  parts <- list(rings = rings, owns = which, integral = seq_along(which))
-  part_integrals(fit, parts, length(which), control)(single_sums(length(which) * has_errors))
+  nodes <- own_nodes(fit$records, which)
+  integrals <- node_integrals(fit, nodes, seq_along(which), length(which), control)
+  integrals(single_sums(length(which) * has_errors))
 }
 
 #' @export

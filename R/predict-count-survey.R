@@ -26,6 +26,57 @@ count_moments.ppkrige_points <- function(fit, windows, control) {
   moments
 }
 
+#' @export
+count_moments.ppkrige_sightings <- function(fit, windows, control) {
+  moments <- count_moments.ppkrige_points(fit, windows, control)
+  records <- fit$records
+  seen <- which(records$count > 0)
+  if (length(seen) == 0) {
+    return(moments)
+  }
+  # The share of each area's sightings that falls to each region.
+  nodes <- own_nodes(records, seen)
+  shares <- vapply(windows, FUN.VALUE = numeric(length(seen)), function(window) {
+    inside <- points_in(nodes, window)
+    sums_by(nodes$area[inside], nodes$region[inside], length(seen)) / records$searched[seen]
+  })
+  shares <- matrix(shares, length(seen), dimnames = list(NULL, names(windows)))
+  individuals <- records[["individuals"]] %||% records$count
+  check_even_sizes(fit, colSums(records$count[seen] * shares), colSums(individuals[seen] * shares))
+  replace(moments, "observed", list(unname(round(colSums(individuals[seen] * shares), 6))))
+}
+
+#' @export
+expected_moments.ppkrige_sightings <- function(fit, windows, control, has_exposure) {
+  expected_moments.ppkrige_points(fit, windows, control, has_exposure)
+}
+
+#' Warns of regions whose groups are clearly larger or smaller than those of the whole survey
+#' @param groups,individuals Numeric vectors: what was seen in each region, by name.
+#' @inheritParams count_moments
+#' @noRd
+check_even_sizes <- function(fit, groups, individuals) {
+  size <- fit$transects[["sightings"]]$size
+  if (length(size) < 2) {
+    return()
+  }
+  ratio <- individuals / groups / mean(size)
+  error <- stats::sd(size) / mean(size) * sqrt(pmax(1 / groups - 1 / length(size), 0))
+  limit <- stats::qnorm(0.0005 / length(groups), lower.tail = FALSE)
+  uneven <- which(groups >= 10 & abs(log(ratio)) > pmax(limit * error, 0.1))
+  if (length(uneven) > 0) {
+    warn(
+      "uneven_sizes",
+      paste0(
+        paste("The groups seen in the region", quoted(names(groups)[uneven[1]])),
+        paste(" are", signif(ratio[uneven[1]], 2), "times as large as those of the whole survey.")
+      ),
+      "`total` gives all regions and periods the same mean size, so it may be out by as much.",
+      "Multiply `groups` by a region's own mean size, or fit its sightings on their own."
+    )
+  }
+}
+
 #' Gives some moments the variance that is due to `detection`, and the `df` of the sum with it
 #' @inheritParams detection_errors
 #' @noRd
@@ -75,10 +126,25 @@ detection_errors <- function(fit, measures_of, moments, control) {
     return(cv * abs(moments$certain + moments$missed))
   }
   step <- 0.1
-  for (k in seq_along(fit$detection)) {
-    fit$detection[[k]]$value$v <- fit$detection[[k]]$value$v * exp(-step)
-  }
-  lesser <- suppressMessages(refit_to(fit, fit$patterns, fit[["window"]], estimate = FALSE))
+  lesser <- suppressMessages(with_effort_times(fit, exp(-step)))
   missed <- predict_measures(lesser, measures_of(lesser), control)$missed
   cv * abs(missed - moments$missed) / step
+}
+
+#' The fit that a survey would have given if its effort were multiplied by a factor
+#' @param factor Number.
+#' @inheritParams count_moments
+#' @noRd
+with_effort_times <- function(fit, factor) {
+  if (!is.null(fit[["records"]])) {
+    fit$records$searched <- factor * fit$records$searched
+    # Its coefficients and its covariance stay as they are.
+    fit$lambda[[1]]$recipe <- NULL
+    attr(fit$pcf[[1]], "origin") <- NULL
+    return(refit_without(fit, integer()))
+  }
+  for (k in seq_along(fit$detection)) {
+    fit$detection[[k]]$value$v <- factor * fit$detection[[k]]$value$v
+  }
+  refit_to(fit, fit$patterns, fit[["window"]], estimate = FALSE)
 }

@@ -13,7 +13,8 @@
 #' regions still add up.
 #'
 #' For a survey by [transects()], the error of a fitted detection function is included. With
-#' `recount = TRUE`, `total` is the expected number present, which may be less than `observed`.
+#' `recount = TRUE` or `sightings`, `total` is the expected number present, which may be less than
+#' `observed`. A sighting's place is not known exactly, so regions share those near their borders.
 #'
 #' For [area_counts()], `observed` is the count of the areas that a region holds whole. `missed` is
 #' the rest: its share of each area that it cuts across, and what lies outside the counted areas.
@@ -51,6 +52,7 @@
 #'     \item{`total`}{Their sum.}
 #'     \item{`se`}{The standard error of `missed`, and so of `total`.}
 #'     \item{`lower`, `upper`}{The interval for `total`.}
+#'     \item{`groups`}{For sightings with a `size`, the groups. The other columns count individuals.}
 #'   }
 #' @examples
 #' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))
@@ -121,6 +123,8 @@ total_columns <- function(fit, windows, level, threshold, control) {
     se = sqrt(moments$variance)
   )
   columns <- c(columns, interval_at(level))
+  size <- fit[["survey"]]$groups$size
+  columns$groups <- if (!is.null(size)) columns$total / size
   if (!is.null(threshold)) {
     # The share of the quantiles at 0.25%, 0.75%, ..., 99.75% that are above it.
     above <- function(level) Reduce(`+`, lapply(interval_at(level), `>`, threshold))

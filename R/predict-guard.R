@@ -23,7 +23,7 @@ check_support <- function(fit, k, values, targets) {
 #' @noRd
 check_region_support <- function(fit, windows) {
   varies <- vapply(fit$lambda, function(surface) simplest_surface(surface)$kind != "constant", NA)
-  varies <- varies | (has_periods(fit) && fit$effects$count > 1)
+  varies <- varies | (has_periods(fit) && length(fit$effects$names) > 0)
   if (!any(varies) || length(windows) == 0) {
     return()
   }

@@ -14,7 +14,8 @@
 #' | Understand the default, its standard errors and negative values | [ppkrige-linear] |
 #' | Give a trend or a fitted model | [ppkrige-intensity] |
 #' | Use covariates | [ppkrige-formulas] |
-#' | Allow for missed points | [ppkrige-detection], [transects()] |
+#' | Allow for missed points | [ppkrige-detection] |
+#' | Use a field sheet from lines or points | [transects()], [ppkrige-surveys] |
 #' | Use counts by district or plot | [area_counts()] |
 #' | Map each year or month, find a trend, or forecast | [ppkrige-time] |
 #' | Map several types, or cases against controls | [ppkrige-types] |
@@ -24,8 +25,8 @@
 #'
 #' @param X The observed points: a pattern (`ppp`) whose window is where they were looked for; a
 #'   fitted model (`ppm`, `kppm`, `dppm`); or sf or terra points or a table of coordinates, with
-#'   `observed`. Or a list of these, named by type. Or [area_counts()]. Or a formula such as
-#'   `nests ~ elevation`.
+#'   `observed`. Or a list of these, named by type. Or [area_counts()], or [transects()] with
+#'   `sightings`. Or a formula such as `nests ~ elevation`.
 #' @param lambda The [trend][ppkrige-intensity] of all points, seen or not: a number, a
 #'   `function(x, y)`, an image (`im`), a raster or a fitted model. `NULL` means that of a model
 #'   `X`, or else a constant.

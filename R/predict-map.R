@@ -89,7 +89,7 @@ predict_at <- function(fit, targets, request, control) {
   scales <- mapped_scales(fit, targets, request$type, reference)
   scaled <- function(ratios) Map(`*`, scales, ratios)
   ratios <- if (is.null(reference)) {
-    predict_ratios(fit, targets, request$se, control)
+    with_shared_error(predict_ratios(fit, targets, request$se, control), shared_spread(fit))
   } else {
     summarise <- if (has_periods(fit)) lognormal_medians else lognormal_moments
     summarise(log_ratio_posterior(fit, targets, control, reference), request$se)
@@ -105,6 +105,20 @@ predict_at <- function(fit, targets, request, control) {
     attr(map, "error") <- fit$error
   }
   map
+}
+
+#' Ratios whose errors include that of an independent, log-normal factor with the mean 1
+#' @param ratios List, from `predict_ratios()`.
+#' @param spread Number, from `shared_spread()`.
+#' @noRd
+with_shared_error <- function(ratios, spread) {
+  widen <- function(se, estimate) sqrt(se^2 + (se^2 + estimate^2) * expm1(spread^2))
+  ratios$se <- if (spread > 0 && length(ratios$se) > 0) {
+    Map(widen, ratios$se, ratios$estimate)
+  } else {
+    ratios$se
+  }
+  ratios
 }
 
 #' What turns the ratios into the maps that are asked for, named as those maps are
@@ -154,7 +168,7 @@ ratio_scale <- function(fit, k, targets, type) {
   if (is_recounted(fit)) {
     abort(
       "bad_argument",
-      "`type = \"missed\"` has no meaning with `recount = TRUE`, where objects move.",
+      "`type = \"missed\"` has no meaning with `recount = TRUE` or with `sightings`.",
       "`type = \"intensity\"` maps those that are expected to be present."
     )
   }

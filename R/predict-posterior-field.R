@@ -22,7 +22,7 @@ log_ratio_posterior <- function(fit, targets, control, reference = NULL) {
 #' @inheritParams predict_ratios
 #' @noRd
 target_effects <- function(fit, targets) {
-  has_columns <- fit$effects$count > level_count(fit)
+  has_columns <- length(fit$effects$names) > 0
   at <- if (has_columns) {
     target_places(targets, seq_len(targets$count))
   } else {

@@ -5,10 +5,10 @@
 #' maps its mean. `predict_exceedance()` maps the probability that it is above a threshold, and
 #' `predict_quantile()` maps the value below which it lies with a given probability.
 #'
-#' The distribution is log-normal. It includes the uncertainty of the level and the coefficients,
-#' and takes the covariance of the field as known. Each place is judged on its own. For a statement
-#' about many places at once, such as the area that is above a threshold, use the draws of
-#' [simulate()][simulate.local_intensity].
+#' The distribution is log-normal. It includes the uncertainty of the level, the coefficients and
+#' a survey's detection function, and takes the covariance of the field as known. Each place is
+#' judged on its own. For a statement about many places at once, such as the area that is above a
+#' threshold, use the draws of [simulate()][simulate.local_intensity].
 #'
 #' @param fit A fit, from [local_intensity()] with `method = "lgcp"`.
 #' @param threshold One or more positive numbers, in points for each square unit of `X`. For
@@ -98,8 +98,9 @@ check_numbers <- function(values, name, below = Inf) {
 map_posterior <- function(fit, targets, type, f, values, relative_to, control) {
   reference <- reference_type(fit, relative_to, type)
   scales <- posterior_scales(fit, targets, type, length(values), reference)
+  shared <- if (is.null(reference)) shared_spread(fit)^2 else 0
   of_type <- function(scale, log_ratio) {
-    lapply(values, f, log(scale) + log_ratio$mean, sqrt(log_ratio$variance))
+    lapply(values, f, log(scale) + log_ratio$mean - shared / 2, sqrt(log_ratio$variance + shared))
   }
   columns <- joined_maps(Map(
     of_type,

@@ -7,7 +7,9 @@
 #' covariance of the field is taken as known, so counts vary a little less than the intervals of
 #' [predict_count()] allow. The *missed points* are then a Poisson pattern: those outside the
 #' observed window, and those that went undetected inside it. They leave out the points that were
-#' seen, which [spatstat.geom::superimpose()] can add.
+#' seen, which [spatstat.geom::superimpose()] can add. For a [survey][transects] with
+#' `sightings` or `recount = TRUE` they are all the objects that are present, and a group is one
+#' point. The error of its detection function is part of each draw.
 #'
 #' @param object A fit, from [local_intensity()] with `method = "lgcp"`.
 #' @param nsim Whole number: how many draws.
@@ -105,7 +107,7 @@ draw_names <- function(nsim) paste0("sim_", seq_len(nsim))
 #' @noRd
 draw_maps <- function(fit, targets, type, seeds, control) {
   scales <- posterior_scales(fit, targets, type, length(seeds))
-  request <- list(seeds = unname(seeds))
+  request <- list(seeds = unname(seeds), shared = shared_spread(fit))
   draws <- from_lgcp_core(rust_lgcp_draws(
     fit$solution,
     targets$core,
@@ -139,13 +141,24 @@ draw_points <- function(fit, window, output, seeds, control) {
   spatstat.geom::unitname(window) <- unitname(fit$patterns[[1]])
   check_region_support(fit, list(window))
   check_exposure_defined(fit, "points")
+  groups <- fit[["survey"]]$groups
+  if (!is.null(groups)) {
+    fit$lambda <- lapply(fit$lambda, function(own) {
+      replace(own, "scale", surface_scale(own) / groups$size)
+    })
+    fit$survey <- survey_record(groups$cv, NULL)
+  }
   measures <- region_measures(fit, list(window))
   some <- which(lengths(lapply(measures, `[[`, "parts")) > 0)
   points <- rep(list(list()), length(seeds))
   if (length(some) > 0) {
     expected <- length(seeds) * sum(predict_measures(fit, measures, control)$missed)
     check_size(expected, "points", "The draws would have about", "Lower `nsim`, or shrink `window`")
-    request <- list(seeds = unname(seeds), limit = size_limit("points"))
+    request <- list(
+      seeds = unname(seeds),
+      shared = shared_spread(fit),
+      limit = size_limit("points")
+    )
     regions <- lapply(measures[some], with_design, fit)
     points <- from_lgcp_core(rust_lgcp_points(fit$solution, regions, request, control))
   }

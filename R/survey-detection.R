@@ -1,8 +1,6 @@
-# Detection functions, and their fit by maximum likelihood. Here every distance and scale is a share
-# of the width, and the parameters are logarithms.
-#
-# Given their number, the sightings have the density e(x) / ∫ e, where the effort e combines the
-# passes over x. Distances that were recorded from a pass are the case of one pass, with no edge.
+# Detection functions. Here every distance and scale is a share of the width. The parameters `theta`
+# are the logarithms of the key's own, then the weights of any cosines, and then the slopes of the
+# log scale in any covariates.
 
 detection_families <- list(
   "half-normal" = list(
@@ -16,109 +14,102 @@ detection_families <- list(
     lower = log(c(scale = 0.005, shape = 1)),
     upper = log(c(scale = 2, shape = 20)),
     fewest = 20
-  )
+  ),
+  uniform = list(curve = function(u, theta) 1 + 0 * u, fewest = 0)
 )
 
-# The distances at which a curve is tabulated, and the nodes of ∫ e for one pass and for a survey.
+# The distances at which a curve is tabulated.
 curve_distances <- seq(0, 1, length.out = 1025)
-pass_nodes <- 1024
-survey_nodes <- 8192
 # The step of the differences that stand for derivatives by the parameters.
 parameter_step <- 0.01
 
-#' Fits a detection function
-#' @param family String: a name in `detection_families`.
-#' @param seen List, from `passes_over()`: the sightings.
-#' @param nodes List like `seen`, with a `weight` for each place: a quadrature of the searched area.
-#' @param recount Logical.
-#' @return List: the parameters `theta`, and their `errors`: a matrix whose columns are independent
-#'   changes of one standard deviation.
+#' The orders of a survey's cosines. That of order 1 is much like a key, so only a flat key has it.
+#' @param effort A `ppkrige_transects`.
 #' @noRd
-fit_detection <- function(family, seen, nodes, recount) {
-  model <- detection_families[[family]]
-  count <- length(unique(seen$place))
-  effort <- function(passes, theta) {
-    chance <- model$curve(passes$distance, theta)
-    total <- function(values) drop(rowsum(values, passes$place))
-    pmax(if (recount) total(chance) else -expm1(total(log1p(-chance))), 1e-300)
-  }
-  loss <- function(theta) {
-    log(sum(nodes$weight * effort(nodes, theta))) - mean(log(effort(seen, theta)))
-  }
-  starts <- as.matrix(expand.grid(Map(seq, model$lower, model$upper, length.out = 6)))
-  start <- starts[which.min(apply(starts, 1, loss)), ]
-  theta <- stats::nlminb(start, loss, lower = model$lower, upper = model$upper)$par
-  names(theta) <- names(model$lower)
-
-  # Fisher's information is the covariance of the slopes of log e over the sightings expected.
-  slopes_at <- function(passes) {
-    slope <- function(step) log(effort(passes, theta + step) / effort(passes, theta - step))
-    apply(diag(parameter_step, length(theta)), 2, slope) / (2 * parameter_step)
-  }
-  expected <- stats::cov.wt(slopes_at(nodes), nodes$weight * effort(nodes, theta), method = "ML")
-  information <- eigen(count * expected$cov, symmetric = TRUE)
-  # A change that leaves the curve as it is has no information, and does no harm.
-  felt <- information$values > max(1e-10 * information$values[1], 1e-14)
-  errors <- t(t(information$vectors[, felt, drop = FALSE]) / sqrt(information$values[felt]))
-  if (!is.null(seen[["progress"]]) && any(felt)) {
-    errors <- errors * sqrt(design_effect(slopes_at(seen) %*% errors, seen))
-  }
-  check_curve_fit(family, theta, seen, nodes, expected$wt)
-  list(theta = theta, errors = errors)
+cosine_orders <- function(effort) {
+  seq_len(effort$adjustments %||% 0) + !identical(effort$detection, "uniform")
 }
 
-#' Distances from one pass each, as `fit_detection()` reads them
-#' @param distance Numeric vector.
+#' The probability of detection at some distances, with no regard to a left truncation
+#' @param u Numeric vector or matrix: shares of the width.
+#' @param theta Numeric vector: the parameters.
+#' @param lifts Numeric vector: what covariates add to the log scale, for each row of `u`.
+#' @inheritParams cosine_orders
 #' @noRd
-single_passes <- function(distance) list(place = seq_along(distance), distance = distance)
-
-#' The midpoint rule across a strip or a disc
-#' @param radial Logical: whether it is a disc, whose area grows with the distance.
-#' @param count Whole number.
-#' @noRd
-across_nodes <- function(radial, count = pass_nodes) {
-  distance <- (seq_len(count) - 0.5) / count
-  c(
-    single_passes(distance),
-    list(weight = (if (radial) 2 * distance else 1 + 0 * distance) / count)
-  )
-}
-
-#' A quadrature of the searched area, which is that of `across_nodes()` if no strip meets another
-#' @param region An `owin`, or `NULL`.
-#' @inheritParams strip_rings
-#' @noRd
-searched_nodes <- function(segments, width, region) {
-  radial <- are_points(segments)
-  rule <- across_nodes(radial, survey_nodes)
-  spread <- plastic_sequence(survey_nodes)
-  sizes <- segment_efforts(segments)
-  starts <- cumsum(sizes) - sizes
-  segment <- findInterval(spread$x * sum(sizes), starts)
-  reach <- width * rule$distance
-  own <- keep_rows(segments, segment)
-  at <- if (radial) {
-    from_segments(own, reach * cospi(2 * spread$y), reach * sinpi(2 * spread$y))
-  } else {
-    from_segments(own, spread$x * sum(sizes) - starts[segment], reach * sign(spread$y - 0.5))
+curve_values <- function(effort, u, theta, lifts = 0) {
+  if (is.function(effort$detection)) {
+    return(replace(u, TRUE, given_curve(effort$detection, c(u) * effort$width)))
   }
-  inside <- if (is.null(region)) rule$place else points_in(at, region)
-  passes <- passes_over(keep_rows(at, inside), segments, width)
-  # A place that several passes search is reached by the nodes of each.
-  times <- tabulate(passes$place, length(inside))
-  c(passes, list(weight = (rule$weight[inside] / times)[times > 0]))
+  family <- detection_families[[effort$detection]]
+  orders <- cosine_orders(effort)
+  weights <- theta[length(family$lower) + seq_along(orders)]
+  series <- Reduce(`+`, Map(function(j, a) a * cospi(j * u), orders, weights), 1)
+  family$curve(u * exp(-lifts), theta) * series / (1 + sum(weights))
 }
 
-#' The probability of detection at some distances
-#' @param effort A `ppkrige_transects` whose detection is known.
-#' @param u Numeric vector: shares of the width.
-#' @param theta Numeric vector: the parameters of a family.
+#' What some rows of covariates add to the log scale
+#' @param design Matrix, or `NULL` if there are no covariates.
+#' @inheritParams curve_values
+#' @noRd
+scale_lifts <- function(design, theta) {
+  if (is.null(design)) 0 else drop(design %*% utils::tail(theta, ncol(design)))
+}
+
+#' The share of the width within which nothing counts
+#' @inheritParams cosine_orders
+#' @noRd
+left_share <- function(effort) (effort[["left"]] %||% 0) / effort$width
+
+#' The probability of detection at some distances, on average over any covariates
+#' @inheritParams curve_values
 #' @noRd
 detection_curve <- function(effort, u = curve_distances, theta = effort$fitted$theta) {
-  if (is.function(effort$detection)) {
-    return(given_curve(effort$detection, u * effort$width))
+  lifts <- if (is.null(effort[["scale"]])) 0 else typical_lifts(effort, theta)
+  values <- curve_values(effort, matrix(u, length(lifts), length(u), byrow = TRUE), theta, lifts)
+  pmin(pmax(colMeans(values), 0), 1) * (u >= left_share(effort))
+}
+
+#' Gauss and Legendre's rule with four nodes, across a strip or a disc, on panels that are finer
+#' near the sampler
+#' @param cuts Numeric vector: further edges of panels.
+#' @inheritParams cosine_orders
+#' @return List: the `distance` and the `weight` of each node. Without a left truncation the
+#'   weights add up to 1.
+#' @noRd
+across_rule <- function(effort, cuts = NULL) {
+  # A user's function may jump.
+  cuts <- c(cuts, if (is.function(effort$detection)) seq_len(255) / 256)
+  edges <- sort(unique(c(left_share(effort), cuts, 2^-(8:4), 2:16 / 16)))
+  edges <- edges[edges >= left_share(effort)]
+  sides <- c(-1, -1, 1, 1)
+  roots <- c(1, -1, -1, 1)
+  half <- rep(diff(edges) / 2, each = 4)
+  distance <- rep(edges[-1], each = 4) + half * (sides * sqrt((3 + roots * sqrt(4.8)) / 7) - 1)
+  weight <- half * (18 - roots * sqrt(30)) / 36
+  list(distance = distance, weight = weight * if (effort$radial) 2 * distance else 1)
+}
+
+#' The curve times the weight at the nodes of a rule, with a row for each lift
+#' @param rule List, from `across_rule()`.
+#' @inheritParams curve_values
+#' @noRd
+curve_masses <- function(effort, rule, theta, lifts) {
+  by_row <- function(values) matrix(values, length(lifts), length(values), byrow = TRUE)
+  pmax(curve_values(effort, by_row(rule$distance), theta, lifts), 1e-300) * by_row(rule$weight)
+}
+
+#' The mean probability of detection within the width of one pass, for each of some lifts
+#'
+#' Its logarithm is a smooth function of the lift, so many are read from a spline through a few.
+#' @inheritParams curve_values
+#' @noRd
+pass_chances <- function(effort, theta, lifts = 0) {
+  exactly <- function(lifts) rowSums(curve_masses(effort, across_rule(effort), theta, lifts))
+  if (length(lifts) <= 64 || diff(range(lifts)) < 1e-9) {
+    return(exactly(unique(lifts))[match(lifts, unique(lifts))])
   }
-  detection_families[[effort$detection]]$curve(u, theta)
+  knots <- seq(min(lifts), max(lifts), length.out = 64)
+  exp(stats::spline(knots, log(exactly(knots)), xout = lifts)$y)
 }
 
 #' A user's detection function at some distances, checked
@@ -152,33 +143,28 @@ given_curve <- function(f, distances) {
   pmin(as.double(values), 1)
 }
 
-#' The mean probability of detection within the width of one pass
-#' @inheritParams detection_curve
+#' Parameters to either side of some, at which `log_slopes()` needs a quantity
+#' @param theta Numeric vector, or `NULL` for a function that was fitted elsewhere.
+#' @return List of numeric vectors.
 #' @noRd
-mean_detection <- function(effort, theta = effort$fitted$theta) {
-  nodes <- across_nodes(effort$radial)
-  sum(nodes$weight * detection_curve(effort, nodes$distance, theta))
-}
-
-#' Parameters to either side of the fitted ones, at which `delta_cv()` needs a quantity
-#' @inheritParams detection_curve
-#' @return List of numeric vectors, which is empty for a function that was fitted elsewhere.
-#' @noRd
-nearby_parameters <- function(effort) {
-  theta <- effort$fitted$theta
+nearby_parameters <- function(theta) {
   steps <- diag(parameter_step, length(theta))
   lapply(asplit(cbind(steps, -steps), 2), function(step) theta + c(step))
 }
 
+#' The slopes in the parameters of the logarithms of some quantities, with a row for each
+#' @param values List or vector: the quantities at the `nearby_parameters()`.
+#' @noRd
+log_slopes <- function(values) {
+  sides <- matrix(log(unlist(values)), ncol = length(values))
+  above <- seq_len(length(values) / 2)
+  (sides[, above, drop = FALSE] - sides[, -above, drop = FALSE]) / (2 * parameter_step)
+}
+
 #' The coefficient of variation of a quantity that depends on the curve, by the delta method
-#' @param values Numeric vector: the quantity at the `nearby_parameters()`.
-#' @inheritParams detection_curve
+#' @inheritParams log_slopes
+#' @inheritParams cosine_orders
 #' @noRd
 delta_cv <- function(effort, values) {
-  if (length(values) == 0) {
-    return(0)
-  }
-  sides <- matrix(log(values), ncol = 2)
-  slopes <- (sides[, 1] - sides[, 2]) / (2 * parameter_step)
-  sqrt(sum((slopes %*% effort$fitted$errors)^2))
+  if (length(values) == 0) 0 else sqrt(sum((log_slopes(values) %*% effort$fitted$errors)^2))
 }

@@ -19,6 +19,8 @@ place_transects <- function(effort, unit, name, anchor = NULL) {
   own <- sampler_unit(effort$samplers)
   factor <- placing_factor(segment_box(segments), own, unit, name, anchor)
   segments[1:4] <- lapply(segments[1:4], `*`, factor)
+  visits <- effort[["visits"]] %||% 1
+  segments$visits <- visits[pmin(segments$feature, length(visits))]
   list(segments = segments, width = effort$width * unit_factor(effort$unit, own, "width") * factor)
 }
 
@@ -44,20 +46,23 @@ searched_window <- function(strips, region, unit) {
 #' The effort of some transects
 #' @param window An `owin`, from `searched_window()`.
 #' @inheritParams searched_window
-#' @inheritParams detection_curve
+#' @inheritParams has_curve
 #' @return List: the `image`, and the coefficient of variation `cv` of its integral.
 #' @noRd
 effort_image <- function(effort, strips, window, control) {
   frame <- core_frame(window)
   sides <- frame[c(2, 4)] - frame[c(1, 3)]
   dims <- pmax(round(effort_pixels * sides / max(sides)), 2)
-  nearby <- lapply(nearby_parameters(effort), detection_curve, effort = effort, u = curve_distances)
+  multiplier <- survey_multiplier(effort)
+  curve_at <- function(theta) multiplier$estimate * detection_curve(effort, theta = theta)
+  theta <- effort$fitted$theta
   segments <- strips$segments
   request <- list(
     from = list(x = segments$x0, y = segments$y0),
     to = list(x = segments$x1, y = segments$y1),
     width = strips$width,
-    curves = c(list(detection_curve(effort)), unname(nearby)),
+    visits = as.double(segments$visits),
+    curves = lapply(c(list(theta), unname(nearby_parameters(theta))), curve_at),
     recount = as.double(effort$recount),
     frame = frame,
     dims = dims
@@ -71,14 +76,29 @@ effort_image <- function(effort, strips, window, control) {
       yrange = frame[3:4],
       unitname = unitname(window)
     ),
-    cv = delta_cv(effort, found$totals[-1])
+    cv = sqrt(delta_cv(effort, found$totals[-1])^2 + multiplier$cv^2)
   )
 }
 
-#' Whether the passes of a fit's survey can record an object again
+#' Whether a fit counts the objects that are expected to be present, and not those seen and missed
 #' @param fit A `local_intensity`.
 #' @noRd
-is_recounted <- function(fit) identical(fit$detection[[1]]$role, "effort")
+is_recounted <- function(fit) {
+  identical(fit$detection[[1]]$role, "effort") || inherits(fit[["records"]], "ppkrige_sightings")
+}
+
+#' The `survey` of a fit: how far its effort may be wrong
+#' @param cv Number: the coefficient of variation of the total effort.
+#' @inheritParams searched_window
+#' @noRd
+survey_record <- function(cv, region) list(cv = cv, spread = sqrt(log1p(cv^2)), region = region)
+
+#' The standard deviation of the log of the factor by which a survey's error moves a whole map
+#'
+#' A level that is known does not move with the effort.
+#' @inheritParams is_recounted
+#' @noRd
+shared_spread <- function(fit) (fit$moments$mean != "known") * (fit[["survey"]]$spread %||% 0)
 
 #' Warns of a track that turns so often that its rectangles fan out, as the jitter of a GPS makes it
 #'

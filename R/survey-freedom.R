@@ -17,17 +17,25 @@ sampler_freedom <- function(fit) {
   if (is.null(effort) || !identical(attr(fit$pcf[[1]], "origin"), "points")) {
     return(Inf)
   }
-  effort$samplers <- suppressMessages(align_target(effort$samplers, fit, "observed"))$value
-  unit <- unitname(fit$patterns[[1]])
-  strips <- place_transects(effort, unit, "observed", observed_box(fit$patterns))
+  strips <- fitted_strips(fit)
   if (!is.null(effort$time)) {
     # The layout of the period that has most samplers stands for all.
     period <- match(effort$time, effort$time)[strips$segments$feature]
     strips$segments <- keep_rows(strips$segments, period == which.max(tabulate(period)))
   }
+  strips$segments <- merge_visits(strips$segments)
   variation <- max(vapply(fit$pcf, sampler_variation, 0, strips), 0)
   unevenness <- layout_unevenness(strips$segments, map_window(fit))
   (length(unique(strips$segments$feature)) - 1) / (1 + freedom_loss * variation * unevenness)
+}
+
+#' What `place_transects()` gave for the survey of a fit
+#' @inheritParams sampler_freedom
+#' @noRd
+fitted_strips <- function(fit) {
+  effort <- fit$transects
+  effort$samplers <- suppressMessages(align_target(effort$samplers, fit, "observed"))$value
+  place_transects(effort, unitname(fit$patterns[[1]]), "observed", observed_box(fit$patterns))
 }
 
 #' The squared coefficient of variation of the intensity from one sampler to another

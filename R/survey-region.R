@@ -28,11 +28,6 @@ are_strays <- function(outside, at, strips, region) {
   gap <= (1 + 1e-6) * strips$width * if (few) width_slack else 1
 }
 
-#' The area that some rings bound
-#' @inheritParams unite_rings
-#' @noRd
-rings_area <- function(rings) sum(vapply(rings, ring_area, 0))
-
 #' The study region that `window` gives, and the sightings that are left out for it
 #' @param region An `owin`: the `window` of the fit.
 #' @inheritParams settle_sightings

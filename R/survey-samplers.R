@@ -1,11 +1,56 @@
 # Samplers, the lines and points from which a survey looked, and the area that they search. They are
-# held as segments: `x0`, `y0`, `x1`, `y1` and the `feature` that each is part of. A point is a
-# segment with no length.
+# held as segments: `x0`, `y0`, `x1`, `y1` and the `feature` that each is part of; and, once they
+# are placed in a fit, the `visits` to each. A point is a segment with no length.
 
 # A disc is held in a polygon of so many sides, whose area is greater by 0.08%.
 disc_sides <- 64
 # Segments are cut into at most about so many pieces to find the places near them.
 most_pieces <- 2e4
+
+#' Samplers as they are kept: terra's as sf's, and lines without the points that clipping leaves
+#' @inheritParams transects
+#' @noRd
+read_samplers <- function(samplers) {
+  check_present(samplers, "samplers")
+  if (!is_vector_layer(samplers) || inherits(samplers, "bbox")) {
+    return(samplers)
+  }
+  geometry <- layer_geometry(samplers, "samplers")
+  if (inherits(samplers, "SpatVector") && length(geometry) > 0) {
+    samplers <- with_plain_sf(sf::st_as_sf(samplers))
+  }
+  if (!inherits(geometry, c("sfc_GEOMETRY", "sfc_GEOMETRYCOLLECTION"))) {
+    return(samplers)
+  }
+  members <- lapply(geometry, function(shape) {
+    if (inherits(shape, "GEOMETRYCOLLECTION")) unclass(shape) else list(shape)
+  })
+  kinds <- lapply(members, vapply, function(shape) sub("^MULTI", "", class(shape)[2]), "")
+  if (!"LINESTRING" %in% unlist(kinds) || !all(unlist(kinds) %in% c("LINESTRING", "POINT"))) {
+    return(samplers)
+  }
+  with_points <- which(vapply(kinds, is.element, NA, el = "POINT"))
+  if (length(with_points) > length(kinds) / 2) {
+    return(samplers)
+  }
+  if (length(with_points) > 0) {
+    inform(
+      "geometry",
+      paste0("`samplers` has points among its lines, in ", describe_rows(with_points), "."),
+      "They are taken as what clipping left, and search nothing."
+    )
+  }
+  as_lines <- function(own, kind) sf::st_multilinestring(geometry_paths(own[kind == "LINESTRING"]))
+  lines <- sf::st_sfc(Map(as_lines, members, kinds), crs = sf::st_crs(samplers))
+  if (inherits(samplers, "sf")) sf::st_set_geometry(samplers, lines) else lines
+}
+
+#' The rows of some samplers
+#' @inheritParams transects
+#' @noRd
+sampler_count <- function(samplers) {
+  if (is_vector_layer(samplers)) length(layer_geometry(samplers, "samplers")) else samplers$n
+}
 
 #' The segments of some samplers, in their own coordinates
 #' @param samplers A `psp`, a `ppp`, or sf or terra lines or points.
@@ -137,11 +182,6 @@ strip_rings <- function(segments, width) {
   lapply(seq_along(each), function(i) list(x = corners$x[i, ], y = corners$y[i, ]))
 }
 
-#' The rings around a window of any type
-#' @param window An `owin`.
-#' @noRd
-window_rings <- function(window) core_region(exact_outline(window))$rings
-
 #' Every pair of a place and a segment that may be within some distance of each other
 #' @param at List: `x` and `y`.
 #' @param reach Number.
@@ -183,8 +223,9 @@ nearby_pairs <- function(at, segments, reach) {
 #' The passes that searched each of some places
 #' @inheritParams nearby_pairs
 #' @inheritParams strip_rings
-#' @return List over the passes: the index of the `place`; its `distance` as a share of `width`; and
-#'   the `progress` of the survey by then, from 0 to 1, if the samplers are taken in their order.
+#' @return List over the passes: the index of the `place`; its `distance` as a share of `width`; its
+#'   `segment` and the `visits` to that; and the `progress` of the survey by then, from 0 to 1, if
+#'   the samplers are taken in their order.
 #' @noRd
 passes_over <- function(at, segments, width) {
   pairs <- nearby_pairs(at, segments, width)
@@ -195,6 +236,8 @@ passes_over <- function(at, segments, width) {
   list(
     place = pairs$place,
     distance = pmin(pairs$distance / width, 1),
+    segment = pairs$segment,
+    visits = segments$visits[pairs$segment],
     progress = ((cumsum(sizes) - sizes)[pairs$segment] + within) / sum(sizes)
   )
 }

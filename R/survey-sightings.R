@@ -118,7 +118,7 @@ announce_moved <- function(at, settled, furthest) {
 
 #' Some transects with their detection function, fitted to the sightings if it is not known
 #' @param layouts List: the `segments` and the `width` of each set of samplers that was searched.
-#' @inheritParams fit_detection
+#' @inheritParams located_likelihood
 #' @inheritParams searched_window
 #' @inheritParams place_transects
 #' @noRd
@@ -128,11 +128,27 @@ with_curve <- function(effort, seen, layouts, region) {
     check_distances_agree(effort$distances, measured)
     return(effort)
   }
-  if (is.function(effort$detection)) {
+  if (is.function(effort$detection) || is_flat(effort)) {
     effort$distances <- if (length(measured) > 0 && !are_on_samplers(seen)) measured
     return(effort)
   }
-  check_enough_distances(length(measured), effort$detection, "`X`")
+  check_enough_distances(length(measured), effort, "`X`")
+  check_measurable(seen)
+  efforts <- vapply(layouts, function(own) sum(segment_efforts(own$segments)), 0)
+  nodes_of <- function(own, share) {
+    nodes <- searched_nodes(own$segments, own$width, region)
+    replace(nodes, "weight", list(share * nodes$weight))
+  }
+  nodes <- joined_passes(Map(nodes_of, layouts, efforts / sum(efforts)))
+  effort$distances <- measured
+  effort$fitted <- fit_detection(effort, located_likelihood(effort, seen, nodes))
+  effort
+}
+
+#' Refuses to fit a curve to points that lie on their samplers
+#' @inheritParams located_likelihood
+#' @noRd
+check_measurable <- function(seen) {
   if (are_on_samplers(seen)) {
     abort(
       "bad_distances",
@@ -141,16 +157,12 @@ with_curve <- function(effort, seen, layouts, region) {
       "Otherwise check the unit of `width`."
     )
   }
-  efforts <- vapply(layouts, function(own) sum(segment_efforts(own$segments)), 0)
-  nodes_of <- function(own, share) {
-    nodes <- searched_nodes(own$segments, own$width, region)
-    replace(nodes, "weight", list(share * nodes$weight))
-  }
-  nodes <- joined_passes(Map(nodes_of, layouts, efforts / sum(efforts)))
-  effort$distances <- measured
-  effort$fitted <- fit_detection(effort$detection, seen, nodes, effort$recount)
-  effort
 }
+
+#' Whether a survey's detection function is 1 out to its width, with nothing to fit
+#' @inheritParams has_curve
+#' @noRd
+is_flat <- function(effort) identical(effort$detection, "uniform") && is.null(effort$adjustments)
 
 #' The passes over several sets of places, as those over one
 #' @param sets List of lists, from `passes_over()`.
@@ -162,7 +174,7 @@ joined_passes <- function(sets) {
 }
 
 #' The distance from each sighting to the nearest pass that searched it, as a share of the width
-#' @inheritParams fit_detection
+#' @inheritParams located_likelihood
 #' @noRd
 nearest_distances <- function(seen) {
   rank <- order(seen$place, seen$distance)
@@ -170,7 +182,7 @@ nearest_distances <- function(seen) {
 }
 
 #' Whether the points mark where the observer was, and not where the objects were
-#' @inheritParams fit_detection
+#' @inheritParams located_likelihood
 #' @noRd
 are_on_samplers <- function(seen) isTRUE(stats::median(nearest_distances(seen)) < least_reach / 10)
 
@@ -179,7 +191,7 @@ are_on_samplers <- function(seen) isTRUE(stats::median(nearest_distances(seen)) 
 #' The pairs to be expected are counted on a grid of about 256 cells a side, which blurs a narrower
 #' strip. Points on the lines themselves are closer to each other than the objects were. Either
 #' would pass for clustering. And strips reach across their frame, however small their area.
-#' @inheritParams fit_detection
+#' @inheritParams located_likelihood
 #' @inheritParams settle_sightings
 #' @noRd
 resolved_lags <- function(seen, strips, window) {

@@ -35,27 +35,25 @@ row_times <- function(time, columns, rows, owner) {
 }
 
 #' The time of each of some samplers, or `NULL`
+#' @param columns List, from `sampler_columns()`.
 #' @inheritParams transects
+#' @inheritParams by_sampler
 #' @noRd
-sampler_times <- function(samplers, time) {
+sampler_times <- function(time, sheet, columns) {
   if (is.null(time)) {
     return(NULL)
   }
-  if (is_vector_layer(samplers)) {
-    rows <- length(layer_geometry(samplers, "samplers"))
-    return(row_times(time, layer_attributes(samplers), rows, "samplers"))
+  if (!is_column_name(time, max(sheet$taken))) {
+    return(row_times(time, NULL, max(sheet$taken), "samplers")[sheet$taken])
   }
-  marks <- samplers$marks
-  row_times(
-    time,
-    if (is.data.frame(marks)) {
-      marks
-    } else if (!is.null(marks)) {
-      list(marks = marks)
-    },
-    samplers$n,
-    "samplers"
-  )
+  if (time %in% setdiff(names(sheet$columns), names(columns))) {
+    abort(
+      "bad_time",
+      paste0("The column ", quoted(time), " of `sightings` does not give every sampler a time."),
+      "Give each search a row with its time, and with no distance if it saw nothing."
+    )
+  }
+  row_times(time, columns, length(sheet$taken), "samplers")
 }
 
 #' The surveys of several periods as one, with the name of its period as each sampler's time
@@ -75,7 +73,8 @@ joined_surveys <- function(surveys) {
   if (
     length(unique(lapply(surveys, rest))) > 1 ||
       length(unique(kinds)) > 1 ||
-      !is.null(surveys[[1]]$time)
+      !is.null(surveys[[1]]$time) ||
+      any(lengths(surveys[[1]][c("visits", "view", "side")]) > 1)
   ) {
     abort(
       "bad_argument",

@@ -1,105 +1,105 @@
 #' A survey from lines or points
 #'
-#' Describes a survey in which observers followed lines, or stood at points, and were less likely to
-#' notice an object the further away it was. That probability, as a function of the distance, is the
-#' *detection function*. Pass the result to [local_intensity()] as `observed`.
+#' Describes a survey by *distance sampling*. Observers followed lines or stood at points, which are
+#' the *samplers*, and were less likely to notice an object the further away it was. That
+#' probability, as a function of the distance, is the *detection function*.
 #'
-#' @section What was searched:
-#' Each straight segment of a line is a *pass*, and searches a rectangle that reaches `width` to
-#' either side and stops at its ends. A point is a pass that searches a disc. List a line or a point
-#' once for each visit. The *effort* at a place is the number of times that an object there is
-#' expected to be recorded. It is integrated along the geometry, so a strip has its exact place and
-#' total however narrow it is. Detail finer than 1/512 of the survey's extent is averaged across the
-#' strip.
+#' With a field sheet as `sightings`, the result takes the place of the points in
+#' [local_intensity()], alone or on the left of a formula. If each object's own place is known, pass
+#' those points there, and the result as `observed`.
 #'
-#' A raw GPS track has many short segments whose rectangles fan out, and gets a warning. Straighten
-#' it first, as with `sf::st_simplify()`.
+#' @section The field sheet:
+#' | Column of `sightings` | Content |
+#' |---|---|
+#' | `sampler`, or `Sample.Label` | A name or a row's number of `samplers` |
+#' | `distance` | From the line or the point. `NA` for a sampler that saw nothing |
+#' | `distbegin`, `distend` | In its place, the ends of a band |
+#' | `size` | Optional: the individuals in the group |
+#' | `Effort` | Optional: the visits to a point, or the whole length walked along a line |
 #'
-#' Only what lies in the *study region* counts as searched. That is the window of a `ppp`. For other
-#' points it is the `window` of the fit. A few strays outside `window` are left out, with a warning
-#' that names their rows. If the sightings outside it show that the search went on there, `window`
-#' only says where to predict, the strips count in full, and you are told so.
+#' So the flat file of the package Distance works as it is. Names are looked for in a column of
+#' `samplers` that is called `sampler` or `Sample.Label`, and then in its others. A sampler with no
+#' row was searched, and saw nothing. Rows beyond `width` are left out, with a message.
 #'
-#' A sighting within `width` of a line may fall in no rectangle, because it is past an end or
-#' outside a bend. One may also be over the edge by the rounding of its coordinates, or by 1% of
-#' `width`. Such points are counted at the nearest searched place, with a message; with a warning if
-#' they are over 5% of all. A point that is further off is an error.
+#' A plain `Effort` along lines is read in the unit of `width`, in metres or in kilometres,
+#' whichever fits their lengths, and a message says which. A sampler that is listed under several
+#' values of `Region.Label` was visited once for each. `Area` is not used: regions are polygons.
 #'
-#' @section Passes that overlap:
-#' An object that stays put, such as a tree, is recorded at most once. If passes would find it with
-#' probabilities \eqn{p_i}, the effort is \eqn{1 - \prod (1 - p_i)}, and [predict_count()] gives the
-#' number of objects in a region.
+#' @section What a fit does:
+#' A sighting is known only to lie near its sampler, so each sampler gives a
+#' [count over an area][area_counts], weighted by the detection function. Cut long lines into
+#' segments for a finer map. Or pass `sightings` as sf points, anywhere abreast of the objects,
+#' and the lines are cut for you. If `samplers` has a column with the name of a covariate in `data`,
+#' the trend is fitted to that column, as in the package dsm, and `data` serves for the map.
 #'
-#' With `recount = TRUE`, each pass meets the animals afresh, and the effort is \eqn{\sum p_i}. A
-#' count is then the expected number present at one time. It may be less than the number of
-#' sightings, and its error leaves out the chance variation from one time to another.
+#' Maps and the `total` of [predict_count()] are of the individuals present at one time, and its
+#' column `groups` counts the groups. All places share one distribution of sizes. The errors of the
+#' detection function, of the mean size and of any `multiplier` reach counts, maps and draws.
+#'
+#' [ppkrige-surveys] says what counts as searched, and how to place the lines.
 #'
 #' @section The detection function:
-#' | `detection` | At the distance \eqn{d} | Fewest distances |
+#' | `detection` | The *key*, at the distance \eqn{d} | Fewest distances |
 #' |---|---|---|
 #' | `"half-normal"` | \eqn{\exp(-d^2 / 2 \sigma^2)} | 10 |
 #' | `"hazard-rate"` | \eqn{1 - \exp(-(d / \sigma)^{-b})}, with \eqn{b} from 1 to 20 | 20 |
+#' | `"uniform"` | 1 | 0 |
 #'
-#' The scale \eqn{\sigma} and the shape \eqn{b} are fitted by maximum likelihood. That assumes that
-#' nothing is missed at distance zero, and that the samplers were placed without regard to the
-#' objects. Distances that are measured from the geometry allow for passes that overlap, and for the
-#' edge of the study region. They are known only once the points are, so that curve is in the fit,
-#' as `fit$transects`. All types of points share one curve.
+#' `adjustments` multiplies the key by \eqn{1 + \sum a_j \cos(j \pi d / w)}, scaled to 1 at distance
+#' zero and kept from rising. The orders \eqn{j} start at 2, or at 1 for the uniform key, and each
+#' needs 10 more distances. `scale` makes \eqn{\log \sigma} linear in covariates. One that is known
+#' for every sampler, like the observer, changes that sampler's effort. One of the objects, like
+#' `size`, is averaged over all of them, seen or not.
 #'
-#' A curve of the wrong shape can put a total out by a fifth or more. There is a warning if the
-#' distances clearly contradict it, but that often takes several hundred of them. So look at the
-#' [plot][plot.ppkrige_transects] too.
+#' The fit is by maximum likelihood. It assumes that the samplers were placed without regard to the
+#' objects. A curve of the wrong shape can put a total out by a fifth or more, and a warning often
+#' takes several hundred distances. So compare curves by `AIC()`, and look at their
+#' [summary and plot][plot.ppkrige_transects].
 #'
-#' The error of a fitted curve is part of the standard errors and intervals of [predict_count()], by
-#' the delta method. Maps and draws take the curve as known, and so do counts if it is a function
-#' that you pass.
-#'
-#' The members of a tight cluster are all seen at about one distance, so they say less about the
-#' curve than their number suggests. Distances that are measured from the geometry allow for that:
-#' if they vary more between 20 stretches of the survey than chance explains, the error of the curve
-#' is raised to match. Those in `distances` have no places, and are taken as independent. So give
-#' one for each flock or herd.
-#'
-#' @section Placing the lines:
-#' Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
-#' dense clusters of a pattern, and then both the total and its error come out too low. So if the
-#' fit estimates the pair correlation, its intervals have the heavier tails of Student's t. For
-#' \eqn{L} lines or points the degrees of freedom are \eqn{(L - 1) / (1 + 16 u v)}, and at least 4.
-#' Here \eqn{v} is the squared coefficient of variation of the intensity from one line to another,
-#' as the pair correlation implies it. \eqn{u} measures how unevenly the lines are spread: it is
-#' 0 for a regular layout, and about 0.5 for parallel lines at random. This is a rule of thumb,
-#' which was set by simulated surveys of the fully mapped forest plot `bei`.
-#'
-#' If the objects stand in rows, or their places were rounded to a grid, lay the lines across the
-#' rows. Lines along them see the same few distances again and again, and the total can then be
-#' wrong by much more than its standard error.
-#'
-#' @param samplers Lines or points: a `psp`, a `ppp`, or an sf or terra layer.
-#' @param width Number: the distance out to which one looked, on each side. A plain number is in the
-#'   unit of `samplers`. For longitude and latitude it needs a unit, as from
-#'   `units::set_units(8, "km")`.
-#' @param detection `"half-normal"`, `"hazard-rate"`, or a `function(distance)` that was fitted
-#'   elsewhere and takes distances in the unit of `width`.
-#' @param distances Numeric vector: how far each sighting was from its line or point. Plain numbers
-#'   are in the unit of `width`. They may include sightings from other surveys. `NULL` means that
-#'   they are measured from the points that are fitted.
-#' @param recount Logical: whether each pass can record the same object again.
-#' @param time When each sampler was searched, as a vector or the name of a column, for a
-#'   [survey that was repeated][ppkrige-time]. All periods share the detection function.
-#' @return An object of class `ppkrige_transects`, with methods for [print()], [coef()] and
-#'   [`plot()`][plot.ppkrige_transects].
-#' @seealso [plan_survey()] chooses where to look next. `vignette("detection")` follows a survey
-#'   from its plan to its count.
+#' @param samplers Lines or points: a `psp`, a `ppp`, or an sf or terra layer. Points that clipping
+#'   left among lines are ignored, with a message.
+#' @param width Number: the distance out to which one looked. Or two, if objects nearer than the
+#'   first do not count. Plain numbers are in the unit of `samplers`. For longitude and latitude it
+#'   needs a unit, as from `units::set_units(8, "km")`.
+#' @param detection `"half-normal"`, `"hazard-rate"`, `"uniform"`, or a `function(distance)` that
+#'   was fitted elsewhere and takes distances in the unit of `width`.
+#' @param sightings A data frame or an sf layer: the field sheet. Plain distances are in the unit of
+#'   `width`.
+#' @param distances In place of `sightings`, for points that are fitted: a numeric vector of how far
+#'   each was from its sampler, or two columns with the ends of its band. They may include other
+#'   surveys. `NULL` means that they are measured from the points.
+#' @param scale A formula in columns of `samplers` or `sightings`, such as `~ observer + log(size)`.
+#' @param adjustments Whole number from 0 to 5: how many cosines adjust the key.
+#' @param bands Numeric vector: the edges of the bands into which the distances are sorted. Use it
+#'   if they were recorded by band, or were heavily rounded.
+#' @param side For lines: `"both"`, `"left"` or `"right"` in the direction of the line, or `"one"` if
+#'   it is not known which. This and the next two may have a value for each sampler, or name a
+#'   column.
+#' @param sector For points: the angle that was watched, in degrees, as by a camera.
+#' @param visits Number: how many times a sampler was searched.
+#' @param multiplier The records that one object at distance zero is expected to give, as a number
+#'   or as `c(estimate, se)`: the chance that it is seen there, or the nests or dung that it leaves.
+#'   A list of these is multiplied together. Totals are divided by it.
+#' @param recount Logical: whether each pass can record the same object again. `NULL` means `TRUE`
+#'   with `sightings`, several `visits` or a `multiplier` above 1, and otherwise `FALSE`.
+#' @param time When each sampler was searched, as a vector or the name of a column of either table,
+#'   for a [survey that was repeated][ppkrige-time]. All periods share the detection function.
+#' @return An object of class `ppkrige_transects`, with [methods][plot.ppkrige_transects] for
+#'   `print()`, `summary()`, `plot()`, `coef()`, `vcov()`, `logLik()` and `AIC()`.
+#' @seealso `vignette("detection")` goes from a field sheet to a total. [plan_survey()] chooses
+#'   where to look next.
 #' @examples
+#' # Twenty stations in a forest whose trees are all known
 #' trees <- spatstat.data::bei
-#' east <- seq(50, 950, by = 100)
-#' lines <- psp(east, rep(0, 10), east, rep(500, 10), window = Window(trees))
+#' stations <- as.ppp(gridcentres(Window(trees), 5, 4), Window(trees))
+#' near <- nncross(trees, stations)
 #' set.seed(1)
-#' away <- nncross(trees, lines, what = "dist")
-#' seen <- trees[away < 20 & runif(npoints(trees)) < exp(-away^2 / (2 * 8^2))]
+#' seen <- near$dist < 50 & runif(npoints(trees)) < exp(-(near$dist / 25)^2 / 2)
+#' sheet <- data.frame(sampler = near$which, distance = near$dist)[seen, ]
 #'
-#' fit <- local_intensity(seen, observed = transects(lines, width = 20), tolerance = 0.02)
-#' fit$transects
+#' effort <- transects(stations, width = 50, sightings = sheet)
+#' summary(effort)
+#' fit <- local_intensity(effort, window = Window(trees), method = "lgcp")
 #' predict_count(fit, Window(trees))
 #' npoints(trees)
 #' @export
@@ -108,33 +108,94 @@ transects <- function(
   width,
   detection = "half-normal",
   distances = NULL,
-  recount = FALSE,
-  time = NULL
+  recount = NULL,
+  time = NULL,
+  sightings = NULL,
+  scale = NULL,
+  adjustments = 0,
+  bands = NULL,
+  side = NULL,
+  sector = NULL,
+  visits = NULL,
+  multiplier = NULL
 ) {
-  segments <- sampler_segments(samplers, "samplers")
-  if (inherits(samplers, "SpatVector")) {
-    samplers <- with_plain_sf(sf::st_as_sf(samplers))
-  }
+  samplers <- read_samplers(samplers)
   effort <- c(
-    list(samplers = samplers, radial = are_points(segments)),
+    list(samplers = samplers, radial = are_points(sampler_segments(samplers, "samplers"))),
     read_width(if (!missing(width)) width, samplers),
-    list(detection = check_detection_model(detection), recount = check_flag(recount, "recount"))
+    read_detection_model(detection, adjustments, scale, sightings)
   )
-  effort$time <- sampler_times(samplers, time)
   class(effort) <- "ppkrige_transects"
+  effort$multiplier <- read_multiplier(multiplier)
+  bands <- read_bands(bands, effort)
+  sheet <- if (is.null(sightings)) {
+    list(own = plain_columns(samplers), taken = seq_len(sampler_count(samplers)))
+  } else {
+    check_absent(list(distances = distances), "beside `sightings`, which has its own.")
+    read_sheet(sightings, samplers, time)
+  }
+  if (anyDuplicated(sheet$taken) > 0) {
+    effort$samplers <- if (inherits(samplers, "sf")) {
+      samplers[sheet$taken, ]
+    } else {
+      samplers[sheet$taken]
+    }
+  }
+  effort <- with_searching(effort, sheet, list(side, sector, visits, time))
+  effort$recount <- read_recount(recount, effort, !is.null(sightings))
   if (is.function(detection)) {
     check_curve_reach(effort)
   }
-  if (is.null(distances)) {
-    return(effort)
+  if (!is.null(sightings)) {
+    with_recorded_curve(with_sheet(effort, sheet, sightings, scale, bands), "`sightings`")
+  } else if (!is.null(distances)) {
+    with_recorded_curve(with_given_distances(effort, distances, bands), "`distances`")
+  } else {
+    check_absent(list(bands = bands), "without `distances` or `sightings`.")
+    effort
   }
-  effort$distances <- read_distances(distances, effort)
-  if (!is.function(detection)) {
-    check_enough_distances(length(distances), effort$detection, "`distances`")
-    seen <- single_passes(effort$distances / effort$width)
-    effort$fitted <- fit_detection(effort$detection, seen, across_nodes(effort$radial), TRUE)
+}
+
+#' A survey with how, how often and when each sampler was searched
+#' @param given List: the arguments `side`, `sector`, `visits` and `time`.
+#' @inheritParams by_sampler
+#' @inheritParams has_curve
+#' @noRd
+with_searching <- function(effort, sheet, given) {
+  names(given) <- c("side", "sector", "visits", "time")
+  columns <- sampler_columns(sheet)
+  effort <- with_view(effort, given$side, given$sector, columns, sheet$taken)
+  visits <- if (!is.null(given$visits)) {
+    check_absent(
+      list(visits = sheet_column(sheet$columns, "effort")),
+      "beside a column `Effort` of `sightings`, which says as much.",
+      "Drop one of them."
+    )
+    sampler_numbers(given$visits, columns, sheet$taken, "visits")
+  } else if (!is.null(sheet$columns)) {
+    recorded_visits(effort, sheet)
   }
+  effort$visits <- if (any(visits != 1)) visits
+  effort$time <- sampler_times(given$time, sheet, columns)
   effort
+}
+
+#' Whether each pass can record an object again
+#' @param has_sheet Logical.
+#' @inheritParams transects
+#' @inheritParams has_curve
+#' @noRd
+read_recount <- function(recount, effort, has_sheet) {
+  is_multiplied <- survey_multiplier(effort)$estimate > 1
+  recount <- recount %||% (has_sheet || is_multiplied || any(effort[["visits"]] > 1))
+  if (!check_flag(recount, "recount") && is_multiplied) {
+    abort(
+      "bad_argument",
+      "`multiplier` is above 1, so an object gives several records, but `recount` is FALSE.",
+      "Leave out `recount`."
+    )
+  }
+  isTRUE(recount)
 }
 
 #' Whether an object is from `transects()`
@@ -145,30 +206,60 @@ is_transects <- function(x) inherits(x, "ppkrige_transects")
 #' Whether some transects have a detection function yet
 #' @param effort A `ppkrige_transects`.
 #' @noRd
-has_curve <- function(effort) is.function(effort$detection) || !is.null(effort$fitted)
+has_curve <- function(effort) {
+  is.function(effort$detection) || !is.null(effort$fitted) || is_flat(effort)
+}
 
-#' The name of a family, or a frozen function
+#' Whether some transects bring their own sightings
+#' @param x Any object.
+#' @noRd
+has_sightings <- function(x) is_transects(x) && !is.null(x[["sightings"]])
+
+#' The `detection`, as the name of a family or a frozen function; and any `adjustments`
 #' @inheritParams transects
 #' @noRd
-check_detection_model <- function(detection) {
+read_detection_model <- function(detection, adjustments, scale, sightings) {
+  adjustments <- check_whole(adjustments, "adjustments", 0, 5)
+  if (!is.null(scale) && !(inherits(scale, "formula") && length(scale) == 2)) {
+    abort_argument("scale", "a formula with no left side, such as `~ observer`", scale)
+  }
+  scale <- if (length(all.vars(scale)) > 0) scale
+  if (is.null(sightings)) {
+    remedy <- "Pass the sightings as a table, or as sf points, with a column `sampler`."
+    check_absent(list(scale = scale), "without `sightings`.", remedy)
+  }
   if (is.function(detection)) {
-    return(freeze_function(detection))
+    given <- list(scale = scale, adjustments = if (adjustments > 0) adjustments)
+    check_absent(given, "for a `detection` that was fitted elsewhere.")
+    return(list(detection = freeze_function(detection)))
   }
   if (!is.character(detection)) {
     abort_argument(
       "detection",
-      "\"half-normal\", \"hazard-rate\" or a `function(distance)`",
+      paste(quoted(names(detection_families)), "or a `function(distance)`"),
       detection,
-      "For a strip in which nothing is missed, pass `function(distance) 1`."
+      "For a strip in which nothing is missed, pass \"uniform\"."
     )
   }
-  check_choice(detection, "detection", names(detection_families))
+  detection <- check_choice(detection, "detection", names(detection_families))
+  if (detection == "uniform") {
+    check_absent(list(scale = scale), "for a uniform key.", "Choose another `detection`.")
+  }
+  c(list(detection = detection), if (adjustments > 0) list(adjustments = adjustments))
 }
 
-#' The `width` as a plain number, and its `unit`
+#' The `width` as a plain number, its `unit`, and any `left` truncation
 #' @inheritParams transects
 #' @noRd
 read_width <- function(width, samplers) {
+  if (is.numeric(width) && length(width) == 2) {
+    read <- read_width(width[2], samplers)
+    left <- as.double(width[1])
+    if (!isTRUE(left >= 0 && left < 0.95 * read$width)) {
+      abort_argument("width", "one distance, or the least and then the greatest", width)
+    }
+    return(c(read, if (left > 0) list(left = left)))
+  }
   unit <- sampler_unit(samplers)
   geographic <- isTRUE(crs_of(samplers)$geographic)
   if (!inherits(width, "units")) {
@@ -194,53 +285,6 @@ read_width <- function(width, samplers) {
   width <- units::drop_units(width)
   list(width = width, unit = crs_unit(list(metres = metres / width, geographic = FALSE)))
 }
-
-#' The recorded distances as plain numbers in the unit of the width, checked
-#' @inheritParams transects
-#' @inheritParams has_curve
-#' @noRd
-read_distances <- function(distances, effort) {
-  distances <- drop_units(distances, effort$unit, 1, "distances")
-  if (!is.numeric(distances) || length(distances) == 0) {
-    abort_argument("distances", "a numeric vector", distances)
-  }
-  refuse <- function(cause, ...) abort("bad_distances", paste0("`distances` ", cause, "."), ...)
-  if (anyNA(distances)) {
-    refuse(
-      paste("has", count_of(sum(is.na(distances)), "missing value")),
-      paste0("Leave out ", describe_rows(which(is.na(distances))), ".")
-    )
-  }
-  if (any(distances < 0)) {
-    refuse(
-      paste("has negative values, in", describe_rows(which(distances < 0))),
-      "If the sign tells left from right, pass `abs(distances)`."
-    )
-  }
-  width <- format_length(effort$width, effort$unit)
-  greatest <- format(max(distances), digits = 3)
-  same_unit <- "Check that they are in the unit of `width`."
-  beyond <- distances > effort$width * (1 + 1e-9)
-  if (any(beyond)) {
-    refuse(
-      paste("has", count_of(sum(beyond), "value"), "beyond the `width` of", width),
-      paste0("See ", describe_rows(which(beyond)), ". The greatest is ", greatest, "."),
-      same_unit,
-      "If so, raise `width`, or leave out those sightings, both here and from the points."
-    )
-  }
-  if (max(distances) < least_reach * effort$width) {
-    refuse(
-      paste0("reaches only ", greatest, ", far short of the `width` of ", width),
-      same_unit,
-      "If so, lower `width` to about the greatest distance."
-    )
-  }
-  pmin(as.double(distances), effort$width)
-}
-
-# Sightings that all lie within this share of the width are taken for a mistake.
-least_reach <- 0.05
 
 #' Refuses a user's detection function that is zero, or falls too soon to be tabulated
 #' @inheritParams has_curve

@@ -11,6 +11,7 @@
 #' | `ppkrige.max_vertices` | 2e6 | Vertices of a window, or of a mask's outline |
 #' | `ppkrige.max_types` | 16 | Types of points |
 #' | `ppkrige.max_areas` | 1e5 | Areas in [area_counts()] |
+#' | `ppkrige.max_sightings` | 1e5 | Rows of a field sheet in [transects()] |
 #' | `ppkrige.max_periods` | 400 | [Periods][ppkrige-time] fitted, and others that a call adds |
 #'
 #' `ppkrige.max_unknowns` also limits the memory of a [mesh][mesh_basis], which may take 200 bytes
@@ -34,6 +35,7 @@ default_limits <- c(
   vertices = 2e6,
   types = 16,
   areas = 1e5,
+  sightings = 1e5,
   periods = 400
 )
 

@@ -1,4 +1,4 @@
-# Subsets of long vectors.
+# Subsets and sums of long vectors.
 
 #' Evenly spaced elements of a vector, to bound the cost of a check
 #' @param values Vector.
@@ -15,4 +15,12 @@ thin_evenly <- function(values, most) {
 #' @noRd
 worst_first <- function(cells, misfit, most) {
   if (length(cells) <= most) cells else cells[order(-misfit[cells])[seq_len(floor(most))]]
+}
+
+#' The sum of some values in each group, without their `NA`
+#' @param values,groups Numeric vectors.
+#' @param count Whole number: the groups.
+#' @noRd
+sums_by <- function(values, groups, count) {
+  replace(numeric(count), sort(unique(groups)), rowsum(as.double(values), groups, na.rm = TRUE))
 }

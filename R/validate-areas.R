@@ -50,11 +50,18 @@ score_areas <- function(fits, request, rows = NULL) {
 #' @noRd
 area_folds <- function(records, counted, folds) {
   if (length(folds) > 1 || !is.atomic(folds %||% 0)) {
+    if (is.atomic(folds) && length(folds) == max(records[["sampler"]], 0)) {
+      folds <- folds[records$sampler]
+    }
     is_complete <- is.atomic(folds) && length(folds) == length(records$count)
     return(label_folds(if (is_complete) folds[counted] else folds, length(counted)))
   }
   boxes <- window_boxes(records$windows[counted])
   plot <- row_keys(asplit(boxes, 1))
+  if (!is.null(records[["sampler"]])) {
+    # The pieces of a line go with its first.
+    plot <- plot[match(records$sampler[counted], records$sampler[counted])]
+  }
   first <- unique(plot)
   if (length(first) < 2) {
     abort(
@@ -124,10 +131,8 @@ fitted_counts <- function(fit, of, control) {
 #' @noRd
 area_trends <- function(fit, which) {
   records <- fit$records
-  nodes <- part_nodes(records, lapply(unname(records$windows[which]), window_rings), which)
-  in_rows <- function(parts) {
-    paste(describe_rows((records[["rows"]][which] %||% which)[parts]), "of `X`")
-  }
+  nodes <- own_nodes(records, which)
+  in_rows <- function(parts) describe_areas(records, which[parts])
   trend <- nodes$area * node_intensity(fit$lambda[[1]], nodes, in_rows) * trend_ratio(fit, nodes)
   list(trend = sums_by(trend, nodes$region, length(which)))
 }

@@ -14,7 +14,8 @@ most_squares <- 5e4
 #' @noRd
 plan_blocks <- function(fit, blocks, folds, outlines, is_new) {
   window <- unite(outlines)
-  plan <- plan_folds(fit, blocks, folds, window)
+  plan <- if (is.null(blocks) && !is_new) sampler_folds(fit, folds, window)
+  plan <- plan %||% plan_folds(fit, blocks, folds, window)
   shown <- Filter(Negate(is.null), plan$parts %||% block_parts(plan$blocks, window))
   if (length(shown) < length(plan$blocks)) {
     outside <- setdiff(names(plan$blocks), names(shown))
@@ -63,6 +64,48 @@ plan_folds <- function(fit, blocks, folds, window) {
     return(square_folds(window, count, count_of_folds))
   }
   group_blocks(given_blocks(fit, blocks, "blocks"), folds)
+}
+
+#' The strips of a fit's samplers as blocks, dealt out to the folds in turn; or `NULL`
+#'
+#' Ground that several samplers search belongs to the first of them.
+#' @inheritParams plan_folds
+#' @noRd
+sampler_folds <- function(fit, folds, window) {
+  if (is.null(fit[["transects"]]) || !is.atomic(folds %||% 0)) {
+    return(NULL)
+  }
+  strips <- fitted_strips(fit)
+  segments <- merge_visits(strips$segments)
+  rings <- split(strip_rings(segments, strips$width), segments$feature)
+  boxes <- vapply(rings, box_of_rings, numeric(4))
+  searched <- window_rings(window)
+  as_block <- function(k) {
+    meets <- function(j) box_overlap(boxes[, j], boxes[, k]) > 0
+    earlier <- unlist(rings[Filter(meets, seq_len(k - 1))], recursive = FALSE)
+    own <- if (length(earlier) > 0) {
+      clip_rings(rings[[k]], earlier, "minus")
+    } else {
+      unite_rings(rings[[k]])
+    }
+    inside <- if (length(own) > 0) rings_area(unite_rings(own, searched)) else 0
+    if (inside > 1e-3 * rings_area(rings[[k]])) {
+      spatstat.geom::owin(poly = own, unitname = unitname(window), check = FALSE)
+    }
+  }
+  blocks <- Filter(length, stats::setNames(lapply(seq_along(rings), as_block), names(rings)))
+  if (length(blocks) < default_folds) {
+    return(NULL)
+  }
+  labels <- if (length(folds) == sampler_count(fit$transects$samplers)) {
+    folds[as.integer(names(blocks))]
+  } else {
+    rep_len(
+      seq_len(min(check_whole(folds %||% default_folds, "folds", 2), length(blocks))),
+      length(blocks)
+    )
+  }
+  list(blocks = blocks, fold = label_folds(labels, length(blocks)))
 }
 
 #' The folds of a user's own blocks

@@ -28,6 +28,12 @@
 #' blocks' differences. An excess under two standard errors could be chance. The error takes the
 #' blocks as independent, so it is too small if they are much narrower than the clusters.
 #'
+#' @section Counts and surveys:
+#' [Counts by area][area_counts] are hidden whole, and so are the samplers of [transects()], since a
+#' gap is never just a part of a line. The scores are of the number of sightings, and `folds` may
+#' have a label for each area or sampler. The detection function is not fitted again. A survey of
+#' located points with under four samplers, or with `blocks`, is cut into blocks like any pattern.
+#'
 #' @section Periods:
 #' `time` hides whole [periods][ppkrige-time], and predicts the count of each block in each from the
 #' other periods. Hide the last ones to score forecasts. Without `time`, a block is hidden in all

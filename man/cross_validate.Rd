@@ -99,6 +99,14 @@ blocks' differences. An excess under two standard errors could be chance. The er
 blocks as independent, so it is too small if they are much narrower than the clusters.
 }
 
+\section{Counts and surveys}{
+
+\link[=area_counts]{Counts by area} are hidden whole, and so are the samplers of \code{\link[=transects]{transects()}}, since a
+gap is never just a part of a line. The scores are of the number of sightings, and \code{folds} may
+have a label for each area or sampler. The detection function is not fitted again. A survey of
+located points with under four samplers, or with \code{blocks}, is cut into blocks like any pattern.
+}
+
 \section{Periods}{
 
 \code{time} hides whole \link[=ppkrige-time]{periods}, and predicts the count of each block in each from the

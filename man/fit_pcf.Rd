@@ -11,12 +11,15 @@ fit_pcf(
   lambda = NULL,
   detection = NULL,
   rmin = NULL,
-  rmax = NULL
+  rmax = NULL,
+  observed = NULL
 )
 }
 \arguments{
 \item{x}{A point pattern of class \code{ppp}, whose marks are ignored; an estimate of class \code{fv}, as
-from \code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}; or \code{NULL}, to build the function from \code{...}.}
+from \code{\link[spatstat.explore:pcfinhom]{spatstat.explore::pcfinhom()}}; \code{\link[=transects]{transects()}} with \code{sightings}, or
+\code{\link[=area_counts]{area_counts()}}, which give a mixture by likelihood; or \code{NULL}, to build the function from
+\code{...}.}
 
 \item{family}{String: one of the families below.}
 
@@ -33,6 +36,9 @@ inhibition.}
 \item{rmin, rmax}{Positive numbers: the distance below which pairs are pooled, and the greatest
 distance used. For a pattern, \code{NULL} means a fraction of the spacing of the points, and about a
 quarter of the side of the window. For an \code{fv}, it means 4\% of its range, and all of it.}
+
+\item{observed}{Where the points were looked for, as in \code{\link[=local_intensity]{local_intensity()}}: a window for sf
+points, or a survey from \code{\link[=transects]{transects()}}.}
 }
 \value{
 A vectorised \verb{function(r)} of class \code{ppkrige_pcf}, with \link[=plot.ppkrige_pcf]{methods} for

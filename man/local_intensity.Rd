@@ -26,8 +26,8 @@ local_intensity(
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
 fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
-\code{observed}. Or a list of these, named by type. Or \code{\link[=area_counts]{area_counts()}}. Or a formula such as
-\code{nests ~ elevation}.}
+\code{observed}. Or a list of these, named by type. Or \code{\link[=area_counts]{area_counts()}}, or \code{\link[=transects]{transects()}} with
+\code{sightings}. Or a formula such as \code{nests ~ elevation}.}
 
 \item{lambda}{The \link[=ppkrige-intensity]{trend} of all points, seen or not: a number, a
 \verb{function(x, y)}, an image (\code{im}), a raster or a fitted model. \code{NULL} means that of a model

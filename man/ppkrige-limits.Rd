@@ -16,6 +16,7 @@ option, so \code{options(ppkrige.max_unknowns = 4e7)} raises one.
    \code{ppkrige.max_vertices} \tab 2e6 \tab Vertices of a window, or of a mask's outline \cr
    \code{ppkrige.max_types} \tab 16 \tab Types of points \cr
    \code{ppkrige.max_areas} \tab 1e5 \tab Areas in \code{\link[=area_counts]{area_counts()}} \cr
+   \code{ppkrige.max_sightings} \tab 1e5 \tab Rows of a field sheet in \code{\link[=transects]{transects()}} \cr
    \code{ppkrige.max_periods} \tab 400 \tab \link[=ppkrige-time]{Periods} fitted, and others that a call adds \cr
 }
 

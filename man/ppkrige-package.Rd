@@ -30,7 +30,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Error \tab Points \tab \code{no_points}, \code{few_points}, \code{bad_counts}, \code{bad_time} \cr
    Error \tab What one method lacks \tab \code{method} \cr
    Error \tab Intensity \tab \code{bad_intensity}, \code{bad_detection} \cr
-   Error \tab Surveys \tab \code{bad_distances}, \code{useless_candidates} \cr
+   Error \tab Surveys \tab \code{bad_distances}, \code{bad_sheet}, \code{useless_candidates} \cr
    Error \tab Models \tab \code{bad_formula}, \code{bad_model}, \code{missing_offset}, \code{unfixed_term}, \code{refit} \cr
    Error \tab Pair correlation \tab \code{bad_pcf}, \code{inadmissible}, \code{inhibitory}, \code{not_lgcp} \cr
    Error \tab Computing \tab \code{limit}, \code{no_convergence}, \code{stopped}, \code{missing_package}, \code{bug} \cr
@@ -43,6 +43,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Warning \tab Intensity \tab \code{scale}, \code{impossible_points}, \code{extrapolation}, \code{unresolved} \cr
    Warning \tab Pair correlation \tab \code{scale}, \code{doubtful_pcf}, \code{rough_pcf}, \code{not_lgcp} \cr
    Warning \tab Surveys \tab \code{flat_detection}, \code{misfit_detection}, \code{moved}, \code{winding} \cr
+   Warning \tab Field sheets \tab \code{undeclared}, \code{unmeasured}, \code{truncated}, \code{uneven_sizes} \cr
    Warning \tab Results \tab \code{negative}, \code{tolerance}, \code{limit}, \code{infinite_deviance}, \code{repeated_points} \cr
    Warning \tab Models \tab \code{aliased}, \code{misfit} \cr
    Warning \tab Saved fits \tab \code{format}, \code{unsaved} \cr
@@ -53,7 +54,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Message \tab Models \tab \code{aliased}, \code{origin}, \code{no_band} \cr
    Message \tab Points and counts \tab \code{coincident}, \code{fractional}, \code{coarse_areas}, \code{overlap} \cr
    Message \tab \code{lambda} or \code{pcf} was changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
-   Message \tab Surveys \tab \code{moved}, \code{region}, \code{approximate}, \code{short_plan} \cr
+   Message \tab Surveys \tab \code{moved}, \code{region}, \code{approximate}, \code{short_plan}, \code{truncated}, \code{sightings} \cr
    Message \tab Places were changed \tab \code{projected}, \code{units}, \code{geometry}, \code{empty_rows}, \code{repaired} \cr
    Message \tab How places were read \tab \code{degrees}, \code{great_circles}, \code{datum_grid}, \code{unused_column} \cr
 }

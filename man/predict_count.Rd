@@ -54,6 +54,7 @@ its interval, which is log-normal with Student's tails. For \code{"total"} it ha
 \item{\code{total}}{Their sum.}
 \item{\code{se}}{The standard error of \code{missed}, and so of \code{total}.}
 \item{\code{lower}, \code{upper}}{The interval for \code{total}.}
+\item{\code{groups}}{For sightings with a \code{size}, the groups. The other columns count individuals.}
 }
 }
 \description{
@@ -71,7 +72,8 @@ cluster, or beside a point of a regular pattern. It is returned as it is, with a
 regions still add up.
 
 For a survey by \code{\link[=transects]{transects()}}, the error of a fitted detection function is included. With
-\code{recount = TRUE}, \code{total} is the expected number present, which may be less than \code{observed}.
+\code{recount = TRUE} or \code{sightings}, \code{total} is the expected number present, which may be less than
+\code{observed}. A sighting's place is not known exactly, so regions share those near their borders.
 
 For \code{\link[=area_counts]{area_counts()}}, \code{observed} is the count of the areas that a region holds whole. \code{missed} is
 the rest: its share of each area that it cuts across, and what lies outside the counted areas.

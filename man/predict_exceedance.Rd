@@ -76,10 +76,10 @@ maps its mean. \code{predict_exceedance()} maps the probability that it is above
 \code{predict_quantile()} maps the value below which it lies with a given probability.
 }
 \details{
-The distribution is log-normal. It includes the uncertainty of the level and the coefficients,
-and takes the covariance of the field as known. Each place is judged on its own. For a statement
-about many places at once, such as the area that is above a threshold, use the draws of
-\link[=simulate.local_intensity]{simulate()}.
+The distribution is log-normal. It includes the uncertainty of the level, the coefficients and
+a survey's detection function, and takes the covariance of the field as known. Each place is
+judged on its own. For a statement about many places at once, such as the area that is above a
+threshold, use the draws of \link[=simulate.local_intensity]{simulate()}.
 }
 \examples{
 X <- spatstat.data::redwood

@@ -32,8 +32,8 @@ predict_local_intensity(
 \arguments{
 \item{X}{The observed points: a pattern (\code{ppp}) whose window is where they were looked for; a
 fitted model (\code{ppm}, \code{kppm}, \code{dppm}); or sf or terra points or a table of coordinates, with
-\code{observed}. Or a list of these, named by type. Or \code{\link[=area_counts]{area_counts()}}. Or a formula such as
-\code{nests ~ elevation}.}
+\code{observed}. Or a list of these, named by type. Or \code{\link[=area_counts]{area_counts()}}, or \code{\link[=transects]{transects()}} with
+\code{sightings}. Or a formula such as \code{nests ~ elevation}.}
 
 \item{lambda}{The \link[=ppkrige-intensity]{trend} of all points, seen or not: a number, a
 \verb{function(x, y)}, an image (\code{im}), a raster or a fitted model. \code{NULL} means that of a model
@@ -116,7 +116,8 @@ Only \code{X} is needed. The rest is estimated from the points, and a message sa
    Understand the default, its standard errors and negative values \tab \link{ppkrige-linear} \cr
    Give a trend or a fitted model \tab \link{ppkrige-intensity} \cr
    Use covariates \tab \link{ppkrige-formulas} \cr
-   Allow for missed points \tab \link{ppkrige-detection}, \code{\link[=transects]{transects()}} \cr
+   Allow for missed points \tab \link{ppkrige-detection} \cr
+   Use a field sheet from lines or points \tab \code{\link[=transects]{transects()}}, \link{ppkrige-surveys} \cr
    Use counts by district or plot \tab \code{\link[=area_counts]{area_counts()}} \cr
    Map each year or month, find a trend, or forecast \tab \link{ppkrige-time} \cr
    Map several types, or cases against controls \tab \link{ppkrige-types} \cr

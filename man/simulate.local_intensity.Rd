@@ -60,7 +60,9 @@ A draw takes the level, the coefficients and the field from their posterior dist
 covariance of the field is taken as known, so counts vary a little less than the intervals of
 \code{\link[=predict_count]{predict_count()}} allow. The \emph{missed points} are then a Poisson pattern: those outside the
 observed window, and those that went undetected inside it. They leave out the points that were
-seen, which \code{\link[spatstat.geom:superimpose]{spatstat.geom::superimpose()}} can add.
+seen, which \code{\link[spatstat.geom:superimpose]{spatstat.geom::superimpose()}} can add. For a \link[=transects]{survey} with
+\code{sightings} or \code{recount = TRUE} they are all the objects that are present, and a group is one
+point. The error of its detection function is part of each draw.
 }
 \examples{
 hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))

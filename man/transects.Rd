@@ -9,131 +9,147 @@ transects(
   width,
   detection = "half-normal",
   distances = NULL,
-  recount = FALSE,
-  time = NULL
+  recount = NULL,
+  time = NULL,
+  sightings = NULL,
+  scale = NULL,
+  adjustments = 0,
+  bands = NULL,
+  side = NULL,
+  sector = NULL,
+  visits = NULL,
+  multiplier = NULL
 )
 }
 \arguments{
-\item{samplers}{Lines or points: a \code{psp}, a \code{ppp}, or an sf or terra layer.}
+\item{samplers}{Lines or points: a \code{psp}, a \code{ppp}, or an sf or terra layer. Points that clipping
+left among lines are ignored, with a message.}
 
-\item{width}{Number: the distance out to which one looked, on each side. A plain number is in the
-unit of \code{samplers}. For longitude and latitude it needs a unit, as from
-\code{units::set_units(8, "km")}.}
+\item{width}{Number: the distance out to which one looked. Or two, if objects nearer than the
+first do not count. Plain numbers are in the unit of \code{samplers}. For longitude and latitude it
+needs a unit, as from \code{units::set_units(8, "km")}.}
 
-\item{detection}{\code{"half-normal"}, \code{"hazard-rate"}, or a \verb{function(distance)} that was fitted
-elsewhere and takes distances in the unit of \code{width}.}
+\item{detection}{\code{"half-normal"}, \code{"hazard-rate"}, \code{"uniform"}, or a \verb{function(distance)} that
+was fitted elsewhere and takes distances in the unit of \code{width}.}
 
-\item{distances}{Numeric vector: how far each sighting was from its line or point. Plain numbers
-are in the unit of \code{width}. They may include sightings from other surveys. \code{NULL} means that
-they are measured from the points that are fitted.}
+\item{distances}{In place of \code{sightings}, for points that are fitted: a numeric vector of how far
+each was from its sampler, or two columns with the ends of its band. They may include other
+surveys. \code{NULL} means that they are measured from the points.}
 
-\item{recount}{Logical: whether each pass can record the same object again.}
+\item{recount}{Logical: whether each pass can record the same object again. \code{NULL} means \code{TRUE}
+with \code{sightings}, several \code{visits} or a \code{multiplier} above 1, and otherwise \code{FALSE}.}
 
-\item{time}{When each sampler was searched, as a vector or the name of a column, for a
-\link[=ppkrige-time]{survey that was repeated}. All periods share the detection function.}
+\item{time}{When each sampler was searched, as a vector or the name of a column of either table,
+for a \link[=ppkrige-time]{survey that was repeated}. All periods share the detection function.}
+
+\item{sightings}{A data frame or an sf layer: the field sheet. Plain distances are in the unit of
+\code{width}.}
+
+\item{scale}{A formula in columns of \code{samplers} or \code{sightings}, such as \code{~ observer + log(size)}.}
+
+\item{adjustments}{Whole number from 0 to 5: how many cosines adjust the key.}
+
+\item{bands}{Numeric vector: the edges of the bands into which the distances are sorted. Use it
+if they were recorded by band, or were heavily rounded.}
+
+\item{side}{For lines: \code{"both"}, \code{"left"} or \code{"right"} in the direction of the line, or \code{"one"} if
+it is not known which. This and the next two may have a value for each sampler, or name a
+column.}
+
+\item{sector}{For points: the angle that was watched, in degrees, as by a camera.}
+
+\item{visits}{Number: how many times a sampler was searched.}
+
+\item{multiplier}{The records that one object at distance zero is expected to give, as a number
+or as \code{c(estimate, se)}: the chance that it is seen there, or the nests or dung that it leaves.
+A list of these is multiplied together. Totals are divided by it.}
 }
 \value{
-An object of class \code{ppkrige_transects}, with methods for \code{\link[=print]{print()}}, \code{\link[=coef]{coef()}} and
-\code{\link[=plot.ppkrige_transects]{plot()}}.
+An object of class \code{ppkrige_transects}, with \link[=plot.ppkrige_transects]{methods} for
+\code{print()}, \code{summary()}, \code{plot()}, \code{coef()}, \code{vcov()}, \code{logLik()} and \code{AIC()}.
 }
 \description{
-Describes a survey in which observers followed lines, or stood at points, and were less likely to
-notice an object the further away it was. That probability, as a function of the distance, is the
-\emph{detection function}. Pass the result to \code{\link[=local_intensity]{local_intensity()}} as \code{observed}.
+Describes a survey by \emph{distance sampling}. Observers followed lines or stood at points, which are
+the \emph{samplers}, and were less likely to notice an object the further away it was. That
+probability, as a function of the distance, is the \emph{detection function}.
 }
-\section{What was searched}{
-
-Each straight segment of a line is a \emph{pass}, and searches a rectangle that reaches \code{width} to
-either side and stops at its ends. A point is a pass that searches a disc. List a line or a point
-once for each visit. The \emph{effort} at a place is the number of times that an object there is
-expected to be recorded. It is integrated along the geometry, so a strip has its exact place and
-total however narrow it is. Detail finer than 1/512 of the survey's extent is averaged across the
-strip.
-
-A raw GPS track has many short segments whose rectangles fan out, and gets a warning. Straighten
-it first, as with \code{sf::st_simplify()}.
-
-Only what lies in the \emph{study region} counts as searched. That is the window of a \code{ppp}. For other
-points it is the \code{window} of the fit. A few strays outside \code{window} are left out, with a warning
-that names their rows. If the sightings outside it show that the search went on there, \code{window}
-only says where to predict, the strips count in full, and you are told so.
-
-A sighting within \code{width} of a line may fall in no rectangle, because it is past an end or
-outside a bend. One may also be over the edge by the rounding of its coordinates, or by 1\% of
-\code{width}. Such points are counted at the nearest searched place, with a message; with a warning if
-they are over 5\% of all. A point that is further off is an error.
+\details{
+With a field sheet as \code{sightings}, the result takes the place of the points in
+\code{\link[=local_intensity]{local_intensity()}}, alone or on the left of a formula. If each object's own place is known, pass
+those points there, and the result as \code{observed}.
+}
+\section{The field sheet}{
+\tabular{ll}{
+   Column of \code{sightings} \tab Content \cr
+   \code{sampler}, or \code{Sample.Label} \tab A name or a row's number of \code{samplers} \cr
+   \code{distance} \tab From the line or the point. \code{NA} for a sampler that saw nothing \cr
+   \code{distbegin}, \code{distend} \tab In its place, the ends of a band \cr
+   \code{size} \tab Optional: the individuals in the group \cr
+   \code{Effort} \tab Optional: the visits to a point, or the whole length walked along a line \cr
 }
 
-\section{Passes that overlap}{
 
-An object that stays put, such as a tree, is recorded at most once. If passes would find it with
-probabilities \eqn{p_i}, the effort is \eqn{1 - \prod (1 - p_i)}, and \code{\link[=predict_count]{predict_count()}} gives the
-number of objects in a region.
+So the flat file of the package Distance works as it is. Names are looked for in a column of
+\code{samplers} that is called \code{sampler} or \code{Sample.Label}, and then in its others. A sampler with no
+row was searched, and saw nothing. Rows beyond \code{width} are left out, with a message.
 
-With \code{recount = TRUE}, each pass meets the animals afresh, and the effort is \eqn{\sum p_i}. A
-count is then the expected number present at one time. It may be less than the number of
-sightings, and its error leaves out the chance variation from one time to another.
+A plain \code{Effort} along lines is read in the unit of \code{width}, in metres or in kilometres,
+whichever fits their lengths, and a message says which. A sampler that is listed under several
+values of \code{Region.Label} was visited once for each. \code{Area} is not used: regions are polygons.
+}
+
+\section{What a fit does}{
+
+A sighting is known only to lie near its sampler, so each sampler gives a
+\link[=area_counts]{count over an area}, weighted by the detection function. Cut long lines into
+segments for a finer map. Or pass \code{sightings} as sf points, anywhere abreast of the objects,
+and the lines are cut for you. If \code{samplers} has a column with the name of a covariate in \code{data},
+the trend is fitted to that column, as in the package dsm, and \code{data} serves for the map.
+
+Maps and the \code{total} of \code{\link[=predict_count]{predict_count()}} are of the individuals present at one time, and its
+column \code{groups} counts the groups. All places share one distribution of sizes. The errors of the
+detection function, of the mean size and of any \code{multiplier} reach counts, maps and draws.
+
+\link{ppkrige-surveys} says what counts as searched, and how to place the lines.
 }
 
 \section{The detection function}{
 \tabular{lll}{
-   \code{detection} \tab At the distance \eqn{d} \tab Fewest distances \cr
+   \code{detection} \tab The \emph{key}, at the distance \eqn{d} \tab Fewest distances \cr
    \code{"half-normal"} \tab \eqn{\exp(-d^2 / 2 \sigma^2)} \tab 10 \cr
    \code{"hazard-rate"} \tab \eqn{1 - \exp(-(d / \sigma)^{-b})}, with \eqn{b} from 1 to 20 \tab 20 \cr
+   \code{"uniform"} \tab 1 \tab 0 \cr
 }
 
 
-The scale \eqn{\sigma} and the shape \eqn{b} are fitted by maximum likelihood. That assumes that
-nothing is missed at distance zero, and that the samplers were placed without regard to the
-objects. Distances that are measured from the geometry allow for passes that overlap, and for the
-edge of the study region. They are known only once the points are, so that curve is in the fit,
-as \code{fit$transects}. All types of points share one curve.
+\code{adjustments} multiplies the key by \eqn{1 + \sum a_j \cos(j \pi d / w)}, scaled to 1 at distance
+zero and kept from rising. The orders \eqn{j} start at 2, or at 1 for the uniform key, and each
+needs 10 more distances. \code{scale} makes \eqn{\log \sigma} linear in covariates. One that is known
+for every sampler, like the observer, changes that sampler's effort. One of the objects, like
+\code{size}, is averaged over all of them, seen or not.
 
-A curve of the wrong shape can put a total out by a fifth or more. There is a warning if the
-distances clearly contradict it, but that often takes several hundred of them. So look at the
-\link[=plot.ppkrige_transects]{plot} too.
-
-The error of a fitted curve is part of the standard errors and intervals of \code{\link[=predict_count]{predict_count()}}, by
-the delta method. Maps and draws take the curve as known, and so do counts if it is a function
-that you pass.
-
-The members of a tight cluster are all seen at about one distance, so they say less about the
-curve than their number suggests. Distances that are measured from the geometry allow for that:
-if they vary more between 20 stretches of the survey than chance explains, the error of the curve
-is raised to match. Those in \code{distances} have no places, and are taken as independent. So give
-one for each flock or herd.
-}
-
-\section{Placing the lines}{
-
-Spread the lines evenly if you can. Lines that are each placed at random may all miss the few
-dense clusters of a pattern, and then both the total and its error come out too low. So if the
-fit estimates the pair correlation, its intervals have the heavier tails of Student's t. For
-\eqn{L} lines or points the degrees of freedom are \eqn{(L - 1) / (1 + 16 u v)}, and at least 4.
-Here \eqn{v} is the squared coefficient of variation of the intensity from one line to another,
-as the pair correlation implies it. \eqn{u} measures how unevenly the lines are spread: it is
-0 for a regular layout, and about 0.5 for parallel lines at random. This is a rule of thumb,
-which was set by simulated surveys of the fully mapped forest plot \code{bei}.
-
-If the objects stand in rows, or their places were rounded to a grid, lay the lines across the
-rows. Lines along them see the same few distances again and again, and the total can then be
-wrong by much more than its standard error.
+The fit is by maximum likelihood. It assumes that the samplers were placed without regard to the
+objects. A curve of the wrong shape can put a total out by a fifth or more, and a warning often
+takes several hundred distances. So compare curves by \code{AIC()}, and look at their
+\link[=plot.ppkrige_transects]{summary and plot}.
 }
 
 \examples{
+# Twenty stations in a forest whose trees are all known
 trees <- spatstat.data::bei
-east <- seq(50, 950, by = 100)
-lines <- psp(east, rep(0, 10), east, rep(500, 10), window = Window(trees))
+stations <- as.ppp(gridcentres(Window(trees), 5, 4), Window(trees))
+near <- nncross(trees, stations)
 set.seed(1)
-away <- nncross(trees, lines, what = "dist")
-seen <- trees[away < 20 & runif(npoints(trees)) < exp(-away^2 / (2 * 8^2))]
+seen <- near$dist < 50 & runif(npoints(trees)) < exp(-(near$dist / 25)^2 / 2)
+sheet <- data.frame(sampler = near$which, distance = near$dist)[seen, ]
 
-fit <- local_intensity(seen, observed = transects(lines, width = 20), tolerance = 0.02)
-fit$transects
+effort <- transects(stations, width = 50, sightings = sheet)
+summary(effort)
+fit <- local_intensity(effort, window = Window(trees), method = "lgcp")
 predict_count(fit, Window(trees))
 npoints(trees)
 }
 \seealso{
-\code{\link[=plan_survey]{plan_survey()}} chooses where to look next. \code{vignette("detection")} follows a survey
-from its plan to its count.
+\code{vignette("detection")} goes from a field sheet to a total. \code{\link[=plan_survey]{plan_survey()}} chooses
+where to look next.
 }

@@ -1,4 +1,5 @@
-# Fails if a group of files in R/ uses a group above it. A file's group is its name's first word.
+# Fails if a group of files in R/ uses a group above it, or if a name is defined twice. A file's
+# group is its name's first word.
 layers <- c(
   "extendr",
   "ppkrige",
@@ -28,6 +29,8 @@ definitions <- lapply(stats::setNames(nm = files), function(file) {
 })
 defined <- lapply(definitions, vapply, function(code) as.character(code[[2]]), "")
 home <- stats::setNames(rep(files, lengths(defined)), unlist(defined))
+twice <- duplicated(names(home))
+faults <- c(faults, sprintf("%s defines `%s` again.", home[twice], names(home)[twice]))
 
 for (file in files) {
   used <- lapply(definitions[[file]], function(code) {

@@ -3,7 +3,7 @@
 # A warning fails a test. With the option, so does a skip for a package that is missing or too old.
 arguments <- commandArgs(TRUE)
 filter <- setdiff(arguments, "--need-all-packages")
-reporter <- testthat::SummaryReporter$new()
+reporter <- testthat::SummaryReporter$new(max_reports = 100)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (length(filter) > 0) filter,

@@ -12,7 +12,7 @@ test_that("sightings in flocks give the curve the error of one sighting for each
       fitted <- function(size) {
         at <- list(x = rep(leaders$x, size), y = rep(leaders$y, size))
         seen <- passes_over(at, strips$segments, strips$width)
-        unlist(with_curve(effort, seen, list(strips), square(1))$fitted)
+        unlist(with_curve(effort, seen, list(strips), square(1))$fitted[c("theta", "errors")])
       }
       abs(c(fitted(9), fitted(1)))
     })
@@ -36,7 +36,7 @@ test_that("distances that do not thin out give a warning and a finite error", {
 test_that("the greatest gap is Kolmogorov's distance, and forgives ties", {
   withr::local_seed(6)
   found <- rbeta(200, 1, 2)
-  nodes <- across_nodes(radial = TRUE, 1e5)
+  nodes <- list(distance = ppoints(1e5), weight = 2 * ppoints(1e5) / 1e5)
   gap <- greatest_gap(found, rev(nodes$distance), rev(nodes$weight))
   statistic <- ks.test(found, function(u) u^2)$statistic[[1]]
   expect_relative(gap$size + 1 / 200, statistic, 1e-4)

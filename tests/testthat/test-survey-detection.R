@@ -31,7 +31,7 @@ test_that("the error of the mean detection is its spread over samples", {
       away <- runif(900)
       away <- away[runif(900) < detection_families[[family]]$curve(away, theta)]
       effort <- transects(slanting_lines, 1, family, away)
-      nearby <- vapply(nearby_parameters(effort), mean_detection, 0, effort = effort)
+      nearby <- vapply(nearby_parameters(effort$fitted$theta), mean_detection, 0, effort = effort)
       c(log(mean_detection(effort)), delta_cv(effort, nearby))
     })
     expect_relative(mean(runs[2, ]), sd(runs[1, ]), 0.25)
@@ -82,7 +82,7 @@ test_that("bad samplers, widths, distances and curves are refused", {
   refuses("bad_argument", "`width`", width = -1)
   refuses("bad_argument", "lines or points", samplers = square(1))
   refuses("bad_argument", "no line", samplers = psp(0.5, 0.5, 0.5, 0.5, square(1)))
-  refuses("bad_argument", "hazard-rate", "uniform")
+  refuses("bad_argument", "hazard-rate", "gamma")
   refuses("bad_argument", "function", 0.8)
   refuses("bad_argument", "`recount`", recount = NA)
   refuses("bad_detection", "between 0 and 1", function(d) 1.2 - d)

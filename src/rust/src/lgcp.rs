@@ -101,7 +101,7 @@ fn rust_lgcp_counts(solution: Robj, regions: Robj, sums: Robj, control: Robj) ->
     })
 }
 
-// The ratio at the targets of each of `slices` in turn, for each seed of `request = list(seeds)`.
+// The ratio at the targets of each of `slices` in turn, for each seed of `request = list(seeds, shared)`.
 #[extendr]
 fn rust_lgcp_draws(
     solution: Robj,
@@ -115,23 +115,28 @@ fn rust_lgcp_draws(
         let (slices, seeds) = (read_slices(&slices, &posterior, &targets)?, read_seeds(&request)?);
         // The draws, and R's copy of them.
         ensure_memory(16.0 * (targets.len() * slices.len()) as f64 * seeds.len() as f64)?;
-        let draws = Draws { targets: &targets, slices: &slices, seeds: &seeds };
+        let draws = Draws {
+            targets: &targets,
+            slices: &slices,
+            seeds: &seeds,
+            shared: number(&request, "shared")?,
+        };
         Ok(write::columns(&run(&control, |monitor| {
             draws.map(&posterior, |ratios, _| Ok(ratios), monitor)
         })?))
     })
 }
 
-// The points missed in each of the regions, for each seed of `request = list(seeds, limit)`.
+// The points missed in each of the regions, for each seed of `request = list(seeds, shared, limit)`.
 #[extendr]
 fn rust_lgcp_points(solution: Robj, regions: Robj, request: Robj, control: Robj) -> List {
     reply(|| {
         let posterior = read_posterior(&solution)?;
         let regions = read_regions(&regions, &posterior)?;
-        let seeds = read_seeds(&request)?;
+        let (seeds, shared) = (read_seeds(&request)?, number(&request, "shared")?);
         let limit = number(&request, "limit")? as usize;
         let patterns = run(&control, |monitor| {
-            lgcp::draw_points(&posterior, &regions, &seeds, limit, monitor)
+            lgcp::draw_points(&posterior, &regions, (&seeds, shared), limit, monitor)
         })?;
         Ok(List::from_values(
             patterns

@@ -9,7 +9,7 @@ use ppkrige_core::geometry::Cells;
 use ppkrige_core::process::Missed;
 use ppkrige_core::survey::{plan, Aim, Candidate, Survey, Target, Transects};
 
-// `request` is `list(from, to, width, curves, recount, frame, dims)`. Returns `list(values, totals)`.
+// `request` is `list(from, to, visits, width, curves, recount, frame, dims)`. Returns `list(values, totals)`.
 #[extendr]
 fn rust_effort(request: Robj, control: Robj) -> List {
     reply(|| {
@@ -23,6 +23,7 @@ fn rust_effort(request: Robj, control: Robj) -> List {
         let curve = |curve: &Robj| numbers(&list!(curve = curve).into(), "curve");
         let transects = Transects {
             samplers: from.into_iter().zip(to).map(|(from, to)| [from, to]).collect(),
+            visits: numbers(&request, "visits")?,
             width: number(&request, "width")?,
             curves: each(&get(&request, "curves"), curve)?,
             recount: number(&request, "recount")? != 0.0,

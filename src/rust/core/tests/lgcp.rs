@@ -136,6 +136,7 @@ fn draws_have_the_posterior_s_mean_and_covariance() {
     let targets = vec![[0.8, 0.5], [0.5, 0.8], [0.55, 0.85], [1.1, 0.5], [1.15, 0.6]];
     let ((mean, covariance), seeds) = (dense_posterior(&targets), (0..3000).collect::<Vec<u64>>());
     let draws = Draws {
+        shared: 0.0,
         targets: &Targets::Scattered(targets),
         slices: &[(0, vec![1.0; 5])],
         seeds: &seeds,
@@ -184,8 +185,12 @@ fn a_slice_that_was_not_seen_is_drawn_with_its_share_of_the_other() {
     let (targets, seeds) =
         (Targets::Scattered(vec![[0.8, 0.5], [1.6, 0.5]]), (0..3000).collect::<Vec<u64>>());
     // With z = 0, a draw is of the field alone.
-    let draws =
-        Draws { targets: &targets, slices: &[(0, vec![0.0; 2]), (1, vec![0.0; 2])], seeds: &seeds };
+    let draws = Draws {
+        targets: &targets,
+        slices: &[(0, vec![0.0; 2]), (1, vec![0.0; 2])],
+        seeds: &seeds,
+        shared: 0.0,
+    };
     let draws = draws.map(&posterior, |ratios, _| Ok(ratios), &Monitor::default()).unwrap();
     for target in 0..2 {
         let own = |draw: &Vec<f64>| draw[2 + target].ln() - 0.6 * draw[target].ln();

@@ -18,7 +18,13 @@ const PIXELS: Cells = Cells { origin: [0.0; 2], sides: [1.0 / 64.0; 2], dims: [6
 
 /// Detection falls straight from 1 to 0.2, so its mean across a strip is 0.6.
 fn walked(samplers: Vec<[Point; 2]>, width: f64, recount: bool) -> Transects {
-    Transects { samplers, width, curves: vec![vec![1.0, 0.2]], recount }
+    Transects {
+        visits: vec![1.0; samplers.len()],
+        samplers,
+        width,
+        curves: vec![vec![1.0, 0.2]],
+        recount,
+    }
 }
 
 fn total(transects: &Transects) -> f64 {

@@ -35,6 +35,9 @@ pub struct Draws<'a> {
     pub slices: &'a [(usize, Vec<f64>)],
     /// One for each draw, which depends on it alone.
     pub seeds: &'a [u64],
+    /// The standard deviation of the logarithm of a factor with the mean 1, which multiplies all of
+    /// a draw. It is the error of a survey's effort.
+    pub shared: f64,
 }
 
 impl Draws<'_> {
@@ -100,12 +103,15 @@ impl Draws<'_> {
                 prior + update
             });
             let shifts = correlated(&root, &mut normal);
+            let shared =
+                if self.shared > 0.0 { self.shared * (normal() - 0.5 * self.shared) } else { 0.0 };
             let of_slice = |&(slice, _): &(usize, _)| {
                 grid.interpolate(&field[slice * grid.size()..][..grid.size()], self.targets)
             };
             let mut values: Vec<f64> = self.slices.iter().flat_map(of_slice).collect();
             for (index, (value, mean)) in values.iter_mut().zip(&means).enumerate() {
-                *value = (mean + serial_dot(&gaps[index * p..][..p], &shifts) + *value).exp();
+                *value =
+                    (mean + shared + serial_dot(&gaps[index * p..][..p], &shifts) + *value).exp();
             }
             keep(values, &mut rng)
         };
@@ -150,7 +156,7 @@ fn holding_covariance(grid: &Grid, posterior: &Posterior) -> Grid {
 pub fn draw_points(
     posterior: &Posterior,
     regions: &[Region],
-    seeds: &[u64],
+    (seeds, shared): (&[u64], f64),
     limit: usize,
     monitor: &Monitor,
 ) -> Result<Vec<Vec<Vec<Point>>>> {
@@ -191,5 +197,5 @@ pub fn draw_points(
         regions.iter().zip(ratios.chunks(cells.size())).map(of_region).collect()
     };
     let slices: Vec<_> = regions.iter().map(covariates).collect();
-    Draws { targets: &targets, slices: &slices, seeds }.map(posterior, scatter, monitor)
+    Draws { targets: &targets, slices: &slices, seeds, shared }.map(posterior, scatter, monitor)
 }

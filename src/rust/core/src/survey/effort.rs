@@ -22,6 +22,8 @@ const FEWEST_NODES: usize = 16;
 pub struct Transects {
     /// The two ends of each segment. They are equal for a point.
     pub samplers: Vec<[Point; 2]>,
+    /// How many passes each stands for.
+    pub visits: Vec<f64>,
     /// How far one looked.
     pub width: f64,
     /// One or more curves of detection, at equal steps from 0 to `width`.
@@ -55,7 +57,9 @@ type Share = (Vec<(usize, [f64; 2])>, Vec<f64>);
 impl Transects {
     /// The effort on these `pixels`.
     pub fn effort(&self, pixels: &Cells, monitor: &Monitor) -> Result<Effort> {
-        let is_usable = self.width > 0.0 && pixels.sides.iter().all(|&side| side > 0.0);
+        let is_usable = self.width > 0.0
+            && pixels.sides.iter().all(|&side| side > 0.0)
+            && self.visits.len() == self.samplers.len();
         if !is_usable || self.curves.is_empty() || self.curves.iter().any(|curve| curve.len() < 2) {
             return Err(Error::Invalid("the transects are malformed".into()));
         }
@@ -110,10 +114,13 @@ impl Transects {
             near.extend(others.iter().filter(|&&k| self.offset(k, middle).1 <= self.width + half));
             for node in row {
                 distances.clear();
-                distances.extend(near.iter().filter_map(|&k| self.distance(k, node.middle)));
+                distances
+                    .extend(near.iter().filter_map(|&k| Some((k, self.distance(k, node.middle)?))));
                 for (c, (curve, total)) in self.curves.iter().zip(&mut totals).enumerate() {
-                    let own = means[c][node.band];
-                    let chances = distances.iter().map(|&d| value_at(curve, d / self.width));
+                    let own = self.over_visits(j, means[c][node.band]);
+                    let chances = distances
+                        .iter()
+                        .map(|&(k, d)| self.over_visits(k, value_at(curve, d / self.width)));
                     let effort = match self.recount || distances.is_empty() || own == 0.0 {
                         true => own,
                         false => {
@@ -135,6 +142,14 @@ impl Transects {
             }
         }
         (deposits, totals)
+    }
+
+    /// The effort of all visits to sampler `k`, if one has this `chance`.
+    fn over_visits(&self, k: usize, chance: f64) -> f64 {
+        match self.recount || self.visits[k] == 1.0 {
+            true => self.visits[k] * chance,
+            false => 1.0 - (1.0 - chance).max(0.0).powf(self.visits[k]),
+        }
     }
 
     /// The nodes of sampler `j`, in straight rows: across a strip, or outwards from a point.

@@ -39,7 +39,7 @@ unread_columns <- list(
     tell = "warning",
     advice = c(
       "Each row is one point, whatever its size, so maps and totals are of groups.",
-      "For individuals, multiply them by the mean size of a group."
+      "For individuals, multiply them by the mean size, or pass `sightings` to `transects()`."
     )
   ),
   list(
