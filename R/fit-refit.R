@@ -30,7 +30,11 @@ refit_to <- function(
   )
   if (estimate) {
     is_estimated <- identical(attr(fit$pcf[[1]], "origin"), "points")
-    stacks <- if (is_estimated) find_stacks(patterns) else list(patterns = patterns, dispersion = 1)
+    stacks <- if (is_estimated) {
+      method_stacks(settings$method, patterns, settings)
+    } else {
+      list(patterns = patterns, dispersion = 1)
+    }
     refit <- pcf_finders(settings$method)$refit
     find_pcf <- function(lambda) refit(fit$pcf, stacks$patterns, lambda, fit$detection)
     lambda <- refit_lambda(fit, patterns)

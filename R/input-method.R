@@ -37,6 +37,20 @@ check_takes_time.ppkrige_method_lgcp <- function(method, settings) {
   check_lattice_basis(settings$basis, "`method = \"lgcp\"`")
 }
 
+#' The stacks of some points, as `find_stacks()` gives them, if a method is to estimate `pcf`
+#' @inheritParams check_method_inputs
+#' @noRd
+method_stacks <- function(method, patterns, settings) UseMethod("method_stacks")
+
+#' @export
+method_stacks.ppkrige_method_linear <- function(method, patterns, settings) find_stacks(patterns)
+
+#' @export
+method_stacks.ppkrige_method_lgcp <- function(method, patterns, settings) {
+  stacks <- find_stacks(patterns)
+  if (settings$basis$fixed) stacks else with_tight_clusters(stacks, patterns)
+}
+
 #' Whether a model `X` brings its pair correlation to a method
 #' @inheritParams check_method_inputs
 #' @inheritParams local_intensity

@@ -7,6 +7,10 @@
 least_dispersion <- 1.25
 # A stack of so many is mentioned however many other points there are.
 mentioned_stack <- 20
+# The side of the window over the shortest scale that the field of a small pattern can have.
+finest_scale <- 100
+# Clusters count as stacks if the median point shares one with so many others.
+least_company <- 4
 
 #' How the points of some patterns are stacked
 #' @param patterns List of `ppp`, over the types.
@@ -37,6 +41,40 @@ find_stacks <- function(patterns) {
   stacks
 }
 
+#' The same, where clusters that are narrower than a log-Gaussian map resolves count as stacks
+#'
+#' Such a cluster is about as likely anywhere within the field's shortest scale, so all that it adds
+#' is the variance of its size. That holds only if most points are in one, and the ground around
+#' each is far emptier. Clusters of many sizes, like those of earthquakes, are left to the field.
+#' @param stacks List, from `find_stacks()`.
+#' @inheritParams find_stacks
+#' @return `stacks`, perhaps with a greater `dispersion` and the `width` of the clusters.
+#' @noRd
+with_tight_clusters <- function(stacks, patterns) {
+  X <- patterns[[1]]
+  if (length(patterns) > 1 || npoints(X) < 2 * fewest_points * least_company) {
+    return(stacks)
+  }
+  spacing <- sqrt(spatstat.geom::area(Window(X)) / npoints(X))
+  width <- min(sqrt(spatstat.geom::area(Frame(X))) / finest_scale, 1.5 * spacing)
+  sample_of <- function(chosen) {
+    spatstat.geom::ppp(X$x[chosen], X$y[chosen], window = Frame(X), check = FALSE)
+  }
+  others <- thin_evenly(seq_len(npoints(X)), 5e4)
+  own <- thin_evenly(others[order(X$x[others], X$y[others])], 500)
+  pairs <- spatstat.geom::crosspairs(sample_of(own), sample_of(others), 2 * width, what = "ijd")
+  tally <- function(is_counted) tabulate(pairs$i[is_counted], length(own))
+  within <- tally(pairs$d <= width) - 1
+  around <- tally(pairs$d > width)
+  # The ring has three times the area of the disc.
+  company <- (within - around / 3) * npoints(X) / length(others)
+  is_tight <- sum(within) > sum(around) && stats::median(company) >= least_company
+  if (is_tight && 1 + mean(company) > least_dispersion * stacks$dispersion) {
+    stacks[c("dispersion", "width")] <- list(1 + mean(company), width)
+  }
+  stacks
+}
+
 #' The pairs at one place that rounded coordinates explain
 #'
 #' On a grid of rounded places, a pair is about as likely to share one as to be in neighbouring
@@ -58,6 +96,18 @@ rounded_pairs <- function(sites, sizes) {
 #' @param is_allowed_for Logical: whether the fit takes the dispersion into account.
 #' @noRd
 announce_stacks <- function(stacks, is_allowed_for) {
+  if (!is.null(stacks$width)) {
+    return(inform(
+      "coincident",
+      paste("Most points of `X` are in clusters under", signif(2 * stacks$width, 2), "across."),
+      paste0(
+        "That is finer than the map, so they are taken to come in groups of about ",
+        signif(stacks$dispersion, 2),
+        "."
+      ),
+      "To map each cluster, pass a `basis` with a `spacing`, which takes longer."
+    ))
+  }
   if (stacks$dispersion == 1 && stacks$largest$size < mentioned_stack) {
     return()
   }

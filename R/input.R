@@ -84,7 +84,11 @@ resolve_points <- function(X, formula, lambda, pcf, detection, observed, places,
     formula_surfaces(formula$trend, covariates, list(patterns = patterns, detection = detection))
   }
   announce_aliases(lambda)
-  stacks <- find_stacks(patterns)
+  stacks <- if (is.null(pcf)) {
+    method_stacks(settings$method, patterns, settings)
+  } else {
+    find_stacks(patterns)
+  }
   announce_stacks(stacks, is.null(pcf))
   paired <- if (is.null(pcf)) stacks$patterns else patterns
   find_pcf <- function(lambda) pcf_finders(settings$method)$resolve(pcf, paired, lambda, detection)

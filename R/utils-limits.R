@@ -14,6 +14,8 @@
 #' | `ppkrige.max_sightings` | 1e5 | Rows of a field sheet in [transects()] |
 #' | `ppkrige.max_periods` | 400 | [Periods][ppkrige-time] fitted, and others that a call adds |
 #'
+#' A formula may have 300 coefficients, those of its smooths included. That limit is no option.
+#'
 #' `ppkrige.max_unknowns` also limits the memory of a [mesh][mesh_basis], which may take 200 bytes
 #' for each unknown that the option allows. That is 2 GB by default.
 #'

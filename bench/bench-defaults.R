@@ -1,13 +1,6 @@
 # Default calls on real data, each beside density.ppp on the same points and 128 x 128 pixels.
 source("bench/real-data.R", local = TRUE)
 
-# The calls take turns, because a shared machine drifts. Each ratio is the median over the rounds.
-beside_smoother <- function(X, calls, rounds = 9) {
-  calls <- c(list(smoother = function() density(pattern_of(X), dimyx = 128)), calls)
-  times <- replicate(rounds + 1, vapply(calls, function(call) seconds_of(quietly(call())), 0))[, -1]
-  list(seconds = apply(times, 1, median), ratios = apply(t(times) / times[1, ], 2, median))
-}
-
 measure <- function(name) {
   X <- real_cases[[name]]()
   map <- function(...) predict_local_intensity(X, dimyx = 128, ...)

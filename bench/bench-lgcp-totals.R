@@ -4,6 +4,8 @@ source("tests/testthat/helper-clusters.R", local = TRUE)
 
 nsim <- as.double(Sys.getenv("PPKRIGE_SIMULATIONS", "100"))
 processes <- list(
+  "Thomas(50, 0.001, 20)" = function() rThomas(50, 0.001, 20),
+  "Thomas(50, 0.004, 20)" = function() rThomas(50, 0.004, 20),
   "Thomas(30, 0.01, 20)" = function() rThomas(30, 0.01, 20),
   "Thomas(200, 0.015, 50)" = function() rThomas(200, 0.015, 50),
   "Thomas(25, 0.04, 80)" = function() rThomas(25, 0.04, 80),
@@ -27,6 +29,8 @@ row <- function(process, layout) {
     "% warned" = 100 * mean(found$lgcp$warned)
   )
 }
-cases <- expand.grid(layout = names(hidden_parts), process = names(processes))
+# PPKRIGE_PROCESSES is a pattern that chooses among them.
+chosen <- grep(Sys.getenv("PPKRIGE_PROCESSES"), names(processes), value = TRUE)
+cases <- expand.grid(layout = names(hidden_parts), process = chosen)
 rows <- Map(row, as.character(cases$process), as.character(cases$layout))
 print_table(paste("Totals and their 95% intervals in", nsim, "simulations"), rows)

@@ -54,7 +54,7 @@ routes <- list(
   }
 )
 cost <- function(route) {
-  times <- replicate(6, sapply(c(1, 40), function(n) seconds_of(suppressMessages(route(n)))))[, -1]
+  times <- replicate(16, sapply(c(1, 40), function(n) seconds_of(suppressMessages(route(n)))))[, -1]
   median(times[2, ] / times[1, ])
 }
 print_table(

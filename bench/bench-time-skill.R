@@ -71,6 +71,7 @@ task <- function(X, seen, hidden) {
   )))
   score <- function(densities) gain(Map(`*`, densities, areas), counts, areas)
   c(
+    points = sum(unlist(counts)),
     ppkrige = gain(maps, counts, areas),
     pooled = gain(lapply(hidden, on_cells, map = pooled), counts, areas),
     total = log(sum(unlist(maps)) * area(Frame(X)) / (4 * cells)^2 / sum(unlist(counts))),
@@ -78,10 +79,10 @@ task <- function(X, seen, hidden) {
   )
 }
 
-# The means over some tasks, with the smoother that is best in hindsight.
+# The means over the hidden points of some tasks, with the smoother that is best in hindsight.
 averaged <- function(scores) {
-  means <- rowMeans(scores)
-  c(means[1:2], smoother = max(means[-(1:3)]), exp(means[3]))
+  means <- drop(scores[-1, ] %*% scores["points", ]) / sum(scores["points", ])
+  c(means[1:2], smoother = max(means[-(1:3)]), total = exp(mean(scores["total", ])))
 }
 
 each_period <- function(periods, window_of) lapply(stats::setNames(nm = periods), window_of)

@@ -49,3 +49,10 @@ if (nzchar(Sys.getenv("PPKRIGE_PUBLISHED"))) {
 
 pattern_of <- function(X) if (is.ppp(X)) X else data.ppm(X)
 quietly <- function(code) suppressMessages(allow_negative(code))
+
+# The calls take turns, because a shared machine drifts. Each ratio is the median over the rounds.
+beside_smoother <- function(X, calls, rounds = 9) {
+  calls <- c(list(smoother = function() density(pattern_of(X), dimyx = 128)), calls)
+  times <- replicate(rounds + 1, vapply(calls, function(call) seconds_of(quietly(call())), 0))[, -1]
+  list(seconds = apply(times, 1, median), ratios = apply(t(times) / times[1, ], 2, median))
+}

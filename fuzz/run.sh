@@ -14,3 +14,5 @@ for target in clip msh; do
     cargo fuzz run --fuzz-dir fuzz --dev --sanitizer none --codegen-units 16 --target-dir "$work/target" \
         "$target" "$work/corpus/$target" -- -max_total_time="${1:-60}" -max_len=1024 -timeout=10
 done
+# Counts, periods, sightings and types are read in R, so they are fuzzed through the package.
+Rscript fuzz/records.R "${1:-60}"

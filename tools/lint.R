@@ -10,7 +10,7 @@ for (shared in c("common", "large-pattern", "dated-data", "skill-folds", "skill-
   suppressMessages(source(paste0("bench/", shared, ".R")))
 }
 files <- list.files(
-  c("R", "tests", "tools", "bench", "vignettes"),
+  c("R", "tests", "tools", "bench", "fuzz", "vignettes"),
   "[.](R|Rmd)$",
   recursive = TRUE,
   full.names = TRUE

@@ -15,7 +15,7 @@ latency <- function(call, delay) {
   child <- parallel::mcparallel({
     tryCatch(
       {
-        eval(call)
+        suppressMessages(eval(call))
         # A call that ends early waits for its interrupt.
         repeat {
           sqrt(2)
@@ -38,6 +38,11 @@ few <- many[1:1000]
 speckled <- few[owin(c(0, 1), c(0, 1), mask = matrix(runif(800^2) < 0.5, 800))]
 g <- function(r) 1 + exp(-r / 0.02)
 fit <- local_intensity(few, 1000, g)
+sheet <- data.frame(
+  sampler = 1:1000,
+  distance = 0.008 * sqrt(2 * rexp(5e4)),
+  size = 1 + rpois(5e4, 3)
+)
 calls <- alist(
   solve = local_intensity(many, 1e6, function(r) g(20 * r), basis = lattice_basis(3, 1 / 1000)),
   map = predict(fit, dimyx = 2500, positive = TRUE),
@@ -45,12 +50,17 @@ calls <- alist(
   mesh = local_intensity(few, 1000, g, basis = mesh_basis(triangles = 1e5)),
   errors = predict(fit, se = TRUE, positive = TRUE, dimyx = 512),
   counts = predict_count(fit, quadrats(square(1), 8)),
-  pcf = fit_pcf(many)
+  pcf = fit_pcf(many),
+  areas = local_intensity(area_counts(quadratcount(many[1:1e5], 70)), method = "lgcp"),
+  periods = local_intensity(many[1:5000], time = rep(1:100, 50), method = "lgcp"),
+  types = local_intensity(many[1:2000] %mark% gl(4, 500), method = "lgcp"),
+  smooths = local_intensity(many[1:5000] ~ s(x, y, k = 100), method = "lgcp"),
+  sheet = local_intensity(transects(few, 0.02, sightings = sheet, scale = ~size), method = "lgcp")
 )
 
 worst <- 0
 for (name in if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else names(calls)) {
-  whole <- sum(system.time(eval(calls[[name]]))[1:2])
+  whole <- sum(system.time(suppressMessages(eval(calls[[name]])))[1:2])
   delays <- whole * (seq_len(moments) - 0.5) / moments
   latencies <- vapply(delays, latency, 0, call = calls[[name]])
   cat(sprintf("%-7s%5.1f s in all; stopped after", name, whole), sprintf("%.2f", latencies), "\n")

@@ -43,6 +43,10 @@ circle <- function(n) {
 }
 speckle <- function(n) owin(c(0, 1), c(0, 1), mask = matrix(runif(n^2) < 0.5, n))
 
+sheet_of <- function(n) {
+  data.frame(sampler = sample.int(62, n, TRUE), distance = 0.1 * rbeta(n, 2, 3))
+}
+
 past_a_limit <- alist(
   points = list(X = scatter(2e7 + 1)),
   "unknowns, lattice" = list(basis = lattice_basis(spacing = 2e-4)),
@@ -54,7 +58,12 @@ past_a_limit <- alist(
   "vertices, window" = list(window = circle(2e6 + 1)),
   "vertices, X" = list(X = ppp(0, 0, window = circle(2e6 + 1), check = FALSE)),
   "vertices, mask" = list(X = scatter(50)[speckle(2000)]),
-  types = list(X = scatter(170, marks = gl(17, 10)))
+  types = list(X = scatter(170, marks = gl(17, 10))),
+  periods = list(X = scatter(900), time = 1:900, method = "lgcp", pcf = NULL),
+  smooths = list(X = scatter(900) ~ s(x, y, k = 400), lambda = NULL),
+  # These two are refused as they are made.
+  areas = list(X = quote(area_counts(im(matrix(1, 400, 400))))),
+  sightings = list(X = bquote(transects(few, 0.1, sightings = .(sheet_of(1e5 + 1)))))
 )
 within_the_limits <- alist(
   points = list(X = scatter(4e6), lambda = 4e6, pcf = function(r) 1 + 1e-3 * (g(r) - 1)),
@@ -62,7 +71,17 @@ within_the_limits <- alist(
   mesh = list(basis = mesh_basis(triangles = 2e5)),
   pixels = list(dimyx = 2500),
   types = list(X = scatter(800, marks = gl(8, 100)), lambda = NULL, pcf = NULL, dimyx = 1200),
-  se = list(se = TRUE, basis = lattice_basis(spacing = 1 / 100))
+  se = list(se = TRUE, basis = lattice_basis(spacing = 1 / 100)),
+  areas = list(X = area_counts(quadratcount(scatter(2e4), 50)), lambda = NULL),
+  periods = list(
+    X = scatter(4000),
+    time = rep(1:40, 100),
+    method = "lgcp",
+    lambda = NULL,
+    pcf = NULL,
+    tolerance = 0.05
+  ),
+  sightings = list(X = transects(few, 0.1, "hazard-rate", sightings = sheet_of(5e4)), lambda = NULL)
 )
 
 set.seed(1)

@@ -24,6 +24,11 @@ g <- function(r) 1 + round(exp(-(r / 0.1)^2), 2)
 none <- function(r) 1 + 0 * r
 diagonal <- matrix(list(g, none, none, g), 2, dimnames = rep(list(levels(marks(types))), 2))
 
+stations <- as.ppp(gridcentres(square(1), 4, 4), square(1)) %mark% gl(2, 8)
+sheet <- data.frame(sampler = sample.int(16, 60, TRUE), distance = 0.03 * sqrt(2 * rexp(60)))
+sheet$size <- 1 + rpois(60, 2)
+survey <- transects(stations, 0.12, sightings = sheet, scale = ~marks, multiplier = c(0.9, 0.05))
+
 fit <- function(..., pcf = g) {
   basis <- lattice_basis(spacing = 0.1)
   suppressMessages(local_intensity(..., pcf = pcf, basis = basis, tolerance = 0.05))
@@ -48,6 +53,7 @@ fits <- list(
   formula_types = fit(types ~ marks + ridge, pcf = diagonal),
   smooth = posterior(X ~ s(ridge, k = 4), pcf = NULL),
   counts = posterior(area_counts(quadratcount(X, 8)) ~ ridge, pcf = NULL),
+  sightings = posterior(survey ~ ridge, pcf = NULL),
   periods = posterior(X ~ x + time, time = rep_len(2001:2003, npoints(X)), pcf = NULL)
 )
 

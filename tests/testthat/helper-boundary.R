@@ -62,6 +62,33 @@ exercise_core <- function() {
   no_change <- function(r, lag) lgcp_g()(r)
   yearly <- local_intensity(X, 20, no_change, method = "lgcp", tolerance = 0.1, time = rep(1:2, 20))
   predict(yearly, dimyx = 4, time = 3)
+  counted <- area_counts(spatstat.geom::quadratcount(X, 3))
+  predict_count(
+    suppressMessages(local_intensity(counted ~ x, pcf = smooth_g, tolerance = 0.1)),
+    hole
+  )
+  marked <- spatstat.geom::setmarks(X, gl(2, 20))
+  two_types <- suppressMessages(local_intensity(marked, method = "lgcp", tolerance = 0.2))
+  predict(two_types, dimyx = 4, type = "risk", relative_to = "1")
+  posts <- spatstat.geom::ppp(1:3 / 4, 1:3 / 4, marks = c(0, 1, 3))
+  sheet <- data.frame(sampler = 1:3, distance = 0.04 * stats::qnorm(stats::ppoints(30))^2 / 2)
+  effort <- suppressWarnings(transects(posts, 0.1, sightings = sheet, scale = ~marks))
+  sighted <- suppressMessages(local_intensity(
+    effort,
+    pcf = lgcp_g(),
+    method = "lgcp",
+    tolerance = 0.1
+  ))
+  simulate(sighted, window = hole)
+  searched <- transects(posts, 0.1, "uniform", visits = 2)
+  located <- suppressMessages(local_intensity(
+    spatstat.geom::ppp(0.3, 0.3),
+    30,
+    smooth_g,
+    observed = searched,
+    tolerance = 0.1
+  ))
+  suppressWarnings(plan_survey(located, searched, n = 1, target = hole))
   on_mesh <- local_intensity(X, lambda, smooth_g, basis = mesh_basis(triangles = 60))
   mesh <- read_msh(write_msh(as_mesh(on_mesh), withr::local_tempfile()))
   local_intensity(X, lambda, smooth_g, basis = mesh_basis(mesh = mesh))

@@ -203,3 +203,10 @@ test_that("a weak field is found from many counts, though the first step oversho
   fit <- lgcp_fit(area_counts(im(matrix(rpois(24^2, 20 * exp(field)), 24))), tolerance = 0.05)
   expect_relative(summary(fit)$field$variance, var(c(field)), 0.5)
 })
+
+test_that("a few areas with huge counts converge, and keep their counts", {
+  counts <- withr::with_seed(1, rnbinom(12, 20, mu = 1e5))
+  strips <- quadrats(square(1), 6, 2)
+  fit <- suppressMessages(local_intensity(area_counts(strips, counts), method = "lgcp"))
+  expect_relative(predict_count(fit, strips, type = "expected")$estimate, counts, 0.01)
+})

@@ -53,3 +53,23 @@ test_that("a fold of flocks is fitted as flocks", {
   again <- refit_to(fit, list(rows[owin(c(0, 1), c(0, 0.7))]), NULL)
   expect_relative(again$dispersion, 6, 0.05)
 })
+
+test_that("clusters that are finer than the map count as groups, and others do not", {
+  withr::local_seed(3)
+  parents <- spatstat.random::runifpoint(80, holed_square)
+  around <- function(width) {
+    scatter <- function(at) rep(at, 15) + stats::rnorm(1200, 0, width)
+    ppp(scatter(parents$x), scatter(parents$y), c(-1, 2), c(-1, 2))[holed_square]
+  }
+  tight <- around(0.001)
+  said <- capture_messages(fit <- local_intensity(tight, method = "lgcp"))
+  expect_match(said, "groups of about 15", all = FALSE)
+  columns <- c("total", "se")
+  of_parents <- predict_count(quiet_fit(parents, method = "lgcp"), hole)[columns]
+  expect_relative(predict_count(fit, hole)[columns], 15 * of_parents, 0.05)
+  dispersion <- function(X) with_tight_clusters(find_stacks(list(X)), list(X))$dispersion
+  others <- list(around(0.01), spatstat.data::bei, spatstat.random::runifpoint(1e5))
+  expect_identical(vapply(others, dispersion, 0), c(1, 1, 1))
+  settings <- check_settings("estimated", lattice_basis(spacing = 0.0005), 0.1, 1, "lgcp")
+  expect_identical(method_stacks(settings$method, list(tight), settings)$dispersion, 1)
+})

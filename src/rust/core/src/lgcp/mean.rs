@@ -19,6 +19,9 @@ use rayon::prelude::*;
 const MAX_STEPS: usize = 300;
 /// Each solve is this much more accurate than the step is expected to be long.
 const FORCING: f64 = 0.05;
+/// After so many steps, each solve is twice as accurate as the last. With huge counts in a few areas,
+/// the error that the solves leave within them can otherwise pass for steps that never end.
+const PATIENCE: usize = 15;
 
 /// The equations of the mean.
 pub struct Newton<'a> {
@@ -50,7 +53,7 @@ impl Newton<'_> {
             // One step from zero solves equations that are linear.
             (*mean, expected) = (on.flat(vec![0.0; mean.coefficients.len()]), 0.0);
         }
-        for _ in 0..MAX_STEPS {
+        for taken in 0..MAX_STEPS {
             let expansion = on.expand_for_step(mean, lift, penalty);
             let total = expansion.total();
             if !total.is_finite() {
@@ -67,8 +70,9 @@ impl Newton<'_> {
             }
             let undone: Vec<f64> = mean.field.iter().map(|value| -value).collect();
             let slack = accuracy.max(FORCING * expected);
-            let solved =
-                system.solve(&sources, Some(&undone), None, slack * total.sqrt(), monitor)?;
+            let target =
+                slack * total.sqrt() * 0.5_f64.powi(taken.saturating_sub(PATIENCE).min(10) as i32);
+            let solved = system.solve(&sources, Some(&undone), None, target, monitor)?;
             (mean.charge, iterations) = (solved.0, iterations + solved.1);
             let mut step = kernel.apply(&mean.charge, monitor)?;
             combine(&mut step, &mean.field, |new, old| new - old);
