@@ -76,8 +76,8 @@
 #' as it is, with a warning. Points that [simulate()][simulate.local_intensity] draws are never
 #' stacked.
 #'
-#' `method = "lgcp"` does the same for clusters that are under about a fiftieth of the window across,
-#' if most points are in one with four others or more. The map then shows where such clusters are
+#' `method = "lgcp"` does the same for clusters that are under about a fiftieth of the window
+#' across, if most points are in one with four others or more. The map then shows where they are
 #' likely, and not a peak at each. That predicts better and costs far less. For the peaks, pass
 #' `basis = lattice_basis(spacing = )`, with a spacing well below their width.
 #'

@@ -93,13 +93,13 @@ fit_pcf <- function(
   family <- check_choice(family, "family", names(pcf_families))
   fixed <- check_parameters(family, check_dots(list(...), parameter_names(family), fit_pcf))
   Map(check_present, list(x, lambda, detection), c("x", "lambda", "detection"))
-  if (is_transects(x) || is_area_counts(x) || !is.null(observed)) {
+  if (any(is_transects(x), is_area_counts(x), !is.null(observed))) {
     given <- list(X = x, lambda = lambda, detection = detection, observed = observed)
     return(survey_pcf(given, family, fixed, list(rmin = rmin, rmax = rmax)))
   }
   unit <- if (inherits(x, c("ppp", "fv"))) unitname(x)
-  rmin <- if (!is.null(rmin)) check_number(drop_units(rmin, unit, 1, "rmin"), "rmin")
-  rmax <- if (!is.null(rmax)) check_number(drop_units(rmax, unit, 1, "rmax"), "rmax")
+  rmin <- optional_distance(rmin, unit, "rmin")
+  rmax <- optional_distance(rmax, unit, "rmax")
   if (!is.null(detection) && !is.ppp(x)) {
     abort("bad_argument", "`detection` is used only when `x` is a point pattern.")
   }
@@ -115,6 +115,11 @@ fit_pcf <- function(
     abort_argument("x", "a point pattern of class \"ppp\", or an estimate of class \"fv\"", x)
   }
   fit_family(found$estimates[[1]], family, fixed, found$peaks, unit)
+}
+
+# A distance as a plain number in `unit`, or NULL if none was given.
+optional_distance <- function(value, unit, name) {
+  if (!is.null(value)) check_number(drop_units(value, unit, 1, name), name)
 }
 
 #' The result of `fit_pcf()` for data that `local_intensity()` reads

@@ -52,7 +52,7 @@
 #'     \item{`total`}{Their sum.}
 #'     \item{`se`}{The standard error of `missed`, and so of `total`.}
 #'     \item{`lower`, `upper`}{The interval for `total`.}
-#'     \item{`groups`}{For sightings with a `size`, the groups. The other columns count individuals.}
+#'     \item{`groups`}{For sightings with a `size`, the groups. Other columns count individuals.}
 #'   }
 #' @examples
 #' hole <- owin(c(0.3, 0.7), c(-0.7, -0.3))

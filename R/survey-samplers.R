@@ -19,9 +19,13 @@ read_samplers <- function(samplers) {
   if (inherits(samplers, "SpatVector") && length(geometry) > 0) {
     samplers <- with_plain_sf(sf::st_as_sf(samplers))
   }
-  if (!inherits(geometry, c("sfc_GEOMETRY", "sfc_GEOMETRYCOLLECTION"))) {
-    return(samplers)
-  }
+  mixed <- inherits(geometry, c("sfc_GEOMETRY", "sfc_GEOMETRYCOLLECTION"))
+  if (mixed) lines_of_mixed_layer(samplers, geometry) else samplers
+}
+
+# Clipping leaves lines as collections, some with a stray point. Any other mixture is returned as
+# it is, for the reader of the geometry to refuse.
+lines_of_mixed_layer <- function(samplers, geometry) {
   members <- lapply(geometry, function(shape) {
     if (inherits(shape, "GEOMETRYCOLLECTION")) unclass(shape) else list(shape)
   })

@@ -246,7 +246,7 @@ sighted_rows <- function(sheet, ends, size) {
     warn(
       "unmeasured",
       paste0("`sightings` has a `size` but no distance in ", describe_rows(unmeasured), "."),
-      "Such a row only says that its sampler was searched. If it is a sighting, totals are too low.",
+      "Such a row says only that its sampler was searched. If it is a sighting, totals are low.",
       "Fill in its distance, or else make its size NA."
     )
   }

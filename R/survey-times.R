@@ -70,12 +70,9 @@ joined_surveys <- function(surveys) {
     }
   })
   kinds <- lapply(shapes, function(own) list(is_vector_layer(own), crs_of(own)$wkt))
-  if (
-    length(unique(lapply(surveys, rest))) > 1 ||
-      length(unique(kinds)) > 1 ||
-      !is.null(surveys[[1]]$time) ||
-      any(lengths(surveys[[1]][c("visits", "view", "side")]) > 1)
-  ) {
+  differ <- length(unique(lapply(surveys, rest))) > 1 || length(unique(kinds)) > 1
+  by_sampler <- lengths(surveys[[1]][c("visits", "view", "side")]) > 1
+  if (any(differ, by_sampler, !is.null(surveys[[1]]$time))) {
     abort(
       "bad_argument",
       "The periods of `observed` must be surveys of one kind, with one detection function.",

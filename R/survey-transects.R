@@ -72,8 +72,8 @@
 #' @param adjustments Whole number from 0 to 5: how many cosines adjust the key.
 #' @param bands Numeric vector: the edges of the bands into which the distances are sorted. Use it
 #'   if they were recorded by band, or were heavily rounded.
-#' @param side For lines: `"both"`, `"left"` or `"right"` in the direction of the line, or `"one"` if
-#'   it is not known which. This and the next two may have a value for each sampler, or name a
+#' @param side For lines: `"both"`, `"left"` or `"right"` in the direction of the line, or `"one"`
+#'   if it is not known which. This and the next two may have a value for each sampler, or name a
 #'   column.
 #' @param sector For points: the angle that was watched, in degrees, as by a camera.
 #' @param visits Number: how many times a sampler was searched.
@@ -253,13 +253,17 @@ read_detection_model <- function(detection, adjustments, scale, sightings) {
 #' @noRd
 read_width <- function(width, samplers) {
   if (is.numeric(width) && length(width) == 2) {
-    read <- read_width(width[2], samplers)
+    read <- read_greatest_distance(width[2], samplers)
     left <- as.double(width[1])
     if (!isTRUE(left >= 0 && left < 0.95 * read$width)) {
       abort_argument("width", "one distance, or the least and then the greatest", width)
     }
     return(c(read, if (left > 0) list(left = left)))
   }
+  read_greatest_distance(width, samplers)
+}
+
+read_greatest_distance <- function(width, samplers) {
   unit <- sampler_unit(samplers)
   geographic <- isTRUE(crs_of(samplers)$geographic)
   if (!inherits(width, "units")) {

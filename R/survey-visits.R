@@ -107,7 +107,7 @@ recorded_visits <- function(effort, sheet) {
     abort(
       "bad_sheet",
       "`Effort` is missing, or differs between the rows of one sampler.",
-      "It must be all of that sampler's effort. Or drop it, and pass `visits`."
+      "It must be all of that sampler's effort. Or drop it and pass `visits`."
     )
   }
   extents <- sampler_extents(effort)

@@ -44,24 +44,27 @@ detection_rows <- function() {
   amakihi <- function(scale) {
     AIC(survey_of(sheet_of("amakihi.RData"), 85, "hazard-rate", scale = scale, radial = TRUE))
   }
-  tees <- survey_of(subset(sheet_of("golftees.RData"), unclass(observer) == 1), 4)
+  tees <- sheet_of("golftees.RData")
+  tees <- survey_of(tees[unclass(tees$observer) == 1, ], 4)
   ducks <- survey_of(sheet_of("ducknest.RData"), 2.4, metres = 1000)
   minke <- sheet_of("minke.RData")
   bands <- seq(0, 1.5, length.out = 8)
   whales <- function(stratum) {
     # One curve for both strata, and a level for each.
-    all <- survey_of(minke, 1.5, "hazard-rate", bands = bands)
     own <- unique(minke$Sample.Label) %in% minke$Sample.Label[minke$Region.Label == stratum]
     border <- 4.5 * (sum(own == own[1]) + 0.5)
     south <- function(x, y) as.double((x < border) == own[1])
-    fit <- plain_fit(all ~ south, data = list(south = south))
+    fit <- plain_fit(
+      survey_of(minke, 1.5, "hazard-rate", bands = bands) ~ south,
+      data = list(south = south)
+    )
     place <- data.frame(x = 4.5 * which(own)[1], y = 1)
     predict(fit, locations = place) * minke$Area[minke$Region.Label == stratum][1]
   }
   deer <- sheet_of("sikadeer.RData")
   deer$distance <- deer$distance / 100
   dung <- survey_of(deer, 1.75, adjustments = 1, metres = 1000)
-  block <- subset(deer, Region.Label == "A")
+  block <- deer[deer$Region.Label == "A", ]
   width <- summary(dung)$estimates["effective width", "estimate"]
   walked <- 1000 * sum(block$Effort[!duplicated(block$Sample.Label)])
   list(

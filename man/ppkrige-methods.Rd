@@ -90,6 +90,11 @@ dispersion above 1.25, both methods estimate the clustering of the stacks, weigh
 one over the dispersion, and widen the errors to match. A message says so. A given \code{pcf} is used
 as it is, with a warning. Points that \link[=simulate.local_intensity]{simulate()} draws are never
 stacked.
+
+\code{method = "lgcp"} does the same for clusters that are under about a fiftieth of the window across,
+if most points are in one with four others or more. The map then shows where such clusters are
+likely, and not a peak at each. That predicts better and costs far less. For the peaks, pass
+\code{basis = lattice_basis(spacing = )}, with a spacing well below their width.
 }
 
 \examples{

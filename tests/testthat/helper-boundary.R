@@ -62,11 +62,8 @@ exercise_core <- function() {
   no_change <- function(r, lag) lgcp_g()(r)
   yearly <- local_intensity(X, 20, no_change, method = "lgcp", tolerance = 0.1, time = rep(1:2, 20))
   predict(yearly, dimyx = 4, time = 3)
-  counted <- area_counts(spatstat.geom::quadratcount(X, 3))
-  predict_count(
-    suppressMessages(local_intensity(counted ~ x, pcf = smooth_g, tolerance = 0.1)),
-    hole
-  )
+  by_area <- area_counts(spatstat.geom::quadratcount(X, 3)) ~ x
+  predict_count(suppressMessages(local_intensity(by_area, pcf = smooth_g, tolerance = 0.1)), hole)
   marked <- spatstat.geom::setmarks(X, gl(2, 20))
   two_types <- suppressMessages(local_intensity(marked, method = "lgcp", tolerance = 0.2))
   predict(two_types, dimyx = 4, type = "risk", relative_to = "1")

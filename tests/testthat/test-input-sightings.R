@@ -22,7 +22,7 @@ test_that("an observer who sees less far does not lower the map", {
   expect_gt(vcov(fit)["south", "south"], 1.3 * sum(1 / counts))
 })
 
-test_that("with no field, a covariate of both the scale and the trend has the joint likelihood's slope", {
+test_that("with no field, a covariate of scale and trend has the joint likelihood's slope", {
   withr::local_seed(4)
   grid <- expand.grid(x = 1:12, y = 1:12)
   z <- (grid$x - 6.5) / 3
