@@ -63,9 +63,8 @@ fuzz:
 bench: setup-bench install
 	Rscript bench/run.R $(ONLY)
 
-# Debugging information stays, for profilers and valgrind.
 install: setup-run
-	PPKRIGE_KEEP_SYMBOLS=true R CMD INSTALL --library=build/library --no-test-load . 2>&1 | tail -n 30
+	R CMD INSTALL --library=build/library --no-test-load . 2>&1 | tail -n 30
 
 document: setup-develop
 	./configure && cd src && R CMD SHLIB -o ppkrige.so entrypoint.c

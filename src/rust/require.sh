@@ -21,6 +21,7 @@ for program in cargo rustc; do
         "Run 'rustup update', or install Rust from https://rustup.rs and put it first on the PATH."
 done
 
-if [ $# -gt 0 ] && [ ! -d "$(rustc --print target-libdir --target "$1")" ]; then
-    refuse "its target $1 is not installed" "Run 'rustup target add $1'."
+if [ $# -gt 0 ] && [ ! -d "$(rustc --print target-libdir --target "$1" 2>/dev/null)" ]; then
+    refuse "its target $1, which this R needs, is not installed" \
+        "Run 'rustup target add $1', or install a Rust that is made for that target."
 fi
