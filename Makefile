@@ -9,7 +9,7 @@ SHELL = bash
 .SHELLFLAGS = -o pipefail -c
 
 .PHONY: demo test test-rust test-r lint check bench install document tarball clean
-.PHONY: test-current check-platforms test-arm
+.PHONY: test-current check-platforms test-arm test-windows
 .PHONY: vignettes vignettes-quick try-install try-limits try-memory fuzz site
 .PHONY: setup-run setup-develop setup-bench setup-site
 .NOTPARALLEL:
@@ -26,7 +26,7 @@ test-rust: setup-develop
 test-r: setup-develop install
 	NOT_CRAN=true Rscript tools/test.R $(FILTER) | tee build/test-r.log
 
-# R CMD check and the R tests on current R. This and the next two need micromamba.
+# R CMD check and the R tests on current R. This and the next three need micromamba.
 test-current: tarball
 	tools/test-current.sh build/ppkrige_*.tar.gz | tee build/test-current.log
 
@@ -36,6 +36,9 @@ check-platforms: setup-run
 # Under emulation, on Debian for x86-64. FILTER=name runs other R tests than the quick ones.
 test-arm:
 	tools/test-arm.sh '$(FILTER)'
+
+test-windows:
+	tools/test-windows.sh
 
 lint: setup-develop install
 	cargo fmt --manifest-path src/rust/Cargo.toml --all --check
