@@ -16,8 +16,8 @@ many short segments whose rectangles fan out, and gets a warning. Straighten it 
 \code{sf::st_simplify()}.
 
 An object that stays put, such as a tree, is recorded at most once. If passes would find it with
-probabilities \eqn{p_i}, the effort is \eqn{1 - \prod (1 - p_i)}. With \code{recount = TRUE}, each pass
-meets the animals afresh, and the effort is \eqn{\sum p_i}.
+probabilities \eqn{p_i}, the effort is \eqn{1 - \prod (1 - p_i)}. With \code{recount = TRUE}, each
+pass meets the animals afresh, and the effort is \eqn{\sum p_i}.
 
 With \code{recount = TRUE} or with \code{sightings}, a count is the expected number present at one time. It
 may be less than the number of sightings, and its error leaves out the chance variation from one

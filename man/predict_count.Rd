@@ -54,7 +54,7 @@ its interval, which is log-normal with Student's tails. For \code{"total"} it ha
 \item{\code{total}}{Their sum.}
 \item{\code{se}}{The standard error of \code{missed}, and so of \code{total}.}
 \item{\code{lower}, \code{upper}}{The interval for \code{total}.}
-\item{\code{groups}}{For sightings with a \code{size}, the groups. The other columns count individuals.}
+\item{\code{groups}}{For sightings with a \code{size}, the groups. Other columns count individuals.}
 }
 }
 \description{

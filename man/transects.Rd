@@ -52,8 +52,8 @@ for a \link[=ppkrige-time]{survey that was repeated}. All periods share the dete
 \item{bands}{Numeric vector: the edges of the bands into which the distances are sorted. Use it
 if they were recorded by band, or were heavily rounded.}
 
-\item{side}{For lines: \code{"both"}, \code{"left"} or \code{"right"} in the direction of the line, or \code{"one"} if
-it is not known which. This and the next two may have a value for each sampler, or name a
+\item{side}{For lines: \code{"both"}, \code{"left"} or \code{"right"} in the direction of the line, or \code{"one"}
+if it is not known which. This and the next two may have a value for each sampler, or name a
 column.}
 
 \item{sector}{For points: the angle that was watched, in degrees, as by a camera.}
