@@ -76,10 +76,11 @@
 #' as it is, with a warning. Points that [simulate()][simulate.local_intensity] draws are never
 #' stacked.
 #'
-#' `method = "lgcp"` does the same for clusters that are under about a fiftieth of the window
-#' across, if most points are in one with four others or more. The map then shows where they are
-#' likely, and not a peak at each. That predicts better and costs far less. For the peaks, pass
-#' `basis = lattice_basis(spacing = )`, with a spacing well below their width.
+#' Both methods do the same for clusters that are under about a fiftieth of the window across, if
+#' most points are in one with four others or more. The map then shows where they are likely, and
+#' not a peak at each. That gives truer intervals and costs far less. For the peaks, pass a distance
+#' well below their width: as `pcf = fit_pcf(X, rmin = )` with the linear method, and as
+#' `basis = lattice_basis(spacing = )` with `method = "lgcp"`.
 #'
 #' @name ppkrige-methods
 #' @seealso `vignette("posterior")` goes from survey plots to a total, a map of probabilities and

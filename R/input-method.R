@@ -43,12 +43,17 @@ check_takes_time.ppkrige_method_lgcp <- function(method, settings) {
 method_stacks <- function(method, patterns, settings) UseMethod("method_stacks")
 
 #' @export
-method_stacks.ppkrige_method_linear <- function(method, patterns, settings) find_stacks(patterns)
+method_stacks.ppkrige_method_linear <- function(method, patterns, settings) {
+  with_tight_clusters(find_stacks(patterns), patterns, "a `pcf` fitted with a small `rmin`")
+}
 
 #' @export
 method_stacks.ppkrige_method_lgcp <- function(method, patterns, settings) {
   stacks <- find_stacks(patterns)
-  if (settings$basis$fixed) stacks else with_tight_clusters(stacks, patterns)
+  if (settings$basis$fixed) {
+    return(stacks)
+  }
+  with_tight_clusters(stacks, patterns, "a `basis` with a `spacing`")
 }
 
 #' Whether a model `X` brings its pair correlation to a method

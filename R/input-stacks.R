@@ -41,16 +41,17 @@ find_stacks <- function(patterns) {
   stacks
 }
 
-#' The same, where clusters that are narrower than a log-Gaussian map resolves count as stacks
+#' The same, where clusters that are narrower than an estimated `pcf` resolves count as stacks
 #'
 #' Such a cluster is about as likely anywhere within the field's shortest scale, so all that it adds
 #' is the variance of its size. That holds only if most points are in one, and the ground around
 #' each is far emptier. Clusters of many sizes, like those of earthquakes, are left to the field.
 #' @param stacks List, from `find_stacks()`.
+#' @param remedy String: what to pass for a map of each cluster.
 #' @inheritParams find_stacks
-#' @return `stacks`, perhaps with a greater `dispersion` and the `width` of the clusters.
+#' @return `stacks`, perhaps with a greater `dispersion`, the clusters' `width` and the `remedy`.
 #' @noRd
-with_tight_clusters <- function(stacks, patterns) {
+with_tight_clusters <- function(stacks, patterns, remedy) {
   X <- patterns[[1]]
   if (length(patterns) > 1 || npoints(X) < 2 * fewest_points * least_company) {
     return(stacks)
@@ -70,7 +71,7 @@ with_tight_clusters <- function(stacks, patterns) {
   company <- (within - around / 3) * npoints(X) / length(others)
   is_tight <- sum(within) > sum(around) && stats::median(company) >= least_company
   if (is_tight && 1 + mean(company) > least_dispersion * stacks$dispersion) {
-    stacks[c("dispersion", "width")] <- list(1 + mean(company), width)
+    stacks[c("dispersion", "width", "remedy")] <- list(1 + mean(company), width, remedy)
   }
   stacks
 }
@@ -105,7 +106,7 @@ announce_stacks <- function(stacks, is_allowed_for) {
         signif(stacks$dispersion, 2),
         "."
       ),
-      "To map each cluster, pass a `basis` with a `spacing`, which takes longer."
+      paste0("To map each cluster, pass ", stacks$remedy, ". That takes longer.")
     ))
   }
   if (stacks$dispersion == 1 && stacks$largest$size < mentioned_stack) {

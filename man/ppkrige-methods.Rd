@@ -91,10 +91,11 @@ one over the dispersion, and widen the errors to match. A message says so. A giv
 as it is, with a warning. Points that \link[=simulate.local_intensity]{simulate()} draws are never
 stacked.
 
-\code{method = "lgcp"} does the same for clusters that are under about a fiftieth of the window
-across, if most points are in one with four others or more. The map then shows where they are
-likely, and not a peak at each. That predicts better and costs far less. For the peaks, pass
-\code{basis = lattice_basis(spacing = )}, with a spacing well below their width.
+Both methods do the same for clusters that are under about a fiftieth of the window across, if
+most points are in one with four others or more. The map then shows where they are likely, and
+not a peak at each. That gives truer intervals and costs far less. For the peaks, pass a distance
+well below their width: as \code{pcf = fit_pcf(X, rmin = )} with the linear method, and as
+\code{basis = lattice_basis(spacing = )} with \code{method = "lgcp"}.
 }
 
 \examples{

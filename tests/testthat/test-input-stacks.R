@@ -67,7 +67,11 @@ test_that("clusters that are finer than the map count as groups, and others do n
   columns <- c("total", "se")
   of_parents <- predict_count(quiet_fit(parents, method = "lgcp"), hole)[columns]
   expect_relative(predict_count(fit, hole)[columns], 15 * of_parents, 0.05)
-  dispersion <- function(X) with_tight_clusters(find_stacks(list(X)), list(X))$dispersion
+  # The parents are Poisson. An estimate of their pair correlation from 80 points is not quite 1.
+  hidden <- 80 * spatstat.geom::area(hole) / spatstat.geom::area(holed_square)
+  exact <- 15 * c(hidden, sqrt(hidden + hidden^2 / 80))
+  expect_relative(unname(unlist(predict_count(quiet_fit(tight), hole)[columns])), exact, 0.1)
+  dispersion <- function(X) with_tight_clusters(find_stacks(list(X)), list(X), "")$dispersion
   others <- list(around(0.01), spatstat.data::bei, spatstat.random::runifpoint(1e5))
   expect_identical(vapply(others, dispersion, 0), c(1, 1, 1))
   settings <- check_settings("estimated", lattice_basis(spacing = 0.0005), 0.1, 1, "lgcp")
