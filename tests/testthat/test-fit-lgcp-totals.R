@@ -17,6 +17,23 @@ test_that("the hidden half of tight clusters gets an honest total", {
   expect_false(any(found$lgcp$warned))
 })
 
+test_that("the long scales of a large window do not hold down the short ones", {
+  skip_on_cran()
+  withr::local_seed(1)
+  # Discs of 32 points, thinned by a trend. At long scales their pairs are those of chance.
+  side <- 384 / 62
+  window <- setminus.owin(square(side), owin(c(0.35, 0.65) * side, c(0.35, 0.65) * side))
+  lambda <- function(x, y) 1010 * exp(0.4 * sin(x / 5) * cos(y / 7))
+  around <- square(c(-0.1, side + 0.1))
+  parents <- spatstat.random::runifpoint(round(50 * (side + 0.2)^2), around)
+  offspring <- spatstat.random::runifdisc(32 * npoints(parents), 0.09)
+  x <- offspring$x + rep(parents$x, each = 32)
+  y <- offspring$y + rep(parents$y, each = 32)
+  kept <- spatstat.geom::inside.owin(x, y, window) & runif(length(x)) < lambda(x, y) / 1600
+  found <- lgcp_fit(ppp(x[kept], y[kept], window, check = FALSE), lambda, tolerance = 0.05)
+  expect_relative(found$pcf[[1]](0) - 1, 1 / (50 * pi * 0.09^2), 0.2)
+})
+
 X <- withr::with_seed(2, spatstat.random::rThomas(60, 0.02, 20))[west]
 fit <- lgcp_fit(X, window = square(1), tolerance = 0.05)
 

@@ -32,8 +32,12 @@ const GREATEST_SHARE: f64 = 1.0 / 12.0;
 const RINGS_PER_OCTAVE: f64 = 8.0;
 /// Records show the pairs of a scale that is this many times their blur.
 const SHARP: f64 = 3.0;
-/// A `log G` within this of its limit counts as under it.
+/// Every limit on `log G` is this much higher. At the long scales of a large window `log G` is no
+/// greater, and is mostly chance.
 const MARGIN: f64 = 0.003;
+/// A breach by less than this share of the model's `log G`, or of 1, counts as none. A fixed amount
+/// would be all of a long scale's, and the steps would jump between no limit and the whole of it.
+const LEAST_BREACH: f64 = 0.003;
 
 /// The limits of each slice.
 pub struct Ceiling {
@@ -114,11 +118,12 @@ impl Ceiling {
             all.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += limit.points * slope);
         }
         let means = sums.into_iter().filter(|sums| sums.0 > 0.0).map(|(points, breach, slopes)| {
-            (breach / points, slopes.iter().map(|slope| slope / points).collect::<Vec<_>>())
+            let slopes: Vec<f64> = slopes.iter().map(|slope| slope / points).collect();
+            (breach / points - MARGIN, serial_dot(&slopes, variances), slopes)
         });
-        let (breach, slopes) = means.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let limit = (serial_dot(&slopes, variances) - breach).max(0.0);
-        (breach > MARGIN).then_some((slopes, limit))
+        let broken = means.filter(|(breach, moment, _)| *breach > LEAST_BREACH * moment.min(1.0));
+        let (breach, moment, slopes) = broken.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some((slopes, (moment - breach).max(0.0)))
     }
 
     /// The greatest factor by which the data's `G` passes the `mixture`'s, beyond chance.
