@@ -158,11 +158,15 @@ impl Limits {
     fn new(rings: Vec<Ring>, scales: Range<usize>) -> Self {
         let total = |term: &dyn Fn(&Ring) -> f64| rings.iter().map(term).sum::<f64>();
         let (points, first) = (total(&|ring| ring.expected).sqrt(), scales.start);
+        // The model's excess pairs can only grow with the scale. Where chance makes the data's
+        // fall, a limit that followed them would take away the clusters of the shorter scales.
+        let mut most_pairs = 0.0_f64;
         let limit = |scale: usize| {
             let expected = total(&|ring| ring.curves[scale] * ring.expected);
             let share = expected / total(&|ring| ring.expected);
-            let excess =
-                (total(&|ring| ring.curves[scale] * ring.observed) / expected - 1.0).max(0.0);
+            let pairs = total(&|ring| ring.curves[scale] * ring.observed) - expected;
+            most_pairs = most_pairs.max(pairs);
+            let excess = most_pairs / expected;
             let squares =
                 total(&|ring| ring.curves[scale].powi(2) * ring.observed.max(ring.expected));
             let chance = ERRORS * (2.0 * squares).sqrt() / expected;
@@ -171,7 +175,7 @@ impl Limits {
             let most = [loose, 1.0].map(|room| {
                 ((room + ERRORS * share.sqrt()) * excess.max(f64::MIN_POSITIVE) + chance).ln_1p()
             });
-            let seen = (excess - chance).max(0.0).ln_1p();
+            let seen = (pairs / expected - chance).max(0.0).ln_1p();
             (share < GREATEST_SHARE).then_some(Limit { scale, points, most, seen })
         };
         Self { limits: scales.filter_map(limit).collect(), rings }
