@@ -90,8 +90,17 @@ with_area_exposure <- function(inputs, settings) {
   impossible <- setdiff(which(records$count > 0), nodes$run[nodes$masses > 0])
   if (length(impossible) > 0) {
     where <- describe_areas(records, impossible)
-    cause <- paste0("There are cases where the exposure or the trend is zero in ", where, ".")
-    abort("bad_counts", cause, "Correct one.")
+    if (is.null(records[["sampler"]])) {
+      cause <- paste0("There are cases where the exposure or the trend is zero in ", where, ".")
+      abort("bad_counts", cause, "Correct one.")
+    }
+    warn(
+      "impossible_points",
+      paste0("The trend is zero where there are sightings, in ", where, "."),
+      "None can be made there, so they are left out. Correct the trend, or their places."
+    )
+    inputs$records$count[impossible] <- 0
+    return(with_area_exposure(inputs, settings))
   }
   if (
     settings$mean != "known" &&

@@ -33,6 +33,7 @@
 #' | Warning | Pair correlation | `scale`, `doubtful_pcf`, `rough_pcf`, `not_lgcp` |
 #' | Warning | Surveys | `flat_detection`, `misfit_detection`, `moved`, `winding` |
 #' | Warning | Field sheets | `undeclared`, `unmeasured`, `truncated`, `uneven_sizes` |
+#' | Warning | Sightings | `sightings`, `bad_distances` |
 #' | Warning | Results | `negative`, `tolerance`, `limit`, `infinite_deviance`, `repeated_points` |
 #' | Warning | Models | `aliased`, `misfit` |
 #' | Warning | Saved fits | `format`, `unsaved` |
@@ -43,7 +44,8 @@
 #' | Message | Models | `aliased`, `origin`, `no_band` |
 #' | Message | Points and counts | `coincident`, `fractional`, `coarse_areas`, `overlap` |
 #' | Message | `lambda` or `pcf` was changed | `rescaled`, `not_lgcp`, `weakened` |
-#' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan`, `truncated`, `sightings` |
+#' | Message | Surveys | `moved`, `region`, `approximate`, `short_plan` |
+#' | Message | Sightings | `sightings`, `bad_distances`, `truncated` |
 #' | Message | Places were changed | `projected`, `units`, `geometry`, `empty_rows`, `repaired` |
 #' | Message | How places were read | `degrees`, `great_circles`, `datum_grid`, `unused_column` |
 #'

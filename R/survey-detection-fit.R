@@ -61,20 +61,26 @@ likeliest_parameters <- function(effort, loss) {
     curve <- curve_values(effort, grid, theta, max(scale_lifts(design, theta)))
     mean(pmax(diff(curve) / 0.01, 0)^2) + 100 * min(curve, 0)^2
   }
-  # A gentle penalty first, so that the search can slide along the constraint.
-  for (weight in if (length(orders) > 0) monotone_weight * 10^c(-4, -2, 0) else 0) {
-    penalised <- function(theta) {
-      value <- loss(theta) + if (weight > 0) weight * breach(theta) else 0
-      if (is.finite(value)) value else 1e10
-    }
-    theta[] <- stats::nlminb(
-      theta,
-      penalised,
-      lower = c(family$lower, -others),
-      upper = c(family$upper, others)
-    )$par
+  penalised <- function(theta, weight) {
+    value <- loss(theta) + if (weight > 0) weight * breach(theta) else 0
+    if (is.finite(value)) value else 1e10
   }
-  theta
+  descend <- function(theta, weight, reach = others) {
+    bounds <- list(lower = c(family$lower, -reach), upper = c(family$upper, reach))
+    theta[] <- do.call(stats::nlminb, c(list(theta, penalised, weight = weight), bounds))$par
+    theta
+  }
+  key <- descend(theta, 0, replace(others, seq_along(orders), 0))
+  if (length(orders) == 0) {
+    return(key)
+  }
+  # A gentle penalty first lets the search slide along the constraint. That can end at a lesser
+  # peak than the key's own, so a second search stays near the key.
+  found <- list(
+    Reduce(descend, monotone_weight * 10^c(-4, -2, 0), theta),
+    descend(key, monotone_weight)
+  )
+  found[[which.min(vapply(found, penalised, 0, monotone_weight))]]
 }
 
 #' The `errors` of `fit_detection()`

@@ -135,7 +135,7 @@ line_visits <- function(ratios, unit) {
   factors <- c("the unit of `width`" = 1, metres = 1 / metres, kilometres = 1000 / metres)
   typical <- stats::median(ratios, na.rm = TRUE) * factors
   chosen <- which(typical > 0.3 & typical < 300)[1]
-  remedy <- "State its unit, as in `units::set_units(Effort, \"km\")`. Or drop it, and pass `visits`."
+  remedy <- "Give it a unit by `units::set_units(Effort, \"km\")`, or drop it and pass `visits`."
   if (is.na(chosen)) {
     finding <- paste("`Effort` is", signif(typical[1], 3), "times the length of a typical line.")
     abort("units", finding, remedy)

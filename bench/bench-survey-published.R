@@ -48,14 +48,13 @@ detection_rows <- function() {
   tees <- survey_of(tees[unclass(tees$observer) == 1, ], 4)
   ducks <- survey_of(sheet_of("ducknest.RData"), 2.4, metres = 1000)
   minke <- sheet_of("minke.RData")
-  bands <- seq(0, 1.5, length.out = 8)
   whales <- function(stratum) {
     # One curve for both strata, and a level for each.
     own <- unique(minke$Sample.Label) %in% minke$Sample.Label[minke$Region.Label == stratum]
     border <- 4.5 * (sum(own == own[1]) + 0.5)
     south <- function(x, y) as.double((x < border) == own[1])
     fit <- plain_fit(
-      survey_of(minke, 1.5, "hazard-rate", bands = bands) ~ south,
+      survey_of(minke, 1.5, "hazard-rate", bands = seq(0, 1.5, length.out = 8)) ~ south,
       data = list(south = south)
     )
     place <- data.frame(x = 4.5 * which(own)[1], y = 1)

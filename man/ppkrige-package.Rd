@@ -44,6 +44,7 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Warning \tab Pair correlation \tab \code{scale}, \code{doubtful_pcf}, \code{rough_pcf}, \code{not_lgcp} \cr
    Warning \tab Surveys \tab \code{flat_detection}, \code{misfit_detection}, \code{moved}, \code{winding} \cr
    Warning \tab Field sheets \tab \code{undeclared}, \code{unmeasured}, \code{truncated}, \code{uneven_sizes} \cr
+   Warning \tab Sightings \tab \code{sightings}, \code{bad_distances} \cr
    Warning \tab Results \tab \code{negative}, \code{tolerance}, \code{limit}, \code{infinite_deviance}, \code{repeated_points} \cr
    Warning \tab Models \tab \code{aliased}, \code{misfit} \cr
    Warning \tab Saved fits \tab \code{format}, \code{unsaved} \cr
@@ -54,7 +55,8 @@ Errors have the class \code{ppkrige_error}, warnings \code{ppkrige_warning} and 
    Message \tab Models \tab \code{aliased}, \code{origin}, \code{no_band} \cr
    Message \tab Points and counts \tab \code{coincident}, \code{fractional}, \code{coarse_areas}, \code{overlap} \cr
    Message \tab \code{lambda} or \code{pcf} was changed \tab \code{rescaled}, \code{not_lgcp}, \code{weakened} \cr
-   Message \tab Surveys \tab \code{moved}, \code{region}, \code{approximate}, \code{short_plan}, \code{truncated}, \code{sightings} \cr
+   Message \tab Surveys \tab \code{moved}, \code{region}, \code{approximate}, \code{short_plan} \cr
+   Message \tab Sightings \tab \code{sightings}, \code{bad_distances}, \code{truncated} \cr
    Message \tab Places were changed \tab \code{projected}, \code{units}, \code{geometry}, \code{empty_rows}, \code{repaired} \cr
    Message \tab How places were read \tab \code{degrees}, \code{great_circles}, \code{datum_grid}, \code{unused_column} \cr
 }

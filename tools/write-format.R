@@ -25,7 +25,7 @@ none <- function(r) 1 + 0 * r
 diagonal <- matrix(list(g, none, none, g), 2, dimnames = rep(list(levels(marks(types))), 2))
 
 stations <- as.ppp(gridcentres(square(1), 4, 4), square(1)) %mark% gl(2, 8)
-sheet <- data.frame(sampler = sample.int(16, 60, TRUE), distance = 0.03 * sqrt(2 * rexp(60)))
+sheet <- data.frame(sampler = rep(c(1, 2, 5, 6, 11, 16), 10), distance = 0.03 * sqrt(2 * rexp(60)))
 sheet$size <- 1 + rpois(60, 2)
 survey <- transects(stations, 0.12, sightings = sheet, scale = ~marks, multiplier = c(0.9, 0.05))
 

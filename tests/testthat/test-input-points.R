@@ -82,8 +82,10 @@ test_that("points where the intensity is zero are named by the rows that the use
     expect_null(fit$origins)
   }
   warned("row 3.", table, east)
-  line <- transects(psp(0, 0.5, 1, 0.5, square(1)), 0.3, function(distance) 1)
-  warned("row 3.", table, east, observed = line)
+  line <- function(y) transects(psp(0, y, 1, y, square(1)), 0.3, function(distance) 1)
+  warned("row 3.", table, east, observed = line(0.4))
+  # Points on the line itself are the sightings of their sampler.
+  warned("row 1 of `samplers`.", table, east, observed = line(0.5))
   pcfs <- scaled_pcfs(diag(2), c("a", "b"), no_correlation)
   warned("row 3 of `X$b`", list(a = table[2, ], b = table), list(a = 1, b = east), pcfs)
   typed <- ppp(table$x[-1], table$y[-1], marks = factor(c("a", "b", "b")))

@@ -94,5 +94,6 @@ test_that("a covariate of the objects gives Horvitz and Thompson's individuals a
     c(sum(drawn$sheet$size * objects), sum(objects)),
     1e-4
   )
-  expect_lt(mean_size(effort), 0.9 * mean(drawn$sheet$size))
+  expect_relative(mean_size(effort), weighted.mean(drawn$sheet$size, objects), 1e-4)
+  expect_lt(mean_size(effort), mean(drawn$sheet$size))
 })

@@ -10,8 +10,8 @@ test_that("each limit refuses what is past it, and can be raised", {
     predict_local_intensity(X, list(a = 10, b = 10), g, dimyx = 5, basis = basis, positive = TRUE)
   }
   sizes <- c(points = 20, unknowns = 2 * 9^2, pixels = 25, vertices = 8, types = 2)
-  # test-survey-areas.R has the limit on areas, and test-input-periods.R that on periods.
-  expect_setequal(c(names(sizes), "areas", "periods"), names(default_limits))
+  # The other three are in test-survey-areas.R, test-input-periods.R and test-survey-sheet.R.
+  expect_setequal(c(names(sizes), "areas", "periods", "sightings"), names(default_limits))
   for (what in names(sizes)) {
     option <- paste0("ppkrige.max_", what)
     with_limit <- function(limit) withr::with_options(setNames(list(limit), option), map())
