@@ -73,6 +73,20 @@ describe_areas <- function(records, which) {
   )
 }
 
+# Cases where none are expected are refused. Sightings there only bring a warning, as points do.
+report_impossible_counts <- function(records, impossible) {
+  where <- describe_areas(records, impossible)
+  if (is.null(records[["sampler"]])) {
+    cause <- paste0("There are cases where the exposure or the trend is zero in ", where, ".")
+    abort("bad_counts", cause, "Correct one.")
+  }
+  warn(
+    "impossible_points",
+    paste0("The trend is zero where there are sightings, in ", where, "."),
+    "None can be made there, so they are left out. Correct the trend, or their places."
+  )
+}
+
 #' Inputs with the `nodes` of their areas, and a rough `exposure`; `lambda` is scaled to the counts
 #' @inheritParams solve_fit
 #' @noRd
@@ -89,16 +103,7 @@ with_area_exposure <- function(inputs, settings) {
   nodes$masses <- nodes$area * node_intensity(surface, nodes, in_rows)
   impossible <- setdiff(which(records$count > 0), nodes$run[nodes$masses > 0])
   if (length(impossible) > 0) {
-    where <- describe_areas(records, impossible)
-    if (is.null(records[["sampler"]])) {
-      cause <- paste0("There are cases where the exposure or the trend is zero in ", where, ".")
-      abort("bad_counts", cause, "Correct one.")
-    }
-    warn(
-      "impossible_points",
-      paste0("The trend is zero where there are sightings, in ", where, "."),
-      "None can be made there, so they are left out. Correct the trend, or their places."
-    )
+    report_impossible_counts(records, impossible)
     inputs$records$count[impossible] <- 0
     return(with_area_exposure(inputs, settings))
   }
