@@ -32,6 +32,7 @@ print_table(
 )
 
 long_series <- function(periods) {
+  source("tests/testthat/helper-fields.R", local = TRUE)
   source("tests/testthat/helper-periods.R", local = TRUE)
   set.seed(1)
   points <- drifting_series(periods)$points

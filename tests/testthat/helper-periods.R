@@ -17,11 +17,7 @@ periods_case <- function(folder = testthat::test_path("reference")) {
 # Part of the field lasts, part fades with the `memory`, and each period has a random level.
 drifting_series <- function(periods, mean = 150, memory = 0.6, level = 0.2, slope = 0) {
   middles <- (1:48 - 0.5) / 48
-  field <- function(variance, scale) {
-    parts <- eigen(exp(-(outer(middles, middles, "-") / scale)^2), symmetric = TRUE)
-    root <- parts$vectors %*% diag(sqrt(pmax(parts$values, 0)))
-    sqrt(variance) * root %*% matrix(stats::rnorm(48^2), 48) %*% t(root)
-  }
+  field <- function(variance, scale) gaussian_field(middles, variance, scale)
   lasting <- field(0.5, 0.2)
   step <- function(before, period) memory * before + sqrt(1 - memory^2) * field(0.4, 0.13)
   fading <- Reduce(step, seq_len(periods), field(0.4, 0.13), accumulate = TRUE)[-1]

@@ -3,9 +3,7 @@
 # A log-Gaussian pattern in a square of side 10, with about `count` points.
 patchy_objects <- function(count, variance = 0.4, scale = 1.2) {
   side <- (seq_len(64) - 0.5) * 10 / 64
-  axes <- eigen(exp(-(outer(side, side, "-") / scale)^2), symmetric = TRUE)
-  root <- axes$vectors %*% diag(sqrt(pmax(axes$values, 0)))
-  field <- sqrt(variance) * root %*% matrix(stats::rnorm(64^2), 64) %*% t(root)
+  field <- gaussian_field(side, variance, scale)
   cell <- rep(seq_along(field), stats::rpois(64^2, count / 64^2 * exp(field - variance / 2)))
   scatter <- function(index) side[index] + stats::runif(length(cell), -5, 5) / 64
   ppp(scatter(col(field)[cell]), scatter(row(field)[cell]), window = square(10), check = FALSE)
