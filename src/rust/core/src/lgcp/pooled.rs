@@ -76,6 +76,16 @@ struct Tree {
     sums: Vec<Count>,
 }
 
+/// What one tile answers for.
+struct Part<'a> {
+    node: &'a Tree,
+    /// Around its counts and its places. A cut along a line of counts leaves it places that are
+    /// far from its own counts, and right beside others.
+    rect: Rect,
+    /// Each with its index.
+    targets: Vec<(usize, Point)>,
+}
+
 impl Tree {
     /// Sorts the `counts`, of which `first` came before.
     fn new(counts: &mut [Count], first: usize, slices: usize) -> Self {
@@ -101,32 +111,35 @@ impl Tree {
         Self { span: first..first + counts.len(), bounds, halves, cut, sums }
     }
 
-    /// The nodes of at most `size` counts, each with those of the `targets` on its side of the cuts.
-    fn tiles<'a>(
+    /// The nodes of at most `size` counts, each with the part of `rect` and those of the `targets`
+    /// that are on its side of the cuts.
+    fn parts<'a>(
         &'a self,
-        size: usize,
+        (size, rect): (usize, Rect),
         targets: Vec<(usize, Point)>,
-        tiles: &mut Vec<(&'a Self, Vec<(usize, Point)>)>,
+        parts: &mut Vec<Part<'a>>,
     ) {
         match self.halves.as_deref().filter(|_| self.span.len() > size) {
-            None => tiles.push((self, targets)),
+            None => parts.push(Part { node: self, rect: rect.union(&self.bounds), targets }),
             Some([low, high]) => {
                 let (below, above) =
                     targets.into_iter().partition(|(_, p)| p[self.cut.0] < self.cut.1);
-                low.tiles(size, below, tiles);
-                high.tiles(size, above, tiles);
+                let (mut lower, mut upper) = (rect, rect);
+                (lower.max[self.cut.0], upper.min[self.cut.0]) = (self.cut.1, self.cut.1);
+                low.parts((size, lower), below, parts);
+                high.parts((size, upper), above, parts);
             }
         }
     }
 
     /// Adds what a `tile` knows of the counts outside it.
-    fn gather<'a>(&'a self, tile: &Self, counts: &'a [Count], known: &mut Vec<&'a Count>) {
-        if self.span == tile.span {
+    fn gather<'a>(&'a self, tile: &Part, counts: &'a [Count], known: &mut Vec<&'a Count>) {
+        if self.span == tile.node.span {
             return;
         }
         let gap = |axis: usize| {
-            (self.bounds.min[axis] - tile.bounds.max[axis])
-                .max(tile.bounds.min[axis] - self.bounds.max[axis])
+            (self.bounds.min[axis] - tile.rect.max[axis])
+                .max(tile.rect.min[axis] - self.bounds.max[axis])
                 .max(0.0)
         };
         match self.halves.as_deref() {
@@ -160,17 +173,18 @@ pub fn explain(
     }
     let (tree, mut tiles) = (Tree::new(&mut counts, 0, curvature.len()), vec![]);
     let size = if counts.len() <= DENSE_COUNTS { DENSE_COUNTS } else { TILE_COUNTS };
-    tree.tiles(
-        size,
+    tree.parts(
+        (size, tree.bounds),
         (0..targets.len()).map(|index| (index, targets.get(index))).collect(),
         &mut tiles,
     );
-    let solve = |(node, targets): &(&Tree, Vec<(usize, Point)>)| {
+    let solve = |part: &Part| {
+        let Part { node, targets, .. } = part;
         if targets.is_empty() && mixture.is_none() {
             return Ok((vec![], vec![]));
         }
         let mut known: Vec<&Count> = counts[node.span.clone()].iter().collect();
-        tree.gather(node, &counts, &mut known);
+        tree.gather(part, &counts, &mut known);
         let tile = Tile::new(known, kernels, monitor)?;
         let batches =
             targets.par_chunks(BATCH).map(|batch| monitor.check().map(|()| tile.explain(batch)));
@@ -178,7 +192,7 @@ pub fn explain(
         Ok((batches.collect::<Result<Vec<_>>>()?.concat(), traces))
     };
     let solved = tiles.par_iter().map(solve).collect::<Result<Vec<_>>>()?;
-    for ((_, targets), (values, own)) in tiles.iter().zip(solved) {
+    for (Part { targets, .. }, (values, own)) in tiles.iter().zip(solved) {
         for (&(index, _), values) in targets.iter().zip(values.chunks(kernels.types())) {
             explained.iter_mut().zip(values).for_each(|(slice, &value)| slice[index] = value);
         }
@@ -293,6 +307,43 @@ mod tests {
     use super::*;
     use crate::lgcp::Covariance;
 
+    /// `R` from all of the counts at once, and the traces.
+    fn dense(
+        own: &Curvature,
+        kernels: &Kernels,
+        mixture: &Mixture,
+        targets: &Targets,
+    ) -> [Vec<f64>; 2] {
+        let count = |run: Range<usize>| {
+            Count::new(0, run.map(|i| (own.places[i], own.weights[i])).collect())
+        };
+        let counts: Vec<_> = runs(&own.ends).map(count).collect();
+        let whole = Tile::new(counts.iter().collect(), kernels, &Monitor::default()).unwrap();
+        let targets: Vec<_> = (0..targets.len()).map(|i| (i, targets.get(i))).collect();
+        [whole.explain(&targets), whole.traces(counts.len(), mixture)]
+    }
+
+    #[test]
+    fn a_cut_along_a_line_of_counts_leaves_no_seam() {
+        // The lines lean a little, so that the first cut runs along the third and takes two of its counts.
+        let place = |k: u32| {
+            [12.0 * f64::from(k / 100) + 1e-6 * f64::from(k % 100), 0.5 * f64::from(k % 100)]
+        };
+        let places: Vec<Point> = (0..404).map(place).collect();
+        let beside = places.iter().flat_map(|p| [-0.1, 0.1].map(|side| [p[0] + side, p[1]]));
+        let (targets, window) =
+            (Targets::Scattered(beside.collect()), Rect::around(places.clone()).into());
+        let curvature =
+            [Curvature { window, places, weights: vec![3.0; 404], ends: (1..=404).collect() }];
+        let mixture =
+            Mixture::new(vec![0.6, 6.0], vec![Mat::identity(1, 1).into()], vec![2.0, 1.0]);
+        let Ok(Covariance::Pairs(kernels)) = mixture.kernels() else { panic!("it is timeless") };
+        let tiled = explain(&curvature, (&kernels, None), &targets, &Monitor::default()).unwrap().0;
+        let [exact, _] = dense(&curvature[0], &kernels, &mixture, &targets);
+        let worst = tiled[0].iter().zip(exact).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        assert!(worst < 0.02, "{worst}");
+    }
+
     #[test]
     fn tiles_agree_with_one_factorisation() {
         // Squares of four lumps, with a gap among them.
@@ -320,21 +371,14 @@ mod tests {
         let (explained, traces) =
             explain(&curvature, (&kernels, Some(&mixture)), &targets, &monitor).unwrap();
 
-        let own = &curvature[0];
-        let count = |run: Range<usize>| {
-            Count::new(0, run.map(|i| (own.places[i], own.weights[i])).collect())
-        };
-        let counts: Vec<_> = runs(&own.ends).map(count).collect();
-        let whole = Tile::new(counts.iter().collect(), &kernels, &monitor).unwrap();
-        let exact =
-            whole.explain(&(0..targets.len()).map(|i| (i, targets.get(i))).collect::<Vec<_>>());
+        let [exact, exact_traces] = dense(&curvature[0], &kernels, &mixture, &targets);
         let errors = explained[0]
             .iter()
             .zip(exact)
             .map(|(found, exact)| ((1.2 - found) / (1.2 - exact) - 1.0).powi(2));
         let error = (errors.sum::<f64>() / targets.len() as f64).sqrt();
         assert!(error < 0.01, "{error}");
-        for (trace, exact) in traces.iter().zip(whole.traces(counts.len(), &mixture)) {
+        for (trace, exact) in traces.iter().zip(exact_traces) {
             assert!((trace / exact - 1.0).abs() < 0.05, "{trace} against {exact}");
         }
     }
