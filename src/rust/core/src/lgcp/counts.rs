@@ -133,6 +133,7 @@ impl Counter<'_> {
         // The relative variance is about that of the level at least, 1 / n, and wrong by a residual squared.
         let (charge, field) =
             self.covariances(&source, 0.1 / (1.0 + self.posterior.total_weight()).sqrt())?;
+        let uncounted = self.uncounted_share(&source, &charge);
         let linear = dot(&charge, &field)
             + self.system.mass_product(&field, &mut source)
             + bilinear(&gap, covariance, &gap);
@@ -141,9 +142,21 @@ impl Counter<'_> {
             None => (0.0, f64::INFINITY),
         };
         Ok((
-            size * size * (linear + self.beyond_linear(&terms, linear)? + added),
+            size * size * (linear + uncounted * self.beyond_linear(&terms, linear)? + added),
             degrees_of_freedom,
         ))
+    }
+
+    /// The share of the terms beyond the linear one that pooled counts leave unknown.
+    ///
+    /// The Gaussian posterior takes a count to measure only the linear term of its area's integral,
+    /// but it measures the whole. So the other terms matter only through the `charge`, which is what
+    /// the counts leave of a sum's `source`. They have a short range, and so go as its square.
+    fn uncounted_share(&self, source: &[f64], charge: &[f64]) -> f64 {
+        match self.coarse.slices.iter().any(|(slice, _)| !slice.ends.is_empty()) {
+            true => (dot(charge, charge) / dot(source, source)).min(1.0),
+            false => 1.0,
+        }
     }
 
     /// `∫∫ μ μ (exp(V) − 1 − V)` for the shares of some terms, given `∫∫ μ μ V`.
@@ -194,7 +207,7 @@ impl Counter<'_> {
 
     /// The charge and the coefficients of the field's covariance with `Σ source_j Z_j`, given `β`.
     fn covariances(&self, source: &[f64], target: f64) -> Result<(Vec<f64>, Vec<f64>)> {
-        let charge = self.system.solve(source, None, None, target, self.monitor)?.0;
+        let charge = self.system.solve(source, None, None, target, self.monitor)?.charge;
         let field = self.system.kernel.apply(&charge, self.monitor)?;
         Ok((charge, field))
     }
