@@ -47,6 +47,8 @@ refit_pcf <- function(pcfs, patterns, lambda, detection) {
 }
 
 #' Estimates the pair correlations from the points; a type with too few is uncorrelated
+#'
+#' Pairs that `with_tight_clusters()` has put down to groups are not counted a second time.
 #' @inheritParams resolve_pcf
 #' @noRd
 default_pcfs <- function(patterns, lambda, detection) {
@@ -54,7 +56,11 @@ default_pcfs <- function(patterns, lambda, detection) {
   pcfs <- rep(list(poisson_pcf()), nrow(pair))
   enough <- vapply(patterns, npoints, 0) >= fewest_points
   if (any(enough)) {
-    found <- estimate_pcfs(patterns[enough], lambda[enough], detection[enough])
+    grouped <- attr(patterns, "grouped")
+    found <- estimate_pcfs(patterns[enough], lambda[enough], detection[enough], finest = grouped)
+    if (!is.null(grouped)) {
+      found$estimates <- lapply(found$estimates, without_groups)
+    }
     fitted <- enough[pair[, 1]] & enough[pair[, 2]]
     pcfs[fitted] <- fit_jointly(found$estimates, found$peaks, unitname(patterns[[1]]))
   }

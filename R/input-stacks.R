@@ -50,6 +50,7 @@ find_stacks <- function(patterns) {
 #' @param remedy String: what to pass for a map of each cluster.
 #' @inheritParams find_stacks
 #' @return `stacks`, perhaps with a greater `dispersion`, the clusters' `width` and the `remedy`.
+#'   Its `patterns` then have that width as their attribute `grouped`.
 #' @noRd
 with_tight_clusters <- function(stacks, patterns, remedy) {
   X <- patterns[[1]]
@@ -72,6 +73,7 @@ with_tight_clusters <- function(stacks, patterns, remedy) {
   is_tight <- sum(within) > sum(around) && stats::median(company) >= least_company
   if (is_tight && 1 + mean(company) > least_dispersion * stacks$dispersion) {
     stacks[c("dispersion", "width", "remedy")] <- list(1 + mean(company), width, remedy)
+    attr(stacks$patterns, "grouped") <- width
   }
   stacks
 }

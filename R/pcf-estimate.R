@@ -8,10 +8,11 @@ rough_tolerance <- 0.05
 #' Estimates from point patterns
 #' @param patterns,lambda,detection Lists over the types, as `resolve_pcf()` takes them.
 #' @param rmin,rmax Numbers or `NULL`: the outer edges of the first ring and of the last.
+#' @param finest Number or `NULL`: the least that `rmin` may be, if it is left to the data.
 #' @return List: `estimates`, the upper triangle column by column; and `peaks`, the greatest
 #'   intensity of each type.
 #' @noRd
-estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL) {
+estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL, finest = NULL) {
   exposure <- unname(Map(
     exposure_measure,
     lapply(patterns, Window),
@@ -22,7 +23,7 @@ estimate_pcfs <- function(patterns, lambda, detection, rmin = NULL, rmax = NULL)
   ))
   steps <- lapply(patterns, rounding_steps)
   lags <- detection[[1]][["lags"]]
-  edges <- pattern_edges(patterns, max(unlist(steps), lags[1]), rmin, rmax %||% lags[2])
+  edges <- pattern_edges(patterns, max(unlist(steps), lags[1], finest), rmin, rmax %||% lags[2])
   problem <- list(exposure = exposure, pattern = Map(unround, patterns, steps), edges = edges)
   counted <- from_core(rust_pairs(problem, core_control()))
   pooled <- blurred_rings(patterns, edges, counted[[1]]$spacing)
@@ -181,4 +182,17 @@ surface_peak <- function(lambda, X) {
     return(0)
   }
   peak_intensity(exposure_measure(Window(X), lambda, NULL, rough_tolerance, X))
+}
+
+#' An estimate less the pairs within groups, which a dispersion accounts for
+#'
+#' Those are what the first ring has beyond the rings that reach twice as far.
+#' @param estimate A data frame of rings, whose first is as wide as a group.
+#' @noRd
+without_groups <- function(estimate) {
+  around <- estimate[utils::head(seq_len(nrow(estimate))[-1], rings_per_octave), ]
+  if (sum(around$pairs) > 0) {
+    estimate$g[1] <- min(estimate$g[1], stats::weighted.mean(around$g, around$pairs))
+  }
+  estimate
 }

@@ -71,6 +71,8 @@ test_that("clusters that are finer than the map count as groups, and others do n
   hidden <- 80 * spatstat.geom::area(hole) / spatstat.geom::area(holed_square)
   exact <- 15 * c(hidden, sqrt(hidden + hidden^2 / 80))
   expect_relative(unname(unlist(predict_count(quiet_fit(tight), hole)[columns])), exact, 0.1)
+  # Their pairs are in the dispersion, so the pair correlation must not hold them too.
+  expect_lt(quiet_fit(tight)$pcf[[1]](0), 3)
   dispersion <- function(X) with_tight_clusters(find_stacks(list(X)), list(X), "")$dispersion
   others <- list(around(0.01), spatstat.data::bei, spatstat.random::runifpoint(1e5))
   expect_identical(vapply(others, dispersion, 0), c(1, 1, 1))
