@@ -16,7 +16,7 @@ const TRUSTED_STEP: f64 = 1.6;
 const FEWEST_PROBES: f64 = 800.0;
 /// A solve with fewer unknowns leaves threads idle, so the first two run at once. Larger ones take
 /// turns, which saves memory and lets the second start from the first.
-const SIDE_BY_SIDE: f64 = 4e5;
+const SIDE_BY_SIDE: f64 = 3e4;
 /// Steps are no shorter than this, or the difference of two maps would be mostly the solver's.
 const LEAST_STEP: f64 = 1.2;
 /// Nor longer than this, because the order that a longer one rests on is only a guess.

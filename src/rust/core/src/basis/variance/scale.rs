@@ -26,6 +26,8 @@ const LOWEST: f64 = 0.04;
 
 /// Where `a ĥ` is above this at a scale, its points screen each other over more cells.
 const STRONG_GAIN: f64 = 5.0;
+/// Below this they hardly do, and the narrow margin serves beside an edge too.
+const WEAK_GAIN: f64 = 1.5;
 
 /// The side, in cells, of the square that holds a tile's targets. A factorisation costs the cube of
 /// the number of types, so more of them get smaller tiles.
@@ -79,7 +81,7 @@ impl TilePair {
 pub struct Scale {
     /// The side of a cell.
     pub spacing: f64,
-    /// Tiles with the margin that this scale needs, and with the wide one if that is another.
+    /// Tiles with the margin that this scale needs, and with the one that it needs beside an edge, if that is another.
     pub tiles: Vec<TilePair>,
     /// For each rung of the density: the gain at every phase and for every type.
     table: Vec<Vec<f64>>,
@@ -101,9 +103,12 @@ impl Scale {
             let spectrum = unresolved_spectrum(moments.kernels.between(k, k), 2.0 * spacing);
             (a.typical * a.peak).sqrt() * spectrum
         };
-        let is_strong = summaries.iter().enumerate().map(gain).any(|gain| gain > STRONG_GAIN);
+        let gain = summaries.iter().enumerate().map(gain).fold(0.0, f64::max);
         let (side, wide) = (tile_side(types), wide_margin(types));
-        let margin = if is_strong || is_coarsest || precision.share < ACCURACY { wide } else { 2 };
+        let is_strong = gain > STRONG_GAIN || is_coarsest || precision.share < ACCURACY;
+        let margins =
+            [is_strong, is_strong || gain > WEAK_GAIN]
+                .map(|is_wide| if is_wide { wide } else { 2 });
         let lags = |step: usize| {
             let (spacing, cells) = (step as f64 * spacing, [(side + 2 * wide) / step; 2]);
             let grid = Grid { origin: [0.0; 2], spacing, degree: DEGREE, cells };
@@ -115,7 +120,8 @@ impl Scale {
             coarse: (coarse.clone())
                 .map(|lags| Tile::new(moments, lags, 2.0 * spacing, shape.map(|cells| cells / 2))),
         };
-        let tiles = (margin..=wide).step_by(2).map(|margin| pair([side, margin])).collect();
+        let tiles =
+            (margins[0]..=margins[1]).step_by(2).map(|margin| pair([side, margin])).collect();
         let (mut scale, sample) =
             (Self { spacing, tiles, table: vec![], summaries: vec![] }, pair([2, wide]));
 
