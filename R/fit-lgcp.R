@@ -42,7 +42,10 @@ solve_field <- function(fit, kind, prior, settings) {
     levels = as.double(level_count(fit)),
     penalty = fit$effects$penalty
   )
-  found <- from_lgcp_core(rust_lgcp_fit(problem, prior, fit_goal(fit), settings$control))
+  found <- from_lgcp_core(
+    rust_lgcp_fit(problem, prior, fit_goal(fit), settings$control),
+    is_counted = !is.null(fit[["records"]])
+  )
   fit <- c(fit, found$solved)
   fit$expected <- data$expected %||% (fit$expected * fit$dispersion)
   fit$effects$penalty <- NULL
@@ -53,14 +56,21 @@ solve_field <- function(fit, kind, prior, settings) {
 
 #' As `from_core()`, with the advice that suits this method if it did not converge
 #' @inheritParams from_core
+#' @param is_counted Logical: whether the data are counts in areas.
 #' @noRd
-from_lgcp_core <- function(reply) {
+from_lgcp_core <- function(reply, is_counted = FALSE) {
   if (!identical(reply$failure$cause, "convergence")) {
     return(from_core(reply))
   }
   abort(
     "no_convergence",
     paste0("The posterior was not found in ", as_count(reply$failure$iterations), " iterations."),
+    if (is_counted) {
+      c(
+        "Counts in the millions, or zeros beside thousands, can cause that.",
+        "An `exposure` that explains them helps, and so does joining areas."
+      )
+    },
     "`pcf` may imply enormous clusters, or `lambda` may be near zero where there are points.",
     "Check that both are in the unit of `X`, or try `pcf = NULL` or `method = \"linear\"`."
   )

@@ -53,6 +53,14 @@ value for each area. \link[=simulate.local_intensity]{simulate()} draws the poin
 areas. \code{\link[=weight_function]{weight_function()}}, \code{\link[=predict_replicates]{predict_replicates()}}, \code{\link[=check_accuracy]{check_accuracy()}} and \code{\link[=mesh_basis]{mesh_basis()}} need
 the places of the points, and refuse counts.
 
+Draws of the log-Gaussian intensity do not keep each area's count, so their sums over a well
+counted area vary too much. Use \code{\link[=predict_count]{predict_count()}} for the error of such a sum.
+
+The log-Gaussian method suits counts that are related to their neighbours'. If those differ a
+hundredfold at random, it takes several seconds, and an area's risk gets too wide an interval.
+With zeros beside thousands, or counts in the millions, it can take minutes, and may end with a
+warning of its error or with no fit. The linear method takes those too.
+
 If the areas have an exposure or fill a third of their frame, maps cover only the areas unless
 you pass a \code{window}.
 }

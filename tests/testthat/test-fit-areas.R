@@ -210,3 +210,26 @@ test_that("a few areas with huge counts converge, and keep their counts", {
   fit <- suppressMessages(local_intensity(area_counts(strips, counts), method = "lgcp"))
   expect_relative(predict_count(fit, strips, type = "expected")$estimate, counts, 0.01)
 })
+
+test_that("the mean of a well counted area is known as closely as its count says", {
+  squares <- quadratcount(spatstat.data::bei, 8)
+  fit <- suppressMessages(local_intensity(area_counts(squares), method = "lgcp"))
+  windows <- tiles(as.tess(squares))
+  counts <- vapply(windows, function(window) npoints(spatstat.data::bei[window]), 0)
+  full <- counts > 100
+  found <- predict_count(fit, windows[full], type = "expected")
+  expect_relative(found$se, unname(sqrt(counts[full])), 0.15)
+})
+
+test_that("counts that differ a hundredfold from their neighbours settle", {
+  counts <- withr::with_seed(3, rnbinom(64, 0.5, mu = 100))
+  squares <- tiles(quadrats(square(1), 8, 8))
+  fit <- suppressMessages(local_intensity(
+    area_counts(squares, counts),
+    method = "lgcp",
+    tolerance = 0.02
+  ))
+  expect_lt(fit$error, 0.02)
+  full <- which(counts > 150)
+  expect_relative(predict_count(fit, squares[full], type = "expected")$estimate, counts[full], 0.05)
+})

@@ -39,10 +39,11 @@ test_that("a memory of 0 gives separate fits, and a memory of 1 the pooled one",
     expect_relative(found$estimate, right$estimate, 0.02, rms = TRUE)
     expect_relative(found$se, right$se, 0.08, rms = TRUE)
   }
-  apart <- dated_fit(points, 400, function(r, lag) g(r)^(lag == 0), mean = "known")
+  usual <- nrow(points) / 3
+  apart <- dated_fit(points, usual, function(r, lag) g(r)^(lag == 0), mean = "known")
   for (period in 1:3) {
     found <- predict(apart, locations = beside, time = period, se = TRUE)
-    expect_same_map(found, alone(points$time == period, 400, mean = "known"))
+    expect_same_map(found, alone(points$time == period, usual, mean = "known"))
   }
   together <- dated_fit(points, pcf = function(r, lag) g(r))
   found <- predict(together, locations = beside, time = 7, se = TRUE)

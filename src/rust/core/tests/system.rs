@@ -81,7 +81,7 @@ fn two_masses_on_one_kernel(family: impl Family, spacing: f64, accuracy: f64) {
         system.mass_product(&space.constants(|_| 1.0), &mut work);
         charge.iter_mut().zip(&work).for_each(|(points, expected)| *points -= expected);
         system.kernel_product(&charge, &mut work, monitor).unwrap();
-        conjugate_gradients(&system, &mut charge, work, |_| (), 1e-7, monitor).unwrap();
+        conjugate_gradients(&system, &mut charge, &mut work, |_| (), 1e-7, monitor).unwrap();
 
         let (basis, places) =
             (space.groups().next().unwrap().0, Targets::Scattered(targets.clone()));

@@ -95,7 +95,17 @@ impl Ceiling {
         if is_loose {
             self.pressed = if was_held { self.pressed + 1 } else { 0 };
         }
-        is_loose && self.pressed == PRESSED
+        is_loose && self.has_dropped()
+    }
+
+    /// Drops it at once, for a pattern that is known to press against it.
+    pub fn drop_now(&mut self) {
+        self.pressed = PRESSED;
+    }
+
+    /// Whether it is down to the data's pairs.
+    pub fn has_dropped(&self) -> bool {
+        self.pressed == PRESSED
     }
 
     /// Whether it held back the last step, and has yet to drop.
@@ -114,7 +124,7 @@ impl Ceiling {
         for (limit, moment, slopes) in self.moments(mixture, variances) {
             let (points, breach, all) = &mut sums[limit.scale];
             *points += limit.points;
-            *breach += limit.points * (moment - limit.most[usize::from(self.pressed == PRESSED)]);
+            *breach += limit.points * (moment - limit.most[usize::from(self.has_dropped())]);
             all.iter_mut().zip(slopes).for_each(|(sum, slope)| *sum += limit.points * slope);
         }
         let means = sums.into_iter().filter(|sums| sums.0 > 0.0).map(|(points, breach, slopes)| {

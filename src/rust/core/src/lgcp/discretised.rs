@@ -39,6 +39,10 @@ pub struct Mean {
     pub charge: Vec<f64>,
     /// `β`.
     pub coefficients: Vec<f64>,
+    /// The last solve's own iterate less the field, from which the next one starts.
+    pub lag: Option<Vec<f64>>,
+    /// As [`Rule::weights`] takes it.
+    pub flattening: f64,
 }
 
 /// All that Newton's method knows of the data.
@@ -94,17 +98,20 @@ impl<'a> Discretised<'a> {
 
     /// A start for Newton's method: these coefficients, and no field.
     pub fn flat(&self, coefficients: Vec<f64>) -> Mean {
-        Mean { field: vec![0.0; self.grid.size() * self.rules.len()], charge: vec![], coefficients }
+        let field = vec![0.0; self.grid.size() * self.rules.len()];
+        Mean { field, coefficients, ..Mean::default() }
     }
 
     /// A start for Newton's method: a mean from another lattice.
     pub fn adopt(&self, grid: &Grid, field: &[f64], coefficients: &[f64]) -> Mean {
+        let field = self.resample(grid, field);
+        Mean { field, coefficients: coefficients.to_vec(), ..Mean::default() }
+    }
+
+    /// A `field` of another lattice, on this one.
+    pub fn resample(&self, grid: &Grid, field: &[f64]) -> Vec<f64> {
         let slices = field.chunks(grid.size()).map(|field| self.grid.resample(grid, field));
-        Mean {
-            field: slices.reduce(joined).unwrap_or_default(),
-            charge: vec![],
-            coefficients: coefficients.to_vec(),
-        }
+        slices.reduce(joined).unwrap_or_default()
     }
 
     /// `w` in each slice, where `lift` is what the variance adds to `m`.
@@ -112,13 +119,16 @@ impl<'a> Discretised<'a> {
         let of_slice = |(slice, field): (usize, &[f64])| {
             let (rule, design) = (&self.rules[slice], &self.problem.sources[slice].design);
             match self.problem.link {
-                Link::Log => rule.weights(field, (design, &mean.coefficients), &lift[slice]),
+                Link::Log => {
+                    rule.weights(field, (design, &mean.coefficients), &lift[slice], mean.flattening)
+                }
                 Link::Identity => {
                     let zeros = |like: &[f64]| vec![0.0; like.len()];
                     rule.weights(
                         &zeros(field),
                         (design, &zeros(&mean.coefficients)),
                         &zeros(&lift[slice]),
+                        0.0,
                     )
                 }
             }

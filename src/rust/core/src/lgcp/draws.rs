@@ -98,7 +98,7 @@ impl Draws<'_> {
             let slices = coarse.slices.iter();
             let noise: Vec<f64> =
                 slices.flat_map(|(own, sampler)| sampler.spread(&own.noise(&mut normal))).collect();
-            let charge = system.solve(&noise, Some(&field), None, target, monitor)?.0;
+            let charge = system.solve(&noise, Some(&field), None, target, monitor)?.charge;
             combine(&mut field, &coarse.kernel.apply(&charge, monitor)?, |prior, update| {
                 prior + update
             });

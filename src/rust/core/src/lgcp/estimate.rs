@@ -41,10 +41,19 @@ const LEAST_CHANGE: f64 = 0.01;
 const LEAST_GROWTH: f64 = 0.03;
 /// A step that changes no variance by more than this leaves the curvature about as it was.
 const LONG_STEP: f64 = 0.08;
+/// It is found again after so many rounds in any case, or twice as many from a pilot's start.
+const CURVATURE_ROUNDS: usize = 4;
 /// The error left in the mean at each round. The gradient is then right to about as much.
 const MEAN_ACCURACY: f64 = 0.01;
 /// The most tangents of the ceiling in one step. Each leaves about a tenth of the breach before it.
 const MOST_TANGENTS: usize = 40;
+
+/// What the fit to a part of the pattern found, beside the mixture.
+#[derive(Clone, Copy)]
+pub struct Pilot {
+    /// Whether its ceiling dropped. That of the whole, which has less room for chance, would too.
+    pub is_pressed: bool,
+}
 
 /// What fitting a mixture leaves behind.
 pub struct Estimate {
@@ -60,27 +69,33 @@ pub struct Estimate {
     pub shortfall: f64,
     /// The iterations of the solves for the mean.
     pub iterations: usize,
+    /// Whether the ceiling dropped.
+    pub is_pressed: bool,
 }
 
 /// Improves `mixture`, `penalty` and `mean` together. Gives up, with `None`, once the variance of
 /// the shortest scale is above `crowded` and still rising. The first round knows no posterior
-/// variances yet, so a mixture that `is_near` its optimum takes no step in it.
+/// variances yet, so a mixture from a `pilot`, which is near its optimum, takes no step in it.
 pub fn estimate(
     on: &Discretised,
     (mixture, penalty): (&mut Mixture, &mut Penalty),
     mean: &mut Mean,
-    (crowded, is_near): (f64, bool),
+    (crowded, pilot): (f64, Option<Pilot>),
     monitor: &Monitor,
 ) -> Result<Option<Estimate>> {
     let (terms, ceiling) =
         rayon::join(|| mixture.terms(&on.grid, monitor), || Ceiling::new(on, mixture, monitor));
     let (terms, mut ceiling, size) = (terms?, ceiling?, mixture.variances.len());
+    if pilot.is_some_and(|pilot| pilot.is_pressed) {
+        ceiling.drop_now();
+    }
     let is_linear = on.problem.link == Link::Identity;
     let rate = if is_linear { LINEAR_PRIOR_RATE } else { PRIOR_RATE };
     let (mut lift, mut responses, mut information, mut iterations) = (on.zeros(), None, None, 0);
     let (mut last_step, mut damping, mut gain) = (vec![0.0; size], 1.0_f64, f64::INFINITY);
     let least_gain = if mixture.is_over_time() { LEAST_PROBED_GAIN } else { LEAST_GAIN };
-    let mut relaxation = Relaxation::default();
+    let (mut relaxation, mut starts) = (Relaxation::default(), vec![]);
+    let period = if pilot.is_some() { 2 * CURVATURE_ROUNDS } else { CURVATURE_ROUNDS };
     for round in 0..MAX_ROUNDS {
         monitor.report(format!("fitting the covariance, round {}", round + 1));
         let kernels = mixture.kernels()?;
@@ -98,12 +113,12 @@ pub fn estimate(
                 let system = System { kernel: &kernel, mass: &*mass, eliminated: None };
                 let before: Option<&Responses> = responses.as_ref();
                 let accuracy = (0.1, before.map(|before| &before.covariance));
-                let found = Responses::new(&system, slopes, before, accuracy, monitor)?;
+                let found = Responses::new(&system, slopes, &mut starts, accuracy, monitor)?;
                 let forms = Forms::new(&terms, &mean.charge, &found, monitor)?;
                 // Near the end the curvature hardly changes, and only the gradient must be right.
                 let is_far =
                     gain > 1.0 && last_step.iter().any(|step: &f64| step.abs() > LONG_STEP);
-                if is_far || round % 4 == 0 {
+                if is_far || round % period == 0 {
                     let constants = (on.problem.centring(), rate * rate);
                     information =
                         Some(forms.information((system, slopes), mixture, constants, monitor)?);
@@ -164,9 +179,10 @@ pub fn estimate(
                 degrees_of_freedom,
                 shortfall,
                 iterations,
+                is_pressed: ceiling.has_dropped(),
             }));
         }
-        if is_near && round == 0 {
+        if pilot.is_some() && round == 0 {
             step.fill(0.0);
         }
         // A step that turns back on the last one shows that the curvature was too low.

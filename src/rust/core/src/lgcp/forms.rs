@@ -89,7 +89,7 @@ impl Forms {
         let respond = |(k, field): (usize, &Vec<f64>)| {
             // The entry is at most the energy over θ_k, and is wrong by the residual squared.
             let target = 0.1 * (1.0 + self.energies[k].abs() / (mixture.variances[k] + 0.3)).sqrt();
-            Ok(system.solve(&nothing, Some(field), None, target, monitor)?.0)
+            Ok(system.solve(&nothing, Some(field), None, target, monitor)?.charge)
         };
         let charges = fields.par_iter().enumerate().map(respond).collect::<Result<Vec<_>>>()?;
         let entry = |k: usize, l: usize| {

@@ -2,9 +2,9 @@
 
 use super::discretised::{AtPlaces, Discretised, Mean};
 use super::relaxation::Relaxation;
-use super::source::{Slopes, Weights};
+use super::source::{Slopes, Source, Weights};
 use super::system::System;
-use super::{Covariance, Link};
+use super::{Covariance, Link, Problem};
 use crate::basis::KernelMatrix;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
@@ -22,6 +22,22 @@ const FORCING: f64 = 0.05;
 /// After so many steps, each solve is twice as accurate as the last. With huge counts in a few areas,
 /// the error that the solves leave within them can otherwise pass for steps that never end.
 const PATIENCE: usize = 15;
+/// A count pulls the field up where its weight is, which draws the weight there in turn. Where the
+/// field varies by more than this within an area, the weight would end in one peak that never stays
+/// put, though the data cannot say where a peak is. Its shares then follow a power of the intensity.
+const MOST_VARIANCE_WITHIN: f64 = 2.5;
+/// The least such power. A lower one would hide too much of where an area's mean comes from.
+const LEAST_POWER: f64 = 0.35;
+
+/// One less the power of the intensity that the shares of a pooled count follow.
+pub fn flattening(problem: &Problem, kernels: &Covariance) -> f64 {
+    let within = |(slice, source): (usize, &Source)| {
+        let kernel = kernels.own(slice);
+        kernel.mean_at(0.0) - kernel.mean_at(source.records.detail().blur)
+    };
+    let most = problem.sources.iter().enumerate().map(within).fold(MOST_VARIANCE_WITHIN, f64::max);
+    1.0 - (MOST_VARIANCE_WITHIN / most).max(LEAST_POWER)
+}
 
 /// The equations of the mean.
 pub struct Newton<'a> {
@@ -49,6 +65,11 @@ impl Newton<'_> {
     ) -> Result<usize> {
         let Self { on, kernels, kernel, penalty, .. } = *self;
         let (mut iterations, mut expected, mut scoring) = (0, 0.3, Relaxation::default());
+        mean.flattening = flattening(on.problem, kernels);
+        if mean.lag.is_some() {
+            // An earlier solve ended nearby, so one accurate step may be enough.
+            expected = 0.0;
+        }
         if on.problem.link == Link::Identity {
             // One step from zero solves equations that are linear.
             (*mean, expected) = (on.flat(vec![0.0; mean.coefficients.len()]), 0.0);
@@ -72,8 +93,14 @@ impl Newton<'_> {
             let slack = accuracy.max(FORCING * expected);
             let target =
                 slack * total.sqrt() * 0.5_f64.powi(taken.saturating_sub(PATIENCE).min(10) as i32);
-            let solved = system.solve(&sources, Some(&undone), None, target, monitor)?;
-            (mean.charge, iterations) = (solved.0, iterations + solved.1);
+            let solved = system.solve(
+                &sources,
+                Some(&undone),
+                mean.lag.take().as_deref(),
+                target,
+                monitor,
+            )?;
+            (mean.charge, iterations) = (solved.charge, iterations + solved.iterations);
             let mut step = kernel.apply(&mean.charge, monitor)?;
             combine(&mut step, &mean.field, |new, old| new - old);
             let left = score.iter().zip(columns).map(|(s, column)| s - dot(column, &step));
@@ -95,6 +122,7 @@ impl Newton<'_> {
                 share *= scoring.share;
             }
             combine(&mut mean.field, &step, |field, step| field + share * step);
+            mean.lag = Some(solved.residual.into_iter().map(|e| -share * e).collect());
             combine(&mut mean.coefficients, &shifts, |beta, shift| beta + share * shift);
             let square =
                 system.mass_product(&step, &mut sources) + dot(score, &times(&inverse, score));

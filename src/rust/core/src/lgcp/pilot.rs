@@ -2,7 +2,7 @@
 //! fit are spent far from its end, and a block takes those rounds as well as the whole would.
 
 use super::discretised::Discretised;
-use super::estimate::estimate;
+use super::estimate::{estimate, Pilot};
 use super::{Design, Link, Mixture, Problem, Records, Source};
 use crate::error::{Error, Result};
 use crate::geometry::Cells;
@@ -16,14 +16,14 @@ const FEWEST_BLOCKS: f64 = 6.0;
 /// The block says too little of scales above this share of its side. They start from zero.
 const LONGEST_SHARE: f64 = 0.2;
 
-/// Gives `mixture` the variances that suit a typical block, on a lattice of this `spacing`. False
+/// Gives `mixture` the variances that suit a typical block, on a lattice of this `spacing`. `None`
 /// if it stays as it is, because the window is small or the block cannot be fitted.
 pub fn guess_variances(
     problem: &Problem,
     spacing: f64,
     mixture: &mut Mixture,
     monitor: &Monitor,
-) -> Result<bool> {
+) -> Result<Option<Pilot>> {
     let (bounds, side) = (problem.bounds(), BLOCK_CELLS * spacing);
     let is_worthwhile = bounds.area() >= FEWEST_BLOCKS * side * side
         && mixture.variances.len() == mixture.scales.len();
@@ -31,16 +31,16 @@ pub fn guess_variances(
         [only] if is_worthwhile => only.records.typical_block(&Cells::filling(&bounds, side)),
         _ => None,
     };
-    let Some(block) = block else { return Ok(false) };
+    let Some(block) = block else { return Ok(None) };
     let count = mixture.scales.partition_point(|&scale| scale < LONGEST_SHARE * side);
     let mut short = Mixture::even(mixture.scales[..count].to_vec(), mixture.couplings.clone());
     match fit_block(block, spacing, &mut short, monitor) {
-        Ok(()) => {
+        Ok(pilot) => {
             short.variances.resize(mixture.scales.len(), 0.0);
             mixture.variances = short.variances;
-            Ok(true)
+            Ok(pilot)
         }
-        Err(Error::NoConvergence { .. } | Error::NoExposure | Error::Inadmissible) => Ok(false),
+        Err(Error::NoConvergence { .. } | Error::NoExposure | Error::Inadmissible) => Ok(None),
         Err(other) => Err(other),
     }
 }
@@ -51,7 +51,7 @@ fn fit_block(
     spacing: f64,
     mixture: &mut Mixture,
     monitor: &Monitor,
-) -> Result<()> {
+) -> Result<Option<Pilot>> {
     let coefficients = vec![(records.count() / records.exposure().summary(monitor)?.total).ln()];
     if !coefficients[0].is_finite() {
         return Err(Error::NoExposure);
@@ -66,5 +66,6 @@ fn fit_block(
     };
     let on = Discretised::new(&problem, (spacing, true), &coefficients, monitor)?;
     let mut mean = on.flat(coefficients);
-    estimate(&on, (mixture, &mut penalty), &mut mean, (f64::INFINITY, false), monitor).map(drop)
+    let found = estimate(&on, (mixture, &mut penalty), &mut mean, (f64::INFINITY, None), monitor)?;
+    Ok(found.map(|found| Pilot { is_pressed: found.is_pressed }))
 }

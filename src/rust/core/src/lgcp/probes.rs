@@ -43,7 +43,7 @@ pub fn probed_traces(
             score.iter_mut().zip(&weights.moments).for_each(|(sum, z)| *sum += dot(&values, z));
         }
         score.iter_mut().zip(&responses.fields).for_each(|(sum, g)| *sum -= dot(&noise, g));
-        let mut charge = system.solve(&noise, None, None, ACCURACY, monitor)?.0;
+        let mut charge = system.solve(&noise, None, None, ACCURACY, monitor)?.charge;
         for (response, shift) in responses.charges.iter().zip(times(&responses.covariance, &score))
         {
             combine(&mut charge, response, |u, d| u - shift * d);

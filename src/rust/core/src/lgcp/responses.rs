@@ -4,14 +4,14 @@
 use super::discretised::Expansion;
 use super::mean::Newton;
 use super::source::{Slopes, Weights};
-use super::system::System;
+use super::system::{Solution, System};
 use crate::basis::lattice::Grid;
 use crate::error::Result;
 use crate::geometry::Targets;
 use crate::monitor::Monitor;
 use crate::numerics::cg::Operator;
 use crate::numerics::dense::{bilinear, inverse};
-use crate::numerics::vector::dot;
+use crate::numerics::vector::{combine, dot};
 use faer::Mat;
 use rayon::prelude::*;
 
@@ -26,41 +26,48 @@ pub struct Responses {
     pub covariance: Mat<f64>,
 }
 
+/// For each covariate, where its solve begins. With none, all begin at zero.
+pub type Starts = Vec<Option<Vec<f64>>>;
+
 impl Responses {
     /// At an expansion. An `earlier` estimate of `Σ` says how closely they are needed.
     pub fn find(
         newton: &Newton,
         expansion: &Expansion,
+        starts: &mut Starts,
         earlier: Option<&Mat<f64>>,
         monitor: &Monitor,
     ) -> Result<Self> {
         let purpose = (newton.kernels, expansion.slopes.columns.len());
         let mass = newton.on.mass(expansion, purpose, monitor)?;
         let system = System { kernel: newton.kernel, mass: &*mass, eliminated: None };
-        Self::new(&system, &expansion.slopes, None, (0.03, earlier), monitor)
+        Self::new(&system, &expansion.slopes, starts, (0.03, earlier), monitor)
     }
 
-    /// Solves from the responses `before`, if there are any. Each coefficient's information is then
+    /// Solves from the `starts`, and leaves better ones. Each coefficient's information is then
     /// wrong by `accuracy` squared times itself, as an `earlier` estimate of `Σ` has it; or times 1,
     /// which it is seldom below.
     pub fn new(
         system: &System,
         slopes: &Slopes,
-        before: Option<&Self>,
+        starts: &mut Starts,
         (accuracy, earlier): (f64, Option<&Mat<f64>>),
         monitor: &Monitor,
     ) -> Result<Self> {
-        let respond = |(c, column): (usize, &Vec<f64>)| {
-            let start = before.map(|before| &before.fields[c][..]);
+        let respond = |(c, start): (usize, &mut Option<Vec<f64>>)| {
             let target =
                 accuracy * earlier.map_or(1.0, |sigma| sigma[(c, c)].recip().max(1.0)).sqrt();
-            let charge = system.solve(column, None, start, target, monitor)?.0;
+            let Solution { charge, mut residual, .. } =
+                system.solve(&slopes.columns[c], None, start.as_deref(), target, monitor)?;
             let (field, mut held) =
                 (system.kernel.apply(&charge, monitor)?, vec![0.0; charge.len()]);
             system.mass_product(&field, &mut held);
+            combine(&mut residual, &field, |e, field| field - e);
+            *start = Some(residual);
             Ok((charge, (field, held)))
         };
-        let solved = slopes.columns.par_iter().enumerate().map(respond);
+        starts.resize(slopes.columns.len(), None);
+        let solved = starts.par_iter_mut().enumerate().map(respond);
         let (charges, (fields, held)): (Vec<_>, (Vec<_>, Vec<_>)) =
             solved.collect::<Result<Vec<_>>>()?.into_iter().unzip();
         // Σ⁻¹ is the least of ∫ (z − g)² w + gᵀ C⁻¹ g. Written so, it is wrong by a residual squared.

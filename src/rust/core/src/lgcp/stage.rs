@@ -6,6 +6,7 @@ use super::discretised::{AtPlaces, Discretised, Mean};
 use super::estimate::relaxed;
 use super::mean::Newton;
 use super::relaxation::Relaxation;
+use super::responses::Starts;
 use super::source::Weights;
 use super::tie::Tie;
 use super::uncertainty::error_scale;
@@ -64,6 +65,8 @@ pub struct Stage<'a> {
     variances: AtPlaces,
     /// For the changes in `v` of pooled counts.
     relaxation: Relaxation,
+    /// For the responses.
+    starts: Starts,
 }
 
 impl<'a> Stage<'a> {
@@ -89,6 +92,7 @@ impl<'a> Stage<'a> {
             kernel,
             mean,
             relaxation: Relaxation::default(),
+            starts: vec![],
         };
         stage.variances =
             stage.variances_of(&start.uncertainty, &stage.on.weights(&stage.mean, &stage.lift()));
@@ -188,14 +192,19 @@ impl<'a> Stage<'a> {
     ) -> Result<bool> {
         let Model { kernels, penalty, tie, .. } = self.model;
         let expansion = self.on.expand(&self.mean, &self.lift(), penalty);
+        let mut starts = std::mem::take(&mut self.starts);
+        if starts.is_empty() {
+            let fields = uncertainty.responses.fields.iter();
+            starts = fields.map(|g| Some(self.on.resample(&uncertainty.grid, g))).collect();
+        }
         uncertainty.grid = self.on.grid;
         uncertainty.curvature = self.on.curvature(&expansion.weights);
         let earlier = uncertainty.responses.covariance.clone();
         let (explained, responses) = rayon::join(
             || uncertainty.explain(kernels, monitor),
-            || Responses::find(&self.newton(), &expansion, Some(&earlier), monitor),
+            || Responses::find(&self.newton(), &expansion, &mut starts, Some(&earlier), monitor),
         );
-        uncertainty.responses = explained.and(responses)?;
+        (uncertainty.responses, self.starts) = (explained.and(responses)?, starts);
         tie.inspect(|tie| tie.widen(&mut uncertainty.responses.covariance));
         let found = self.variances_of(uncertainty, &expansion.weights).concat();
         // The last round takes the whole change, so that the mean is that of this very variance.

@@ -108,8 +108,13 @@ impl<'a> Start<'a> {
                 held: None,
             };
             iterations += newton.solve(&mut mean, &lift, accuracy, monitor)?;
-            let found =
-                Responses::find(&newton, &on.expand(&mean, &lift, &penalty), None, monitor)?;
+            let found = Responses::find(
+                &newton,
+                &on.expand(&mean, &lift, &penalty),
+                &mut vec![],
+                None,
+                monitor,
+            )?;
             if penalty.adapt(&mean.coefficients, &found.covariance, Spread::Likeliest)
                 || adaptations.next().is_none()
             {
@@ -135,7 +140,7 @@ impl<'a> Start<'a> {
         let mut mixture = Mixture::even(scales, couplings);
         let mut on = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?;
         let (mut mean, mut penalty) = (on.flat(self.coefficients.clone()), problem.penalty.clone());
-        let mut is_near = guess_variances(problem, on.grid.spacing, &mut mixture, monitor)?;
+        let mut pilot = guess_variances(problem, on.grid.spacing, &mut mixture, monitor)?;
         let mut found = loop {
             // The scale is at most halved, and is not worth a new fit if it is cut by under a third.
             let room =
@@ -146,11 +151,11 @@ impl<'a> Start<'a> {
                 &on,
                 (&mut mixture, &mut penalty),
                 &mut mean,
-                (crowded, is_near),
+                (crowded, pilot.take()),
                 monitor,
             )? {
                 Some(found) => break found,
-                None => (mixture, is_near) = (mixture.with_shorter(room), false),
+                None => mixture = mixture.with_shorter(room),
             }
             let finer = self.lattice(COVARIANCE_SPACING * mixture.scales[0])?;
             (mean, on) = (finer.adopt(&on.grid, &mean.field, &mean.coefficients), finer);
@@ -206,7 +211,7 @@ impl<'a> Start<'a> {
             curvature,
             accuracy: 3.0 * ACCURACY,
         };
-        let (Mean { field, charge, coefficients }, mixture) = (mean, None);
+        let (Mean { field, charge, coefficients, .. }, mixture) = (mean, None);
         let degrees_of_freedom = vec![f64::INFINITY; coefficients.len()];
         Posterior {
             link: self.problem.link,

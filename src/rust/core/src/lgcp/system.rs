@@ -22,9 +22,20 @@ pub struct System<'a> {
     pub eliminated: Option<(&'a [Vec<f64>], &'a Mat<f64>)>,
 }
 
+/// What a solve finds.
+pub struct Solution {
+    /// `d`.
+    pub charge: Vec<f64>,
+    /// `e = K d + field − r`. The potential `K d + field` is the better answer where there is no mass.
+    /// But its own residual is `−K M e`, so it is `r` that a later solve should start from.
+    pub residual: Vec<f64>,
+    /// The steps of conjugate gradients.
+    pub iterations: usize,
+}
+
 impl System<'_> {
-    /// The charge `d = sources − M r`, where `r = K d + field`, to a residual of `target`; and the
-    /// iterations that it took from `start`.
+    /// The charge `d = sources − M r`, where `r = K d + field`, to a residual of `target`. It begins
+    /// with `r = start`, or zero.
     pub fn solve(
         &self,
         sources: &[f64],
@@ -32,7 +43,7 @@ impl System<'_> {
         start: Option<&[f64]>,
         target: f64,
         monitor: &Monitor,
-    ) -> Result<(Vec<f64>, usize)> {
+    ) -> Result<Solution> {
         let mut charge = vec![0.0; sources.len()];
         if let Some(start) = start {
             self.mass_product(start, &mut charge);
@@ -41,8 +52,9 @@ impl System<'_> {
         let mut residual = self.kernel.apply(&charge, monitor)?;
         field.inspect(|field| combine(&mut residual, field, |e, f| e + f));
         start.inspect(|start| combine(&mut residual, start, |e, r| e - r));
-        let iterations = conjugate_gradients(self, &mut charge, residual, |_| (), target, monitor)?;
-        Ok((charge, iterations))
+        let iterations =
+            conjugate_gradients(self, &mut charge, &mut residual, |_| (), target, monitor)?;
+        Ok(Solution { charge, residual, iterations })
     }
 }
 

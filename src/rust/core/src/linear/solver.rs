@@ -200,7 +200,7 @@ impl<'a, B: Basis> Solver<'a, B> {
         let constraints = Constraints::new(&system, mean, levels.len(), &self.expected);
         let project = |residual: &mut [f64]| constraints.project(residual, &mut levels);
         let iterations =
-            conjugate_gradients(&system, &mut charge, residual, project, target, monitor)?;
+            conjugate_gradients(&system, &mut charge, &mut residual, project, target, monitor)?;
         Ok(Solution { charge, levels, iterations })
     }
 

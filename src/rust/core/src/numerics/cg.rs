@@ -31,12 +31,12 @@ pub trait Operator {
 }
 
 /// Improves `r`, whose residual is `e = f − (I + K M) r`, until the `M`-norm of that residual is at
-/// most `target`. Each change of `M r` is taken from `charge`. `project` may remove from a residual
+/// most `target`. Each change of `M r` is taken from `charge`, and `e` keeps step. `project` may remove from a residual
 /// what a constraint absorbs. Returns the number of steps.
 pub fn conjugate_gradients(
     operator: &impl Operator,
     charge: &mut [f64],
-    mut e: Vec<f64>,
+    e: &mut [f64],
     mut project: impl FnMut(&mut [f64]),
     target: f64,
     monitor: &Monitor,
@@ -48,8 +48,8 @@ pub fn conjugate_gradients(
     let mut iterations = 0;
     loop {
         monitor.check()?;
-        project(&mut e);
-        let square = operator.mass_product(&e, &mut m_z);
+        project(e);
+        let square = operator.mass_product(e, &mut m_z);
         if square <= target * target {
             return Ok(iterations);
         }
@@ -60,7 +60,7 @@ pub fn conjugate_gradients(
 
         // ⟨e, z⟩ and ⟨z, z⟩.
         let (energy, z_square) = if operator.is_preconditioned() {
-            let removed = operator.precondition(&e, &m_z, &mut preconditioned);
+            let removed = operator.precondition(e, &m_z, &mut preconditioned);
             (square - removed, operator.mass_product(&preconditioned, &mut m_z))
         } else {
             (square, square)
@@ -74,7 +74,7 @@ pub fn conjugate_gradients(
         let step = energy / curvature;
 
         let [residuals, charges, m_ps, a_ps] =
-            [&mut e[..], charge, &mut m_p, &mut a_p].map(|v| v.par_chunks_mut(CHUNK));
+            [&mut *e, charge, &mut m_p, &mut a_p].map(|v| v.par_chunks_mut(CHUNK));
         in_tasks((residuals, charges, m_ps, a_ps).into_par_iter(), CHUNK).enumerate().for_each(
             |(chunk, (e, charge, m_p, a_p))| {
                 let span = chunk * CHUNK..chunk * CHUNK + e.len();

@@ -84,7 +84,7 @@ fn check(name: &str, (posterior, stated): &(Posterior, f64)) {
             let source = coarse.in_slice(period, &coarse.grid.spread(&[targets.get(index)]));
             let explained =
                 |charge: &[f64]| dot(&source, &coarse.kernel.apply(charge, monitor).unwrap());
-            let left = system.solve(&source, None, None, 0.003, monitor).unwrap().0;
+            let left = system.solve(&source, None, None, 0.003, monitor).unwrap().charge;
             let exact = kernels.variance(period) - explained(&source) + explained(&left);
             let error = 0.5 * (marginals.variances[period][index] - exact);
             errors += error * error;

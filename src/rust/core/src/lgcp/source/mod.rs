@@ -7,13 +7,13 @@ mod points;
 pub use areas::Areas;
 pub use points::Points;
 
-use super::quadrature::Quadrature;
+use super::quadrature::{runs, Quadrature};
 use super::Design;
 use crate::basis::lattice::Sampler;
 use crate::error::Result;
 use crate::geometry::Cells;
 use crate::monitor::Monitor;
-use crate::numerics::vector::combine;
+use crate::numerics::vector::{combine, serial_dot};
 use crate::process::Measure;
 use faer::Mat;
 
@@ -109,15 +109,27 @@ pub struct Slopes {
 
 impl Rule {
     /// `w` for a `field` and the `coefficients`, where `lift` is what the variance adds at each place.
+    /// A pooled run keeps its sum, which is shared out as if both were less by the share `flattening`.
     pub fn weights(
         &self,
         field: &[f64],
         (design, coefficients): (&Design, &[f64]),
         lift: &[f64],
+        flattening: f64,
     ) -> Weights {
         let mut factors = self.sampler.sample(field);
         combine(&mut factors, lift, |field, lift| (field + lift).exp());
         let effects = design.effects(coefficients);
+        if flattening > 0.0 {
+            let masses = self.quadrature.masses(|pixel| effects[pixel]);
+            for run in runs(&self.quadrature.ends) {
+                let (masses, factors) = (&masses[run.clone()], &mut factors[run]);
+                let total = serial_dot(masses, factors);
+                factors.iter_mut().for_each(|factor| *factor = factor.powf(1.0 - flattening));
+                let scale = total / serial_dot(masses, factors).max(f64::MIN_POSITIVE);
+                factors.iter_mut().for_each(|factor| *factor *= scale);
+            }
+        }
         let (mut totals, mut on_pixels) = (vec![0.0; factors.len()], vec![0.0; effects.len()]);
         let mut moments = vec![totals.clone(); design.columns()];
         for piece in &self.quadrature.pieces {
