@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the package as a user would, outside the checkout, and runs the README's example.
+# Installs the package as a user would, outside the checkout, and runs the README's examples.
 #   tools/try-install.sh TARBALL   with no network, and an empty home folder that must stay so
 #   tools/try-install.sh git       the last commit, from a git URL, through remotes
 set -eu
@@ -28,10 +28,6 @@ fi
 [ -d "$work/library/ppkrige" ] || fail "The package was not installed."
 [ -z "$(find "$work/library" -name '*.a')" ] || fail "A static library was installed."
 
-# The example is the first block of R code that attaches the package.
-awk '/^```/ { if (block ~ /library\(ppkrige\)/) { printf "%s", block; exit } block = ""; is_r = /^```r/; next }
-    is_r { block = block $0 "\n" }' "$checkout/README.md" >"$work/example.R"
-[ -s "$work/example.R" ] || fail "README.md has no example."
 cd "$work"
-Rscript example.R
-echo "Installed from $1 ($(du -sk library/ppkrige | cut -f1) kB), and the README's example ran."
+Rscript "$checkout/tools/try-readme.R" "$checkout/README.md"
+echo "Installed from $1 ($(du -sk library/ppkrige | cut -f1) kB), and the README's examples ran."
