@@ -106,7 +106,7 @@ regress <- function(trend, values, nodes) {
     penalty = core_penalty(0 * kept, directions$roughness, 0 * directions$owns)
   )
   reply <- rust_poisson_fit(regression, core_control())
-  if (!is.null(reply$failure)) {
+  if (identical(reply$failure$cause, "convergence")) {
     abort(
       "bad_model",
       "The formula cannot be fitted: the regression does not converge.",

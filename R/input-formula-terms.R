@@ -69,9 +69,15 @@ split_terms <- function(formula, data) {
   variables <- lapply(as.list(attr(terms, "variables"))[-1], as_random_effect, data, scope)
   is_smooth <- vapply(variables, is_smooth_call, NA)
   specify <- function(code, index) {
-    tryCatch(specify_smooth(code, paste0(".smooth", index, "_"), scope), error = function(e) {
-      abort_term(deparse1(code), conditionMessage(e), "See ?mgcv::s.")
-    })
+    term <- tryCatch(
+      specify_smooth(code, paste0(".smooth", index, "_"), scope),
+      error = function(e) {
+        abort_term(deparse1(code), conditionMessage(e), "See ?mgcv::s.")
+      }
+    )
+    # Building a basis costs the cube of its size, and cannot be interrupted.
+    check_coefficient_count(least_coefficients(term$specification), deparse1(code))
+    term
   }
   smooths <- list()
   if (any(is_smooth)) {
@@ -157,7 +163,8 @@ check_coefficient_count <- function(count, label) {
         most_coefficients,
         "."
       ),
-      "Merge classes, or lower `k`. With `method = \"lgcp\"`, the field can stand for many blocks."
+      "Merge classes, or lower `k`. With `method = \"lgcp\"`, the field can stand for many blocks.",
+      class = "limit"
     )
   }
 }
@@ -224,7 +231,9 @@ defined_rows <- function(values, given, data, nodes, offsets) {
 #' @param label String: the term.
 #' @param cause String: the end of a sentence.
 #' @param ... Strings: further lines.
+#' @param class String or `NULL`: a further class of the error.
 #' @noRd
-abort_term <- function(label, cause, ...) {
-  abort("bad_model", paste(backquote(label), "in the formula cannot be fitted:", cause), ...)
+abort_term <- function(label, cause, ..., class = NULL) {
+  cause <- paste(backquote(label), "in the formula cannot be fitted:", cause)
+  abort(c(class, "bad_model"), cause, ...)
 }

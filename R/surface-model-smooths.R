@@ -33,6 +33,14 @@ specify_smooth <- function(code, prefix, scope) {
   list(specification = specification, variables = variables)
 }
 
+#' The fewest coefficients that a smooth can have: each margin may lose one to a constraint
+#' @param specification From mgcv's `s()` or `te()`, in which a size that was left out is negative.
+#' @noRd
+least_coefficients <- function(specification) {
+  sizes <- unlist(lapply(specification[["margin"]] %||% list(specification), `[[`, "bs.dim"))
+  prod(pmax(sizes - 1, 1, na.rm = TRUE))
+}
+
 #' The smooths of a term: one, or one for each class of its `by`
 #' @param term List, from `specify_smooth()`.
 #' @param values List: the variables at the places where the trend is fitted.

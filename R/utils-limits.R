@@ -15,6 +15,7 @@
 #' | `ppkrige.max_periods` | 400 | [Periods][ppkrige-time] fitted, and others that a call adds |
 #'
 #' A formula may have 300 coefficients, those of its smooths included. That limit is no option.
+#' mgcv takes some seconds to build a smooth of several hundred, and an interrupt waits for that.
 #'
 #' `ppkrige.max_unknowns` also limits the memory of a [mesh][mesh_basis], which may take 200 bytes
 #' for each unknown that the option allows. That is 2 GB by default.

@@ -22,6 +22,7 @@ option, so \code{options(ppkrige.max_unknowns = 4e7)} raises one.
 
 
 A formula may have 300 coefficients, those of its smooths included. That limit is no option.
+mgcv takes some seconds to build a smooth of several hundred, and an interrupt waits for that.
 
 \code{ppkrige.max_unknowns} also limits the memory of a \link[=mesh_basis]{mesh}, which may take 200 bytes
 for each unknown that the option allows. That is 2 GB by default.

@@ -6,29 +6,32 @@ few <- spatstat.data::redwood
 # In megabytes. The smallest solve, which shows that R goes on, asks for 210.
 least_spare <- 250
 
-# `ulimit -v` for this process: what it has now, and so many megabytes more.
+# `ulimit -S -v` for this process: what it has now, and so many megabytes more.
 limit_memory <- function(spare) {
   used <- as.numeric(gsub("\\D", "", grep("^VmSize", readLines("/proc/self/status"), value = TRUE)))
-  limit <- sprintf("--as=%.0f", 1024 * used + 1e6 * spare)
+  limit <- sprintf("--as=%.0f:", 1024 * used + 1e6 * spare)
   stopifnot(system2("prlimit", c("--pid", Sys.getpid(), limit)) == 0)
 }
 
 # Calls predict_local_intensity() in a forked child, which alone dies if an allocation aborts.
 attempt <- function(arguments, spare) {
   arguments <- c(arguments, list(X = few, lambda = 62, pcf = g, positive = TRUE, threads = 2))
+  arguments <- arguments[!duplicated(names(arguments))]
   # Garbage that the child could free would add to what it has to spare.
   gc()
   child <- parallel::mcparallel({
     limit_memory(spare)
     seconds <- system.time(gcFirst = FALSE, {
       outcome <- tryCatch(
-        class(do.call(predict_local_intensity, arguments[!duplicated(names(arguments))]))[1],
+        class(suppressMessages(do.call(predict_local_intensity, arguments)))[1],
         error = function(e) {
           if (inherits(e, "ppkrige_limit")) "refused" else conditionMessage(e)
         }
       )
     })
     gc()
+    # R keeps the address space of a heap that has grown, and of packages that it has loaded.
+    limit_memory(least_spare)
     stopifnot(is.im(predict_local_intensity(few, 62, g, positive = TRUE, threads = 1)))
     list(outcome = outcome, seconds = seconds[["elapsed"]])
   })
@@ -86,6 +89,7 @@ within_the_limits <- alist(
 
 set.seed(1)
 invisible(predict_local_intensity(few, 62, g, positive = TRUE))
+invisible(loadNamespace("mgcv"))
 failures <- 0
 show <- function(name, spare, result, is_good) {
   verdict <- if (is_good) "ok" else "FAILED"

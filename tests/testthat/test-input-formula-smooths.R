@@ -85,3 +85,13 @@ test_that("a smooth that cannot be built is named", {
   refused(X ~ (1 | block / slope), "nested")
   refused(X ~ (1 | depth), "coefficients")
 })
+
+test_that("a smooth that is too large is refused before its basis is built", {
+  X <- spatstat.data::redwood
+  expect_error(
+    local_intensity(X ~ s(x, y, k = 5000)),
+    "4,999 coefficients",
+    class = "ppkrige_limit"
+  )
+  expect_error(local_intensity(X ~ te(x, y, k = 901)), "810,000 coeff", class = "ppkrige_limit")
+})
