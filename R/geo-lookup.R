@@ -62,11 +62,13 @@ lookup_values <- function(layer, x, y, slivers = TRUE) {
   if (is.null(layer$image)) {
     return(layer$values[lookup_holders(if (slivers) layer else replace(layer, "reach", 0), x, y)])
   }
+  read <- function() {
+    places <- layer$factor * cbind(x, y)
+    places <- raster_places(places, layer$from, layer$to, layer$image$xrange, layer$name)
+    image_values(layer$image, places[, 1], places[, 2], slivers)
+  }
   # A fit reads one large grid several times, with a few places in between.
-  topic <- if (length(x) > 2e4) "many places" else "few places"
-  question <- list(layer$factor * cbind(x, y), layer$from, layer$to, layer$image$xrange)
-  places <- remembered(topic, question, do.call(raster_places, c(question, layer$name)))
-  image_values(layer$image, places[, 1], places[, 2], slivers)
+  if (length(x) > 2e4) remembered("raster", list(x, y, slivers, layer), read()) else read()
 }
 
 #' Places in a raster's CRS, with longitudes in the turn of the earth that the raster uses
