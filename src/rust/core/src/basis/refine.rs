@@ -159,6 +159,11 @@ pub fn refine<T: Send>(
         let order = family.order(moments, spacing);
         let error =
             (gap / (step.powf(2.0 * order) - 1.0).sqrt()).max(unseen_error(moments, spacing));
+        // Two solves may leave much the same residual, which their gap then hides.
+        let error = match goal.spacing {
+            None if work[1] > 0 => error.hypot(solver_accuracy(goal.tolerance)),
+            _ => error,
+        };
         if (error <= goal.tolerance && step <= TRUSTED_STEP) || spacing < LEAST_STEP * finest {
             return Ok(Refined { fit, spacing, error, history });
         }
