@@ -44,7 +44,7 @@
 #' The log-Gaussian method suits counts that are related to their neighbours'. If those differ a
 #' hundredfold at random, it takes several seconds, and an area's risk gets too wide an interval.
 #' With zeros beside thousands, or counts in the millions, it can take minutes, and may end with a
-#' warning of its error or with no fit. The linear method takes those too.
+#' warning of its error or with no fit. The linear method is quick on such counts.
 #'
 #' If the areas have an exposure or fill a third of their frame, maps cover only the areas unless
 #' you pass a `window`.

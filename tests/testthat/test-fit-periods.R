@@ -176,6 +176,7 @@ test_that("each period's own exposure and attributes enter a fit to counts", {
 })
 
 test_that("transects that differ between periods give each period's density", {
+  skip_on_cran()
   set.seed(4)
   lines <- function(x) psp(x, 0 * x, x, 0 * x + 1, window = square(1))
   layouts <- list(`1` = lines(1:9 / 10), `2` = lines(c(0.3, 0.5, 0.7)), `3` = lines(1:9 / 10))

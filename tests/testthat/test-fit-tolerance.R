@@ -60,6 +60,7 @@ awkward_error <- function(seed, basis) {
 seeds <- seq_len(as.integer(Sys.getenv("PPKRIGE_TRIALS", "12")))
 
 test_that("a lattice meets its tolerance on awkward windows, in any unit", {
+  skip_on_cran()
   for (seed in seeds) {
     error <- allow_stacks(awkward_error(seed, lattice_basis(degree = 1 + (seed %/% 3) %% 3)))
     expect_lt(error, 0.005, label = paste("The error with seed", seed))
@@ -78,6 +79,7 @@ test_that("two meshes that an outline would make alike do not end the refinement
 })
 
 test_that("a mesh meets its tolerance on awkward windows, in any unit", {
+  skip_on_cran()
   for (seed in seeds) {
     error <- allow_stacks(awkward_error(seed, mesh_basis(degree = 1 + (seed %/% 3) %% 3)))
     expect_lt(error, 0.005, label = paste("The error with seed", seed))
@@ -85,6 +87,7 @@ test_that("a mesh meets its tolerance on awkward windows, in any unit", {
 })
 
 test_that("the log-Gaussian map meets its tolerance on awkward windows, in any unit", {
+  skip_on_cran()
   for (seed in seeds) {
     case <- allow_stacks(awkward_case(seed, kernel_shapes[1:2], exp, method = "lgcp"))
     # The sum of Gaussian curves that stands for the given covariance is part of the model.

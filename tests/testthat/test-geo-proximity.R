@@ -2,6 +2,7 @@ skip_if_not_installed("spatstat.random")
 skip_without_layers()
 
 test_that("every kind of target is checked for its distance from the data", {
+  skip_on_cran()
   in_km <- rescale(points_on(utm_plot), 1000, "km")
   fit <- poisson_fit(in_km)
   far <- function(code, name) {

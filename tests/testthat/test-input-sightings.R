@@ -1,6 +1,7 @@
 quiet_fit <- function(...) suppressMessages(local_intensity(...))
 
 test_that("totals from sheets are unbiased, and their errors are those of repeated surveys", {
+  skip_on_cran()
   withr::local_seed(11)
   found <- replicate(40, {
     drawn <- line_survey(patchy_objects(2500, variance = 0))

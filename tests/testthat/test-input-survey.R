@@ -45,6 +45,7 @@ test_that("with `recount`, a count is the expected number present", {
 })
 
 test_that("counts include the error of a fitted curve, by either method", {
+  skip_on_cran()
   X <- sightings(slanting_lines, 0.05, 60)
   fitted <- transects(slanting_lines, 0.05, distances = marks(X))
   scale <- coef(fitted)[[1]]
@@ -125,6 +126,7 @@ test_that("arguments that contradict transects are refused", {
 })
 
 test_that("types share the transects and their curve", {
+  skip_on_cran()
   X <- sightings(slanting_lines, 0.05)
   effort <- transects(slanting_lines, 0.05)
   whole <- total_of(uniform_fit(X, effort))
@@ -137,6 +139,7 @@ test_that("types share the transects and their curve", {
 })
 
 test_that("layers in any CRS and unit give the same count", {
+  skip_on_cran()
   skip_without_layers()
   to_utm <- function(x) affine(x, diag(1e4, 2), c(6e5, 5e6))
   X <- sightings(slanting_lines, 0.05)
@@ -164,6 +167,7 @@ test_that("layers in any CRS and unit give the same count", {
 })
 
 test_that("a fit to transects can be saved, drawn, cross-validated and simulated", {
+  skip_on_cran()
   X <- sightings(slanting_lines, 0.05)
   withr::local_pdf(NULL)
   withr::local_seed(1)

@@ -38,6 +38,7 @@ dense_types <- function(patterns, lambdas, strengths, common, dimyx) {
 }
 
 test_that("two types agree with a dense solve of the paper's form", {
+  skip_on_cran()
   functions <- list(lambdas$oak, function(x, y) 90 + 0 * x)
   for (mean in c("estimated", "common")) {
     values <- at_spots(trees, lambdas, linked, mean = mean)

@@ -3,6 +3,7 @@ skip_without_layers()
 skip_if_not_installed("callr")
 
 test_that("a raster with gaps, codes and classes gives the same fit in any class and process", {
+  skip_on_cran()
   folder <- withr::local_tempdir()
   fits <- expected <- list()
   # Rounded, so that many lie on the edges of cells.

@@ -8,6 +8,7 @@ predicted_at <- function(fit, at) allow_negative(predict(fit, locations = at))
 against <- function(w, density) sum(w$v * as.im(density, w)$v, na.rm = TRUE) * w$xstep * w$ystep
 
 test_that("the weights sum to the prediction, and integrate to the intensity in RMS", {
+  skip_on_cran()
   # The tolerance is a relative RMS over the fit's window, which these places sample evenly.
   in_hole <- expand.grid(x = 0.35 + 0.075 * (1:4 - 0.5), y = 0.35 + 0.1 * (1:3 - 0.5))
   for (name in c("matern-r09", "cusp")) {

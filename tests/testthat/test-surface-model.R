@@ -169,6 +169,7 @@ test_that("what was estimated is estimated again, and what was given is kept", {
 })
 
 test_that("a cluster or determinantal model is refitted with its own family and method", {
+  skip_on_cran()
   trees <- spatstat.data::redwood
   half <- trees[owin(c(0, 0.6), c(-1, 0))]
   fitters <- list(

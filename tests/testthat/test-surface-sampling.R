@@ -74,6 +74,7 @@ test_that("points and probes reveal narrow features in a wide window", {
 })
 
 test_that("a feature that only the points find is mended, with a warning", {
+  skip_on_cran()
   spike <- function(x, y) 100 + 50 * dnorm(x, 0.3123, 2e-5) * dnorm(y, 0.777, 2e-5)
   set.seed(1)
   points <- lapply(c(x = 0.3123, y = 0.777), function(at) c(runif(100), rnorm(50, at, 2e-5)))

@@ -1,4 +1,5 @@
 test_that("sightings in flocks give the curve the error of one sighting for each flock", {
+  skip_on_cran()
   withr::local_seed(5)
   x <- seq(0.025, 0.975, by = 0.05)
   lines <- psp(x, 0 * x, x, 0 * x + 1, window = square(1))

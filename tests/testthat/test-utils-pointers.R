@@ -57,6 +57,7 @@ test_that("a raster comes back with its limits, names, classes and logical value
 })
 
 test_that("functions of terra's objects survive edits, lost files and a new process", {
+  skip_on_cran()
   skip_without_layers()
   skip_if_not_installed("callr")
   file <- withr::local_tempfile(fileext = ".tif")
@@ -88,6 +89,7 @@ test_that("functions of terra's objects survive edits, lost files and a new proc
 })
 
 test_that("a terra object that could not be copied gives an error in a new process, not a crash", {
+  skip_on_cran()
   skip_without_layers()
   skip_if_not_installed("callr")
   zones <- terra::as.polygons(west_to_east())

@@ -58,6 +58,7 @@ test_that("the scores follow their definitions, and clustering helps", {
 
 # One pattern's scores vary too much to be held to a figure, so these are means over four.
 test_that("the trend's intervals cover under 80%, and a second type cuts the deviance by 30%", {
+  skip_on_cran()
   g <- lgcp_g(1.2, 0.15)
   pcf <- matrix(list(g), 2, 2, dimnames = rep(list(c("a", "b")), 2))
   scores <- rowMeans(sapply(4:7, function(seed) {

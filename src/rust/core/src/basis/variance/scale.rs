@@ -81,7 +81,7 @@ impl TilePair {
 pub struct Scale {
     /// The side of a cell.
     pub spacing: f64,
-    /// Tiles with the margin that this scale needs, and with the one that it needs beside an edge, if that is another.
+    /// Tiles with the margin that this scale needs, and with a wider one if an edge needs that.
     pub tiles: Vec<TilePair>,
     /// For each rung of the density: the gain at every phase and for every type.
     table: Vec<Vec<f64>>,
