@@ -1,5 +1,6 @@
 # Totals from simulated field sheets with everything estimated, beside the true number present; and
 # the cost of visits.
+source("tests/testthat/helper-fields.R", local = TRUE)
 source("tests/testthat/helper-sheets.R", local = TRUE)
 
 nsim <- as.double(Sys.getenv("PPKRIGE_SIMULATIONS", "200"))

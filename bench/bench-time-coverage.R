@@ -1,6 +1,7 @@
 # The coverage of 95% intervals over periods, with everything estimated. Of seven periods, the third
 # and the last are not surveyed. The intervals are for the count in half of the square in those two,
 # and for the ratio of its expected counts in the sixth and the first.
+source("tests/testthat/helper-fields.R", local = TRUE)
 source("tests/testthat/helper-periods.R", local = TRUE)
 
 nsim <- as.double(Sys.getenv("PPKRIGE_SIMULATIONS", "200"))
