@@ -19,7 +19,7 @@ use crate::process::Moments;
 /// a peak. With this factor on it, the first two lattices suffice for most real patterns.
 const FORECAST: f64 = 2.5;
 /// Means that only compare lattices are solved this much less closely, since the last is solved again
-/// for its variance. What that leaves can only widen their gap, by up to a sixth of the tolerance.
+/// for its variance. What that leaves moves the estimated error by up to a sixth of the tolerance.
 const COMPARED_SLACK: f64 = 3.0;
 /// A map that varies wildly within its areas may never agree between two lattices. The spacing then
 /// ends this far below one that resolves the kernel, and the gap is stated as error.

@@ -31,8 +31,8 @@ pub trait Operator {
 }
 
 /// Improves `r`, whose residual is `e = f − (I + K M) r`, until the `M`-norm of that residual is at
-/// most `target`. Each change of `M r` is taken from `charge`, and `e` keeps step. `project` may remove from a residual
-/// what a constraint absorbs. Returns the number of steps.
+/// most `target`. Each change of `M r` is taken from `charge`, and `e` keeps step. `project` may
+/// remove from a residual what a constraint absorbs. Returns the number of steps.
 pub fn conjugate_gradients(
     operator: &impl Operator,
     charge: &mut [f64],
