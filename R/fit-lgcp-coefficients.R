@@ -12,6 +12,9 @@ fewest_df <- 4
 #' intercept includes half the variance of the field, which its error takes as known. They keep the
 #' model's own meaning: if it left out a constant `detection`, so does its intercept.
 #'
+#' They are posterior means. So even with no field they differ a little from the likeliest values,
+#' which `ppm()` and `glm()` give. The difference is a small share of a standard error.
+#'
 #' With several types, each has an intercept of its own, which takes in the terms of `marks` alone.
 #'
 #' The level is always estimated, so a model without an intercept gains one. The other coefficients

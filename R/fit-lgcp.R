@@ -67,7 +67,7 @@ from_lgcp_core <- function(reply, is_counted = FALSE) {
     paste0("The posterior was not found in ", as_count(reply$failure$iterations), " iterations."),
     if (is_counted) {
       c(
-        "Counts in the millions, or zeros beside thousands, can cause that.",
+        "Counts that differ enormously between neighbouring areas can cause that.",
         "An `exposure` that explains them helps, and so does joining areas."
       )
     },

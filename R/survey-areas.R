@@ -41,10 +41,8 @@
 #' Draws of the log-Gaussian intensity do not keep each area's count, so their sums over a well
 #' counted area vary too much. Use [predict_count()] for the error of such a sum.
 #'
-#' The log-Gaussian method suits counts that are related to their neighbours'. If those differ a
-#' hundredfold at random, it takes several seconds, and an area's risk gets too wide an interval.
-#' With zeros beside thousands, or counts in the millions, it can take minutes, and may end with a
-#' warning of its error or with no fit. The linear method is quick on such counts.
+#' The log-Gaussian method is quickest for counts that are related to their neighbours'. If those
+#' differ a hundredfold, it takes several seconds. An `exposure` that explains the differences helps.
 #'
 #' If the areas have an exposure or fill a third of their frame, maps cover only the areas unless
 #' you pass a `window`.

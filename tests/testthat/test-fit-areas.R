@@ -98,6 +98,24 @@ test_that("with no field, the coefficients and their errors are those of a regre
   }
 })
 
+test_that("with few cases, the coefficients are posterior means, and not the likeliest values", {
+  set.seed(4)
+  z <- rep(c(0, 0, 0, 1, 3), 5)
+  counts <- rpois(25, exp(0.3 * z - 0.5))
+  squares <- area_counts(im(matrix(counts, 5)))
+  fit <- lgcp_fit(squares ~ z, data = list(z = im(matrix(z, 5))), pcf = no_correlation)
+  model <- glm(counts ~ z, poisson)
+  # The posterior on a grid, with the weak prior that ?coef.local_intensity describes.
+  steps <- seq(-6, 6, 0.1)
+  grid <- t(coef(model) + t(chol(vcov(model))) %*% t(expand.grid(steps, steps)))
+  eta <- grid %*% rbind(1, z)
+  prior <- (grid[, 2] - coef(model)[2])^2 * mean((z - mean(z))^2) / 2
+  density <- drop(exp(eta %*% counts - rowSums(exp(eta)) - prior))
+  means <- colSums(density * grid) / sum(density)
+  expect_gt(abs(means[[1]] - coef(model)[[1]]), 0.02)
+  expect_lt(max(abs(coef(fit) - means)), 0.005)
+})
+
 test_that("a raster acts at its own resolution inside an area, as covariate or exposure", {
   z <- as.im(function(x, y) 3 * x * sin(25 * y)^2 + y, square(1), dimyx = 60)
   people <- as.im(function(x, y) 1 + 9 * (sin(30 * x) > 0), square(1), dimyx = 60)
@@ -218,18 +236,42 @@ test_that("the mean of a well counted area is known as closely as its count says
   counts <- vapply(windows, function(window) npoints(spatstat.data::bei[window]), 0)
   full <- counts > 100
   found <- predict_count(fit, windows[full], type = "expected")
-  expect_relative(found$se, unname(sqrt(counts[full])), 0.15)
+  expect_relative(found$se, unname(sqrt(counts[full])), 0.1)
 })
 
-test_that("counts that differ a hundredfold from their neighbours settle", {
+test_that("counts that differ a hundredfold from their neighbours settle, with the right errors", {
   counts <- withr::with_seed(3, rnbinom(64, 0.5, mu = 100))
   squares <- tiles(quadrats(square(1), 8, 8))
-  fit <- suppressMessages(local_intensity(
-    area_counts(squares, counts),
-    method = "lgcp",
-    tolerance = 0.02
-  ))
-  expect_lt(fit$error, 0.02)
+  fit <- suppressMessages(local_intensity(area_counts(squares, counts), method = "lgcp"))
+  expect_lt(fit$error, 0.005)
   full <- which(counts > 150)
-  expect_relative(predict_count(fit, squares[full], type = "expected")$estimate, counts[full], 0.05)
+  found <- predict_count(fit, squares[full], type = "expected")
+  expect_relative(found$estimate, counts[full], 0.02)
+  expect_relative(found$se, sqrt(counts[full]), 0.08, rms = TRUE)
+  expect_relative(found$se, sqrt(counts[full]), 0.2)
+})
+
+test_that("real counts in the thousands, with no exposure, keep their sizes and their errors", {
+  skip_on_cran()
+  skip_if_not_installed("sf")
+  counties <- sf::st_transform(sf::read_sf(system.file("shape/nc.shp", package = "sf")), 32119)
+  fit <- suppressMessages(local_intensity(area_counts(counties, "BIR74"), method = "lgcp"))
+  expect_lt(sum(fit$iterations), 3000)
+  some <- counties[order(counties$BIR74)[c(1, 25, 50, 75, 100)], ]
+  found <- predict_count(fit, some, type = "expected")
+  expect_relative(found$estimate, some$BIR74, 0.02)
+  expect_relative(found$se, sqrt(some$BIR74), 0.25)
+})
+
+test_that("counts in the millions, and zeros beside thousands, are fitted", {
+  skip_on_cran()
+  squares <- tiles(quadrats(square(1), 5, 5))
+  for (counts in withr::with_seed(2, list(rnbinom(25, 0.2, mu = 1e4), rnbinom(25, 4, mu = 1e7)))) {
+    cases <- area_counts(squares, counts)
+    fit <- suppressMessages(local_intensity(cases, method = "lgcp", tolerance = 0.02))
+    expect_lt(fit$error, 0.02)
+    full <- order(-counts)[1:3]
+    found <- predict_count(fit, squares[full], type = "expected")
+    expect_relative(found$estimate, counts[full], 0.02)
+  }
 })

@@ -7,9 +7,7 @@
 use super::quadrature::runs;
 use super::Series;
 use crate::basis::blocks::BlockMass;
-use crate::basis::lattice::{
-    unresolved_spectrum, Grid, Lags, Nesting, Pools, Sampler, SplineIndex,
-};
+use crate::basis::lattice::{unresolved_spectrum, Grid, Lags, Nesting, Sampler, SplineIndex};
 use crate::basis::MassMatrix;
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -31,8 +29,8 @@ const ITERATIONS_PER_ROOT: f64 = 3.5;
 /// The most entries of the `n` by `n` matrices of all periods, of which each has four.
 const MOST_ENTRIES: f64 = 2e7;
 
-/// The sampler, the weights and the pools of a period.
-pub type Slice<'a> = (&'a Sampler, &'a [f64], Pools<'a>);
+/// The sampler, the weights and the ends of the pools of a period.
+pub type Slice<'a> = (&'a Sampler, &'a [f64], &'a [usize]);
 
 /// `M`, with that preconditioner.
 pub struct SmoothedMass<'a> {
@@ -183,26 +181,29 @@ impl MassMatrix for SmoothedMass<'_> {
 }
 
 /// A period's `M` on a coarse grid, whose splines are sums of its own.
-fn coarse_mass(grid: &Grid, &(sampler, weights, Pools { ends, located }): &Slice) -> Mat<f64> {
-    let (mut mass, whole) = (Mat::<f64>::zeros(grid.size(), grid.size()), [weights.len()]);
+fn coarse_mass(grid: &Grid, &(sampler, weights, ends): &Slice) -> Mat<f64> {
+    let mut mass = Mat::<f64>::zeros(grid.size(), grid.size());
     let mut add = |factor: f64, terms: &[(usize, f64)]| {
         for &(j, second) in terms {
             let column = mass.col_as_slice_mut(j);
             terms.iter().for_each(|&(i, first)| column[i] += factor * second * first);
         }
     };
-    for (index, run) in runs(if ends.is_empty() { &whole } else { ends }).enumerate() {
-        let share = if ends.is_empty() { 1.0 } else { located.get(index).copied().unwrap_or(0.0) };
-        let (mut sums, mut splines) = (vec![0.0; grid.size()], vec![]);
-        for place in run.clone() {
+    if ends.is_empty() {
+        let mut splines = vec![];
+        for (&place, &weight) in sampler.places.iter().zip(weights) {
             splines.clear();
-            grid.for_each_function(sampler.places[place], |j, value| splines.push((j, value)));
-            splines.iter().for_each(|&(j, value)| sums[j] += weights[place] * value);
-            add(share * weights[place], &splines);
+            grid.for_each_function(place, |j, value| splines.push((j, value)));
+            add(weight, &splines);
         }
-        let pooled: Vec<_> =
-            sums.into_iter().enumerate().filter(|&(_, sum)| share < 1.0 && sum != 0.0).collect();
-        add((1.0 - share) / weights[run].iter().sum::<f64>().max(f64::MIN_POSITIVE), &pooled);
+    }
+    for run in runs(ends) {
+        let mut sums = vec![0.0; grid.size()];
+        for i in run.clone() {
+            grid.for_each_function(sampler.places[i], |j, value| sums[j] += weights[i] * value);
+        }
+        let pooled: Vec<_> = sums.into_iter().enumerate().filter(|&(_, sum)| sum != 0.0).collect();
+        add(weights[run].iter().sum::<f64>().max(f64::MIN_POSITIVE).recip(), &pooled);
     }
     mass
 }

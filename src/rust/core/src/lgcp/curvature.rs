@@ -13,6 +13,9 @@ use crate::monitor::Monitor;
 use crate::process::{Field, Measure};
 use rayon::prelude::*;
 
+/// However large a pooled count is, it gives the map no more detail than so many located points do.
+const MOST_POOLED_DETAIL: f64 = 10.0;
+
 /// The weight `w` of one slice.
 #[derive(Clone, Debug)]
 pub struct Curvature {
@@ -32,14 +35,20 @@ impl Curvature {
         Self { window: another.window.clone(), places: vec![], weights: vec![], ends: vec![] }
     }
 
-    /// As a density that is even in the cells around a grid's nodes.
+    /// As a density that is even in the cells around a grid's nodes. That of pools only chooses
+    /// lattices, and so is cut down to the detail that they give.
     pub fn measure(&self, grid: &Grid, monitor: &Monitor) -> Result<Measure> {
         let cells = cells_around_nodes(grid);
         let Cells { origin, sides: [spacing, _], dims } = cells;
         let mut measure = Measure { region: self.window.clone(), factors: [].into() };
         let (areas, mut densities) =
             (measure.cell_masses(&cells, monitor)?, vec![0.0; cells.size()]);
-        for (&p, weight) in self.places.iter().zip(&self.weights) {
+        let mut weights = self.weights.clone();
+        for run in runs(&self.ends) {
+            let excess = (weights[run.clone()].iter().sum::<f64>() / MOST_POOLED_DETAIL).max(1.0);
+            weights[run].iter_mut().for_each(|weight| *weight /= excess);
+        }
+        for (&p, weight) in self.places.iter().zip(weights) {
             // Rounding may leave a sliver a weight and no area.
             let area = areas[cells.index(p)].max(1e-6 * spacing * spacing);
             densities[cells.locate(0, p[0]) * dims[1] + cells.locate(1, p[1])] += weight / area;
@@ -60,6 +69,11 @@ impl Curvature {
         Self { window: self.window.clone(), places: rule.places, weights, ends }
     }
 
+    /// The greatest mean of a pooled count, or zero if the points are located.
+    pub fn largest_pool(&self) -> f64 {
+        runs(&self.ends).map(|run| self.weights[run].iter().sum()).fold(0.0, f64::max)
+    }
+
     /// Values at the places whose covariance is the curvature, from standard `normal` ones.
     pub fn noise(&self, normal: &mut impl FnMut() -> f64) -> Vec<f64> {
         if self.ends.is_empty() {
@@ -73,7 +87,7 @@ impl Curvature {
     }
 }
 
-/// `M`, from the sampler, the weights and the pools of each slice, for so many `solves`.
+/// `M`, from the sampler, the weights and the ends of the pools of each slice, for so many `solves`.
 pub fn mass<'a>(
     slices: impl Iterator<Item = Slice<'a>>,
     (kernels, solves): (&Covariance, usize),
@@ -81,8 +95,8 @@ pub fn mass<'a>(
 ) -> Result<Box<dyn MassMatrix + 'a>> {
     let slices: Vec<_> = slices.collect();
     if let Some(series) = kernels.series().filter(|series| series.is_markov()) {
-        let plain = |&(sampler, weights, pools): &Slice<'a>| -> Box<dyn MassMatrix + 'a> {
-            Box::new(PointMass::plain(sampler, weights, pools))
+        let plain = |&(sampler, weights, ends): &Slice<'a>| -> Box<dyn MassMatrix + 'a> {
+            Box::new(PointMass::plain(sampler, weights, ends))
         };
         let blocks = BlockMass(slices.iter().map(plain).collect());
         return Ok(match cheapest_step(series, &slices, solves) {
@@ -90,9 +104,9 @@ pub fn mass<'a>(
             None => Box::new(blocks),
         });
     }
-    let block = |(slice, (sampler, weights, pools))| -> Result<Box<dyn MassMatrix + 'a>> {
+    let block = |(slice, (sampler, weights, ends))| -> Result<Box<dyn MassMatrix + 'a>> {
         let purpose = Purpose { kernels: &kernels.own(slice).clone().into(), solves };
-        Ok(Box::new(PointMass::new(sampler, weights, pools, purpose, monitor)?))
+        Ok(Box::new(PointMass::new(sampler, weights, ends, purpose, monitor)?))
     };
     Ok(Box::new(BlockMass(slices.into_par_iter().enumerate().map(block).collect::<Result<_>>()?)))
 }

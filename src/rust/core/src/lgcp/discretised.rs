@@ -4,7 +4,7 @@ use super::curvature::{mass, Curvature};
 use super::quadrature::{cells_around_nodes, grid_over};
 use super::source::{Rule, Slopes, Source, Weights};
 use super::{Covariance, Link, Problem};
-use crate::basis::lattice::{Grid, Pools, Sampler};
+use crate::basis::lattice::{Grid, Sampler};
 use crate::basis::MassMatrix;
 use crate::error::{ensure_memory, Error, Result};
 use crate::monitor::Monitor;
@@ -41,8 +41,6 @@ pub struct Mean {
     pub coefficients: Vec<f64>,
     /// The last solve's own iterate less the field, from which the next one starts.
     pub lag: Option<Vec<f64>>,
-    /// As [`Rule::weights`] takes it.
-    pub flattening: f64,
 }
 
 /// All that Newton's method knows of the data.
@@ -116,11 +114,15 @@ impl<'a> Discretised<'a> {
 
     /// `w` in each slice, where `lift` is what the variance adds to `m`.
     pub fn weights(&self, mean: &Mean, lift: &AtPlaces) -> Vec<Weights> {
+        self.flattened_weights(mean, lift, 0.0)
+    }
+
+    fn flattened_weights(&self, mean: &Mean, lift: &AtPlaces, flattening: f64) -> Vec<Weights> {
         let of_slice = |(slice, field): (usize, &[f64])| {
             let (rule, design) = (&self.rules[slice], &self.problem.sources[slice].design);
             match self.problem.link {
                 Link::Log => {
-                    rule.weights(field, (design, &mean.coefficients), &lift[slice], mean.flattening)
+                    rule.weights(field, (design, &mean.coefficients), &lift[slice], flattening)
                 }
                 Link::Identity => {
                     let zeros = |like: &[f64]| vec![0.0; like.len()];
@@ -138,32 +140,26 @@ impl<'a> Discretised<'a> {
 
     /// The bound about `mean`, without the field's prior. For the identity link it is about zero.
     pub fn expand(&self, mean: &Mean, lift: &AtPlaces, penalty: &Penalty) -> Expansion {
-        self.expansion(mean, lift, penalty, false)
+        self.expand_flattened(mean, lift, penalty, 0.0)
     }
 
-    /// The same, with a curvature that keeps a step from overshooting.
-    pub fn expand_for_step(&self, mean: &Mean, lift: &AtPlaces, penalty: &Penalty) -> Expansion {
-        self.expansion(mean, lift, penalty, self.problem.link == Link::Log)
-    }
-
-    fn expansion(
+    /// The same with a `flattening`, as [`Rule::weights`] takes it.
+    pub fn expand_flattened(
         &self,
         mean: &Mean,
         lift: &AtPlaces,
         penalty: &Penalty,
-        is_for_step: bool,
+        flattening: f64,
     ) -> Expansion {
-        let weights = self.weights(mean, lift);
+        let weights = self.flattened_weights(mean, lift, flattening);
         let sources = self.problem.sources.par_iter().zip(&self.rules).zip(&weights);
-        let each = sources.map(|((source, rule), weights)| {
-            source.records.slopes(rule, &source.design, weights, is_for_step)
-        });
+        let each = sources
+            .map(|((source, rule), weights)| source.records.slopes(rule, &source.design, weights));
         let join = |all: Slopes, next: Slopes| Slopes {
             gradient: joined(all.gradient, next.gradient),
             score: all.score.iter().zip(next.score).map(|(a, b)| a + b).collect(),
             columns: all.columns.into_iter().zip(next.columns).map(|(a, b)| joined(a, b)).collect(),
             information: all.information + next.information,
-            located: joined(all.located, next.located),
         };
         let mut slopes =
             each.collect::<Vec<_>>().into_iter().reduce(join).expect("bug: a problem has a source");
@@ -180,12 +176,8 @@ impl<'a> Discretised<'a> {
         purpose: (&Covariance, usize),
         monitor: &Monitor,
     ) -> Result<Box<dyn MassMatrix + 'w>> {
-        let mut located = &expansion.slopes.located[..];
         let of_slice = |(rule, weights): (&'w Rule, &'w Weights)| {
-            let ends = &rule.quadrature.ends[..];
-            let (own, rest) = located.split_at(ends.len());
-            located = rest;
-            (&rule.sampler, &weights.totals[..], Pools { ends, located: own })
+            (&rule.sampler, &weights.totals[..], &rule.quadrature.ends[..])
         };
         mass(self.rules.iter().zip(&expansion.weights).map(of_slice), purpose, monitor)
     }

@@ -2,13 +2,12 @@
 //! then the variance and the mean in turn until they agree.
 
 use super::discretised::Mean;
-use super::mean::flattening;
 use super::quadrature::grid_over;
 use super::stage::{Model, Stage, SHARES};
 use super::start::{first_fit, First};
-use super::{Link, Posterior, Prior, Problem, DEGREE};
+use super::{Posterior, Prior, Problem, DEGREE};
 use crate::basis::lattice::{forecast_error, forecast_order, Grid, Lattice};
-use crate::basis::refine::{first_spacing, refine, Goal, Refined, Solved};
+use crate::basis::refine::{refine, Goal, Refined, Solved};
 use crate::basis::Family;
 use crate::error::Result;
 use crate::geometry::{Point, Rect, Targets};
@@ -21,9 +20,6 @@ const FORECAST: f64 = 2.5;
 /// Means that only compare lattices are solved this much less closely, since the last is solved again
 /// for its variance. What that leaves moves the estimated error by up to a sixth of the tolerance.
 const COMPARED_SLACK: f64 = 3.0;
-/// A map that varies wildly within its areas may never agree between two lattices. The spacing then
-/// ends this far below one that resolves the kernel, and the gap is stated as error.
-const MOST_FLATTENED_REFINEMENT: f64 = 4.0;
 
 /// A posterior, and what is known of how well its model suits the data.
 pub struct Fitted {
@@ -52,11 +48,7 @@ pub fn fit(
     let probes = clamped(&goal.probes, &problem.bounds());
     let moments = posterior.uncertainty.moments(&kernels, monitor)?;
     // One period stands for all in those moments, and has its share of the unknowns.
-    let mut limit = goal.limit * moments.types() as f64 / kernels.slices() as f64;
-    if problem.link == Link::Log && goal.spacing.is_none() && flattening(problem, &kernels) > 0.0 {
-        let finest = first_spacing(&moments, goal.tolerance) / MOST_FLATTENED_REFINEMENT;
-        limit = limit.min(OneLattice.size(&moments, finest));
-    }
+    let limit = goal.limit * moments.types() as f64 / kernels.slices() as f64;
     let goal = Goal { tolerance: SHARES[0] * goal.tolerance, probes, limit, ..goal.clone() };
     let refined = refine(&OneLattice, &moments, &goal, |spacing, probes: &Targets, coarser| {
         let mut stage = Stage::new(model, &posterior, coarser, spacing, monitor)?;

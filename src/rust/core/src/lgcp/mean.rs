@@ -19,24 +19,25 @@ use rayon::prelude::*;
 const MAX_STEPS: usize = 300;
 /// Each solve is this much more accurate than the step is expected to be long.
 const FORCING: f64 = 0.05;
-/// After so many steps, each solve is twice as accurate as the last. With huge counts in a few areas,
-/// the error that the solves leave within them can otherwise pass for steps that never end.
+/// The residual of a solve shows only the means of pooled counts. Within their areas it leaves several
+/// times as much, which would pass for steps that never end. So they are solved this much closer.
+const POOLED_RESIDUAL: f64 = 0.1;
+/// After so many steps, each solve is twice as accurate as the last, for the same reason.
 const PATIENCE: usize = 15;
-/// A count pulls the field up where its weight is, which draws the weight there in turn. Where the
-/// field varies by more than this within an area, the weight would end in one peak that never stays
-/// put, though the data cannot say where a peak is. Its shares then follow a power of the intensity.
-const MOST_VARIANCE_WITHIN: f64 = 2.5;
-/// The least such power. A lower one would hide too much of where an area's mean comes from.
-const LEAST_POWER: f64 = 0.35;
 
-/// One less the power of the intensity that the shares of a pooled count follow.
-pub fn flattening(problem: &Problem, kernels: &Covariance) -> f64 {
+/// One less the power of the intensity by which a pooled count's pull is shared over its area.
+///
+/// A count pulls the field up where its weight is, which draws the weight there in turn. That would
+/// end in one peak, though the count cannot say where a peak is. The true posterior averages over all
+/// of their places, and so has flatter shares. For a field of variance `s` within an area, the power
+/// `1 / (1 + s / 2)` keeps the feedback, which goes as `s` times the power, bounded.
+fn flattening(problem: &Problem, kernels: &Covariance) -> f64 {
     let within = |(slice, source): (usize, &Source)| {
         let kernel = kernels.own(slice);
         kernel.mean_at(0.0) - kernel.mean_at(source.records.detail().blur)
     };
-    let most = problem.sources.iter().enumerate().map(within).fold(MOST_VARIANCE_WITHIN, f64::max);
-    1.0 - (MOST_VARIANCE_WITHIN / most).max(LEAST_POWER)
+    let most = problem.sources.iter().enumerate().map(within).fold(0.0, f64::max);
+    most / (2.0 + most)
 }
 
 /// The equations of the mean.
@@ -65,7 +66,8 @@ impl Newton<'_> {
     ) -> Result<usize> {
         let Self { on, kernels, kernel, penalty, .. } = *self;
         let (mut iterations, mut expected, mut scoring) = (0, 0.3, Relaxation::default());
-        mean.flattening = flattening(on.problem, kernels);
+        let flattening = flattening(on.problem, kernels);
+        let closeness = if on.is_pooled() { POOLED_RESIDUAL } else { 1.0 };
         if mean.lag.is_some() {
             // An earlier solve ended nearby, so one accurate step may be enough.
             expected = 0.0;
@@ -75,7 +77,7 @@ impl Newton<'_> {
             (*mean, expected) = (on.flat(vec![0.0; mean.coefficients.len()]), 0.0);
         }
         for taken in 0..MAX_STEPS {
-            let expansion = on.expand_for_step(mean, lift, penalty);
+            let expansion = on.expand_flattened(mean, lift, penalty, flattening);
             let total = expansion.total();
             if !total.is_finite() {
                 break;
@@ -91,8 +93,8 @@ impl Newton<'_> {
             }
             let undone: Vec<f64> = mean.field.iter().map(|value| -value).collect();
             let slack = accuracy.max(FORCING * expected);
-            let target =
-                slack * total.sqrt() * 0.5_f64.powi(taken.saturating_sub(PATIENCE).min(10) as i32);
+            let halvings = taken.saturating_sub(PATIENCE).min(10) as i32;
+            let target = closeness * slack * total.sqrt() * 0.5_f64.powi(halvings);
             let solved = system.solve(
                 &sources,
                 Some(&undone),

@@ -3,7 +3,7 @@
 use super::covariance::CovarianceMatrix;
 use super::curvature::{mass, Curvature};
 use super::{Covariance, Link, Mixture, Uncertainty};
-use crate::basis::lattice::{Convolution, Grid, Pools, Sampler};
+use crate::basis::lattice::{Convolution, Grid, Sampler};
 use crate::basis::{KernelMatrix, MassMatrix};
 use crate::error::{ensure_memory, Result};
 use crate::geometry::{Rect, Targets};
@@ -19,6 +19,9 @@ const MOST_FUNCTIONS: f64 = 4e6;
 /// Covariances need less accuracy than the map. For a mixture, their lattice has this share of the
 /// shortest scale as its spacing, and so holds over 99% of that scale's variance.
 const SPACING_PER_SCALE: f64 = 0.7;
+/// Lumping a pool's places on that lattice changes what its count measures. That adds a twentieth to
+/// the variance of its mean `Λ` when `Λ C(0)` is this. The excess goes as the cells' fourth power.
+const LUMPED_INFORMATION: f64 = 100.0;
 
 /// The Gaussian posterior of `η`.
 #[derive(Clone, Debug)]
@@ -162,13 +165,16 @@ impl Posterior {
         ensure_memory(
             Convolution::bytes(&grid, self.kernels.blocks()) + 200.0 * slices * grid.size() as f64,
         )?;
-        let of_slice = |slice: &Curvature| {
-            let lumped = slice.lumped(&grid);
+        let of_slice = |(slice, curvature): (usize, &Curvature)| {
+            let information = curvature.largest_pool() * self.kernels.variance(slice);
+            let parts = (information / LUMPED_INFORMATION).powf(0.25).max(1.0);
+            let cells = Grid::covering(&cover, own.origin, spacing / parts, own.degree);
+            let lumped = curvature.lumped(&cells);
             let sampler = Sampler::new(grid, lumped.places.clone());
             (lumped, sampler)
         };
         let kernel = self.kernels.matrix(&grid, monitor)?;
-        Ok(Coarse { grid, kernel, slices: curvature.iter().map(of_slice).collect() })
+        Ok(Coarse { grid, kernel, slices: curvature.iter().enumerate().map(of_slice).collect() })
     }
 }
 
@@ -180,9 +186,9 @@ impl Coarse {
         monitor: &Monitor,
     ) -> Result<Box<dyn MassMatrix + '_>> {
         mass(
-            self.slices.iter().map(|(slice, sampler)| {
-                (sampler, &slice.weights[..], Pools { ends: &slice.ends, located: &[] })
-            }),
+            self.slices
+                .iter()
+                .map(|(slice, sampler)| (sampler, &slice.weights[..], &slice.ends[..])),
             purpose,
             monitor,
         )

@@ -20,6 +20,9 @@ use rayon::prelude::*;
 const VARIANCE_FLOOR: f64 = 0.5;
 /// Pooled places are joined, and their `R` is interpolated, on cells of this share of the kernels' scale.
 const POOLED_SPACING: f64 = 0.7;
+/// But the lumps need be no more than so many in all, or so many for each count if that is more. The
+/// work goes as their square, and a cusp would ask for ever more, though `R` is smooth.
+const MOST_LUMPS: [f64; 2] = [8000.0, 100.0];
 
 /// What the error of a `variance` is in proportion to, at any one accuracy.
 pub fn error_scale(variance: f64) -> f64 {
@@ -119,6 +122,12 @@ impl Uncertainty {
         self.curvature.iter().any(|slice| !slice.ends.is_empty()).then(|| {
             let spacing =
                 POOLED_SPACING * (0..kernels.types()).map(scale).fold(f64::INFINITY, f64::min);
+            let crowding = |slice: &Curvature| {
+                let most = MOST_LUMPS[0].max(MOST_LUMPS[1] * slice.ends.len() as f64);
+                slice.places.len() as f64 / most
+            };
+            let crowding = self.curvature.iter().map(crowding).fold(0.0, f64::max);
+            let spacing = spacing.max(self.grid.spacing * crowding.sqrt());
             if spacing > self.grid.spacing {
                 grid_over(&self.grid.bounds(), spacing)
             } else {

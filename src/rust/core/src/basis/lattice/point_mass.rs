@@ -126,21 +126,14 @@ impl Sampler {
 /// Up to so many pooled sums, conjugate gradients end sooner than a preconditioner is made.
 const FEW_POOLS: usize = 300;
 
-/// Runs of places of which only the sum `Λ` was counted. Each gives `Λ p pᵀ`, with `p = w / Λ`.
-/// That is no greater than its diagonal matrix, whose preconditioner therefore serves.
-#[derive(Clone, Copy)]
-pub struct Pools<'a> {
-    /// Where each run ends. With none, no place is pooled.
-    pub ends: &'a [usize],
-    /// The share of each that is diagonal all the same; or nothing, for none.
-    pub located: &'a [f64],
-}
-
 /// `M`, and the preconditioner that goes with it.
 pub struct PointMass<'a> {
     sampler: &'a Sampler,
     weights: &'a [f64],
-    pools: Pools<'a>,
+    /// Where each *pool* ends: a run of places of which only the sum `Λ` was counted. It gives
+    /// `Λ p pᵀ`, with `p = w / Λ`. That is no greater than its diagonal matrix, whose preconditioner
+    /// therefore serves. With no ends, no place is pooled.
+    ends: &'a [usize],
     preconditioner: Option<TwoLevel>,
 }
 
@@ -149,7 +142,7 @@ impl<'a> PointMass<'a> {
     pub fn new(
         sampler: &'a Sampler,
         weights: &'a [f64],
-        pools: Pools<'a>,
+        ends: &'a [usize],
         purpose: Purpose,
         monitor: &Monitor,
     ) -> Result<Self> {
@@ -157,36 +150,34 @@ impl<'a> PointMass<'a> {
             (sampler.grid, Summary::of_cells(weights, sampler.grid.spacing.powi(2)));
         let table =
             |step| vec![CellTable::of_points(&grid.coarsened(step), &sampler.places, weights)];
-        let preconditioner = match pools.ends.len() {
+        let preconditioner = match ends.len() {
             1..=FEW_POOLS => None,
             _ => TwoLevel::new(grid, table, &[summary], purpose, monitor)?,
         };
-        Ok(Self { sampler, weights, pools, preconditioner })
+        Ok(Self { sampler, weights, ends, preconditioner })
     }
 
     /// With no preconditioner.
-    pub fn plain(sampler: &'a Sampler, weights: &'a [f64], pools: Pools<'a>) -> Self {
-        Self { sampler, weights, pools, preconditioner: None }
+    pub fn plain(sampler: &'a Sampler, weights: &'a [f64], ends: &'a [usize]) -> Self {
+        Self { sampler, weights, ends, preconditioner: None }
     }
 
     fn pooled_product(&self, v: &[f64], out: &mut [f64]) -> f64 {
-        let (values, Pools { ends, located }) = (self.sampler.sample(v), self.pools);
-        let mut pooled = values.clone();
-        for (run, (&start, &end)) in std::iter::once(&0).chain(ends).zip(ends).enumerate() {
-            let (weights, share) = (&self.weights[start..end], located.get(run).unwrap_or(&0.0));
-            let mean = serial_dot(weights, &values[start..end])
-                / weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-            pooled[start..end].iter_mut().for_each(|value| *value = mean + share * (*value - mean));
+        let mut values = self.sampler.sample(v);
+        for (&start, &end) in std::iter::once(&0).chain(self.ends).zip(self.ends) {
+            let (weights, values) = (&self.weights[start..end], &mut values[start..end]);
+            let total = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+            let mean = serial_dot(weights, values) / total;
+            values.fill(mean);
         }
-        self.sampler.scatter(out, |i, _| {
-            [self.weights[i] * pooled[i], self.weights[i] * pooled[i] * values[i]]
-        })
+        self.sampler
+            .scatter(out, |i, _| [self.weights[i] * values[i], self.weights[i] * values[i].powi(2)])
     }
 }
 
 impl MassMatrix for PointMass<'_> {
     fn product(&self, v: &[f64], out: &mut [f64]) -> f64 {
-        if !self.pools.ends.is_empty() {
+        if !self.ends.is_empty() {
             return self.pooled_product(v, out);
         }
         let width = self.sampler.grid.dims()[0];

@@ -1,8 +1,8 @@
 //! Counts in areas. Area `j` has a Poisson count `y` with the mean `Λ = ∫ a_j exp(η)`.
 //!
 //! With `p` the share of each place in `Λ`, the gradient is `Σ (y − Λ) p`, and the expected curvature
-//! is `Σ Λ p pᵀ`: one term of rank one for each area. The exact curvature, `(Λ − y) diag(p) + y p pᵀ`, can be
-//! indefinite. Steps use it where `y < Λ`, since the expected one would overshoot there.
+//! is `Σ Λ p pᵀ`: one term of rank one for each area. The exact curvature,
+//! `(Λ − y) diag(p) + y p pᵀ`, can be indefinite.
 //!
 //! The bound needs the mean of `log Λ`, which has no closed form. It is taken as the logarithm of
 //! the mean of `Λ`, less a term that does not depend on the posterior mean.
@@ -62,32 +62,23 @@ impl Records for Areas {
         vec![]
     }
 
-    fn slopes(&self, rule: &Rule, design: &Design, weights: &Weights, is_for_step: bool) -> Slopes {
+    fn slopes(&self, rule: &Rule, design: &Design, weights: &Weights) -> Slopes {
         let (p, Weights { totals, moments, .. }) = (design.columns(), weights);
         let (mut score, mut information) = (vec![0.0; p], Mat::zeros(p, p));
-        let (mut residuals, mut columns, mut located) = (totals.clone(), moments.clone(), vec![]);
+        let (mut residuals, mut columns) = (totals.clone(), vec![totals.clone(); p]);
         for (run, count) in runs(&rule.quadrature.ends).zip(&self.counts) {
             let expected = totals[run.clone()].iter().sum::<f64>().max(f64::MIN_POSITIVE);
             let mean = |moments: &Vec<f64>| moments[run.clone()].iter().sum::<f64>() / expected;
             let z: Vec<f64> = moments.iter().map(mean).collect();
-            let share = f64::from(is_for_step) * (1.0 - count / expected).max(0.0);
             residuals[run.clone()].iter_mut().for_each(|w| *w = *w / expected * (count - expected));
             for c in 0..p {
                 score[c] += (count - expected) * z[c];
-                for d in 0..p {
-                    let at =
-                        |i: usize| moments[c][i] * moments[d][i] / totals[i].max(f64::MIN_POSITIVE);
-                    let within = if share > 0.0 { run.clone().map(at).sum() } else { 0.0 };
-                    information[(d, c)] += share * within + (1.0 - share) * expected * z[c] * z[d];
-                }
-                run.clone().for_each(|i| {
-                    columns[c][i] = share * moments[c][i] + (1.0 - share) * totals[i] * z[c]
-                });
+                (0..p).for_each(|d| information[(d, c)] += expected * z[c] * z[d]);
+                columns[c][run.clone()].iter_mut().for_each(|w| *w *= z[c]);
             }
-            located.push(share);
         }
         let columns = columns.iter().map(|column| rule.sampler.spread(column)).collect();
-        Slopes { gradient: rule.sampler.spread(&residuals), score, columns, information, located }
+        Slopes { gradient: rule.sampler.spread(&residuals), score, columns, information }
     }
 
     /// Each area's are shared out as its exposure is.

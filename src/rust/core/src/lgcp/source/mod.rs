@@ -51,9 +51,8 @@ pub trait Records: Send + Sync {
     /// `is_coarse`, the splines barely resolve the field.
     fn charge(&self, quadrature: &Quadrature, sampler: &Sampler, is_coarse: bool) -> Vec<f64>;
 
-    /// The derivatives of the likelihood at these `weights`. The curvature is the expected one; or,
-    /// if it `is_for_step`, one that is no less than the true one.
-    fn slopes(&self, rule: &Rule, design: &Design, weights: &Weights, is_for_step: bool) -> Slopes;
+    /// The derivatives of the likelihood at these `weights`. The curvature is the expected one.
+    fn slopes(&self, rule: &Rule, design: &Design, weights: &Weights) -> Slopes;
 
     /// The points in each of the rule's cells.
     fn counts(&self, quadrature: &Quadrature) -> Vec<f64>;
@@ -103,8 +102,6 @@ pub struct Slopes {
     pub columns: Vec<Vec<f64>>,
     /// `D`, the curvature in `β`.
     pub information: Mat<f64>,
-    /// For each run of pooled places, the share of its curvature that is diagonal all the same.
-    pub located: Vec<f64>,
 }
 
 impl Rule {

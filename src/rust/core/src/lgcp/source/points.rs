@@ -53,7 +53,7 @@ impl Records for Points {
         charge
     }
 
-    fn slopes(&self, rule: &Rule, design: &Design, weights: &Weights, _: bool) -> Slopes {
+    fn slopes(&self, rule: &Rule, design: &Design, weights: &Weights) -> Slopes {
         let p = design.columns();
         let mut products = vec![0.0; p * p];
         for (pixel, weight) in
@@ -75,7 +75,6 @@ impl Records for Points {
             score: sums.map(|(seen, moments)| self.worth * seen - sum(moments)).collect(),
             columns: weights.moments.iter().map(|column| rule.sampler.spread(column)).collect(),
             information: square(&products),
-            located: vec![],
         }
     }
 
