@@ -38,9 +38,6 @@
 #' areas. [weight_function()], [predict_replicates()], [check_accuracy()] and [mesh_basis()] need
 #' the places of the points, and refuse counts.
 #'
-#' Draws of the log-Gaussian intensity do not keep each area's count, so their sums over a well
-#' counted area vary too much. Use [predict_count()] for the error of such a sum.
-#'
 #' The log-Gaussian method is quickest for counts that are related to their neighbours'. If those
 #' differ a hundredfold, it takes several seconds. An `exposure` that explains the differences helps.
 #'

@@ -53,9 +53,6 @@ value for each area. \link[=simulate.local_intensity]{simulate()} draws the poin
 areas. \code{\link[=weight_function]{weight_function()}}, \code{\link[=predict_replicates]{predict_replicates()}}, \code{\link[=check_accuracy]{check_accuracy()}} and \code{\link[=mesh_basis]{mesh_basis()}} need
 the places of the points, and refuse counts.
 
-Draws of the log-Gaussian intensity do not keep each area's count, so their sums over a well
-counted area vary too much. Use \code{\link[=predict_count]{predict_count()}} for the error of such a sum.
-
 The log-Gaussian method is quickest for counts that are related to their neighbours'. If those
 differ a hundredfold, it takes several seconds. An \code{exposure} that explains the differences helps.
 

@@ -58,6 +58,18 @@ test_that("a region that cuts areas has the moments of the draws", {
   expect_lt(abs(expected$exceedance - mean(integrals > 16)), 0.06)
 })
 
+test_that("draws of the intensity keep large counts to within their Poisson errors", {
+  seen <- withr::with_seed(1, rnbinom(16, 2, mu = 200))
+  squares <- quadrats(square(1), 4, 4)
+  rough <- function(r) exp(1.5 * exp(-(r / 0.12)^2))
+  fit <- lgcp_fit(area_counts(squares, seen), pcf = rough, tolerance = 0.02)
+  maps <- simulate(fit, 200, seed = 1, type = "intensity", dimyx = 64)
+  owners <- as.im(squares, dimyx = 64)$v
+  sums <- vapply(maps, function(map) c(tapply(map$v, owners, sum)) / 64^2, numeric(16))
+  expect_relative(unname(rowMeans(sums)), seen, 0.03, rms = TRUE)
+  expect_relative(unname(apply(sums, 1, sd)), sqrt(seen), 0.2, rms = TRUE)
+})
+
 test_that("a risk is the expected count over the exposure, in regions with other borders too", {
   people <- 100 * (1 + seq_along(case$windows) %% 4)
   fit <- lgcp_fit(area_counts(case$windows, case$table$count, people), pcf = case$g)

@@ -4,6 +4,7 @@
 //! `(I + K M) r = f + K Sᵀ √W ε` has the covariance `(K⁻¹ + M)⁻¹` of the field given `β`. A draw
 //! of `β` then moves `η` by `(z − g)ᵀ (β − mean)`.
 
+use super::recount::Recount;
 use super::system::System;
 use super::{Curvature, Extent, Posterior, Region};
 use crate::basis::lattice::{Convolution, Grid};
@@ -61,13 +62,15 @@ impl Draws<'_> {
         let (marginals, p) =
             (posterior.marginals_in(&wanted, self.targets, monitor)?, posterior.coefficients.len());
         let (mut means, mut gaps) = (vec![], vec![0.0; self.slices.len() * count * p]);
+        // The variance within a cell is not drawn, and enters by its mean.
+        let lacking = |slice| (kernels.own(slice).at(0.0, 0.0) - prior.variance(slice)).max(0.0);
+        let unresolved: Vec<f64> = (0..kernels.slices()).map(lacking).collect();
+        let recount = Recount::new(posterior, &coarse, &unresolved);
         for &(slice, ref covariates) in self.slices {
-            // The variance within a cell is not drawn, and enters by its mean.
-            let unresolved = (kernels.own(slice).at(0.0, 0.0) - prior.variance(slice)).max(0.0);
             for target in 0..count {
                 let (z, gap) =
                     (|c: usize| covariates[c * count + target], &mut gaps[means.len() * p..][..p]);
-                means.push(marginals.at([slice, target], z, gap)[0] + 0.5 * unresolved);
+                means.push(marginals.at([slice, target], z, gap)[0] + 0.5 * unresolved[slice]);
             }
         }
         let spread = |(slice, own): (usize, &Curvature)| {
@@ -102,6 +105,7 @@ impl Draws<'_> {
             combine(&mut field, &coarse.kernel.apply(&charge, monitor)?, |prior, update| {
                 prior + update
             });
+            recount.correct(&mut field, &system, target, monitor)?;
             let shifts = correlated(&root, &mut normal);
             let shared =
                 if self.shared > 0.0 { self.shared * (normal() - 0.5 * self.shared) } else { 0.0 };

@@ -40,6 +40,7 @@ mod posterior;
 mod probes;
 mod problem;
 mod quadrature;
+mod recount;
 mod relaxation;
 mod responses;
 mod series;
