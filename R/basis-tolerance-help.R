@@ -14,6 +14,12 @@
 #' many to resolve. A narrow feature that holds no points and under about 0.5% of the total may go
 #' unnoticed. An image needs no sampling, so pass such features as one.
 #'
+#' @section Rasters in another coordinate system:
+#' The cells of such a raster do not line up with the fit's, so it is sampled on a finer grid. The
+#' stated error leaves that out. It adds about 0.2% for a smooth covariate such as elevation, and up
+#' to 2% for small patches of classes that have strong effects. To avoid it, put the points and the
+#' windows in the raster's coordinate system, if that is a projected one.
+#'
 #' @name ppkrige-tolerance
 #' @seealso [lattice_basis()], [mesh_basis()]
 #' @examples

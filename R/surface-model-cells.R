@@ -22,8 +22,8 @@ quadrature_cells <- function(window, covariates, named) {
   varying <- Filter(Negate(is_number), covariates)
   image <- finest_covariate(list(covariates = varying))
   middle <- box_centre(core_frame(window))[2:3]
-  # Cells that do not line up with the grid need two nodes along each side.
-  foreign <- unlist(lapply(Filter(is_lookup, varying), cell_sides, middle)) / 2
+  steps <- function(layer) cell_sides(layer, middle) / sampling_rate(list(layer))
+  foreign <- unlist(lapply(Filter(is_lookup, varying), steps))
   wanted <- max(min(sqrt(area / fewest_nodes), foreign), least)
   if (is.null(image)) {
     return(list(origin = core_frame(window)[c(1, 3)], step = c(wanted, wanted)))

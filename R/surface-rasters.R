@@ -6,6 +6,8 @@
 cells_for_tolerance <- 200
 # The most cells in the window's frame, or 40 MB. Small plots far apart are left to the sampler.
 most_grid_cells <- 5e6
+# The mean square difference between neighbouring cells of a smooth raster, over its variance.
+most_smooth_jump <- 0.25
 
 #' A surface as a field that is constant on the cells of a grid; or `NULL` if no grid suits it
 #' @inheritParams surface_field
@@ -73,9 +75,43 @@ raster_field_cells <- function(surface, window, tolerance) {
     is_exact <- !any(c("x", "y") %in% named) && all(vapply(sources, same_pixels, NA, sources[[1]]))
     return(if (is_exact) list(origin = core_frame(sources[[1]])[c(1, 3)], step = finest))
   }
-  # A whole number of cells to each of the raster's, so that all of its rows get as many.
-  parts <- ceiling(finest / sqrt(spatstat.geom::area(window) * tolerance / cells_for_tolerance))
+  wanted <- finest / sqrt(spatstat.geom::area(window) * tolerance / cells_for_tolerance)
   is_ample <- box_overlap(core_frame(window), core_frame(window)) <
     prod(finest) * most_grid_cells / 9
-  list(origin = core_frame(window)[c(1, 3)], step = finest / pmax(parts, 1 + is_ample))
+  parts <- if (is_ample) sampling_rate(sources, wanted) else ceiling(wanted)
+  list(origin = core_frame(window)[c(1, 3)], step = finest / parts)
+}
+
+#' How many samples to take along each side of cells that do not line up with a grid
+#'
+#' A rough raster gets a whole number, so that all of its cells weigh alike. But those samples are
+#' off the centres by the same amount over wide areas, which shifts the raster. A smooth one
+#' therefore gets a golden fraction more than a whole number, at which such errors cancel soonest.
+#' @param layers List of covariates.
+#' @param wanted Numeric vector: about how many are needed to place the jumps.
+#' @noRd
+sampling_rate <- function(layers, wanted = 1) {
+  golden <- (3 - sqrt(5)) / 2
+  if (all(vapply(layers, is_smooth_raster, NA))) {
+    pmax(round(wanted - golden), 1) + golden
+  } else {
+    pmax(ceiling(wanted), 2)
+  }
+}
+
+#' Whether a covariate is a raster of numbers whose neighbouring cells are much alike
+#' @inheritParams cell_sides
+#' @noRd
+is_smooth_raster <- function(layer) {
+  values <- if (is.im(layer)) {
+    layer$v
+  } else if (is_lookup(layer)) {
+    layer$image$v
+  }
+  if (!is.numeric(values)) {
+    return(FALSE)
+  }
+  some <- thin_evenly(seq_along(values), 2e4)
+  jumps <- c(values[some + 1], values[some + nrow(values)]) - as.double(values[some])
+  isTRUE(mean(jumps^2, na.rm = TRUE) < most_smooth_jump * stats::var(values[some], na.rm = TRUE))
 }

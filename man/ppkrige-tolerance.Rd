@@ -20,6 +20,14 @@ many to resolve. A narrow feature that holds no points and under about 0.5\% of 
 unnoticed. An image needs no sampling, so pass such features as one.
 }
 
+\section{Rasters in another coordinate system}{
+
+The cells of such a raster do not line up with the fit's, so it is sampled on a finer grid. The
+stated error leaves that out. It adds about 0.2\% for a smooth covariate such as elevation, and up
+to 2\% for small patches of classes that have strong effects. To avoid it, put the points and the
+windows in the raster's coordinate system, if that is a projected one.
+}
+
 \examples{
 g <- function(r) 1 + 1.5 * exp(-(r / 0.09)^2)
 local_intensity(spatstat.data::redwood, 62, g, tolerance = 0.001)$error

@@ -56,3 +56,21 @@ test_that("a raster with gaps, codes and classes gives the same fit in any class
   expect_relative(here[[length(here)]], rates[1 + (at$x > 604e3)], 0.01)
   expect_relative(callr::r(answers, list(fits, at)), here, 1e-12)
 })
+
+test_that("a smooth raster in degrees gives the map of the same raster in smaller cells", {
+  skip_on_cran()
+  skip_without_layers()
+  heights <- as.data.frame(spatstat.data::gorillas.extra$elevation)
+  heights <- terra::project(terra::rast(heights, type = "xyz", crs = "EPSG:32632"), "EPSG:4326")
+  names(heights) <- "z"
+  park <- sf::st_set_crs(sf::st_as_sfc(erosion(Window(spatstat.data::gorillas), 60)), 32632)
+  nests <- sf::st_as_sf(coords(spatstat.data::gorillas), coords = 1:2, crs = 32632)[park, ]
+  places <- sf::st_make_grid(park, n = 30, what = "centers")[park]
+  for (method in c("linear", "lgcp")) {
+    fits <- lapply(list(heights, terra::disagg(heights, 3)), function(layer) {
+      quiet_fit(nests ~ z, data = layer, observed = park, method = method)
+    })
+    maps <- lapply(fits, function(fit) allow_negative(predict(fit, locations = places)))
+    expect_relative(maps[[1]], maps[[2]], 0.004, rms = TRUE)
+  }
+})
