@@ -12,7 +12,7 @@ use crate::basis::MassMatrix;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::dense::{product, subtract_product, Lu};
-use crate::numerics::vector::dot;
+use crate::numerics::vector::{dot, sum};
 use crate::process::{Coupling, Kernel, Summary};
 use faer::{Col, ColRef, Mat, MatRef};
 use rayon::prelude::*;
@@ -28,6 +28,9 @@ const SETUP_COSTS: [f64; 2] = [1.5, 200.0];
 const ITERATIONS_PER_ROOT: f64 = 3.5;
 /// The most entries of the `n` by `n` matrices of all periods, of which each has four.
 const MOST_ENTRIES: f64 = 2e7;
+/// The greatest eigenvalue of `K M` that it takes on. Its rounding goes as the cube of that, and would
+/// leave it indefinite. For more points it is built for a weaker `K`.
+const MOST_GAIN: f64 = 3e4;
 
 /// The sampler, the weights and the ends of the pools of a period.
 pub type Slice<'a> = (&'a Sampler, &'a [f64], &'a [usize]);
@@ -63,12 +66,16 @@ impl<'a> SmoothedMass<'a> {
         let (grid, n) = (nesting.coarse, nesting.coarse.size());
         let functions: Vec<_> = (0..n).map(|index| SplineIndex::at(&grid, index)).collect();
         let (mut fresh, mut links, mut priors) = (Mat::zeros(n, n), vec![], vec![]);
+        let total: f64 = slices.iter().map(|(_, weights, _)| sum(weights)).sum();
+        let heights = series.kernels.iter().map(|kernel| kernel.at(0.0, 0.0));
+        let share =
+            (MOST_GAIN / (total * (heights.sum::<f64>() + sum(&series.constants)))).min(1.0);
         for ((kernel, level), coupling) in
             series.kernels.iter().zip(&series.constants).zip(&series.couplings)
         {
             let own =
                 Lags::new(&grid, &kernel.clone().into(), monitor)?.block(&functions, &functions);
-            let own = own + Mat::full(n, n, *level);
+            let own = share * (own + Mat::full(n, n, *level));
             match coupling.links.clone().filter(|links| links.iter().any(|&link| link != 0.0)) {
                 Some(own_links) => {
                     links.push(own_links);

@@ -151,10 +151,18 @@ impl Counter<'_> {
     ///
     /// The Gaussian posterior takes a count to measure only the linear term of its area's integral,
     /// but it measures the whole. So the other terms matter only through the `charge`, which is what
-    /// the counts leave of a sum's `source`. They have a short range, and so go as its square.
+    /// the counts leave of a sum's `source`. They have a short range, and so go as its square. Over
+    /// periods, the charges of one place cancel as far as its field lasts.
     fn uncounted_share(&self, source: &[f64], charge: &[f64]) -> f64 {
+        let square = |v: &[f64]| match self.posterior.kernels.series() {
+            None => dot(v, v),
+            Some(series) => {
+                let terms = series.kernels.iter().zip(&series.couplings);
+                terms.map(|(kernel, b)| kernel.at(0.0, 0.0) * dot(v, &b.apply(v))).sum()
+            }
+        };
         match self.coarse.slices.iter().any(|(slice, _)| !slice.ends.is_empty()) {
-            true => (dot(charge, charge) / dot(source, source)).min(1.0),
+            true => (square(charge) / square(source)).min(1.0),
             false => 1.0,
         }
     }
