@@ -211,3 +211,26 @@ test_that("a saved fit with periods gives the same forecast in another process",
     expect_identical(callr::r(forecast, list(fit, places)), forecast(fit, places))
   }
 })
+
+test_that("large counts that hardly change give steady changes and forecasts", {
+  skip_on_cran()
+  squares <- tiles(quadrats(square(1), 9, 9))
+  for (periods in c(2, 4)) {
+    set.seed(periods)
+    lasting <- 3000 * exp(rnorm(81, 0, 0.7))
+    levels <- c(1, 1.1, 1.05, 0.95)[seq_len(periods)]
+    means <- outer(lasting, levels) * exp(rnorm(81 * periods, 0, 0.03))
+    counts <- matrix(rpois(length(means), means), 81)
+    cases <- area_counts(rep(unname(squares), periods), c(counts), time = c(col(counts)))
+    fit <- suppressMessages(local_intensity(cases, method = "lgcp", tolerance = 0.05))
+    some <- order(lasting)[c(10, 40, 81)]
+    change <- predict_count(fit, squares[some], type = "expected", time = 2, relative_to = 1)
+    truth <- means[some, 2] / means[some, 1]
+    expect_true(all(change$lower < truth & truth < change$upper))
+    expect_true(all(change$se < 1.5 * sqrt(2 / lasting[some]) * truth))
+    ahead <- predict_count(fit, squares[some], type = "expected", time = periods + 1)
+    expect_relative(ahead$estimate, rowMeans(means)[some], 0.1)
+    # The level moves by about 0.07, and each square by 0.03 more.
+    expect_true(all(ahead$se / ahead$estimate > 0.04 & ahead$se / ahead$estimate < 0.25))
+  }
+})

@@ -5,7 +5,7 @@ use super::coarse_smoother::{cheapest_step, Slice, SmoothedMass};
 use super::quadrature::{cells_around_nodes, runs, Node, Quadrature};
 use super::Covariance;
 use crate::basis::blocks::BlockMass;
-use crate::basis::lattice::{Grid, PointMass};
+use crate::basis::lattice::{Grid, PointMass, FEW_POOLS};
 use crate::basis::{MassMatrix, Purpose};
 use crate::error::Result;
 use crate::geometry::{Cells, Point, Rect, Region};
@@ -99,7 +99,8 @@ pub fn mass<'a>(
             Box::new(PointMass::plain(sampler, weights, ends))
         };
         let blocks = BlockMass(slices.iter().map(plain).collect());
-        return Ok(match cheapest_step(series, &slices, solves) {
+        let is_small = (1..=FEW_POOLS).contains(&slices.iter().map(|slice| slice.2.len()).sum());
+        return Ok(match cheapest_step(series, &slices, solves).filter(|_| !is_small) {
             Some(step) => Box::new(SmoothedMass::new((blocks, &slices), series, step, monitor)?),
             None => Box::new(blocks),
         });

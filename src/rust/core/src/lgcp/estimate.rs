@@ -36,11 +36,15 @@ const LEAST_PROBED_GAIN: f64 = 0.12;
 /// Or when it would change no variance by more than this share of their sum, taken between 0.2 and 1.
 /// With very many points that happens first.
 const LEAST_CHANGE: f64 = 0.01;
+/// Nor by more than this share of its own coupling's variance.
+const LEAST_SHARE: f64 = 0.1;
 /// But not while their sum grows by more than this share. After a step that overshoots to near zero,
 /// the curvature is vast, and they climb back by steps that are as small as they are.
 const LEAST_GROWTH: f64 = 0.03;
 /// A step that changes no variance by more than this leaves the curvature about as it was.
 const LONG_STEP: f64 = 0.08;
+/// Unless that is more than this share of its coupling's variance.
+const LONG_SHARE: f64 = 0.3;
 /// It is found again after so many rounds in any case, or twice as many from a pilot's start.
 const CURVATURE_ROUNDS: usize = 4;
 /// The error left in the mean at each round. The gradient is then right to about as much.
@@ -116,14 +120,16 @@ pub fn estimate(
                 let found = Responses::new(&system, slopes, &mut starts, accuracy, monitor)?;
                 let forms = Forms::new(&terms, &mean.charge, &found, monitor)?;
                 // Near the end the curvature hardly changes, and only the gradient must be right.
+                let long = if gain > 1.0 { LONG_STEP } else { f64::INFINITY };
                 let is_far =
-                    gain > 1.0 && last_step.iter().any(|step: &f64| step.abs() > LONG_STEP);
+                    gain > 3.0 * least_gain && mixture.is_moved_by(&last_step, long, LONG_SHARE);
                 if is_far || round % period == 0 {
                     let constants = (on.problem.centring(), rate * rate);
                     information =
                         Some(forms.information((system, slopes), mixture, constants, monitor)?);
                 }
-                let probe = || probed_traces((on, weights), (&system, &found), &terms, monitor);
+                let probe =
+                    || probed_traces((on, weights), (&system, &found, &starts), &terms, monitor);
                 let probed = mixture.is_over_time().then(probe).transpose()?;
                 Ok((found, forms, probed))
             },
@@ -162,7 +168,7 @@ pub fn estimate(
         let is_smooth = penalty.adapt(&mean.coefficients, &found.covariance, Spread::Mean)
             || round > MAX_ROUNDS / 2;
         let least = LEAST_CHANGE * mixture.variances.iter().sum::<f64>().clamp(0.2, 1.0);
-        let is_still = step.iter().all(|change| change.abs() < least)
+        let is_still = !mixture.is_moved_by(&step, least, LEAST_SHARE)
             && sum(&step) <= LEAST_GROWTH * sum(&mixture.variances);
         if is_smooth
             && !ceiling.is_dropping()
@@ -243,6 +249,11 @@ fn error_of(information: &Mat<f64>, gradient: &[f64], variances: &[f64]) -> Mat<
     let mut precision = information.clone();
     for k in (0..gradient.len()).filter(|&k| variances[k] < LEAST_CHANGE) {
         precision[(k, k)] += gradient[k].min(0.0).powi(2);
+    }
+    // The data may fix only a sum of terms. No one of them can then be more than that whole sum.
+    for (k, shared) in times(information, variances).into_iter().enumerate() {
+        let most = shared.max(0.0) / information[(k, k)] + 3.0 / information[(k, k)].sqrt();
+        precision[(k, k)] += (2.0 * most).powi(-2);
     }
     inverse(precision)
 }

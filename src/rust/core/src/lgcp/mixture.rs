@@ -97,6 +97,18 @@ impl Mixture {
         self.couplings[0].matrix.nrows()
     }
 
+    /// Whether a `step` moves any variance by more than `most`, or by more than a `share` of all that
+    /// its coupling has at finite scales. Large counts can tell a small change between periods
+    /// closely, however large the variance that lasts.
+    pub fn is_moved_by(&self, step: &[f64], most: f64, share: f64) -> bool {
+        let (count, finite) =
+            (self.scales.len(), self.scales.len() - usize::from(self.is_over_time()));
+        self.variances.chunks(count).zip(step.chunks(count)).any(|(own, step)| {
+            let bound = |k: usize| share * if k < finite { sum(&own[..finite]) } else { own[k] };
+            step.iter().enumerate().any(|(k, change)| change.abs() > most.min(bound(k)))
+        })
+    }
+
     /// What some values of `θ` give to each scale between two slices.
     pub fn between(&self, variances: &[f64], s: usize, t: usize) -> Vec<f64> {
         let couplings = || self.couplings.iter().zip(variances.chunks(self.scales.len()));

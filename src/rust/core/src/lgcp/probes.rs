@@ -7,9 +7,9 @@
 
 use super::discretised::Discretised;
 use super::mixture::Terms;
+use super::responses::{Responses, Starts};
 use super::source::Weights;
 use super::system::System;
-use super::Responses;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::dense::times;
@@ -23,10 +23,11 @@ pub const PROBES: usize = 4;
 /// The residual of a probe's solve. A trace is then wrong by about this share of its error by chance.
 const ACCURACY: f64 = 0.1;
 
-/// Each term's `tr(P K_k)`, for the `system` and the `responses` of some `weights`.
+/// Each term's `tr(P K_k)`, for the `system` and the `responses` of some `weights`. The solves for
+/// those ended at the `iterates`.
 pub fn probed_traces(
     (on, weights): (&Discretised, &[Weights]),
-    (system, responses): (&System, &Responses),
+    (system, responses, iterates): (&System, &Responses, &Starts),
     terms: &Terms,
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
@@ -42,8 +43,13 @@ pub fn probed_traces(
             combine(&mut values, &weights.totals, |value, w| value / w.max(f64::MIN_POSITIVE));
             score.iter_mut().zip(&weights.moments).for_each(|(sum, z)| *sum += dot(&values, z));
         }
-        score.iter_mut().zip(&responses.fields).for_each(|(sum, g)| *sum -= dot(&noise, g));
         let mut charge = system.solve(&noise, None, None, ACCURACY, monitor)?.charge;
+        // `K_k ε` magnifies any error in that sum by the root of the count. With the solver's iterate
+        // `r`, the form `εᵀ r + uᵀ (g − r)` of `εᵀ g` is wrong only by a product of two residuals.
+        for ((sum, g), r) in score.iter_mut().zip(&responses.fields).zip(iterates.iter().flatten())
+        {
+            *sum -= dot(&noise, r) + dot(&charge, g) - dot(&charge, r);
+        }
         for (response, shift) in responses.charges.iter().zip(times(&responses.covariance, &score))
         {
             combine(&mut charge, response, |u, d| u - shift * d);

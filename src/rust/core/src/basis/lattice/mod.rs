@@ -29,7 +29,7 @@ pub use forecast::{forecast_error, forecast_order, unresolved_spectrum};
 pub use grid::Grid;
 pub use mass::Mass;
 pub use nesting::Nesting;
-pub use point_mass::{PointMass, Sampler};
+pub use point_mass::{PointMass, Sampler, FEW_POOLS};
 pub use spline::MAX_DEGREE;
 pub use two_scale::{Split, TwoScale};
 

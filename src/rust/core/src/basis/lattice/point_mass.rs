@@ -124,7 +124,7 @@ impl Sampler {
 }
 
 /// Up to so many pooled sums, conjugate gradients end sooner than a preconditioner is made.
-const FEW_POOLS: usize = 300;
+pub const FEW_POOLS: usize = 300;
 
 /// `M`, and the preconditioner that goes with it.
 pub struct PointMass<'a> {
