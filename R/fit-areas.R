@@ -1,5 +1,8 @@
 # What is particular to a fit to counts by area.
 
+# A covariance from fewer areas than this gets a word of caution.
+few_areas <- 10
+
 #' The fit that the same call would have given if fewer areas had been counted
 #' @param fit A `local_intensity`, of counts.
 #' @param hidden Integer vector: the areas to leave out.
@@ -51,6 +54,7 @@ announce_coarseness <- function(fit) {
   inform(
     if (is_coarse) c("coarse_areas", "default") else "default",
     "`pcf` was estimated from the counts.",
+    if (length(counted) < few_areas) "So few areas say little of it, so errors may be too small.",
     if (is_coarse) {
       c(
         paste("A typical area is", across, "across, which is too coarse to show shorter scales."),

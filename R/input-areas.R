@@ -5,7 +5,7 @@ exposure_covariate <- ".exposure"
 # Areas that fill this share of their frame are a region's districts, and not plots in it.
 district_cover <- 1 / 3
 # The fewest counts from which a covariance is estimated.
-fewest_areas <- 5
+fewest_areas <- 2
 # An area overlaps others if they hold more than this share of it.
 most_shared <- 0.2
 

@@ -143,6 +143,20 @@ test_that("the covariance is estimated from counts by both methods, with a word 
   expect_message(local_intensity(counts), "0.17 units across", class = "ppkrige_coarse_areas")
 })
 
+test_that("four areas whose counts differ are not given one mean", {
+  counts <- c(10, 2000, 300, 40)
+  quarters <- quadrats(square(1), 2, 2)
+  for (method in c("linear", "lgcp")) {
+    said <- capture_messages(
+      fit <- local_intensity(area_counts(quarters, counts), method = method, tolerance = 0.02)
+    )
+    expect_match(said, "So few areas", all = FALSE)
+    found <- suppressWarnings(predict_count(fit, quarters, type = "expected"))
+    expect_lt(max(abs(found$estimate - counts) / found$se), 1)
+    expect_lt(max(found$se), 60)
+  }
+})
+
 test_that("a fit to counts does not depend on the unit, the order of the areas or a reload", {
   fit <- lgcp_fit(counts)
   map <- predict(fit, locations = places)

@@ -5,13 +5,13 @@
 //! places, each of which takes one solve for `V(x, ·)`. Over periods, where a solve costs more and sums
 //! are many, it comes from [`tails`].
 
-use super::covariance_error::CovarianceError;
+use super::covariance_error::{moved, CovarianceError};
 use super::integral::{Integral, Region};
 use super::posterior::Coarse;
 use super::system::System;
 use super::tails;
 use super::{Link, Posterior};
-use crate::basis::lattice::Sampler;
+use crate::basis::lattice::{Grid, Sampler};
 use crate::error::Result;
 use crate::geometry::{Rect, Targets};
 use crate::monitor::Monitor;
@@ -154,17 +154,20 @@ impl Counter<'_> {
     /// the counts leave of a sum's `source`. They have a short range, and so go as its square. Over
     /// periods, the charges of one place cancel as far as its field lasts.
     fn uncounted_share(&self, source: &[f64], charge: &[f64]) -> f64 {
-        let square = |v: &[f64]| match self.posterior.kernels.series() {
-            None => dot(v, v),
-            Some(series) => {
-                let terms = series.kernels.iter().zip(&series.couplings);
-                terms.map(|(kernel, b)| kernel.at(0.0, 0.0) * dot(v, &b.apply(v))).sum()
-            }
-        };
-        match self.coarse.slices.iter().any(|(slice, _)| !slice.ends.is_empty()) {
-            true => (square(charge) / square(source)).min(1.0),
-            false => 1.0,
+        let Coarse { grid, slices, .. } = self.coarse;
+        if slices.iter().all(|(slice, _)| slice.ends.is_empty()) {
+            return 1.0;
         }
+        // The counts have one place in each of the fit's cells, and would look uneven on finer ones.
+        let spacing = self.posterior.uncertainty.grid.spacing;
+        let wider = Grid::covering(&grid.bounds(), grid.origin, spacing, grid.degree);
+        let square = |v: &[f64]| {
+            let v = if spacing > grid.spacing { &moved(v, grid, &wider) } else { v };
+            let Some(series) = self.posterior.kernels.series() else { return dot(v, v) };
+            let terms = series.kernels.iter().zip(&series.couplings);
+            terms.map(|(kernel, b)| kernel.at(0.0, 0.0) * dot(v, &b.apply(v))).sum()
+        };
+        (square(charge) / square(source)).min(1.0)
     }
 
     /// `∫∫ μ μ (exp(V) − 1 − V)` for the shares of some terms, given `∫∫ μ μ V`.

@@ -76,7 +76,7 @@ fn untied_charge(posterior: &Posterior) -> Vec<f64> {
 }
 
 /// A charge of one lattice on another, with each function's at its middle.
-fn moved(charge: &[f64], from: &Grid, to: &Grid) -> Vec<f64> {
+pub fn moved(charge: &[f64], from: &Grid, to: &Grid) -> Vec<f64> {
     let ([x, y], Rect { min, max }) = ([0, 1].map(|axis| from.centres(axis)), to.bounds());
     let mut all = vec![0.0; charge.len() / from.size() * to.size()];
     for (slice, moved) in charge.chunks(from.size()).zip(all.chunks_mut(to.size())) {
