@@ -39,7 +39,7 @@
 #' the places of the points, and refuse counts.
 #'
 #' The log-Gaussian method is quickest for counts that are related to their neighbours'. If those
-#' differ a hundredfold, it takes several seconds. An `exposure` that explains the differences helps.
+#' differ a hundredfold, it takes several seconds. An `exposure` that explains them helps.
 #'
 #' If the areas have an exposure or fill a third of their frame, maps cover only the areas unless
 #' you pass a `window`.

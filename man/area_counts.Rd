@@ -54,7 +54,7 @@ areas. \code{\link[=weight_function]{weight_function()}}, \code{\link[=predict_r
 the places of the points, and refuse counts.
 
 The log-Gaussian method is quickest for counts that are related to their neighbours'. If those
-differ a hundredfold, it takes several seconds. An \code{exposure} that explains the differences helps.
+differ a hundredfold, it takes several seconds. An \code{exposure} that explains them helps.
 
 If the areas have an exposure or fill a third of their frame, maps cover only the areas unless
 you pass a \code{window}.
