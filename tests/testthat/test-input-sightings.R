@@ -76,6 +76,18 @@ test_that("the error of detection reaches maps, quantiles and draws as it does c
   }
 })
 
+test_that("the error of a partly searched region is that of draws, even at a loose tolerance", {
+  skip_on_cran()
+  set.seed(1)
+  stations <- as.ppp(gridcentres(square(1), 4, 4), square(1))
+  sheet <- data.frame(sampler = c(1, 2, 5, 6, 11, 16), distance = 0.03 * sqrt(2 * rexp(60)))
+  effort <- suppressMessages(transects(stations, 0.12, sightings = sheet))
+  fit <- quiet_fit(effort, method = "lgcp", tolerance = 0.05)
+  draws <- simulate(fit, 4000, seed = 1, type = "intensity", window = hole, dimyx = 32)
+  found <- predict_count(fit, hole, type = "expected")
+  expect_relative(found$se, sd(vapply(draws, integral, 0)), 0.05)
+})
+
 test_that("points on their samplers are sightings, and keep their place along a line", {
   withr::local_seed(7)
   X <- sightings(slanting_lines, 0.04, 600)
